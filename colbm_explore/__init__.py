@@ -1,0 +1,64 @@
+"""Co-cluster a binary matrix with Gaussian covariates, and explore the fit live in Jupyter."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .errors import InputError
+
+if TYPE_CHECKING:
+    from . import plots
+    from .analysis.association import associate
+    from .analysis.scores import influence
+    from .data.dataset import Dataset
+    from .data.examples import example
+    from .data.loading import load
+    from .data.simulation import simulate
+    from .model.estimator import CoLBM
+    from .model.saving import load_model
+    from .model.selection import select
+    from .widgets.explorer import Explorer, explore
+
+__version__ = "0.1.0"
+
+# Each name loads on first use, so that importing the package costs nothing.
+_HOMES = {
+    "CoLBM": "model.estimator",
+    "Dataset": "data.dataset",
+    "Explorer": "widgets.explorer",
+    "associate": "analysis.association",
+    "example": "data.examples",
+    "explore": "widgets.explorer",
+    "influence": "analysis.scores",
+    "load": "data.loading",
+    "load_model": "model.saving",
+    "select": "model.selection",
+    "simulate": "data.simulation",
+}
+
+__all__ = [
+    "CoLBM",
+    "Dataset",
+    "Explorer",
+    "InputError",
+    "associate",
+    "example",
+    "explore",
+    "influence",
+    "load",
+    "load_model",
+    "plots",
+    "select",
+    "simulate",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "plots":
+        return import_module(".plots", __name__)
+    if name in _HOMES:
+        return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

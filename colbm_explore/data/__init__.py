@@ -1,0 +1,1 @@
+"""Datasets: reading, coding, joining and simulating them."""

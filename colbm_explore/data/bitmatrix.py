@@ -1,0 +1,155 @@
+"""A binary matrix with missing cells, held as packed bits."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+MISSING = -1
+Axis = Literal["rows", "columns"]
+_CHUNK_CELLS = 1 << 22
+
+
+class Planes(NamedTuple):
+    """One line of 64-bit words per row (or column). `missing` has no words when no cell is missing."""
+
+    ones: np.ndarray
+    missing: np.ndarray
+
+
+def words_for(length: int) -> int:
+    return -(-length // 64)
+
+
+def pack(flags: np.ndarray) -> np.ndarray:
+    """Pack each line of a boolean array into 64-bit words, padded with zeros."""
+    packed = np.zeros((len(flags), 8 * words_for(flags.shape[1])), np.uint8)
+    packed[:, : -(-flags.shape[1] // 8)] = np.packbits(flags, axis=1, bitorder="little")
+    return packed.view(np.uint64)
+
+
+def _unpack(plane: np.ndarray, length: int) -> np.ndarray:
+    return np.unpackbits(plane.view(np.uint8), axis=1, count=length, bitorder="little").view(np.int8)
+
+
+def _transposed(plane: np.ndarray, length: int) -> np.ndarray:
+    from ..kernels.bits import transpose
+
+    if not plane.shape[1]:
+        return np.empty((length, 0), np.uint64)
+    out = np.empty((length, words_for(len(plane))), np.uint64)
+    transpose(plane, out, 0, plane.shape[1])
+    return out
+
+
+def _ones_per_line(plane: np.ndarray) -> np.ndarray:
+    return np.bitwise_count(plane).sum(axis=1, dtype=np.int64)
+
+
+class BitMatrix:
+    """An unchanging n × m matrix of 0, 1 and missing. The other orientation is built on first use.
+
+    Parameters
+    ----------
+    ones, missing : uint64 arrays from `pack`; `missing` may be None. A missing cell is 0 in `ones`.
+    length : cells in a line.
+    lines : whether a line is a row or a column.
+    """
+
+    def __init__(self, ones: np.ndarray, missing: np.ndarray | None, length: int, lines: Axis) -> None:
+        if missing is None or not missing.any():
+            missing = np.empty((len(ones), 0), np.uint64)
+        self.shape = (len(ones), length) if lines == "rows" else (length, len(ones))
+        self.has_missing = missing.shape[1] > 0
+        self._stored = lines
+        # One array type for every input means one compiled version of each kernel.
+        self._planes = {lines: Planes(*(np.require(plane, np.uint64, "CW") for plane in (ones, missing)))}
+        self.memo: dict[Any, Any] = {}  # results that depend on the bits alone
+
+    @classmethod
+    def from_chunks(cls, chunks: Iterable[np.ndarray], length: int, lines: Axis) -> BitMatrix:
+        """Pack chunks of whole lines, each an integer array of 0, 1 and `MISSING`."""
+        ones, missing = bytearray(), bytearray()  # these grow in place, so the peak stays near the result
+        count = 0
+        for chunk in chunks:
+            ones += pack(chunk == 1).tobytes()
+            missing += pack(chunk == MISSING).tobytes()
+            count += len(chunk)
+        shape = (count, words_for(length))
+        return cls(
+            np.frombuffer(ones, np.uint64).reshape(shape),
+            np.frombuffer(missing, np.uint64).reshape(shape),
+            length,
+            lines,
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return BitMatrix, (*self._planes[self._stored], self._length(self._stored), self._stored)
+
+    def _length(self, lines: Axis) -> int:
+        return self.shape[lines == "rows"]
+
+    def planes(self, lines: Axis) -> Planes:
+        if lines not in self._planes:
+            length = self._length(self._stored)
+            self._planes[lines] = Planes(
+                *(_transposed(plane, length) for plane in self._planes[self._stored])
+            )
+        return self._planes[lines]
+
+    def counts(self, lines: Axis) -> tuple[np.ndarray, np.ndarray]:
+        """The number of ones, and of observed cells, in each row or column."""
+        if ("counts", lines) not in self.memo:
+            ones, missing = self.planes(lines)
+            self.memo["counts", lines] = _ones_per_line(ones), self._length(lines) - _ones_per_line(missing)
+        return self.memo["counts", lines]
+
+    def codes(self, rows: ArrayLike | None = None, columns: ArrayLike | None = None) -> np.ndarray:
+        """The chosen rows and columns (by position; all by default) as int8: 0, 1 or `MISSING`."""
+        if rows is None and (columns is not None or self._stored == "columns"):
+            return self._decode("columns", columns, None).T
+        return self._decode("rows", rows, columns)
+
+    def _decode(self, lines: Axis, chosen: ArrayLike | None, cells: ArrayLike | None) -> np.ndarray:
+        ones, missing = self.planes(lines)
+        index = slice(None) if chosen is None else np.asarray(chosen, np.intp)
+        codes = _unpack(ones[index], self._length(lines))
+        if self.has_missing:
+            codes -= _unpack(missing[index], self._length(lines))
+        return codes if cells is None else codes.take(np.asarray(cells, np.intp), axis=1)
+
+    def take(self, rows: ArrayLike | None = None, columns: ArrayLike | None = None) -> BitMatrix:
+        """A new matrix of the chosen rows and columns, by position; positions may repeat."""
+        lines = self._stored
+        chosen, cells = (rows, columns) if lines == "rows" else (columns, rows)
+        ones, missing = self._planes[lines]
+        index = np.arange(len(ones)) if chosen is None else np.asarray(chosen, np.intp)
+        if cells is None:
+            return BitMatrix(ones[index], missing[index], self._length(lines), lines)
+        step = max(1, _CHUNK_CELLS // max(1, self._length(lines)))
+        chunks = (self._decode(lines, index[at : at + step], cells) for at in range(0, len(index), step))
+        return BitMatrix.from_chunks(chunks, np.size(cells), lines)
+
+    def binned(
+        self, rows: ArrayLike, row_edges: ArrayLike, columns: ArrayLike, column_edges: ArrayLike
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Count the ones and the observed cells in each bin of a reordered matrix.
+
+        Bin (a, b) holds `rows[row_edges[a]:row_edges[a + 1]]` by the columns cut likewise.
+        """
+        from ..kernels.bits import count_in_bins
+
+        cuts = [np.array(part, np.int64) for part in (rows, row_edges, columns, column_edges)]
+        for index, edges, size in zip(cuts[::2], cuts[1::2], self.shape, strict=True):
+            # The kernel checks no bounds.
+            if ((index < 0) | (index >= size)).any() or ((edges < 0) | (edges > len(index))).any():
+                raise IndexError("a position or a bin edge lies outside the matrix")
+        sizes = np.outer(np.diff(cuts[1]), np.diff(cuts[3]))
+        ones, missing = np.zeros_like(sizes), np.zeros_like(sizes)
+        for plane, out in zip(self.planes("rows"), (ones, missing), strict=True):
+            if plane.shape[1]:
+                count_in_bins(plane.view(np.uint8), cuts[0], cuts[1], cuts[2], cuts[3], out)
+        return ones, sizes - missing

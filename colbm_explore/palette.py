@@ -1,0 +1,15 @@
+"""The colours that the figures and the widget share."""
+
+# Okabe and Ito's colour-blind safe hues; grey stands in for black, which a dark theme would hide.
+GROUP_COLORS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442", "#999999")
+
+# Clusters are many and always numbered, so two alternating tones tell neighbours apart.
+CLUSTER_COLORS = ("#5B6BBF", "#44AA99")
+
+ZERO_COLOR = "#F4F6FA"
+ONE_COLOR = "#1B2A49"
+MISSING_COLOR = "#E8A598"
+BOUNDARY_COLOR = "#D55E00"
+
+# Low, middle and high values of a covariate.
+COVARIATE_COLORS = ("#762A83", "#F1F1F1", "#1B7837")
