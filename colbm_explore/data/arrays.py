@@ -1,0 +1,148 @@
+"""Turn arrays, DataFrames and sparse matrices into packed bits and covariates."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from .bitmatrix import Axis, BitMatrix, pack, words_for
+
+_CHUNK_BYTES = 1 << 19  # small enough that a chunk's second pass reads from the cache
+_SLICED_CELLS = 1 << 20  # slicing a DataFrame or a sparse matrix costs more per chunk
+
+
+def as_bits(X: Any) -> BitMatrix:
+    """Pack a matrix of 0, 1 and NaN by chunks, with no float copy of the whole.
+
+    Parameters
+    ----------
+    X : array, masked array, DataFrame, sparse matrix or BitMatrix of shape (n, m)
+    """
+    if isinstance(X, BitMatrix):
+        return X
+    if not isinstance(X, pd.DataFrame | np.ma.MaskedArray) and not hasattr(X, "tocsr"):
+        try:
+            X = np.asarray(X)
+        except ValueError as error:
+            raise InputError(
+                "The rows of X differ in length. Give every row one value per column."
+            ) from error
+    if X.ndim != 2:
+        raise InputError(
+            f"X must be a matrix of rows × columns, but has shape {X.shape}. To read a file, use cx.load."
+        )
+    if 0 in X.shape:
+        raise InputError(f"X is empty (shape {X.shape}). It needs at least one row and one column.")
+
+    lines, cells, read = _chunk_reader(X)
+    count, length = X.shape if lines == "rows" else X.shape[::-1]
+    ones = np.empty((count, words_for(length)), np.uint64)
+    missing = None
+    step = max(1, cells // length)
+    for at in range(0, count, step):
+        part = slice(at, at + step)
+        chunk = read(part)
+        is_one, is_missing, is_stray = _split(chunk)
+        if is_stray is not None:
+            line, cell = np.argwhere(is_stray)[0]
+            place = (at + line, cell) if lines == "rows" else (cell, at + line)
+            raise _not_binary(X, chunk[line, cell], *place)
+        ones[part] = pack(is_one)
+        if is_missing is not None:
+            missing = np.zeros_like(ones) if missing is None else missing
+            missing[part] = pack(is_missing)
+    return BitMatrix(ones, missing, length, lines)
+
+
+def _chunk_reader(X: Any) -> tuple[Axis, int, Callable[[slice], np.ndarray]]:
+    """The direction in which X lies in memory, the cells to take at once, and a reader of whole lines."""
+    if isinstance(X, pd.DataFrame):
+        return "columns", _SLICED_CELLS, lambda part: _frame_values(X.iloc[:, part]).T
+    if hasattr(X, "tocsr"):
+        by_column = X.format == "csc"
+        sparse = X.T if by_column else X.tocsr()
+        return "columns" if by_column else "rows", _SLICED_CELLS, lambda part: sparse[part].toarray()
+    cells = _CHUNK_BYTES // max(1, X.itemsize)
+    if abs(X.strides[0]) < abs(X.strides[1]):
+        return "columns", cells, X.T.__getitem__
+    return "rows", cells, X.__getitem__
+
+
+def _frame_values(frame: pd.DataFrame) -> np.ndarray:
+    kinds = set(frame.dtypes)
+    if len(kinds) > 1 or not isinstance(next(iter(kinds)), np.dtype):
+        if all(kind.kind in "biuf" for kind in kinds):
+            return frame.to_numpy(float, na_value=np.nan)
+        return frame.to_numpy(object)
+    return frame.to_numpy()
+
+
+def _split(chunk: np.ndarray) -> tuple[np.ndarray, np.ndarray | None, np.ndarray | None]:
+    """Flag the ones, the missing cells and the cells that are neither; None where there are none."""
+    if isinstance(chunk, np.ma.MaskedArray):
+        chunk = np.where(np.ma.getmaskarray(chunk), np.nan, chunk.data)
+    kind = chunk.dtype.kind
+    if kind == "b":
+        return chunk, None, None
+    if kind in "iu" and chunk.itemsize == 1 and chunk.view(np.uint8).max() <= 1:
+        return chunk.view(bool), None, None
+    if kind == "O":
+        chunk = np.where(pd.isna(chunk), np.nan, chunk)
+    elif kind not in "iuf":
+        return chunk, None, np.ones(chunk.shape, bool)
+    is_one, is_zero = chunk == 1, chunk == 0
+    if np.count_nonzero(is_one) + np.count_nonzero(is_zero) == chunk.size:
+        return is_one, None, None
+    is_missing = chunk != chunk
+    is_stray = ~(is_one | is_zero | is_missing)
+    return is_one, is_missing, is_stray if is_stray.any() else None
+
+
+def _not_binary(X: Any, value: Any, row: int, column: int) -> InputError:
+    place = f"row {row}, column {column}"
+    if isinstance(X, pd.DataFrame):
+        place = f"row {_plain(X.index[row])!r}, column {_plain(X.columns[column])!r}"
+    return InputError(
+        f"X must be binary (0, 1, or NaN for missing), but holds {_plain(value)!r} at {place}. "
+        "Recode counts or genotypes first (X > 0), or read the file with cx.load, which codes them."
+    )
+
+
+def _plain(value: Any) -> Any:
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def as_covariates(y: Any, n: int) -> np.ndarray:
+    """Return y as a new finite float64 array of shape (n, p); None gives p = 0. A constant y passes."""
+    if y is None:
+        return np.empty((n, 0))
+    try:
+        if isinstance(y, pd.DataFrame | pd.Series):
+            kinds = {dtype.kind for dtype in (y.dtypes if y.ndim == 2 else [y.dtype])}
+        else:
+            y = np.asanyarray(y)
+            kinds = {y.dtype.kind}
+        if kinds & set("cmM"):
+            raise TypeError("it holds dates or complex numbers")
+        if isinstance(y, np.ndarray):
+            values = np.array(np.ma.filled(y.astype(float), np.nan), order="C")
+        else:
+            values = np.array(y.to_numpy(float, na_value=np.nan), order="C")
+    except (TypeError, ValueError) as error:
+        raise InputError(f"y must hold real numbers ({error}). Convert or drop the other values.") from error
+    if values.ndim not in (1, 2):
+        raise InputError(f"y must have shape (n,) or (n, p), but has shape {values.shape}.")
+    if len(values) != n:
+        raise InputError(f"X has {n} rows but y has {len(values)}. Give one row of y for each row of X.")
+    values = values[:, None] if values.ndim == 1 else values
+    if not np.isfinite(values).all():
+        row, column = np.argwhere(~np.isfinite(values))[0]
+        raise InputError(
+            f"y is {'NaN' if np.isnan(values[row, column]) else 'infinite'} at row {row}, column {column}. "
+            "Covariates must be finite: drop the rows that lack one."
+        )
+    return values
