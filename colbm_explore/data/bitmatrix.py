@@ -89,6 +89,9 @@ class BitMatrix:
     def __reduce__(self) -> tuple[Any, ...]:
         return BitMatrix, (*self._planes[self._stored], self._length(self._stored), self._stored)
 
+    def __sizeof__(self) -> int:
+        return sum(plane.nbytes for plane in self._planes[self._stored])
+
     def _length(self, lines: Axis) -> int:
         return self.shape[lines == "rows"]
 
@@ -106,6 +109,19 @@ class BitMatrix:
             ones, missing = self.planes(lines)
             self.memo["counts", lines] = _ones_per_line(ones), self._length(lines) - _ones_per_line(missing)
         return self.memo["counts", lines]
+
+    def frequencies(self, lines: Axis) -> np.ndarray:
+        """The share of ones among the observed cells of each row or column; NaN where there is none."""
+        ones, observed = self.counts(lines)
+        return np.divide(ones, observed, out=np.full(len(ones), np.nan), where=observed > 0)
+
+    def order_by_density(self, lines: Axis, labels: np.ndarray, classes: int) -> np.ndarray:
+        """The classes from the sparsest to the densest, and the empty ones last."""
+        ones, observed = (np.bincount(labels, count, classes) for count in self.counts(lines))
+        first_member = np.full(classes, len(labels))
+        np.minimum.at(first_member, labels, np.arange(len(labels)))
+        density = np.divide(ones, observed, out=np.full(classes, np.inf), where=observed > 0)
+        return np.lexsort((first_member, density))
 
     def codes(self, rows: ArrayLike | None = None, columns: ArrayLike | None = None) -> np.ndarray:
         """The chosen rows and columns (by position; all by default) as int8: 0, 1 or `MISSING`."""

@@ -1,0 +1,90 @@
+"""Fitted response curves, and the observed rates to hold them against."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ..data.dataset import Dataset
+from ..errors import InputError
+from ..model.estimator import CoLBM
+from ..model.prediction import block_logits, require_fitted_to, sigmoid
+
+_MOST_OFFSETS = 64
+
+
+def covariate_position(data: Dataset, covariate: int | str) -> int:
+    names = data.covariate_names
+    if covariate in names:
+        return names.index(covariate)
+    if isinstance(covariate, int | np.integer) and 0 <= covariate < len(names):
+        return int(covariate)
+    raise InputError(f"There is no covariate {covariate!r}. The data has {', '.join(names) or 'none'}.")
+
+
+def _along(data: Dataset, covariate: int | str) -> np.ndarray:
+    return data.y[:, covariate_position(data, covariate)] if data.y.size else np.zeros(len(data.y))
+
+
+def observed_rates(
+    model: CoLBM, data: Dataset, columns: ArrayLike, covariate: int | str = 0, bins: int = 8
+) -> pd.DataFrame:
+    """The share of ones in these columns (positions), in bins of one covariate within each group.
+
+    Returns a table of group, y (the bin's mean), rate and cells. With no covariate a group is one bin, at y = 0.
+    """
+    require_fitted_to(model, data)
+    y, chosen = _along(data, covariate), np.atleast_1d(columns)
+    parts = []
+    for group in np.unique(model.row_labels_):
+        rows = np.flatnonzero(model.row_labels_ == group)
+        rows = rows[np.argsort(y[rows], kind="stable")]
+        # Tied values share a bin.
+        firsts = np.unique(np.searchsorted(y[rows], y[rows][np.arange(bins) * len(rows) // bins]))
+        edges = np.append(firsts, len(rows))
+        ones, cells = (count[:, 0] for count in data.bits.binned(rows, edges, chosen, [0, len(chosen)]))
+        centres = np.add.reduceat(y[rows], firsts) / np.diff(edges)
+        parts.append(
+            pd.DataFrame({"group": group, "y": centres, "rate": ones / np.maximum(cells, 1), "cells": cells})
+        )
+    table = pd.concat(parts)
+    return table[table.cells > 0].reset_index(drop=True)
+
+
+def fitted_curves(
+    model: CoLBM,
+    data: Dataset,
+    *,
+    cluster: int | None = None,
+    column: int | None = None,
+    covariate: int | str = 0,
+    points: int = 60,
+) -> pd.DataFrame:
+    """The fitted chance of a 1 in one cluster or one column (a position), over each group's range of a covariate.
+
+    Other covariates take their expected values given that one, in the group. Returns a table of group, y and
+    probability. With no covariate a group has one point, at y = 0.
+    """
+    require_fitted_to(model, data)
+    if column is not None and cluster is None:
+        cluster, offsets = model.column_labels_[column], model.column_offsets_[[column]]
+    elif cluster is not None and column is None:
+        offsets = np.sort(model.column_offsets_[model.column_labels_ == cluster])
+        # Averaging over the columns makes the curve comparable with the cluster's observed rates.
+        sample = min(len(offsets), _MOST_OFFSETS)
+        offsets = (
+            offsets[(2 * np.arange(sample) + 1) * len(offsets) // (2 * sample)] if sample else np.zeros(1)
+        )
+    else:
+        raise InputError("Give either cluster or column.")
+    y, parts = _along(data, covariate), []
+    for group in np.unique(model.row_labels_):
+        grid, values = np.zeros(1), np.empty((1, 0))
+        if data.y.size:
+            a, own = covariate_position(data, covariate), y[model.row_labels_ == group]
+            mean, covariance = model.means_[group], model.covariances_[group]
+            grid = np.linspace(own.min(), own.max(), points)
+            values = mean + np.outer(grid - mean[a], covariance[a] / covariance[a, a])
+        eta = block_logits(model, values, np.full(len(grid), group))[:, cluster]
+        chance = sigmoid(eta[:, None] + offsets).mean(axis=1)
+        parts.append(pd.DataFrame({"group": group, "y": grid, "probability": chance}))
+    return pd.concat(parts, ignore_index=True)

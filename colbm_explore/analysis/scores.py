@@ -1,0 +1,66 @@
+"""What each column contributes to a fit."""
+
+import numpy as np
+import pandas as pd
+
+from ..data.dataset import Dataset
+from ..model.estimator import CoLBM
+from ..model.offsets import interpolation
+from ..model.prediction import block_logits, require_fitted_to
+from ..model.products import sum_over_observed, sum_over_ones
+from .statistics import slope_scores
+
+
+def influence(model: CoLBM, data: Dataset) -> pd.DataFrame:
+    """Score every column.
+
+    Returns
+    -------
+    DataFrame by column ID, in the matrix's order
+        cluster, and certainty: the probability of that cluster.
+        frequency: the share of ones among the observed cells.
+        influence: the paper's I(j), the column's log-likelihood. It mostly measures rarity.
+        evidence: the score statistic for the column's own slope on y inside the row groups; 0 with no
+        covariate. It is not a χ² variable, since the groups were fitted to the same cells: see `associate`.
+        influence_rank, evidence_rank: 1 for the highest.
+    """
+    require_fitted_to(model, data)
+    table = pd.DataFrame(
+        {
+            "cluster": model.column_labels_,
+            "frequency": data.bits.frequencies("columns"),
+            "influence": np.log(model.column_proportions_[model.column_labels_])
+            + _log_likelihoods(model, data),
+            "evidence": slope_scores(data.bits, data.y, model.row_labels_),
+        },
+        index=pd.Index(data.column_ids, name="column"),
+    )
+    for score in ("influence", "evidence"):
+        table[f"{score}_rank"] = table[score].rank(method="min", ascending=False).astype(int)
+    table["certainty"] = model.column_probabilities_.max(axis=1)
+    return table
+
+
+def _log_likelihoods(model: CoLBM, data: Dataset) -> np.ndarray:
+    eta = block_logits(model, data.y, model.row_labels_).T
+    out = model.column_offsets_ * data.bits.counts("columns")[0]
+    for cluster in np.unique(model.column_labels_):
+        columns = np.flatnonzero(model.column_labels_ == cluster)
+        nodes, basis = interpolation(model.column_offsets_[columns], error=1e-12)
+        spent = sum_over_observed(
+            data.bits, "columns", np.logaddexp(0, nodes[:, None] + eta[cluster]), columns
+        )
+        earned = sum_over_ones(data.bits, "columns", eta[cluster][None], columns)[0]
+        out[columns] += earned - (basis * spent).sum(axis=0)
+    return out
+
+
+def frequency_r2(model: CoLBM, data: Dataset) -> float:
+    """The share of the variance of column frequency that the clusters explain."""
+    require_fitted_to(model, data)
+    frequency = pd.Series(data.bits.frequencies("columns"))
+    if not frequency.var() > 1e-20:
+        return 0.0
+    return float(
+        1 - (frequency - frequency.groupby(model.column_labels_).transform("mean")).var() / frequency.var()
+    )

@@ -1,0 +1,152 @@
+"""A whole fit: several starts, split and merge moves from the best, and a last polish.
+
+Each stage is a generator that pauses between kernel calls, so its driver can watch it or drop it.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from . import starts
+from .jobs import finish, run_jobs
+from .moves import Side
+from .run import Run, new_state, one_hot
+from .task import Task
+
+_ROUGH_TOLERANCE = 0.03  # nats: enough to rank starts and moves
+_LEAST_IMPROVEMENT = 0.1  # nats that a move must gain
+_EXACT_GAIN = 1e-11  # where Newton's method stops in the last polish
+
+
+@dataclass(frozen=True)
+class Settings:
+    """A model's options, checked."""
+
+    g: int
+    d: int
+    init: str | tuple[np.ndarray | None, np.ndarray | None]
+    n_init: int
+    split_merge: bool
+    max_iter: int
+    tolerance: float  # nats
+    seed: int
+
+    @property
+    def rough_tolerance(self) -> float:
+        return max(self.tolerance, _ROUGH_TOLERANCE)
+
+    def rng(self, *purpose: int) -> np.random.Generator:
+        return np.random.default_rng([self.seed, *purpose])
+
+
+class Event(NamedTuple):
+    """A point of the fit that a watcher sees. `run` goes on changing afterwards."""
+
+    start: int
+    phase: str
+    run: Run
+    note: str = ""
+
+
+Stage = Generator[Event | None, None, Run]
+
+
+def beats(challenger: Run, holder: Run, settings: Settings) -> bool:
+    return challenger.free_energy > holder.free_energy + max(_LEAST_IMPROVEMENT, 2 * settings.tolerance)
+
+
+def _starting_labels(task: Task, settings: Settings, start: int) -> tuple[np.ndarray, np.ndarray]:
+    g, d, rng = settings.g, settings.d, settings.rng(0, start)
+    if settings.init == "random":
+        n, m = task.bits.shape
+        return starts.random_labels(n, g, rng), starts.random_labels(m, d, rng)
+    rows, columns = (None, None) if isinstance(settings.init, str) else settings.init
+    if rows is None:
+        rows = starts.structured_rows(task, g, start, rng)
+    if columns is None:
+        columns = starts.structured_columns(task, one_hot(rows, g), d, rng)
+    return rows, columns
+
+
+def climb_from_start(task: Task, settings: Settings, start: int, pace: str | None = None) -> Stage:
+    rows, columns = _starting_labels(task, settings, start)
+    yield None
+    run = Run(new_state(task.problem, one_hot(rows, settings.g), one_hot(columns, settings.d), None))
+    run.begin(task.problem)
+    yield Event(start, "start", run) if pace == "half-step" else None
+    # A random start sits near a saddle, where the first gains are too small to judge by.
+    tolerance = settings.tolerance if settings.init == "random" else settings.rough_tolerance
+    for phase in run.climb(task.problem, tolerance, settings.max_iter, pace=pace):
+        yield Event(start, phase, run)
+    return run
+
+
+def _start_job(task: Task, job: tuple[Settings, int]) -> Run:
+    return finish(climb_from_start(task, *job))
+
+
+def attempt(task: Task, settings: Settings, trial: Run, target: float = -math.inf) -> Stage:
+    """Climb from changed labels, unwatched, giving up once `target` looks out of reach."""
+    trial.begin(task.problem)
+    trial.free_energy = -math.inf
+    for _ in trial.climb(task.problem, settings.rough_tolerance, settings.max_iter, target=target):
+        yield None
+    return trial
+
+
+def _proposals(task: Task, run: Run, rng: np.random.Generator) -> Iterator[tuple[str, Run]]:
+    g, d = run.shape
+    columns, rows = Side(task, run, "columns"), Side(task, run, "rows")
+    for side, name, patience in ((columns, "clusters", 12), (rows, "groups", 3)):
+        for merge, split in islice(side.candidates(), patience):
+            yield f"merged two {name} and split another", side.changed(merge, split)
+
+
+def improve(task: Task, settings: Settings, run: Run, start: int = 0) -> Stage:
+    """Take moves for as long as one helps. An accepted move, with its own climb, counts as one iteration."""
+    rng = settings.rng(1)
+    while settings.split_merge and len(run.history) < settings.max_iter - 1:
+        for note, trial in _proposals(task, run, rng):
+            yield from attempt(task, settings, trial, target=run.free_energy)
+            if beats(trial, run, settings):
+                trial.history = [*run.history, trial.free_energy]
+                run = trial
+                yield Event(start, "move", run, note)
+                break
+        else:
+            break
+    return run
+
+
+def polish(task: Task, settings: Settings, run: Run, start: int = 0, pace: str | None = None) -> Stage:
+    if len(run.history) >= settings.max_iter:
+        yield Event(start, "iteration", run) if start < settings.n_init - 1 else None
+    for phase in run.climb(
+        task.problem, settings.tolerance, settings.max_iter, least_gain=_EXACT_GAIN, pace=pace
+    ):
+        yield Event(start, phase, run)
+    return run
+
+
+def search(task: Task, settings: Settings, pace: str | None = None, n_jobs: int | None = 1) -> Stage:
+    """The whole fit. Neither `pace` nor `n_jobs` changes its result."""
+    jobs = None
+    if pace is None and n_jobs != 1 and settings.n_init > 1:
+        jobs = run_jobs(_start_job, task, [(settings, start) for start in range(settings.n_init)], n_jobs)
+    best, winner = None, 0
+    for start in range(settings.n_init):
+        run = next(jobs) if jobs else (yield from climb_from_start(task, settings, start, pace))
+        if best is None or beats(run, best, settings):
+            best, winner = run, start
+    assert best is not None
+    if jobs:
+        next(jobs, None)
+        best = best.copy()  # arrays from another process may be read-only
+    best = yield from improve(task, settings, best, winner)
+    return (yield from polish(task, settings, best, winner, pace))
