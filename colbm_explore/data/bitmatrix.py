@@ -89,9 +89,6 @@ class BitMatrix:
     def __reduce__(self) -> tuple[Any, ...]:
         return BitMatrix, (*self._planes[self._stored], self._length(self._stored), self._stored)
 
-    def __sizeof__(self) -> int:
-        return sum(plane.nbytes for plane in self._planes[self._stored])
-
     def _length(self, lines: Axis) -> int:
         return self.shape[lines == "rows"]
 

@@ -105,6 +105,12 @@ class Side:
             probabilities, sources = np.delete(probabilities, merge, axis=0), np.delete(sources, merge)
         return self.relabelled(probabilities, self.run.state.beta.take(sources, axis=self.axis))
 
+    def padded(self) -> Run:
+        """A new run with one more class, which is empty."""
+        sources = np.append(np.arange(self.classes), 0)
+        probabilities = np.vstack([self.probabilities, np.zeros(len(self.labels))])
+        return self.relabelled(probabilities, self.run.state.beta.take(sources, axis=self.axis))
+
     def relabelled(self, probabilities: np.ndarray, beta: np.ndarray) -> Run:
         state = self.run.state
         t, r = (state.t, probabilities) if self.axis else (probabilities, state.r)

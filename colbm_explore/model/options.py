@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from sklearn.base import clone
 
 from ..data.dataset import Dataset
 from ..errors import InputError, real_number, whole_number
@@ -86,3 +87,9 @@ def settings_of(model: CoLBM, shape: tuple[int, int]) -> Settings:
         tolerance=n * real_number("tol", model.tol, 0),
         seed=seed_of(model.random_state),
     )
+
+
+def refit_settings(model: CoLBM, shape: tuple[int, int]) -> Settings:
+    """The model's procedure for other data. Its starting labels are left out: they may carry the answer."""
+    given_labels = not isinstance(model.init, str)
+    return settings_of(clone(model).set_params(init="structured") if given_labels else model, shape)

@@ -72,7 +72,15 @@ class Run:
         return len(self.state.t), len(self.state.r)
 
     def copy(self) -> Run:
-        twin = Run(State(*(array.copy() for array in self.state)))
+        return self._with(State(*(array.copy() for array in self.state)))
+
+    def compact(self) -> Run:
+        """The labels and parameters without the sums: a result to keep or send, not to climb from."""
+        kept = State._fields.index("row_logits")
+        return self._with(State(*self.state[:kept], *[np.empty(0)] * (len(self.state) - kept)))
+
+    def _with(self, state: State) -> Run:
+        twin = Run(state)
         twin.history, twin.free_energy, twin.outcome = list(self.history), self.free_energy, self.outcome
         return twin
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from . import starts
-from .jobs import finish, run_jobs
+from .jobs import Workers
 from .moves import Side
 from .run import Run, new_state, one_hot
 from .task import Task
@@ -57,8 +57,8 @@ class Event(NamedTuple):
 Stage = Generator[Event | None, None, Run]
 
 
-def beats(challenger: Run, holder: Run, settings: Settings) -> bool:
-    return challenger.free_energy > holder.free_energy + max(_LEAST_IMPROVEMENT, 2 * settings.tolerance)
+def beats(challenger: Run, free_energy: float, settings: Settings) -> bool:
+    return challenger.free_energy > free_energy + max(_LEAST_IMPROVEMENT, 2 * settings.tolerance)
 
 
 def _starting_labels(task: Task, settings: Settings, start: int) -> tuple[np.ndarray, np.ndarray]:
@@ -87,8 +87,8 @@ def climb_from_start(task: Task, settings: Settings, start: int, pace: str | Non
     return run
 
 
-def _start_job(task: Task, job: tuple[Settings, int]) -> Run:
-    return finish(climb_from_start(task, *job))
+def _start_job(task: Task, job: tuple[Settings, int]) -> Stage:
+    return climb_from_start(task, *job)
 
 
 def attempt(task: Task, settings: Settings, trial: Run, target: float = -math.inf) -> Stage:
@@ -114,7 +114,7 @@ def improve(task: Task, settings: Settings, run: Run, start: int = 0) -> Stage:
     while settings.split_merge and len(run.history) < settings.max_iter - 1:
         for note, trial in _proposals(task, run, rng):
             yield from attempt(task, settings, trial, target=run.free_energy)
-            if beats(trial, run, settings):
+            if beats(trial, run.free_energy, settings):
                 trial.history = [*run.history, trial.free_energy]
                 run = trial
                 yield Event(start, "move", run, note)
@@ -137,12 +137,12 @@ def polish(task: Task, settings: Settings, run: Run, start: int = 0, pace: str |
 def search(task: Task, settings: Settings, pace: str | None = None, n_jobs: int | None = 1) -> Stage:
     """The whole fit. Neither `pace` nor `n_jobs` changes its result."""
     jobs = None
-    if pace is None and n_jobs != 1 and settings.n_init > 1:
-        jobs = run_jobs(_start_job, task, [(settings, start) for start in range(settings.n_init)], n_jobs)
+    if n_jobs != 1 and (workers := Workers(task, n_jobs)).count > 1:
+        jobs = workers.map(_start_job, [(settings, start) for start in range(settings.n_init)])
     best, winner = None, 0
     for start in range(settings.n_init):
         run = next(jobs) if jobs else (yield from climb_from_start(task, settings, start, pace))
-        if best is None or beats(run, best, settings):
+        if best is None or beats(run, best.free_energy, settings):
             best, winner = run, start
     assert best is not None
     if jobs:

@@ -52,9 +52,6 @@ class Task:
     def __reduce__(self) -> tuple[type[Task], tuple]:
         return Task, (self.bits, self.y, self.covariate_weight, self.column_offsets)
 
-    def __sizeof__(self) -> int:
-        return self.bits.__sizeof__() + self.y.nbytes  # Dask sends a large argument once, not with each job
-
     def with_rows(self, rows: np.ndarray) -> Task:
         return Task(self.bits.take(rows), self.y[rows], self.covariate_weight, self.column_offsets)
 

@@ -1,0 +1,126 @@
+"""How sure a fit is: of its coefficients, and of its labels."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import linear_sum_assignment
+from sklearn.metrics import adjusted_rand_score
+from tqdm.auto import tqdm
+
+from ..data.dataset import Dataset
+from ..errors import whole_number
+from ..model.estimator import CoLBM
+from ..model.jobs import Work, Workers, job_seeds
+from ..model.options import refit_settings, seed_of, task_of
+from ..model.prediction import loaded_state, require_fitted_to
+from ..model.search import Settings, search
+from ..model.task import Task
+
+
+def coefficients(model: CoLBM, data: Dataset) -> pd.DataFrame:
+    """Each block's coefficients, in y's own units: a table of group, cluster, term, estimate, se_given_labels.
+
+    The standard errors take the memberships (and any column offsets) as known, so they are too small
+    where the labels are unsure. They are NaN in an empty block.
+    """
+    require_fitted_to(model, data)
+    _, state, to_own_units = loaded_state(model, data.bits, data.y, model.row_probabilities_.T)
+    covariances = to_own_units @ np.linalg.inv(state.information) @ to_own_units.T
+    errors = np.sqrt(np.einsum("klaa->kla", covariances))
+    g, d, _ = errors.shape
+    errors[np.bincount(model.row_labels_, minlength=g) == 0] = np.nan
+    errors[:, np.bincount(model.column_labels_, minlength=d) == 0] = np.nan
+    groups, clusters, terms = np.indices(errors.shape).reshape(3, -1)
+    return pd.DataFrame(
+        {
+            "group": groups,
+            "cluster": clusters,
+            "term": np.array(["intercept", *data.covariate_names])[terms],
+            "estimate": model.coef_.ravel(),
+            "se_given_labels": errors.ravel(),
+        }
+    )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Stability:
+    """How often labels survive a bootstrap of the rows.
+
+    Attributes
+    ----------
+    rows : DataFrame by row ID of group, certainty and stability, the share of the resamples holding the row
+        that give it the same group.
+    columns : DataFrame by column ID of cluster, certainty and stability.
+    resamples : DataFrame of row_ari and column_ari, each resample's adjusted Rand index against the fit.
+    """
+
+    rows: pd.DataFrame
+    columns: pd.DataFrame
+    resamples: pd.DataFrame
+
+    def __repr__(self) -> str:
+        rows, columns = self.resamples.mean()
+        return f"<Stability over {len(self.resamples)} resamples: mean ARI {rows:.2f} for rows, {columns:.2f} for columns>"
+
+
+def stability(
+    model: CoLBM,
+    data: Dataset,
+    resamples: int = 100,
+    random_state: Any = 0,
+    *,
+    n_jobs: int | None = None,
+    progress: bool = True,
+) -> Stability:
+    """Draw the rows with replacement, repeat the whole fit, and see which labels stay."""
+    require_fitted_to(model, data)
+    seeds = job_seeds(seed_of(random_state), whole_number("resamples", resamples, 1))
+    workers = Workers((task_of(model, data), refit_settings(model, data.shape)), n_jobs)
+    n, m = data.shape
+    drawn, rows_kept, columns_kept, agreements = np.zeros(n), np.zeros(n), np.zeros(m), []
+    fits = workers.map(_resample_job, seeds)
+    for rows, groups, clusters in tqdm(fits, "Resampling", resamples, leave=False, unit="fit", disable=not progress):
+        pairs = (model.row_labels_[rows], groups), (model.column_labels_, clusters)
+        drawn[rows] += 1
+        rows_kept[rows] += _agree(*pairs[0])
+        columns_kept += _agree(*pairs[1])
+        agreements.append([adjusted_rand_score(*pair) for pair in pairs])
+    return Stability(
+        pd.DataFrame(
+            {
+                "group": model.row_labels_,
+                "certainty": model.row_probabilities_.max(axis=1),
+                "stability": rows_kept / np.where(drawn > 0, drawn, np.nan),
+            },
+            index=pd.Index(data.row_ids, name="row"),
+        ),
+        pd.DataFrame(
+            {
+                "cluster": model.column_labels_,
+                "certainty": model.column_probabilities_.max(axis=1),
+                "stability": columns_kept / resamples,
+            },
+            index=pd.Index(data.column_ids, name="column"),
+        ),
+        pd.DataFrame(agreements, columns=["row_ari", "column_ari"]),
+    )
+
+
+def _resample_job(shared: tuple[Task, Settings], seed: tuple[int, int]) -> Work[tuple[np.ndarray, ...]]:
+    task, settings = shared
+    n = task.bits.shape[0]
+    rows = np.random.default_rng(seed).integers(n, size=n)
+    state = (yield from search(task.with_rows(rows), settings)).state
+    distinct, first = np.unique(rows, return_index=True)
+    return distinct, state.t.argmax(axis=0)[first], state.r.argmax(axis=0)
+
+
+def _agree(labels: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """Where two labellings agree, once their classes are paired to overlap most."""
+    classes = max(labels.max(), others.max()) + 1
+    overlap = np.bincount(labels * classes + others, minlength=classes**2).reshape(classes, classes)
+    return linear_sum_assignment(overlap, maximize=True)[1][labels] == others

@@ -1,0 +1,145 @@
+"""Choosing g and d by BIC."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import pandas as pd
+from tqdm.auto import tqdm
+
+from ..data.dataset import Dataset
+from ..errors import EdgeOfGridWarning, InputError, whole_number
+from .estimator import CoLBM
+from .grid import Cell, fill
+from .jobs import StopCheck, Stopped, Workers
+from .options import as_dataset, seed_of, settings_of, task_of
+
+Sizes = int | Iterable[int] | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Selection:
+    """The fits of a grid over g and d.
+
+    Attributes
+    ----------
+    models : dict from (g, d) to its fitted `CoLBM`
+    complete : False if the search was interrupted
+    """
+
+    models: dict[Cell, CoLBM]
+    complete: bool = True
+
+    @property
+    def best(self) -> CoLBM:
+        """The fit with the lowest BIC."""
+        return min(self.models.values(), key=lambda model: model.bic_)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each cell: g, d, bic, free_energy, n_groups and n_clusters (those not empty), converged."""
+        fitted = ["bic", "free_energy", "n_groups", "n_clusters", "converged"]
+        rows = [[*cell, *(getattr(model, f"{name}_") for name in fitted)] for cell, model in self.models.items()]
+        return pd.DataFrame(rows, columns=["g", "d", *fitted])
+
+    def __repr__(self) -> str:
+        best, state = self.best, "" if self.complete else ", interrupted"
+        return f"<Selection of {len(self.models)} fits{state}: best g = {best.g}, d = {best.d}, BIC {best.bic_:.1f}>"
+
+
+def _sizes(name: str, sizes: Sizes, default_top: int) -> list[int]:
+    if sizes is None:
+        return list(range(1, default_top + 1))
+    values = sorted({whole_number(name, size, 1) for size in (sizes if isinstance(sizes, Iterable) else [sizes])})
+    if not values:
+        raise InputError(f"{name} holds no value to try. Give some, such as range(1, 5).")
+    return values
+
+
+def _grid(data: Dataset, g: Sizes, d: Sizes) -> tuple[list[int], list[int]]:
+    return _sizes("g", g, min(4, data.shape[0])), _sizes("d", d, min(14, data.shape[1]))
+
+
+def iter_select(
+    data: Dataset,
+    g: Sizes = None,
+    d: Sizes = None,
+    *,
+    random_state: Any = 0,
+    n_jobs: int | None = None,
+    should_stop: StopCheck = None,
+    **options: Any,
+) -> Iterator[CoLBM]:
+    """As `select`, but yield each cell's model as it finishes, and again whenever a neighbour improves it."""
+    data = as_dataset(data)
+    options.pop("progress", None)
+    if unknown := sorted(set(options) - set(CoLBM().get_params())):
+        raise InputError(f"{unknown[0]!r} is not an option of CoLBM. Choose from {', '.join(CoLBM().get_params())}.")
+    if not isinstance(options.get("init", ""), str):
+        raise InputError('Starting labels suit one g and d only. Give init="structured" or "random".')
+    options["random_state"] = seed_of(random_state)
+    settings = {cell: settings_of(CoLBM(*cell, **options), data.shape) for cell in product(*_grid(data, g, d))}
+    task = task_of(CoLBM(**options), data)
+    workers = Workers(task, n_jobs, should_stop)
+
+    def models() -> Iterator[CoLBM]:
+        with suppress(Stopped):
+            for run in fill(workers, settings):
+                yield CoLBM(*run.shape, **options)._adopt(data, task, run)
+
+    return models()
+
+
+def select(
+    data: Dataset,
+    g: Sizes = None,
+    d: Sizes = None,
+    *,
+    random_state: Any = 0,
+    n_jobs: int | None = None,
+    progress: bool = True,
+    **options: Any,
+) -> Selection:
+    """Fit every (g, d) of a grid, and rank the fits by BIC.
+
+    Each cell is fitted as `CoLBM` would, then seeded from its neighbours by splits and merges. An interrupt
+    returns the cells finished so far.
+
+    Parameters
+    ----------
+    data : Dataset
+    g, d : a number or several; by default 1 to 4, and 1 to 14.
+    random_state : seed.
+    n_jobs : workers, as joblib counts them. It changes no result.
+    progress : show a progress bar.
+    **options : passed to `CoLBM`, such as `covariate_weight` or `column_offsets`.
+    """
+    data = as_dataset(data)
+    grid = _grid(data, g, d)
+    stream = iter_select(data, *grid, random_state=random_state, n_jobs=n_jobs, **options)
+    models: dict[Cell, CoLBM] = {}
+    cells = len(grid[0]) * len(grid[1])
+    try:
+        with tqdm(total=cells, desc="Fitting", unit="fit", disable=not progress, leave=False) as bar:
+            for model in stream:
+                models[model.g, model.d] = model
+                bar.update(len(models) - bar.n)
+                if len(models) == cells:
+                    bar.set_description("Seeding from neighbours")
+    except KeyboardInterrupt:
+        if not models:
+            raise
+        warnings.warn(f"Interrupted: the result holds {len(models)} of the {cells} fits.", stacklevel=2)
+        return Selection(models, complete=False)
+    found = Selection(models)
+    for name, size, tried, limit in zip("gd", (found.best.g, found.best.d), grid, data.shape, strict=True):
+        if len(tried) > 1 and (size == tried[-1] < limit or size == tried[0] > 1):
+            message = f"The best fit has {name} = {size}, on the edge of the grid. Widen the range of {name}."
+            warnings.warn(message, EdgeOfGridWarning, stacklevel=2)
+    found.best._warn()
+    return found
