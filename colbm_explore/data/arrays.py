@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..errors import InputError
 from .bitmatrix import Axis, BitMatrix, pack, words_for
+from .limits import require_room
 
 _CHUNK_BYTES = 1 << 19  # small enough that a chunk's second pass reads from the cache
 _SLICED_CELLS = 1 << 20  # slicing a DataFrame or a sparse matrix costs more per chunk
@@ -38,6 +39,7 @@ def as_bits(X: Any) -> BitMatrix:
     if 0 in X.shape:
         raise InputError(f"X is empty (shape {X.shape}). It needs at least one row and one column.")
 
+    require_room(X.shape[0], X.shape[1], "X")
     lines, cells, read = _chunk_reader(X)
     count, length = X.shape if lines == "rows" else X.shape[::-1]
     ones = np.empty((count, words_for(length)), np.uint64)

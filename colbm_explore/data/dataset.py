@@ -14,6 +14,7 @@ from ..errors import InputError
 from .arrays import as_bits, as_covariates
 from .bitmatrix import MISSING, BitMatrix
 from .join import match, require_unique
+from .limits import require_memory
 from .report import Report, counted, some
 
 
@@ -85,7 +86,7 @@ class Dataset:
                     copies[name] += 1
                 names[at] = f"{name}#{copies[name]}"
                 renamed.append(names[at])
-        self._notes.append(f"Numbered {counted(len(renamed), 'duplicate column ID')}: {some(renamed)}.")
+        self._notes.append(f"Numbered {counted(len(renamed), 'duplicate column ID')}: {some(renamed)}")
         return names
 
     def _aligned(self, y: Any, labels: pd.Index | None, renamed: bool) -> Any:
@@ -161,6 +162,7 @@ class Dataset:
 
     def to_numpy(self) -> np.ndarray:
         """The matrix as float64 of shape (n, m), NaN where a cell is missing."""
+        require_memory(10 * self.shape[0] * self.shape[1], "The matrix as floats")
         codes = self.bits.codes()
         return np.where(codes == MISSING, np.nan, codes)
 

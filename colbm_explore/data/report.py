@@ -13,6 +13,10 @@ class Report(str):
         return str(self)
 
 
+class Doubt(str):
+    """A line of the report that is also raised as a warning, since the reading may not be the one meant."""
+
+
 def some(names: Sequence[Any], limit: int = 4) -> str:
     """The first few names, quoted and cut to a readable length."""
     shown = [repr(text if len(text) <= 40 else text[:39] + "…") for text in map(str, names[:limit])]

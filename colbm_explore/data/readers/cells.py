@@ -1,0 +1,125 @@
+"""What a cell of a table means, in each style of writing genotypes."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ..coding import UNNAMED_ALLELES
+from ..request import Request
+from ..samples import MISSING_WORDS, any_number
+
+Call = tuple[str, ...] | None  # the alleles; () is a missing call, and None is a stray value
+NO, YES = UNNAMED_ALLELES
+
+_MISSING = MISSING_WORDS | {"NN", "00", "??", "..", "NONE", "NC", "NOCALL", "NO CALL"}
+_IUPAC = {"R": "AG", "Y": "CT", "S": "CG", "W": "AT", "K": "GT", "M": "AC"} | {base: base for base in "ACGT"}
+_FLAGS = dict.fromkeys(["TRUE", "T", "YES", "Y", "PRESENT", "+"], (YES,))
+_FLAGS |= dict.fromkeys(["FALSE", "F", "NO", "N", "ABSENT", "-"], (NO,))
+_SEPARATOR = re.compile(r"\s*[/|:_ ]\s*")
+_ALLELE = re.compile(r"[ACGT]+|[BDI*+-]|DEL|INS|<.+>")
+_INDICES = re.compile(r"((?:[0-9]+|\.)(?:[/|](?:[0-9]+|\.))+)(?::.*)?")
+_NO_ALLELE = frozenset("N0.?-")
+
+
+class Style(NamedTuple):
+    name: str
+    parse: Callable[[str], Call]  # of an upper-case cell
+    is_coded: bool = False
+    reference: str | None = NO
+
+    def read(self, cell: str) -> Call:
+        call = self.parse(cell) if cell != "00" else ()
+        if call is None and (cell in _MISSING or cell == "N" or any_number(cell) == -9):
+            return ()
+        return call
+
+
+def _by_number(calls: dict[float | None, Call], words: tuple[str, ...] = ()) -> Callable[[str], Call]:
+    return lambda cell: _FLAGS[cell] if cell in words else calls.get(any_number(cell))
+
+
+def _presence(cell: str) -> Call:
+    number = any_number(cell)
+    return BINARY.parse(cell) if number is None or number <= 0 else (YES,)
+
+
+def _alleles(parts: list[str], is_allele: Callable[[str], object], gaps: bool = False) -> Call:
+    unknown = _NO_ALLELE - {"-"} if gaps else _NO_ALLELE
+    if not all(part in unknown or is_allele(part) for part in parts):
+        return None
+    return () if unknown.intersection(parts) else tuple(sorted(parts))
+
+
+def _parts(cell: str) -> list[str]:
+    return list(cell) if len(cell) == 2 else _SEPARATOR.split(cell.strip("[]"))
+
+
+def _letters(cell: str, gaps: bool = False) -> Call:
+    if cell in _IUPAC:
+        return tuple(_IUPAC[cell])
+    if gaps and cell in ("+", "-", "0"):  # TASSEL writes 0 for one of each
+        return ("+", "-") if cell == "0" else (cell,)
+    if cell == "0":
+        return ()
+    parts = _parts(cell)
+    return _alleles(parts, _ALLELE.fullmatch, gaps) if len(parts) > 1 else None
+
+
+def _indices(cell: str) -> Call:
+    if not (found := _INDICES.fullmatch(cell)):
+        return () if cell.startswith(".:") else None
+    parts = re.split("[/|]", found[1])
+    return () if "." in parts else tuple(sorted(parts))
+
+
+def _numbered(cell: str) -> Call:
+    parts = _parts(cell)
+    if len(parts) != 2 or parts.count("0") == 1 or (len(cell) == 2 and not set(cell) <= set("1234")):
+        return None
+    return _alleles(parts, str.isdigit)
+
+
+def _plink(cell: str, gaps: bool = False) -> Call:
+    parts = _parts(cell)
+    return (
+        _alleles(parts, lambda part: part.isalnum() or _ALLELE.fullmatch(part), gaps) if parts[1:] else None
+    )
+
+
+BINARY = Style("0/1", _by_number({0: (NO,), 1: (YES,)}, ("TRUE", "FALSE")), is_coded=True)
+FLAGS = Style("TRUE/FALSE", _FLAGS.get, is_coded=True)
+PRESENCE = Style("counts", _presence, is_coded=True)
+DOSAGE = Style("0/1/2", _by_number({0: (NO, NO), 1: (NO, YES), 2: (YES, YES)}))
+HALVES = Style("0/0.5/1", _by_number({0: (NO, NO), 0.5: (NO, YES), 1: (YES, YES)}))
+LETTERS = Style("calls such as AG", _letters, reference=None)
+CROSS = Style("A/H/B", {"A": ("A",), "H": ("A", "B"), "B": ("B",)}.get, reference="A")
+INDICES = Style("calls such as 0/1", _indices, reference="0")
+NUMBERED = Style("calls such as 1/2", _numbered, reference=None)
+PED = Style("alleles", _plink, reference=None)
+# For the markers at which "-" is a deletion, and not a missing allele.
+WITH_GAPS = {
+    LETTERS: LETTERS._replace(parse=lambda cell: _letters(cell, gaps=True)),
+    PED: PED._replace(parse=lambda cell: _plink(cell, gaps=True)),
+}
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell is a number, a call or a missing one, and so is unlikely to be a name."""
+    cell = cell.upper()
+    return any_number(cell) is not None or any(
+        style.read(cell) is not None for style in (FLAGS, LETTERS, INDICES)
+    )
+
+
+def respeller(request: Request) -> Callable[[str], str]:
+    """A function that gives a cell in upper case, after `missing_values` and `recode`."""
+
+    def key(cell: str) -> str | float:
+        number = any_number(cell)
+        return cell.upper() if number is None else number
+
+    changes = {key(text): "NA" for text in request.missing_values}
+    changes |= {key(str(old)): str(new).upper() for old, new in request.recode.items()}
+    return (lambda cell: changes.get(key(cell), cell.upper())) if changes else str.upper

@@ -1,0 +1,77 @@
+"""What the name of a column says about it."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+_ID = re.compile(
+    r"i?ids?|ids?[12]|eid|name|taxa|taxon|rownames?|(sample|subject|individual|indiv|ind|participant|patient|person"
+    r"|accession|line|genotype|strain|variety|cultivar|animal|site|plot|compound)s?(id|name|no|number|code)?"
+)
+_ENDS_IN_ID = re.compile(r"([\W_][Ii][Dd]|[a-z]I[Dd])$")
+_ROW_NUMBER = re.compile(r"|unnamed0|x|x1|1|v1|index|row|no")
+_TRAIT = re.compile(
+    r"sex|gender|(fe)?male|age|race|ethnicity|population|pop|group|batch|cohort|cent(er|re)|country|state|treat(ment|ed)?"
+    r"|(is)?(case|control|casecontrol|affected|affection|disease|outcome)(status)?|status|class|label"
+    r"|(ever|current)?smok(e|er|es|ing)(status)?|pheno(type)?\d*|trait\d*|pat|mat|father|mother|fid|family|total"
+)
+_MARKER_TITLE = re.compile(r"(rs|snp|marker|variant|locus|probe|probeset|otu)s?(id|name|number)?")
+_MARKER_NAME = re.compile(
+    r"(rs|ss|snp|marker|ax|chr)[\W_]?\d+.*|(chr)?(\d+|[xy]):\d+.*|s\d+_\d{4,}", re.IGNORECASE
+)
+_ANNOTATIONS = {
+    "chromosome": "chr|chrom|chromosome",
+    "position": "pos|position|bp|posbp|positionbp|physicalposition|basepair",
+    "alleles": "alleles?",
+    "ref": "ref|reference|refallele",
+    "alt": "alt|alternate|altallele",
+    "counted": "counted",
+    "other": "allele[012ab]|major|minor|cm|strand|assembly|center|protlsid|assaylsid|panel|panellsid|qccode"
+    "|qual|filter|info|format|maf|gene|lg",
+}
+
+
+def plain(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.casefold())
+
+
+def is_id(name: str) -> bool:
+    return bool(_ID.fullmatch(plain(name)) or _ENDS_IN_ID.search(name))
+
+
+def is_row_number(name: str) -> bool:
+    """Whether this is what R, pandas or a person calls a column that merely counts the rows."""
+    return bool(_ROW_NUMBER.fullmatch(plain(name)))
+
+
+def is_trait(name: str) -> bool:
+    return bool(_TRAIT.fullmatch(plain(name)))
+
+
+def is_marker_title(name: str) -> bool:
+    # TASSEL's <Marker> names the row it starts, not the column under it.
+    return not name.startswith("<") and bool(_MARKER_TITLE.fullmatch(plain(name)))
+
+
+def are_markers(names: Sequence[str]) -> bool:
+    return sum(bool(_MARKER_NAME.fullmatch(name)) for name in names[:200]) > len(names[:200]) / 2
+
+
+def annotation(name: str) -> str | None:
+    """What a column says about the markers, in a table that has one in each row."""
+    name = plain(name)
+    return next((role for role, pattern in _ANNOTATIONS.items() if re.fullmatch(pattern, name)), None)
+
+
+def stem(name: str) -> str | None:
+    """What comes before the first digit, as "rs" in rs123; None if there is no digit."""
+    found = re.match(r"(\D*)\d", name)
+    return found[1].casefold() if found else None
+
+
+def common_stem(names: Sequence[str]) -> str | None:
+    stems = Counter(found for name in names if (found := stem(name)) is not None)
+    top, count = stems.most_common(1)[0] if stems else (None, 0)
+    return top if count >= max(2, len(names) / 2) else None

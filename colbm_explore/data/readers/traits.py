@@ -1,0 +1,173 @@
+"""Find the IDs and the traits among the fields of a table."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from functools import partial
+
+from ...errors import InputError
+from ..report import counted, some
+from ..request import Request
+from ..samples import Samples, Trait, any_number, as_number, find_name
+from . import names
+from .cells import is_value
+from .tables import Table
+
+_MOST_ID_COLUMNS = 30
+
+
+def traits_of(table: Table, request: Request, matrix: Samples) -> Samples:
+    """The samples of a table that holds only IDs and traits."""
+    if not table.has_header:
+        table.names = _plink_names(table, matrix)
+        request.notes.append(f"{table.where} has no header, so its columns are {some(table.names, 6)}.")
+    elif has_covariates(table.texts(0), request) and not has_covariates(table.names, request):
+        table = table.turned(0, list(range(1, len(table.names))))
+    fields = range(len(table.names))
+    return samples_of(table, id_fields(table, fields, request), fields, request)
+
+
+def has_covariates(labels: list[str], request: Request) -> bool:
+    return any(find_name(name, labels) for name in request.covariates)
+
+
+def phenotype_names(count: int) -> list[str]:
+    return ["phenotype", *(f"phenotype{number}" for number in range(2, count + 1))][:count]
+
+
+def _plink_names(table: Table, matrix: Samples) -> list[str]:
+    """Names for a table without a header: one ID or PLINK's two, and then phenotypes."""
+    ids = ["ID"]
+    if len(table.names) > 2:
+        first, second = table.texts(0), table.texts(1)
+        known = next(iter(matrix.ids.values()), [])
+        has_pairs = set(zip(matrix.families or [], known, strict=False)) & set(
+            zip(first, second, strict=True)
+        )
+        if has_pairs or first == second or len(set(known) & set(second)) > len(set(known) & set(first)):
+            ids = ["FID", "IID"]
+    return ids + phenotype_names(len(table.names) - len(ids))
+
+
+def _named(table: Table, name: str) -> int | None:
+    return next(
+        (at for at, other in enumerate(table.names[:_MOST_ID_COLUMNS]) if names.plain(other) == name), None
+    )
+
+
+def id_fields(table: Table, others: Iterable[int], request: Request) -> list[int]:
+    """The fields that could be the ID, the likeliest first: the first, those named so, and text in `others`."""
+    if table.records is not None or request.id_column is False:
+        return []
+    if request.id_column is not None and (name := find_name(str(request.id_column), table.names)) is not None:
+        return [table.names.index(name)]
+    if (person := _named(table, "iid")) is not None:
+        return [person]
+    declared = {
+        find_name(name, table.names) for name in [*request.covariates, *(request.trait_columns or [])]
+    }
+    first = next((at for at, name in enumerate(table.names) if name or any(table.texts(at))), 0)
+    named = [at for at, name in enumerate(table.names) if names.is_id(name)][:_MOST_ID_COLUMNS]
+    # What follows R's row numbers is as good as first.
+    leading = {first, first + 1} if _counts_rows(table, first) and table.names[first + 1 :] else {first}
+    ranks = {}
+    for at in {*leading, *named, *list(others)[:_MOST_ID_COLUMNS]}:
+        name, texts = table.names[at], [text for text in table.texts(at) if text]
+        if name in declared or not texts:
+            continue
+        distinct = set(texts)
+        share, is_text = len(distinct) / len(texts), not all(map(is_value, distinct))
+        if at == first and _counts_rows(table, at):
+            ranks[at] = 4
+        elif at in named:
+            if share > 0.5:
+                ranks[at] = 0 if names.plain(name) == "id" else 1
+            elif at == first and (is_text or names.plain(name) == "id"):
+                ranks[at] = 3
+        elif at == first and not name and table.has_header:
+            ranks[at] = 2
+        elif names.is_trait(name) and share < 1:
+            continue
+        elif is_text and at in leading:
+            if share > 0.5:
+                ranks[at] = 2
+        elif (is_text and len(distinct) == table.size and _are_names(distinct)) or (
+            at == first and share >= 0.9 and _are_serials(distinct)
+        ):
+            ranks[at] = 2
+    # Row numbers would join by position, so they serve only where there is nothing else.
+    real = [at for at in ranks if ranks[at] < 4] or list(ranks)
+    return sorted(real, key=lambda at: (ranks[at], at))
+
+
+def _are_names(texts: set[str]) -> bool:
+    return sum(map(is_value, texts)) < len(texts) / 2
+
+
+def _are_serials(texts: set[str]) -> bool:
+    """Whether numbers are written as IDs are (00417, 2E5, 2.04E+11), and not as measurements or calls."""
+    is_serial = re.compile(r"[0-9]+(E[0-9]+)?|[0-9.,]+E\+[0-9]+", re.IGNORECASE).fullmatch
+    return all(map(is_serial, texts)) and not texts <= {"0", "1", "2"}
+
+
+def _counts_rows(table: Table, at: int) -> bool:
+    """Whether a field holds the row numbers of R or pandas, which keep their gaps and order after a subset."""
+    if not (table.has_header and names.is_row_number(table.names[at])):
+        return False
+    texts = table.texts(at)
+    is_count = re.compile(r"0|[1-9][0-9]{0,6}").fullmatch
+    return len(set(texts)) == len(texts) > 2 and all(map(is_count, texts))
+
+
+def samples_of(table: Table, ids: list[int], traits: Iterable[int], request: Request) -> Samples:
+    """Gather the IDs and traits. An ID field is a trait too, until the join has chosen among them."""
+    samples = Samples(table.where, table.size, {table.names[at]: table.texts(at) for at in ids})
+    if table.records is not None:
+        samples.ids = {"": table.record_names} if table.has_header else {}
+    family = _named(table, "fid")
+    is_plink = len(ids) == 1 and names.plain(table.names[ids[0]]) == "iid"
+    if is_plink and family is not None:
+        samples.families = table.texts(family)
+    is_tassel = any(text.casefold() in ("<trait>", "<phenotype>") for text in [table.names[0], *table.titles])
+    codes = [*request.missing_values, *(["-9"] if is_plink else []), *(["-999"] if is_tassel else [])]
+
+    for at in traits:
+        name = table.names[at]
+        if not name or (is_plink and at in (family, ids[0])) or (not at and _counts_rows(table, at)):
+            continue
+        if name in samples.traits:
+            if find_name(name, request.covariates):
+                raise InputError(f"{table.where} has two columns named {name!r}. Rename or remove one.")
+            name = f"{name}#{at + 1}"
+        samples.traits[name] = Trait(table.texts(at), partial(table.place, at), codes, request.decimal)
+        if is_plink and names.plain(name).startswith("pheno"):
+            _mark_unknown_status(name, samples.traits[name], request)
+    decimal = _likely_decimal(table, samples.traits.values())
+    for trait in samples.traits.values():
+        trait.likely_decimal = decimal
+    return samples
+
+
+def _mark_unknown_status(name: str, trait: Trait, request: Request) -> None:
+    """PLINK writes 1 for a control, 2 for a case and 0 for unknown. With only 0 and 1, both are values."""
+    numbers = list(map(any_number, trait.texts))
+    seen = set(numbers) - {None, -9}
+    if 0 in seen and seen <= {0, 1, 2} and seen != {0, 1}:
+        trait.missing_values = [*trait.missing_values, "0"]
+        if find_name(name, request.covariates):
+            unknown = counted(numbers.count(0), "row")
+            request.notes.append(f"{name!r} is PLINK's case/control status, so 0 ({unknown}) is missing.")
+
+
+def _likely_decimal(table: Table, traits: Iterable[Trait]) -> str | None:
+    """The decimal mark of the numbers that can be read only one way; else what the separator suggests."""
+    marks = set()
+    for trait in traits:
+        for text in trait.texts[:200]:
+            readable = [mark for mark in ".," if as_number(text, mark) is not None]
+            marks.update(readable if len(readable) == 1 else [])
+    if len(marks) == 1 and table.separator:
+        return marks.pop()
+    has_comma = any("," in text for trait in traits for text in trait.texts[:200])
+    return "," if table.separator == ";" and has_comma and not marks else None
