@@ -7,7 +7,7 @@ from ..data.dataset import Dataset
 from ..model.estimator import CoLBM
 from ..model.offsets import interpolation
 from ..model.prediction import block_logits, require_fitted_to
-from ..model.products import sum_over_observed, sum_over_ones
+from ..model.products import Sums
 from .statistics import slope_scores
 
 
@@ -47,10 +47,9 @@ def _log_likelihoods(model: CoLBM, data: Dataset) -> np.ndarray:
     for cluster in np.unique(model.column_labels_):
         columns = np.flatnonzero(model.column_labels_ == cluster)
         nodes, basis = interpolation(model.column_offsets_[columns], error=1e-12)
-        spent = sum_over_observed(
-            data.bits, "columns", np.logaddexp(0, nodes[:, None] + eta[cluster]), columns
-        )
-        earned = sum_over_ones(data.bits, "columns", eta[cluster][None], columns)[0]
+        sums = Sums(data.bits, "columns", columns)
+        spent = sums.over_observed(np.logaddexp(0, nodes[:, None] + eta[cluster]))
+        earned = sums.over_ones(eta[cluster][None])[0]
         out[columns] += earned - (basis * spent).sum(axis=0)
     return out
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..data.bitmatrix import BitMatrix
-from ..model.products import sum_over_observed, sum_over_ones
+from ..model.products import Sums
 from ..model.run import one_hot
 from ..model.task import standardise
 
@@ -12,15 +12,15 @@ _NO_VARIANCE = 1e-10  # as a share of the sum of squares, below which only round
 
 def slope_scores(bits: BitMatrix, y: np.ndarray, groups: np.ndarray) -> np.ndarray:
     """The score statistic for each column's own slope on y, inside each group, summed over the groups."""
-    p = y.shape[1]
+    p, columns = y.shape[1], Sums(bits, "columns")
     total = np.zeros(bits.shape[1])
     for group in np.unique(groups) if p else ():
         member = groups == group
         design = np.zeros((1 + p, len(y)))
         design[0] = member
         design[1:, member] = standardise(y[member])[0].T
-        sums = sum_over_ones(bits, "columns", design)
-        moments = sum_over_observed(bits, "columns", (design[:, None] * design).reshape(-1, len(y)))
+        sums = columns.over_ones(design)
+        moments = columns.over_observed((design[:, None] * design).reshape(-1, len(y)))
         moments = moments.reshape(1 + p, 1 + p, -1)
         cells = np.maximum(moments[0, 0], 1)
         frequency, means = sums[0] / cells, moments[0, 1:] / cells
@@ -40,8 +40,8 @@ def slope_scores(bits: BitMatrix, y: np.ndarray, groups: np.ndarray) -> np.ndarr
 
 def contingency(bits: BitMatrix, groups: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Pearson's χ² of each column against the groups, and its degrees of freedom (0 where it has no test)."""
-    members = one_hot(groups, groups.max() + 1)
-    ones, cells = sum_over_ones(bits, "columns", members), sum_over_observed(bits, "columns", members)
+    members, columns = one_hot(groups, groups.max() + 1), Sums(bits, "columns")
+    ones, cells = columns.over_ones(members), columns.over_observed(members)
     frequency = ones.sum(axis=0) / np.maximum(cells.sum(axis=0), 1)
     variance = cells * frequency * (1 - frequency)
     statistic = ((ones - cells * frequency) ** 2 / np.where(variance > 0, variance, np.inf)).sum(axis=0)

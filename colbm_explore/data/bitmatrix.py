@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any, Literal, NamedTuple
+import threading
+from collections.abc import Callable, Hashable, Iterable
+from functools import partial
+from typing import Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 MISSING = -1
 Axis = Literal["rows", "columns"]
+Value = TypeVar("Value")
 _CHUNK_CELLS = 1 << 22
 
 
@@ -35,13 +38,14 @@ def _unpack(plane: np.ndarray, length: int) -> np.ndarray:
     return np.unpackbits(plane.view(np.uint8), axis=1, count=length, bitorder="little").view(np.int8)
 
 
-def _transposed(plane: np.ndarray, length: int) -> np.ndarray:
+def _transposed(plane: np.ndarray, length: int, threads: int) -> np.ndarray:
     from ..kernels.bits import transpose
+    from ..kernels.threads import in_bands
 
     if not plane.shape[1]:
         return np.empty((length, 0), np.uint64)
     out = np.empty((length, words_for(len(plane))), np.uint64)
-    transpose(plane, out, 0, plane.shape[1])
+    in_bands(partial(transpose, plane, out), plane.shape[1], plane.size, threads)
     return out
 
 
@@ -66,8 +70,9 @@ class BitMatrix:
         self.has_missing = missing.shape[1] > 0
         self._stored = lines
         # One array type for every input means one compiled version of each kernel.
-        self._planes = {lines: Planes(*(np.require(plane, np.uint64, "CW") for plane in (ones, missing)))}
-        self.memo: dict[Any, Any] = {}  # results that depend on the bits alone
+        self._planes = Planes(*(np.require(plane, np.uint64, "CW") for plane in (ones, missing)))
+        self._memo: dict[Hashable, Any] = {}
+        self._locks: dict[Hashable, threading.Lock] = {}
 
     @classmethod
     def from_chunks(cls, chunks: Iterable[np.ndarray], length: int, lines: Axis) -> BitMatrix:
@@ -87,25 +92,33 @@ class BitMatrix:
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return BitMatrix, (*self._planes[self._stored], self._length(self._stored), self._stored)
+        return BitMatrix, (*self._planes, self._length(self._stored), self._stored)
 
     def _length(self, lines: Axis) -> int:
         return self.shape[lines == "rows"]
 
-    def planes(self, lines: Axis) -> Planes:
-        if lines not in self._planes:
-            length = self._length(self._stored)
-            self._planes[lines] = Planes(
-                *(_transposed(plane, length) for plane in self._planes[self._stored])
-            )
-        return self._planes[lines]
+    def remember(self, key: Hashable, compute: Callable[[], Value]) -> Value:
+        """Compute something that depends on the bits alone once, however many threads ask for it."""
+        if key not in self._memo:
+            with self._locks.setdefault(key, threading.Lock()):
+                if key not in self._memo:
+                    self._memo[key] = compute()
+        return self._memo[key]
+
+    def planes(self, lines: Axis, threads: int = 1) -> Planes:
+        stored, length = self._planes, self._length(self._stored)
+        if lines == self._stored:
+            return stored
+        return self.remember(lines, lambda: Planes(*(_transposed(plane, length, threads) for plane in stored)))
 
     def counts(self, lines: Axis) -> tuple[np.ndarray, np.ndarray]:
         """The number of ones, and of observed cells, in each row or column."""
-        if ("counts", lines) not in self.memo:
+
+        def count() -> tuple[np.ndarray, np.ndarray]:
             ones, missing = self.planes(lines)
-            self.memo["counts", lines] = _ones_per_line(ones), self._length(lines) - _ones_per_line(missing)
-        return self.memo["counts", lines]
+            return _ones_per_line(ones), self._length(lines) - _ones_per_line(missing)
+
+        return self.remember(("counts", lines), count)
 
     def frequencies(self, lines: Axis) -> np.ndarray:
         """The share of ones among the observed cells of each row or column; NaN where there is none."""
@@ -138,7 +151,7 @@ class BitMatrix:
         """A new matrix of the chosen rows and columns, by position; positions may repeat."""
         lines = self._stored
         chosen, cells = (rows, columns) if lines == "rows" else (columns, rows)
-        ones, missing = self._planes[lines]
+        ones, missing = self._planes
         index = np.arange(len(ones)) if chosen is None else np.asarray(chosen, np.intp)
         if cells is None:
             return BitMatrix(ones[index], missing[index], self._length(lines), lines)

@@ -165,3 +165,18 @@ def orthonormalise(lines: np.ndarray) -> None:
         scale = 1 / np.sqrt(after) if after > 1e-10 * before + 1e-18 else 0.0
         for i in range(len(line)):
             line[i] *= scale
+
+
+@kernel
+def likeliest(scores: np.ndarray) -> np.ndarray:
+    """argmax over the first axis, which NumPy does one item at a time."""
+    items = scores.shape[1]
+    labels, top = np.empty(items, np.int64), np.empty(items)
+    for i in range(items):
+        labels[i], top[i] = 0, scores[0, i]
+    for c in range(1, len(scores)):
+        for i in range(items):
+            higher = scores[c, i] > top[i]
+            labels[i] = c if higher else labels[i]
+            top[i] = scores[c, i] if higher else top[i]
+    return labels

@@ -35,17 +35,21 @@ def _exp_of_negative(x: float) -> float:
 @inner
 def logistic_terms(eta: np.ndarray, shift: float, softplus: np.ndarray, sigmoid: np.ndarray) -> None:
     """softplus and σ of `eta + shift`, to about 1e-13."""
+    # Three short loops keep more work in flight than one long chain of dependent operations.
     for i in range(len(eta)):
-        x = eta[i] + shift
-        e = _exp_of_negative(-abs(x))
+        softplus[i] = _exp_of_negative(-abs(eta[i] + shift))
+    for i in range(len(eta)):
+        e = softplus[i]
         shared = 1 / ((1 + e) * (2 + e))  # one division serves both results
-        z = e * (1 + e) * shared
+        sigmoid[i] = (1.0 if eta[i] + shift > 0 else e) * (2 + e) * shared
+        softplus[i] = e * (1 + e) * shared
+    for i in range(len(eta)):
+        x, z = eta[i] + shift, softplus[i]
         s = z * z
         q = s * s
         even = _L[0] + q * (_L[2] + q * (_L[4] + q * _L[6]))
         odd = _L[1] + q * (_L[3] + q * (_L[5] + q * _L[7]))
         softplus[i] = (x if x > 0 else 0.0) + z * (even + s * odd)
-        sigmoid[i] = (1.0 if x > 0 else e) * (2 + e) * shared
 
 
 @inner

@@ -86,7 +86,7 @@ class CoLBM(BaseEstimator):
         n_init: int = 4,
         split_merge: bool = True,
         max_iter: int = 1000,
-        tol: float = 1e-7,
+        tol: float = 1e-6,
         random_state: Any = 0,
         n_jobs: int | None = None,
     ) -> None:

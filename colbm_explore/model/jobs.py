@@ -61,6 +61,7 @@ class Workers:
         self._shared, self._should_stop = shared, should_stop
         backend = get_active_backend(prefer="threads")[0]
         self._share_memory = getattr(backend, "supports_sharedmem", False)
+        self.threads = self.count if self._share_memory else 1  # for work that stays in this process
         if self.count > 1 and hasattr(backend, "client"):
             # joblib would scatter it, and scattered data dies with its worker. A task's result is made again.
             with warnings.catch_warnings():

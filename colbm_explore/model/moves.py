@@ -8,10 +8,15 @@ from functools import cached_property
 import numpy as np
 
 from ..data.bitmatrix import Axis
-from ..kernels.geometry import bisect_classes
-from .products import sum_over_missing
+from ..kernels.geometry import bisect_classes, likeliest
+from .offsets import smoothed_frequencies
+from .products import Sums
 from .run import Run
 from .task import Task
+
+# Both estimates ignore the refit, so a move is tried unless its cost far exceeds its gain.
+_OPTIMISM = 3.0
+_SLACK = 5.0
 
 
 class Side:
@@ -25,7 +30,7 @@ class Side:
             (state.r, state.column_logits) if self.axis else (state.t, state.row_logits)
         )
         self.classes = len(self.probabilities)
-        self.labels = self.logits.argmax(axis=0)
+        self.labels = likeliest(self.logits)
 
     @cached_property
     def merge_costs(self) -> np.ndarray:
@@ -52,11 +57,10 @@ class Side:
         """Each column's sums, scaled to have unit noise in its own cluster."""
         state, task = self.run.state, self.task
         g, _, size = state.beta.shape
-        ones, observed = task.bits.counts("columns")
-        frequencies = (ones + 0.5) / (observed + 1)
-        sums, weights = state.column_sums, np.ones(len(ones))
+        frequencies = smoothed_frequencies(task.bits)
+        sums, weights = state.column_sums, np.ones(len(frequencies))
         if task.bits.has_missing:
-            sums = sums + frequencies * sum_over_missing(task.bits, "columns", state.column_sums_seen)
+            sums = sums + frequencies * Sums(task.bits, "columns").over_missing(state.column_sums_seen)
         if task.column_offsets:
             weights = frequencies * (1 - frequencies)
             sums = (sums - frequencies * state.column_sums_seen.sum(axis=1)[:, None]) / weights
@@ -122,7 +126,7 @@ class Side:
             return
         costs, gains = self.merge_costs[:, None], self.splits[1]
         promise = gains - 0.5 * costs
-        hopeful = (gains > 1e-3) & (4 * gains + 10 > costs) & ~np.eye(self.classes, dtype=bool)
+        hopeful = (gains > 1e-3) & (_OPTIMISM * gains + _SLACK > costs) & ~np.eye(self.classes, dtype=bool)
         pairs = np.argwhere(hopeful)
         for merge, split in pairs[np.argsort(-promise[hopeful].round(3), kind="stable")]:
             yield int(merge), int(split)

@@ -10,10 +10,15 @@ from ..data.bitmatrix import BitMatrix
 _ERROR = 1e-5  # a bound on the error in one cell's log-likelihood; errors of both signs mostly cancel
 
 
-def frequency_offsets(bits: BitMatrix) -> np.ndarray:
-    """The logit of each column's frequency. Half a one and half a zero keep constant columns finite."""
+def smoothed_frequencies(bits: BitMatrix) -> np.ndarray:
+    """Each column's frequency, with half a one and half a zero added, so that none is 0, 1 or undefined."""
     ones, observed = bits.counts("columns")
-    return np.log((ones + 0.5) / (observed - ones + 0.5))
+    return (ones + 0.5) / (observed + 1)
+
+
+def frequency_offsets(bits: BitMatrix) -> np.ndarray:
+    frequencies = smoothed_frequencies(bits)
+    return np.log(frequencies / (1 - frequencies))
 
 
 def interpolation(offsets: np.ndarray, error: float = _ERROR) -> tuple[np.ndarray, np.ndarray]:

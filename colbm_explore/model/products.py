@@ -4,27 +4,44 @@ import numpy as np
 
 from ..data.bitmatrix import Axis, BitMatrix
 from ..kernels.products import multiply
-from .task import shares
-
-Chosen = np.ndarray | slice
-_ALL = slice(None)
+from ..kernels.threads import in_bands
 
 
-def sum_over_ones(bits: BitMatrix, lines: Axis, weights: np.ndarray, chosen: Chosen = _ALL) -> np.ndarray:
-    """For each chosen row (or column), the sums of `weights` (q × its cells) over its ones: q × lines."""
-    return _product(bits.planes(lines).ones[chosen], shares(bits)[0], weights)
+def shares(bits: BitMatrix) -> tuple[float, float]:
+    """The shares of all cells that are 1, and that are missing."""
+
+    def count() -> tuple[float, float]:
+        ones, observed = bits.counts("columns")
+        cells = bits.shape[0] * bits.shape[1]
+        return float(ones.sum() / cells), float(1 - observed.sum() / cells)
+
+    return bits.remember("shares", count)
 
 
-def sum_over_missing(bits: BitMatrix, lines: Axis, weights: np.ndarray, chosen: Chosen = _ALL) -> np.ndarray:
-    return _product(bits.planes(lines).missing[chosen], shares(bits)[1], weights)
+class Sums:
+    """For each row (or column), or the chosen ones, sums of weights over its cells: q × cells in, q × lines out."""
 
+    def __init__(self, bits: BitMatrix, lines: Axis, chosen: np.ndarray | None = None, threads: int = 1) -> None:
+        self._ones, self._missing = (plane if chosen is None else plane[chosen] for plane in bits.planes(lines))
+        self._shares, self._threads = shares(bits), threads
 
-def sum_over_observed(bits: BitMatrix, lines: Axis, weights: np.ndarray, chosen: Chosen = _ALL) -> np.ndarray:
-    return weights.sum(axis=1)[:, None] - sum_over_missing(bits, lines, weights, chosen)
+    def over_ones(self, weights: np.ndarray) -> np.ndarray:
+        return self._product(self._ones, self._shares[0], weights)
 
+    def over_missing(self, weights: np.ndarray) -> np.ndarray:
+        return self._product(self._missing, self._shares[1], weights)
 
-def _product(plane: np.ndarray, density: float, weights: np.ndarray) -> np.ndarray:
-    out = np.zeros((len(weights), len(plane)))
-    if plane.size:
-        multiply(plane, density, np.require(weights, float, "CW"), out, 0)
-    return out
+    def over_observed(self, weights: np.ndarray) -> np.ndarray:
+        return weights.sum(axis=1)[:, None] - self.over_missing(weights)
+
+    def _product(self, plane: np.ndarray, density: float, weights: np.ndarray) -> np.ndarray:
+        out = np.zeros((len(weights), len(plane)))
+        if plane.size:
+            weights = np.require(weights, float, "CW")
+            in_bands(
+                lambda first, last: multiply(plane[first:last], density, weights, out, first),
+                len(plane),
+                plane.size,
+                self._threads,
+            )
+        return out

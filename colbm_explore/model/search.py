@@ -13,8 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..data.bitmatrix import Axis
+from ..kernels.bem import CONVERGED
+from ..kernels.threads import at_once
 from . import starts
-from .jobs import Workers
+from .jobs import Work, Workers, finish
 from .moves import Side
 from .run import Run, new_state, one_hot
 from .task import Task
@@ -22,6 +25,8 @@ from .task import Task
 _ROUGH_TOLERANCE = 0.03  # nats: enough to rank starts and moves
 _LEAST_IMPROVEMENT = 0.1  # nats that a move must gain
 _EXACT_GAIN = 1e-11  # where Newton's method stops in the last polish
+# Each side, and how many of its most promising moves must fail before the search ends.
+_MOVES: tuple[tuple[Axis, str, int], ...] = (("columns", "clusters", 12), ("rows", "groups", 3))
 
 
 @dataclass(frozen=True)
@@ -41,8 +46,6 @@ class Settings:
     def rough_tolerance(self) -> float:
         return max(self.tolerance, _ROUGH_TOLERANCE)
 
-    def rng(self, *purpose: int) -> np.random.Generator:
-        return np.random.default_rng([self.seed, *purpose])
 
 
 class Event(NamedTuple):
@@ -62,7 +65,7 @@ def beats(challenger: Run, free_energy: float, settings: Settings) -> bool:
 
 
 def _starting_labels(task: Task, settings: Settings, start: int) -> tuple[np.ndarray, np.ndarray]:
-    g, d, rng = settings.g, settings.d, settings.rng(0, start)
+    g, d, rng = settings.g, settings.d, np.random.default_rng([settings.seed, 0, start + 1])
     if settings.init == "random":
         n, m = task.bits.shape
         return starts.random_labels(n, g, rng), starts.random_labels(m, d, rng)
@@ -100,44 +103,62 @@ def attempt(task: Task, settings: Settings, trial: Run, target: float = -math.in
     return trial
 
 
-def _proposals(task: Task, run: Run, rng: np.random.Generator) -> Iterator[tuple[str, Run]]:
-    g, d = run.shape
-    columns, rows = Side(task, run, "columns"), Side(task, run, "rows")
-    for side, name, patience in ((columns, "clusters", 12), (rows, "groups", 3)):
+def _proposals(task: Task, run: Run) -> Iterator[tuple[str, Run]]:
+    for lines, name, patience in _MOVES:
+        side = Side(task, run, lines)
         for merge, split in islice(side.candidates(), patience):
             yield f"merged two {name} and split another", side.changed(merge, split)
 
 
-def improve(task: Task, settings: Settings, run: Run, start: int = 0) -> Stage:
-    """Take moves for as long as one helps. An accepted move, with its own climb, counts as one iteration."""
-    rng = settings.rng(1)
-    while settings.split_merge and len(run.history) < settings.max_iter - 1:
-        for note, trial in _proposals(task, run, rng):
-            yield from attempt(task, settings, trial, target=run.free_energy)
+def _first_gain(task: Task, settings: Settings, run: Run, threads: int) -> Work[tuple[str, Run] | None]:
+    """The first proposal that beats the run. Threads only try the next ones early."""
+    proposals = _proposals(task, run)
+    while batch := list(islice(proposals, threads)):
+        attempts = [attempt(task, settings, trial, target=run.free_energy) for _, trial in batch]
+        if len(attempts) > 1:
+            at_once(finish, attempts)
+        yield from attempts[0]
+        for note, trial in batch:
             if beats(trial, run.free_energy, settings):
-                trial.history = [*run.history, trial.free_energy]
-                run = trial
-                yield Event(start, "move", run, note)
-                break
-        else:
+                return note, trial
+    return None
+
+
+def improve(task: Task, settings: Settings, run: Run, start: int = 0, threads: int = 1) -> Stage:
+    """Take moves for as long as one helps. An accepted move, with its own climb, counts as one iteration."""
+    while settings.split_merge and len(run.history) < settings.max_iter - 1:
+        gain = yield from _first_gain(task, settings, run, threads)
+        if gain is None:
             break
+        note, trial = gain
+        trial.history = [*run.history, trial.free_energy]
+        run = trial
+        yield Event(start, "move", run, note)
     return run
 
 
 def polish(task: Task, settings: Settings, run: Run, start: int = 0, pace: str | None = None) -> Stage:
     if len(run.history) >= settings.max_iter:
         yield Event(start, "iteration", run) if start < settings.n_init - 1 else None
-    for phase in run.climb(
-        task.problem, settings.tolerance, settings.max_iter, least_gain=_EXACT_GAIN, pace=pace
-    ):
+    for phase in run.climb(task.problem, settings.tolerance, settings.max_iter, pace=pace):
         yield Event(start, phase, run)
+    if run.outcome == CONVERGED and len(run.history) < settings.max_iter:
+        # One more iteration, with every β solved in full.
+        for phase in run.climb(task.problem, math.inf, settings.max_iter, least_gain=_EXACT_GAIN, pace=pace):
+            yield Event(start, phase, run)
     return run
 
 
 def search(task: Task, settings: Settings, pace: str | None = None, n_jobs: int | None = 1) -> Stage:
     """The whole fit. Neither `pace` nor `n_jobs` changes its result."""
-    jobs = None
+    jobs, threads = None, 1
     if n_jobs != 1 and (workers := Workers(task, n_jobs)).count > 1:
+        threads = workers.threads
+        if threads > 1:  # what every start needs is made first, by all the threads
+            task.bits.planes("rows", threads)
+            task.bits.planes("columns", threads)
+            if settings.g > 1 and settings.init == "structured":
+                starts.row_scores(task, settings.g, threads)
         jobs = workers.map(_start_job, [(settings, start) for start in range(settings.n_init)])
     best, winner = None, 0
     for start in range(settings.n_init):
@@ -147,6 +168,6 @@ def search(task: Task, settings: Settings, pace: str | None = None, n_jobs: int 
     assert best is not None
     if jobs:
         next(jobs, None)
-        best = best.copy()  # arrays from another process may be read-only
-    best = yield from improve(task, settings, best, winner)
+        best = best if threads > 1 else best.copy()  # arrays from another process may be read-only
+    best = yield from improve(task, settings, best, winner, threads)
     return (yield from polish(task, settings, best, winner, pace))

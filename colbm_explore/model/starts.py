@@ -4,8 +4,8 @@ import numpy as np
 
 from ..data.bitmatrix import BitMatrix
 from ..kernels.geometry import k_means, orthonormalise
-from .products import sum_over_observed, sum_over_ones
-from .run import one_hot
+from .offsets import smoothed_frequencies
+from .products import Sums
 from .task import Task
 
 _POWER_ITERATIONS = 3
@@ -29,37 +29,33 @@ def cluster(
     return best
 
 
-def _smoothed_frequencies(bits: BitMatrix) -> np.ndarray:
-    ones, observed = bits.counts("columns")
-    return (ones + 0.5) / (observed + 1)
-
-
-def _centred_by_column(bits: BitMatrix, weights: np.ndarray) -> np.ndarray:
+def _centred_by_column(bits: BitMatrix, weights: np.ndarray, threads: int = 1) -> np.ndarray:
     """Weights (q × n) times the matrix less its column means; a missing cell adds nothing."""
-    expected = _smoothed_frequencies(bits) * sum_over_observed(bits, "columns", weights)
-    return sum_over_ones(bits, "columns", weights) - expected
+    sums = Sums(bits, "columns", threads=threads)
+    return sums.over_ones(weights) - smoothed_frequencies(bits) * sums.over_observed(weights)
 
 
-def _centred_by_row(bits: BitMatrix, weights: np.ndarray) -> np.ndarray:
-    expected = sum_over_observed(bits, "rows", weights * _smoothed_frequencies(bits))
-    return sum_over_ones(bits, "rows", weights) - expected
+def _principal_components(bits: BitMatrix, rank: int, standardised: bool, threads: int) -> np.ndarray:
+    """The rows' leading scores (rank × n), by subspace iteration on the packed bits."""
+    frequencies, sums = smoothed_frequencies(bits), Sums(bits, "rows", threads=threads)
+    scale = 1 / np.sqrt(frequencies * (1 - frequencies)) if standardised else 1.0
+
+    def project(axes: np.ndarray) -> np.ndarray:
+        return sums.over_ones(scale * axes) - sums.over_observed(scale * axes * frequencies)
+
+    scores = project(np.random.default_rng(0).standard_normal((rank, bits.shape[1])))
+    for _ in range(_POWER_ITERATIONS):
+        axes = scale * _centred_by_column(bits, scores, threads)
+        orthonormalise(axes)
+        scores = project(axes)
+    rotation = np.linalg.eigh(np.einsum("ai,bi->ab", scores, scores))[1][:, ::-1]
+    return np.einsum("ab,ai->bi", rotation, scores)
 
 
-def row_scores(task: Task, g: int) -> np.ndarray:
-    """The rows' leading principal components, in units of a cell's noise. They do not depend on y or the seed."""
-    bits, rank = task.bits, 4 * ((g + 7) // 4)
-    key = ("row scores", rank, task.column_offsets)
-    if key not in bits.memo:
-        variances = _smoothed_frequencies(bits) * (1 - _smoothed_frequencies(bits))
-        scale = 1 / np.sqrt(variances if task.column_offsets else variances.mean())
-        axes = np.random.default_rng(0).standard_normal((rank, bits.shape[1]))
-        for _ in range(_POWER_ITERATIONS):
-            axes = scale * _centred_by_column(bits, _centred_by_row(bits, scale * axes))
-            orthonormalise(axes)
-        scores = _centred_by_row(bits, scale * axes)
-        rotation = np.linalg.eigh(np.einsum("ai,bi->ab", scores, scores))[1][:, ::-1]
-        bits.memo[key] = np.einsum("ab,ai->bi", rotation, scores)
-    return bits.memo[key]
+def row_scores(task: Task, g: int, threads: int = 1) -> np.ndarray:
+    """Enough principal components for g groups. They depend on neither y nor the seed, so fits share them."""
+    key = (4 * ((g + 7) // 4), task.column_offsets)
+    return task.bits.remember(("components", key), lambda: _principal_components(task.bits, *key, threads))
 
 
 def structured_rows(task: Task, g: int, start: int, rng: np.random.Generator) -> np.ndarray:
@@ -71,7 +67,9 @@ def structured_rows(task: Task, g: int, start: int, rng: np.random.Generator) ->
     ahead = task.design[: len(task.design) if detrended else 0]
     scores = np.vstack([ahead, row_scores(task, g)[:kept]])
     orthonormalise(scores)
-    points = np.vstack([np.sqrt(n) * scores[len(ahead) :], np.sqrt(task.covariate_weight) * task.design[1:]])
+    # Under a heavy weight, half the starts still listen to the matrix.
+    weight = min(task.covariate_weight, 1) if start % 2 else task.covariate_weight
+    points = np.vstack([np.sqrt(n) * scores[len(ahead) :], np.sqrt(weight) * task.design[1:]])
     return cluster(points, np.ones(n), g, rng, tries=2)
 
 
@@ -80,7 +78,7 @@ def structured_columns(task: Task, t: np.ndarray, d: int, rng: np.random.Generat
     bits = task.bits
     basis = (t[:, None] * task.design).reshape(-1, t.shape[1])
     orthonormalise(basis)
-    frequencies = _smoothed_frequencies(bits)
+    frequencies = smoothed_frequencies(bits)
     points = _centred_by_column(bits, basis)
     if task.column_offsets:
         # An effect on the logit scale moves a column's ones in proportion to its variance.
@@ -88,10 +86,3 @@ def structured_columns(task: Task, t: np.ndarray, d: int, rng: np.random.Generat
         return cluster(points / variances, variances, d, rng, tries=4)
     points += basis.sum(axis=1)[:, None] * frequencies
     return cluster(points, np.ones(bits.shape[1]), d, rng, tries=4)
-
-
-def structured(
-    task: Task, g: int, d: int, start: int, rng: np.random.Generator
-) -> tuple[np.ndarray, np.ndarray]:
-    rows = structured_rows(task, g, start, rng)
-    return rows, structured_columns(task, one_hot(rows, g), d, rng)

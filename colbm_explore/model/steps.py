@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ..kernels.geometry import likeliest
 from .run import Run
 from .search import Event
 from .task import Task
@@ -38,10 +39,11 @@ class Step:
 def canonical_labels(task: Task, run: Run) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """Row labels, column labels, and the run's own number for each group and each cluster."""
     state, (g, d) = run.state, run.shape
-    rows, columns = state.t.argmax(axis=0), state.r.argmax(axis=0)
-    groups = task.bits.order_by_density("rows", rows, g)
+    rows, columns = likeliest(state.t), likeliest(state.r)
     if state.means.size:
-        groups = groups[np.argsort(state.means[groups, 0], kind="stable")]
+        groups = np.argsort(state.means[:, 0], kind="stable")
+    else:
+        groups = task.bits.order_by_density("rows", rows, g)
     clusters = task.bits.order_by_density("columns", columns, d)
     return np.argsort(groups)[rows], np.argsort(clusters)[columns], groups, clusters
 

@@ -9,6 +9,7 @@ import numpy as np
 from ..data.bitmatrix import BitMatrix
 from ..kernels.state import Problem
 from .offsets import frequency_offsets, interpolation
+from .products import shares
 
 _LEAST_SPREAD = 0.01
 
@@ -76,13 +77,6 @@ def design_of(covariates: np.ndarray) -> np.ndarray:
     design = np.ones((1 + covariates.shape[1], len(covariates)))
     design[1:] = covariates.T
     return design
-
-
-def shares(bits: BitMatrix) -> tuple[float, float]:
-    """The shares of all cells that are 1, and that are missing."""
-    ones, observed = bits.counts("columns")
-    cells = bits.shape[0] * bits.shape[1]
-    return float(ones.sum() / cells), float(1 - observed.sum() / cells)
 
 
 def problem_of(
