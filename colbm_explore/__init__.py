@@ -8,7 +8,9 @@ from .errors import InputError
 if TYPE_CHECKING:
     from . import plots
     from .analysis.association import associate
+    from .analysis.export import to_csv
     from .analysis.scores import influence
+    from .analysis.uncertainty import coefficients, stability
     from .data.dataset import Dataset
     from .data.examples import example
     from .data.loading import load
@@ -26,6 +28,7 @@ _HOMES = {
     "Dataset": "data.dataset",
     "Explorer": "widgets.explorer",
     "associate": "analysis.association",
+    "coefficients": "analysis.uncertainty",
     "example": "data.examples",
     "explore": "widgets.explorer",
     "influence": "analysis.scores",
@@ -33,6 +36,8 @@ _HOMES = {
     "load_model": "model.saving",
     "select": "model.selection",
     "simulate": "data.simulation",
+    "stability": "analysis.uncertainty",
+    "to_csv": "analysis.export",
 }
 
 __all__ = [
@@ -41,6 +46,7 @@ __all__ = [
     "Explorer",
     "InputError",
     "associate",
+    "coefficients",
     "example",
     "explore",
     "influence",
@@ -49,6 +55,8 @@ __all__ = [
     "plots",
     "select",
     "simulate",
+    "stability",
+    "to_csv",
 ]
 
 
