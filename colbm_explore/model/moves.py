@@ -15,7 +15,8 @@ from .run import Run
 from .task import Task
 
 # Both estimates ignore the refit, so a move is tried unless its cost far exceeds its gain.
-_OPTIMISM = 3.0
+# New groups gain more from it than new clusters do, since the columns regroup around them.
+_OPTIMISM = {"rows": 10.0, "columns": 3.0}
 _SLACK = 5.0
 
 
@@ -126,7 +127,7 @@ class Side:
             return
         costs, gains = self.merge_costs[:, None], self.splits[1]
         promise = gains - 0.5 * costs
-        hopeful = (gains > 1e-3) & (_OPTIMISM * gains + _SLACK > costs) & ~np.eye(self.classes, dtype=bool)
+        hopeful = (gains > 1e-3) & (_OPTIMISM[self.lines] * gains + _SLACK > costs) & ~np.eye(self.classes, dtype=bool)
         pairs = np.argwhere(hopeful)
         for merge, split in pairs[np.argsort(-promise[hopeful].round(3), kind="stable")]:
             yield int(merge), int(split)

@@ -95,7 +95,7 @@ class Run:
     def begin(self, problem: Problem) -> None:
         """Fit the parameters to the labels. The objective leaves out their entropy, which is 0 if they are hard."""
         self.state.entropies[:] = 0
-        self.free_energy = half_step(problem, self.state, bem.START, least_gain=0.01)
+        self.free_energy = half_step(problem, self.state, bem.START, least_gain=0.3)
 
     def climb(
         self,
@@ -112,7 +112,7 @@ class Run:
         `pace` is "half-step", "iteration", or None for as many iterations as take a moment. It changes no result.
         """
         if least_gain is None:
-            least_gain = tolerance / (4 * math.prod(self.shape))
+            least_gain = tolerance / math.sqrt(math.prod(self.shape))
         work = self.state.softplus.size + self.state.trials.size + problem.row_ones.size
         stride = 1 if pace else max(1, int(_TERMS_PER_CALL / work))
         entries = np.empty(stride)

@@ -22,11 +22,11 @@ from .moves import Side
 from .run import Run, new_state, one_hot
 from .task import Task
 
-_ROUGH_TOLERANCE = 0.03  # nats: enough to rank starts and moves
-_LEAST_IMPROVEMENT = 0.1  # nats that a move must gain
+_ROUGH_TOLERANCE = 0.05  # nats: enough to rank starts and moves
+_LEAST_IMPROVEMENT = 0.25  # nats that a move must gain
 _EXACT_GAIN = 1e-11  # where Newton's method stops in the last polish
 # Each side, and how many of its most promising moves must fail before the search ends.
-_MOVES: tuple[tuple[Axis, str, int], ...] = (("columns", "clusters", 12), ("rows", "groups", 3))
+_MOVES: tuple[tuple[Axis, str, int], ...] = (("columns", "clusters", 8), ("rows", "groups", 3))
 
 
 @dataclass(frozen=True)

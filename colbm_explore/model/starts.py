@@ -58,18 +58,30 @@ def row_scores(task: Task, g: int, threads: int = 1) -> np.ndarray:
     return task.bits.remember(("components", key), lambda: _principal_components(task.bits, *key, threads))
 
 
+def _view_of_rows(task: Task, g: int, start: int, rng: np.random.Generator) -> np.ndarray:
+    """Coordinates for the rows. Each start takes another view of the components, to reach another optimum."""
+    scores, n = row_scores(task, g), task.bits.shape[0]
+    if start == 3:  # every component at its own size, in units of a cell's noise
+        frequencies = smoothed_frequencies(task.bits)
+        return scores if task.column_offsets else scores / np.sqrt(np.mean(frequencies * (1 - frequencies)))
+    if start < 3:
+        scores = scores[: (g, g + 1, g - 1)[start]]
+    else:
+        scores = np.einsum("ab,bi->ai", rng.standard_normal((g - 1, len(scores))), scores)
+    trend = task.design[: len(task.design) if start in (1, 2) else 0]
+    whitened = np.vstack([trend, scores])
+    orthonormalise(whitened)
+    return np.sqrt(n) * whitened[len(trend) :]
+
+
 def structured_rows(task: Task, g: int, start: int, rng: np.random.Generator) -> np.ndarray:
+    """k-means on the leading principal components of the matrix, beside the covariates."""
     n = task.bits.shape[0]
     if g == 1:
         return np.zeros(n, np.int64)
-    # Starts differ in how many components they trust, and in whether y's own trend is taken out of them.
-    kept, detrended = ((g, False), (g + 1, True), (g - 1, True), (g + 2, False))[start % 4]
-    ahead = task.design[: len(task.design) if detrended else 0]
-    scores = np.vstack([ahead, row_scores(task, g)[:kept]])
-    orthonormalise(scores)
     # Under a heavy weight, half the starts still listen to the matrix.
     weight = min(task.covariate_weight, 1) if start % 2 else task.covariate_weight
-    points = np.vstack([np.sqrt(n) * scores[len(ahead) :], np.sqrt(weight) * task.design[1:]])
+    points = np.vstack([_view_of_rows(task, g, start, rng), np.sqrt(weight) * task.design[1:]])
     return cluster(points, np.ones(n), g, rng, tries=2)
 
 
