@@ -145,9 +145,9 @@ def _most_common(counts: np.ndarray, alleles: Sequence[Sequence[str]]) -> tuple[
     base = counts.argmax(axis=1)
     is_top = (counts == counts.max(axis=1, keepdims=True)) & (counts > 0)
     guesses = 0
-    for marker in np.flatnonzero(is_top.sum(axis=1) > 1):
+    for marker in np.flatnonzero(is_top.sum(axis=1) > 1).tolist():
         tied = []
-        for at in np.flatnonzero(is_top[marker]):
+        for at in np.flatnonzero(is_top[marker]).tolist():
             name = alleles[marker][at]
             if name.startswith(NOT):
                 named = name.removeprefix(NOT)

@@ -141,8 +141,8 @@ def match(
                 near_miss = f"Did not match {alike}, as by a spreadsheet or R. If they are the same, {fix}."
 
     rows = np.flatnonzero(found >= 0)
-    no_traits = [ids[row] for row in np.flatnonzero(found < 0)]
-    no_genotype = [trait_ids[row] for row in np.setdiff1d(np.arange(len(trait_ids)), found)]
+    no_traits = [ids[row] for row in np.flatnonzero(found < 0).tolist()]
+    no_genotype = [trait_ids[row] for row in np.setdiff1d(np.arange(len(trait_ids)), found).tolist()]
     rounded = _rounding([*no_traits, *no_genotype])
     if not len(rows):
         raise InputError(
@@ -157,4 +157,6 @@ def match(
     if no_genotype:
         line += f" Dropped {len(no_genotype):,} not in {where} (no genotype): {some(no_genotype, 3)}."
     notes += doubt_rounded(trait_ids) + ([Doubt(near_miss)] if near_miss else [])
+    if len(no_traits) == len(no_genotype) == 1 and {*no_traits, *no_genotype} == {"0", str(len(ids))}:
+        notes.append(Doubt("One side's IDs count from 0 and the other's from 1: rows may be off by one."))
     return Match(rows, found[rows], [line.replace("….", "…"), *notes])

@@ -16,6 +16,7 @@ from . import join
 from .coding import code
 from .dataset import Dataset
 from .readers.formats import existing, open_files
+from .readers.names import is_id
 from .report import Doubt, counted, some
 from .request import Request, as_texts, require_choice
 from .samples import Samples, Trait, doubt_missing_codes, find_name, transformed
@@ -170,6 +171,8 @@ def _join(samples: Samples, traits: Samples | None, request: Request) -> _Rows:
     if key is None:
         request.notes.append("No column holds IDs, so the rows are numbered from 0.")
         key = join.Key("", list(map(str, positions)))
+    elif key.name and not is_id(key.name):
+        request.notes.append(f"The row IDs come from {key.name!r}.")
     if "" in key.ids:
         raise InputError(
             f"{samples.where}: sample number {key.ids.index('') + 1} has no ID. Give it one, remove it, "

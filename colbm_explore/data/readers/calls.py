@@ -11,7 +11,7 @@ from ..coding import Calls, distinct_calls, markers_per_chunk
 from ..report import some
 from ..request import Request
 from ..samples import any_number
-from .cells import NO, PED, WITH_GAPS, YES, Style, respeller
+from .cells import INDICES, NO, PED, WITH_GAPS, YES, Call, Style, respeller
 from .tables import Table
 
 
@@ -40,30 +40,16 @@ def table_calls(
         if paired:
             chunk = chunk[::2]
             codes, pairs = distinct_calls(np.stack([codes[::2], codes[1::2]]))
+            halves = ["0" if word != "-" and style.read(word) == () else word for word in spelled]
             words = [f"{words[a]} {words[b]}" for a, b in pairs]
-            spelled = [
-                "/".join(
-                    "0" if style.read(spelled[at]) == () and spelled[at] != "-" else spelled[at]
-                    for at in pair
-                )
-                for pair in pairs
-            ]
+            spelled = [f"{halves[a]}/{halves[b]}" for a, b in pairs]
         named = alleles and alleles[done : done + len(chunk)]
         done += len(chunk)
 
         calls = list(map(style.read, spelled))
-        if style in WITH_GAPS:
-            with_gaps = list(map(WITH_GAPS[style].read, spelled))
-            if with_gaps != calls:
-                if style is PED:  # "- -" is a deletion only where some sample has one copy of it
-                    is_mixed = np.array(
-                        [bool(call) and "-" in call and len(set(call)) > 1 for call in with_gaps]
-                    )  # type: ignore[operator, arg-type]
-                    has_gap = is_mixed[codes].any(axis=1)
-                else:
-                    has_gap = np.array(["-" in marker for marker in named or [()] * len(chunk)])
-                codes = codes + len(calls) * has_gap[:, None]
-                calls += with_gaps
+        if style in WITH_GAPS and (with_gaps := list(map(WITH_GAPS[style].read, spelled))) != calls:
+            codes = codes + len(calls) * _has_gap(codes, with_gaps, style, named)[:, None]
+            calls += with_gaps
         if None in calls and (is_stray := np.array([call is None for call in calls])[codes]).any():
             record, at = np.argwhere(is_stray.T)[0]
             value = some([words[codes[at, record] % len(words)]])
@@ -72,6 +58,16 @@ def table_calls(
                 f"if it means missing pass missing_values=[{value}]. {advice}".strip()
             )
         yield _numbered(codes, [call or () for call in calls], style, named)
+
+
+def _has_gap(
+    codes: np.ndarray, calls: list[Call], style: Style, named: Sequence[Sequence[str]] | None
+) -> np.ndarray:
+    """Flag the markers at which "-" is a deletion: the file says so, or a .ped has it beside a base."""
+    if style is PED:
+        is_mixed = np.array([call is not None and 0 < call.count("-") < len(call) for call in calls])
+        return is_mixed[codes].any(axis=1)
+    return np.array(["-" in marker for marker in named or [()] * len(codes)])
 
 
 def _numbered(
@@ -83,7 +79,7 @@ def _numbered(
     if style.reference == NO:
         genotypes = [tuple(int(allele == YES) for allele in call) for call in distinct]
         return Calls(codes, genotypes, named or [(NO, YES)] * len(codes))
-    if style.reference == "0" and named:
+    if style is INDICES and named:
         genotypes = [tuple(map(int, call)) for call in distinct]
         numbers = list(map(str, range(1 + max(max(call, default=0) for call in genotypes))))
         return Calls(codes, genotypes, [[*marker, *numbers[len(marker) :]] for marker in named])

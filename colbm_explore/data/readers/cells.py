@@ -19,7 +19,7 @@ _FLAGS = dict.fromkeys(["TRUE", "T", "YES", "Y", "PRESENT", "+"], (YES,))
 _FLAGS |= dict.fromkeys(["FALSE", "F", "NO", "N", "ABSENT", "-"], (NO,))
 _SEPARATOR = re.compile(r"\s*[/|:_ ]\s*")
 _ALLELE = re.compile(r"[ACGT]+|[BDI*+-]|DEL|INS|<.+>")
-_INDICES = re.compile(r"((?:[0-9]+|\.)(?:[/|](?:[0-9]+|\.))+)(?::.*)?")
+_INDICES = re.compile(r"((?:[0-9]{1,2}|\.)(?:[/|](?:[0-9]{1,2}|\.))+)(?::.*)?")
 _NO_ALLELE = frozenset("N0.?-")
 
 

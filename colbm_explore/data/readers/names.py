@@ -29,7 +29,7 @@ _ANNOTATIONS = {
     "alt": "alt|alternate|altallele",
     "counted": "counted",
     "other": "allele[012ab]|major|minor|cm|strand|assembly|center|protlsid|assaylsid|panel|panellsid|qccode"
-    "|qual|filter|info|format|maf|gene|lg",
+    "|qual|filter|info|format|maf|gene|lg|taxonomy",
 }
 
 
@@ -38,7 +38,16 @@ def plain(name: str) -> str:
 
 
 def is_id(name: str) -> bool:
-    return bool(_ID.fullmatch(plain(name)) or _ENDS_IN_ID.search(name))
+    return bool(_ID.fullmatch(plain(name)) or _ENDS_IN_ID.search(name)) or name in ("<Trait>", "<Marker>")
+
+
+def is_surely_id(name: str) -> bool:
+    """Not "site" or "line", which many samples may share."""
+    return (
+        is_id(name)
+        and plain(name).endswith("id")
+        and not re.match("fam|[mf]ather|mother|site|plot", plain(name))
+    )
 
 
 def is_row_number(name: str) -> bool:
@@ -71,7 +80,9 @@ def stem(name: str) -> str | None:
     return found[1].casefold() if found else None
 
 
-def common_stem(names: Sequence[str]) -> str | None:
+def common_stem(names: Sequence[str], share: float) -> str | None:
+    """The stem that this share of the names have; half will do for one as telling as "rs"."""
     stems = Counter(found for name in names if (found := stem(name)) is not None)
     top, count = stems.most_common(1)[0] if stems else (None, 0)
-    return top if count >= max(2, len(names) / 2) else None
+    share = 0.5 if _MARKER_NAME.fullmatch(f"{top}1") else share
+    return top if count >= max(2, share * len(names)) else None

@@ -23,7 +23,7 @@ from .traits import phenotype_names, samples_of
 BED_MAGIC = b"\x6c\x1b"
 _PEDIGREE = ["FID", "IID", "father", "mother", "sex", "phenotype"]
 _RAW_HEADER = ["fid", "iid", "pat", "mat", "sex", "phenotype"]
-_RAW_NAME = re.compile(r"(.+)_([^_(]+)(?:\(/(.+)\))?")
+_RAW_NAME = re.compile(r"(.+)_([ACGTacgt]+|[A-Z0-4*.+-]|HET|DEL|INS|<.+>)(?:\(/(.+)\))?")
 _BED_GENOTYPES = [(0, 0), (0, 1), (1, 1), ()]
 
 

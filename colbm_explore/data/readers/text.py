@@ -22,7 +22,7 @@ from ..request import Request
 T = TypeVar("T")
 Lines = Iterator[tuple[int, str]]  # the lines that are not blank, with their numbers
 
-_UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ\x00": lzma.open}
+_UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ\x00": lzma.open}
 _BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from functools import partial
+from string import ascii_letters
 
 from ...errors import InputError
 from ..report import counted, some
@@ -57,7 +58,7 @@ def _named(table: Table, name: str) -> int | None:
 
 
 def id_fields(table: Table, others: Iterable[int], request: Request) -> list[int]:
-    """The fields that could be the ID, the likeliest first: the first, those named so, and text in `others`."""
+    """The fields that could be the ID, by likelihood: the first, those named so, and text in `others`."""
     if table.records is not None or request.id_column is False:
         return []
     if request.id_column is not None and (name := find_name(str(request.id_column), table.names)) is not None:
@@ -69,36 +70,45 @@ def id_fields(table: Table, others: Iterable[int], request: Request) -> list[int
     }
     first = next((at for at, name in enumerate(table.names) if name or any(table.texts(at))), 0)
     named = [at for at, name in enumerate(table.names) if names.is_id(name)][:_MOST_ID_COLUMNS]
-    # What follows R's row numbers is as good as first.
-    leading = {first, first + 1} if _counts_rows(table, first) and table.names[first + 1 :] else {first}
-    ranks = {}
-    for at in {*leading, *named, *list(others)[:_MOST_ID_COLUMNS]}:
-        name, texts = table.names[at], [text for text in table.texts(at) if text]
-        if name in declared or not texts:
-            continue
-        distinct = set(texts)
-        share, is_text = len(distinct) / len(texts), not all(map(is_value, distinct))
-        if at == first and _counts_rows(table, at):
-            ranks[at] = 4
-        elif at in named:
-            if share > 0.5:
-                ranks[at] = 0 if names.plain(name) == "id" else 1
-            elif at == first and (is_text or names.plain(name) == "id"):
-                ranks[at] = 3
-        elif at == first and not name and table.has_header:
-            ranks[at] = 2
-        elif names.is_trait(name) and share < 1:
-            continue
-        elif is_text and at in leading:
-            if share > 0.5:
-                ranks[at] = 2
-        elif (is_text and len(distinct) == table.size and _are_names(distinct)) or (
-            at == first and share >= 0.9 and _are_serials(distinct)
-        ):
-            ranks[at] = 2
     # Row numbers would join by position, so they serve only where there is nothing else.
-    real = [at for at in ranks if ranks[at] < 4] or list(ranks)
-    return sorted(real, key=lambda at: (ranks[at], at))
+    numbering = [first] if counts_rows(table, first) else []
+    first = min(first + len(numbering), len(table.names) - 1)
+    ranks = {
+        at: _rank(table.names[at], table.texts(at), at == first, bool(numbering), request)
+        for at in {first, *named, *list(others)[:_MOST_ID_COLUMNS]} - set(numbering)
+        if table.names[at] not in declared
+    }
+    if table.has_header and not numbering and not table.names[first]:
+        ranks[first] = 2  # row names
+    return [at for _, at in sorted((rank, at) for at, rank in ranks.items() if rank)] or numbering
+
+
+def _rank(name: str, texts: list[str], is_first: bool, is_numbered: bool, request: Request) -> int:
+    """How likely a field is the ID: 1 the most, 0 not at all. IDs that repeat still count, to be refused."""
+    present = list(filter(None, texts))
+    distinct = set(present)
+    if not present:
+        return 0
+    share, is_text = len(distinct) / len(present), _are_names(distinct)
+    if names.plain(name) == "id":
+        return 1
+    if names.is_id(name):
+        if share == 1:
+            return 2
+        return 3 * (share > 0.5 or names.is_surely_id(name) or (is_first and not is_numbered and is_text))
+    if names.is_trait(name):
+        return 3 * (is_first and is_text and share == 1)
+    # Single letters can be calls, but a marker does not have a new one in every row.
+    is_lettered = share == 1 and distinct <= set(ascii_letters) and not distinct <= set("ACGTNF")
+    if is_first and (is_lettered or not all(map(is_value, distinct))):
+        return 2 * (share > (0.9 if is_numbered else 0.5))
+    if is_first and not is_numbered:
+        # Among counts, a first column of numbers is a species unless it looks like nothing but an ID.
+        is_count = request.coding == "presence" and present != sorted(
+            present, key=lambda text: (len(text), text)
+        )
+        return 3 * (share >= 0.9 and _are_serials(distinct) and not (is_count and min(map(len, present)) < 4))
+    return 3 * (is_text and len(distinct) == len(texts))
 
 
 def _are_names(texts: set[str]) -> bool:
@@ -111,13 +121,14 @@ def _are_serials(texts: set[str]) -> bool:
     return all(map(is_serial, texts)) and not texts <= {"0", "1", "2"}
 
 
-def _counts_rows(table: Table, at: int) -> bool:
-    """Whether a field holds the row numbers of R or pandas, which keep their gaps and order after a subset."""
+def counts_rows(table: Table, at: int) -> bool:
+    """Whether a field holds the row numbers of R or pandas, perhaps with the gaps that a subset leaves."""
     if not (table.has_header and names.is_row_number(table.names[at])):
         return False
     texts = table.texts(at)
-    is_count = re.compile(r"0|[1-9][0-9]{0,6}").fullmatch
-    return len(set(texts)) == len(texts) > 2 and all(map(is_count, texts))
+    if len(set(texts)) < len(texts) or not all(map(re.compile(r"0|[1-9][0-9]{0,9}").fullmatch, texts)):
+        return False
+    return max(map(int, texts)) <= 5 * len(texts) and (len(texts) > 2 or not table.names[at])
 
 
 def samples_of(table: Table, ids: list[int], traits: Iterable[int], request: Request) -> Samples:
@@ -127,14 +138,14 @@ def samples_of(table: Table, ids: list[int], traits: Iterable[int], request: Req
         samples.ids = {"": table.record_names} if table.has_header else {}
     family = _named(table, "fid")
     is_plink = len(ids) == 1 and names.plain(table.names[ids[0]]) == "iid"
-    if is_plink and family is not None:
+    if is_plink and family is not None and names.plain(str(request.id_column)) != "iid":
         samples.families = table.texts(family)
     is_tassel = any(text.casefold() in ("<trait>", "<phenotype>") for text in [table.names[0], *table.titles])
     codes = [*request.missing_values, *(["-9"] if is_plink else []), *(["-999"] if is_tassel else [])]
 
     for at in traits:
         name = table.names[at]
-        if not name or (is_plink and at in (family, ids[0])) or (not at and _counts_rows(table, at)):
+        if not name or (is_plink and at in (family, ids[0])) or (not at and counts_rows(table, at)):
             continue
         if name in samples.traits:
             if find_name(name, request.covariates):

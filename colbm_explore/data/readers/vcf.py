@@ -152,7 +152,8 @@ def _calls(
         records = _records(stack.enter_context(_opened(path, where)), place)
         for start in range(0, len(outline.lines), step := markers_per_chunk(n)):
             calls, alleles = [], []
-            for record in islice(records, step):
+            size = min(step, len(outline.lines) - start)
+            for record in islice(records, size):
                 markers["id"] += marker_ids([record.ID or ""], [record.CHROM], [record.POS])
                 markers["chromosome"].append(record.CHROM)
                 markers["position"].append(record.POS)
@@ -162,7 +163,7 @@ def _calls(
                 calls.append(record.genotype.array().T[:-1] if is_typed else np.full((1, n), _UNCALLED))
                 untyped += not is_typed
                 failed += record.FILTER is not None
-            if len(calls) < min(step, len(outline.lines) - start):
+            if len(calls) < size:
                 raise InputError(f"{place(start + len(calls))}: not a valid record. Correct or remove it.")
             copies = np.full((max(map(len, calls)), len(calls), n), _NO_COPY, np.int16)
             for at, call in enumerate(calls):

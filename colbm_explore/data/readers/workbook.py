@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import zipfile
+import zlib
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
@@ -41,7 +42,7 @@ def sheet_rows(path: Path, request: Request, wanted: list[str]) -> Iterator[Row]
                     )
                 names = [name]
             sheets = [sheet for sheet in map(book.get_sheet_by_name, names) if sheet.height]
-    except (CalamineError, zipfile.BadZipFile) as error:
+    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError) as error:
         raise InputError(
             f"{path.name} cannot be read as a workbook ({error}). If it is an archive, unpack it; "
             "if it is damaged or has a password, save it again."

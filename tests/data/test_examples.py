@@ -1,0 +1,111 @@
+import hashlib
+import socket
+import threading
+from functools import partial
+from http.server import HTTPServer, SimpleHTTPRequestHandler
+
+import numpy as np
+import pooch
+import pytest
+
+import colbm_explore as cx
+from colbm_explore.data import examples
+
+from .writers import Panel, cells, gzipped, saved, vcf
+
+
+@pytest.fixture(autouse=True)
+def offline(monkeypatch, tmp_path):
+    """Point the download at a loopback port that refuses, and the cache at the test's folder."""
+    monkeypatch.delenv("COLBM_EXPLORE_DATA", raising=False)
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr(pooch, "os_cache", lambda name: tmp_path / "cache" / name)
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        monkeypatch.setattr(examples, "_SORGHUM_URL", f"http://127.0.0.1:{unused.getsockname()[1]}/")
+        yield
+
+
+@pytest.fixture
+def stand_in(monkeypatch, tmp_path):
+    """Simulated files under the names of the real ones, with their checksums."""
+    panel, folder = Panel.simulate(), tmp_path / "upstream"
+    folder.mkdir()
+    rows = [["ID", "PlantHeight"], *([name, int(name)] for name in panel.ids)]
+    paths = [
+        gzipped(vcf(panel, folder)).rename(folder / "example_genotypes.vcf.gz"),
+        saved(folder / "example_phenotypes.csv", rows),
+    ]
+    checksums = {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in paths}
+    monkeypatch.setattr(examples, "_SORGHUM_SHA256", checksums)
+    return panel, folder
+
+
+@pytest.fixture
+def server(monkeypatch, stand_in):
+    with HTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=stand_in[1])) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        monkeypatch.setattr(examples, "_SORGHUM_URL", f"http://127.0.0.1:{server.server_port}/")
+        yield
+        server.shutdown()
+
+
+def test_permeability():
+    data = cx.example("permeability")
+    x = data.to_numpy()
+    assert data.shape == (165, 1107)
+    assert ((x.std(axis=0) == 0).sum(), np.unique(x, axis=1).shape[1]) == (38, 327)
+    assert np.corrcoef(x[:, data.column_ids.index("chem_fp_0006")], data.y[:, 0])[0, 1] == pytest.approx(
+        0.6, abs=0.01
+    )
+    assert "Kuhn and Johnson" in data.report
+    assert data.source == 'cx.example("permeability")'
+
+
+def test_malaria_like_says_that_it_is_simulated():
+    data = cx.example("malaria_like")
+    assert (data.shape, data.y.shape) == ((885, 45), (885, 1))
+    assert "simulated" in data.name
+    assert "simulated" in data.report
+
+
+def test_an_unknown_example_lists_the_others():
+    with pytest.raises(cx.InputError, match="'permeability', 'malaria_like', 'sorghum'"):
+        cx.example("iris")
+
+
+def test_sorghum_downloads_once(stand_in, server):
+    panel, folder = stand_in
+    assert cells(cx.example("sorghum")) == panel.expected()
+    (folder / "example_phenotypes.csv").unlink()
+    assert cx.example("sorghum").covariate_names == ["PlantHeight"]
+
+
+def test_sorghum_is_checked(stand_in, server, monkeypatch):
+    (stand_in[1] / "example_phenotypes.csv").write_text("ID,PlantHeight\n")
+    with pytest.raises(cx.InputError, match="could not be downloaded.*checksum"):
+        cx.example("sorghum")
+    monkeypatch.setenv("COLBM_EXPLORE_DATA", str(stand_in[1]))
+    with pytest.raises(cx.InputError, match="example_phenotypes.csv fails its checksum"):
+        cx.example("sorghum")
+
+
+def test_sorghum_offline(stand_in, monkeypatch, tmp_path):
+    with pytest.raises(cx.InputError, match="offline.*COLBM_EXPLORE_DATA"):
+        cx.example("sorghum")
+    monkeypatch.setenv("COLBM_EXPLORE_DATA", str(tmp_path))
+    with pytest.raises(cx.InputError, match="does not hold"):
+        cx.example("sorghum")
+    monkeypatch.setenv("COLBM_EXPLORE_DATA", str(stand_in[1]))
+    assert cells(cx.example("sorghum")) == stand_in[0].expected()
+
+
+def test_the_real_sorghum(public_data, monkeypatch):
+    monkeypatch.setenv("COLBM_EXPLORE_DATA", str(public_data))
+    data = cx.example("sorghum")
+    assert data.shape == (726, 6533)
+    x = data.to_numpy()
+    strength = np.abs((data.y[:, 0] - data.y.mean()) @ x) / np.maximum(x.std(axis=0), 1e-9)
+    top = data.column_info.iloc[np.argsort(-strength)[:3]]
+    assert set(top["chromosome"]) == {"Chr09"}
+    assert top["position"].between(60.7e6, 61e6).all()
