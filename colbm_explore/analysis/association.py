@@ -97,7 +97,9 @@ def associate(
     except Stopped:
         pass
     except KeyboardInterrupt:
-        warnings.warn(f"Interrupted: the p-values rest on {done} of the {permutations} shuffles.", stacklevel=2)
+        warnings.warn(
+            f"Interrupted: the p-values rest on {done} of the {permutations} shuffles.", stacklevel=2
+        )
     names = ("p_clustered", "p_evidence", "p_clustered_fwer", "p_evidence_fwer")
     for name, count in zip(names, reached, strict=True):
         table[name] = (1 + count) / (1 + done) if done else np.nan

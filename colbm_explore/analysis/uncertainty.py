@@ -83,7 +83,9 @@ def stability(
     n, m = data.shape
     drawn, rows_kept, columns_kept, agreements = np.zeros(n), np.zeros(n), np.zeros(m), []
     fits = workers.map(_resample_job, seeds)
-    for rows, groups, clusters in tqdm(fits, "Resampling", resamples, leave=False, unit="fit", disable=not progress):
+    for rows, groups, clusters in tqdm(
+        fits, "Resampling", resamples, leave=False, unit="fit", disable=not progress
+    ):
         pairs = (model.row_labels_[rows], groups), (model.column_labels_, clusters)
         drawn[rows] += 1
         rows_kept[rows] += _agree(*pairs[0])

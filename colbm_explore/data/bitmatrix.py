@@ -109,7 +109,9 @@ class BitMatrix:
         stored, length = self._planes, self._length(self._stored)
         if lines == self._stored:
             return stored
-        return self.remember(lines, lambda: Planes(*(_transposed(plane, length, threads) for plane in stored)))
+        return self.remember(
+            lines, lambda: Planes(*(_transposed(plane, length, threads) for plane in stored))
+        )
 
     def counts(self, lines: Axis) -> tuple[np.ndarray, np.ndarray]:
         """The number of ones, and of observed cells, in each row or column."""

@@ -68,7 +68,9 @@ class Workers:
                 warnings.filterwarnings("ignore", "Sending large graph")
                 self._shared = backend.client.submit(pickle.loads, pickle.dumps(shared), pure=False)
 
-    def map(self, function: Callable[..., Work[Result]], jobs: Sequence[Any]) -> Generator[Result, None, None]:
+    def map(
+        self, function: Callable[..., Work[Result]], jobs: Sequence[Any]
+    ) -> Generator[Result, None, None]:
         """Yield the result of `function(shared, job)` for each job, in order."""
         if self.count == 1:
             yield from (_run(function, self._shared, job, self._should_stop) for job in jobs)

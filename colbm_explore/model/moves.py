@@ -127,7 +127,11 @@ class Side:
             return
         costs, gains = self.merge_costs[:, None], self.splits[1]
         promise = gains - 0.5 * costs
-        hopeful = (gains > 1e-3) & (_OPTIMISM[self.lines] * gains + _SLACK > costs) & ~np.eye(self.classes, dtype=bool)
+        hopeful = (
+            (gains > 1e-3)
+            & (_OPTIMISM[self.lines] * gains + _SLACK > costs)
+            & ~np.eye(self.classes, dtype=bool)
+        )
         pairs = np.argwhere(hopeful)
         for merge, split in pairs[np.argsort(-promise[hopeful].round(3), kind="stable")]:
             yield int(merge), int(split)

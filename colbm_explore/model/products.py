@@ -21,8 +21,12 @@ def shares(bits: BitMatrix) -> tuple[float, float]:
 class Sums:
     """For each row (or column), or the chosen ones, sums of weights over its cells: q × cells in, q × lines out."""
 
-    def __init__(self, bits: BitMatrix, lines: Axis, chosen: np.ndarray | None = None, threads: int = 1) -> None:
-        self._ones, self._missing = (plane if chosen is None else plane[chosen] for plane in bits.planes(lines))
+    def __init__(
+        self, bits: BitMatrix, lines: Axis, chosen: np.ndarray | None = None, threads: int = 1
+    ) -> None:
+        self._ones, self._missing = (
+            plane if chosen is None else plane[chosen] for plane in bits.planes(lines)
+        )
         self._shares, self._threads = shares(bits), threads
 
     def over_ones(self, weights: np.ndarray) -> np.ndarray:

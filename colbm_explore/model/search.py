@@ -47,7 +47,6 @@ class Settings:
         return max(self.tolerance, _ROUGH_TOLERANCE)
 
 
-
 class Event(NamedTuple):
     """A point of the fit that a watcher sees. `run` goes on changing afterwards."""
 

@@ -44,7 +44,9 @@ class Selection:
     def table(self) -> pd.DataFrame:
         """A row for each cell: g, d, bic, free_energy, n_groups and n_clusters (those not empty), converged."""
         fitted = ["bic", "free_energy", "n_groups", "n_clusters", "converged"]
-        rows = [[*cell, *(getattr(model, f"{name}_") for name in fitted)] for cell, model in self.models.items()]
+        rows = [
+            [*cell, *(getattr(model, f"{name}_") for name in fitted)] for cell, model in self.models.items()
+        ]
         return pd.DataFrame(rows, columns=["g", "d", *fitted])
 
     def __repr__(self) -> str:
@@ -55,7 +57,9 @@ class Selection:
 def _sizes(name: str, sizes: Sizes, default_top: int) -> list[int]:
     if sizes is None:
         return list(range(1, default_top + 1))
-    values = sorted({whole_number(name, size, 1) for size in (sizes if isinstance(sizes, Iterable) else [sizes])})
+    values = sorted(
+        {whole_number(name, size, 1) for size in (sizes if isinstance(sizes, Iterable) else [sizes])}
+    )
     if not values:
         raise InputError(f"{name} holds no value to try. Give some, such as range(1, 5).")
     return values
@@ -79,11 +83,15 @@ def iter_select(
     data = as_dataset(data)
     options.pop("progress", None)
     if unknown := sorted(set(options) - set(CoLBM().get_params())):
-        raise InputError(f"{unknown[0]!r} is not an option of CoLBM. Choose from {', '.join(CoLBM().get_params())}.")
+        raise InputError(
+            f"{unknown[0]!r} is not an option of CoLBM. Choose from {', '.join(CoLBM().get_params())}."
+        )
     if not isinstance(options.get("init", ""), str):
         raise InputError('Starting labels suit one g and d only. Give init="structured" or "random".')
     options["random_state"] = seed_of(random_state)
-    settings = {cell: settings_of(CoLBM(*cell, **options), data.shape) for cell in product(*_grid(data, g, d))}
+    settings = {
+        cell: settings_of(CoLBM(*cell, **options), data.shape) for cell in product(*_grid(data, g, d))
+    }
     task = task_of(CoLBM(**options), data)
     workers = Workers(task, n_jobs, should_stop)
 
