@@ -19,6 +19,7 @@ lint: $(VENV)/.dev node_modules/.installed
 	npm run --silent lint
 
 bench: $(VENV)/.lab
+	$(BIN)/python -m pip install --quiet -e '.[bench]'
 	$(BIN)/python -m benchmarks.speed
 
 experiments: $(VENV)/.lab

@@ -30,7 +30,7 @@ def observed_rates(
 ) -> pd.DataFrame:
     """The share of ones in these columns (positions), in bins of one covariate within each group.
 
-    Returns a table of group, y (the bin's mean), rate and cells. With no covariate a group is one bin, at y = 0.
+    Returns a table of group, y (the bin's mean), rate and cells. With no covariate a group is one bin.
     """
     require_fitted_to(model, data)
     y, chosen = _along(data, covariate), np.atleast_1d(columns)
@@ -59,10 +59,10 @@ def fitted_curves(
     covariate: int | str = 0,
     points: int = 60,
 ) -> pd.DataFrame:
-    """The fitted chance of a 1 in one cluster or one column (a position), over each group's range of a covariate.
+    """The fitted chance of a 1 in a cluster or a column (a position), over each group's range of y.
 
-    Other covariates take their expected values given that one, in the group. Returns a table of group, y and
-    probability. With no covariate a group has one point, at y = 0.
+    Other covariates take their expected values given the chosen one, in the group. Returns a table of group,
+    y and probability. With no covariate a group has one point, at y = 0.
     """
     require_fitted_to(model, data)
     if column is not None and cluster is None:

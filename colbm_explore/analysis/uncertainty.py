@@ -22,7 +22,7 @@ from ..model.task import Task
 
 
 def coefficients(model: CoLBM, data: Dataset) -> pd.DataFrame:
-    """Each block's coefficients, in y's own units: a table of group, cluster, term, estimate, se_given_labels.
+    """Each block's coefficients in y's own units: group, cluster, term, estimate and se_given_labels.
 
     The standard errors take the memberships (and any column offsets) as known, so they are too small
     where the labels are unsure. They are NaN in an empty block.
@@ -64,7 +64,8 @@ class Stability:
 
     def __repr__(self) -> str:
         rows, columns = self.resamples.mean()
-        return f"<Stability over {len(self.resamples)} resamples: mean ARI {rows:.2f} for rows, {columns:.2f} for columns>"
+        means = f"mean ARI {rows:.2f} for rows, {columns:.2f} for columns"
+        return f"<Stability over {len(self.resamples)} resamples: {means}>"
 
 
 def stability(

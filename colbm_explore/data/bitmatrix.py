@@ -70,7 +70,7 @@ class BitMatrix:
         self.has_missing = missing.shape[1] > 0
         self._stored = lines
         # One array type for every input means one compiled version of each kernel.
-        self._planes = Planes(*(np.require(plane, np.uint64, "CW") for plane in (ones, missing)))
+        self._planes = Planes(*(np.require(plane, np.uint64, ["C", "W"]) for plane in (ones, missing)))
         self._memo: dict[Hashable, Any] = {}
         self._locks: dict[Hashable, threading.Lock] = {}
 

@@ -1,4 +1,4 @@
-"""Products of a plane of packed bits with real weights: out[a, line] = Σ_cell bit[line, cell] weights[a, cell]."""
+"""Products of packed bits with real weights: out[a, line] = Σ_cell bit[line, cell] weights[a, cell]."""
 
 import numpy as np
 from numba import uint64
@@ -20,7 +20,9 @@ def _aligned_zeros(vectors: int) -> np.ndarray:
 
 
 @kernel
-def multiply(plane: np.ndarray, density: float, weights: np.ndarray, out: np.ndarray, first: int) -> None:
+def multiply(
+    plane: np.ndarray, density: float, weights: np.ndarray, out: np.ndarray, first: int | np.int64
+) -> None:
     """Fill `out[:, first:first + len(plane)]`. `density`, the share of set bits, only picks the method."""
     count, cells = weights.shape
     words = plane.shape[1]
@@ -85,7 +87,7 @@ def update_product(
             changes += weights[a, cell] != seen[a, cell]
     afresh = 2 * changes > cells * ((count + LANES - 1) // LANES) * min(1.0, 0.3 + 10 * density)
     if afresh:
-        multiply(plane, density, weights, out, np.int64(0))
+        multiply(plane, density, weights, out, np.int64(0))  # a literal 0 would compile a second copy
     for a in range(count if changes else 0):
         for cell in range(0 if afresh else cells):
             change = weights[a, cell] - seen[a, cell]

@@ -1,4 +1,4 @@
-"""Kernels on plain threads. numba's own `parallel=True` aborts when two callers meet under its workqueue layer."""
+"""Kernels on plain threads: `parallel=True` aborts when two callers meet under numba's workqueue layer."""
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor

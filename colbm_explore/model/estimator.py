@@ -33,7 +33,7 @@ class CoLBM(BaseEstimator):
     g, d : int
         The numbers of row groups and of column clusters.
     covariate_weight : float or "paper"
-        How many times the density of y counts. 1 is the generative model; "paper" is m, as the paper prints it.
+        How many times the density of y counts. 1 is the generative model; "paper" is m, as printed there.
     column_offsets : bool
         Give each column an offset for its frequency, so that clusters follow the response to y instead.
     init : "structured", "random" or (row_labels, column_labels)
@@ -53,7 +53,7 @@ class CoLBM(BaseEstimator):
     Attributes
     ----------
     row_labels_, column_labels_ : int arrays of shape (n,) and (m,)
-        Groups are ordered by the mean of the first covariate (by density if there is none), clusters by density.
+        Groups are ordered by the mean of the first covariate (by density with none), clusters by density.
     row_probabilities_, column_probabilities_ : arrays of shape (n, g) and (m, d)
     row_proportions_, column_proportions_ : arrays of shape (g,) and (d,)
     coef_ : array of shape (g, d, 1 + p)
@@ -189,7 +189,7 @@ class CoLBM(BaseEstimator):
     def probabilities(
         self, data: Dataset, rows: ArrayLike | None = None, columns: ArrayLike | None = None
     ) -> np.ndarray:
-        """The fitted chance of a 1 in the chosen rows and columns (positions; all by default) of the fitted data."""
+        """The fitted chance of a 1 in the chosen rows and columns (positions; all by default)."""
         prediction.require_fitted_to(self, data)
         i, j = (slice(None) if chosen is None else np.asarray(chosen, int) for chosen in (rows, columns))
         eta = prediction.block_logits(self, data.y[i], self.row_labels_[i])

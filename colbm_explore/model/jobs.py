@@ -38,12 +38,12 @@ def finish(work: Work[Result], should_stop: StopCheck = None) -> Result:
 
 
 def job_seeds(seed: int, count: int) -> list[tuple[int, int]]:
-    """A seed for each job. The large second number keeps it apart from the streams of a simulation or a fit."""
+    """A seed for each job. The large second number keeps it apart from those of a simulation or a fit."""
     return [(seed, 2**31 + number) for number in range(count)]
 
 
 def worker_count(n_jobs: int | None) -> int:
-    """As joblib counts: None is 1 or what `parallel_config` says, and -1 is every CPU that the quota allows."""
+    """As joblib counts: None is 1 or what `parallel_config` says, and -1 is every CPU within the quota."""
     if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
         raise InputError(f"n_jobs must be None, a number of workers, or -1 for every CPU, not {n_jobs!r}.")
     return joblib.effective_n_jobs(n_jobs) or 1

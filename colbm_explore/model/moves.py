@@ -21,7 +21,7 @@ _SLACK = 5.0
 
 
 class Side:
-    """The row groups or the column clusters of a run that has iterated, with what splits and merges promise."""
+    """The groups or the clusters of a run that has iterated, with what splits and merges promise."""
 
     def __init__(self, task: Task, run: Run, lines: Axis) -> None:
         self.task, self.run, self.lines = task, run, lines

@@ -22,7 +22,7 @@ def frequency_offsets(bits: BitMatrix) -> np.ndarray:
 
 
 def interpolation(offsets: np.ndarray, error: float = _ERROR) -> tuple[np.ndarray, np.ndarray]:
-    """Nodes (G) and a basis (G × m) with softplus(offsets[j] + η) ≈ Σ_a basis[a, j] softplus(nodes[a] + η)."""
+    """Nodes (G) and a basis (G × m): softplus(offsets[j] + η) ≈ Σ_a basis[a, j] softplus(nodes[a] + η)."""
     centre, radius = (offsets.max() + offsets.min()) / 2, np.ptp(offsets) / 2
     # softplus is analytic within π of the real line, which sets how fast Chebyshev interpolation converges.
     count = math.ceil(-math.log(error) / math.asinh(math.pi / radius)) if radius else 1

@@ -19,7 +19,7 @@ def shares(bits: BitMatrix) -> tuple[float, float]:
 
 
 class Sums:
-    """For each row (or column), or the chosen ones, sums of weights over its cells: q × cells in, q × lines out."""
+    """Sums of weights over the cells of each (chosen) row or column: q × cells in, q × lines out."""
 
     def __init__(
         self, bits: BitMatrix, lines: Axis, chosen: np.ndarray | None = None, threads: int = 1
@@ -41,7 +41,7 @@ class Sums:
     def _product(self, plane: np.ndarray, density: float, weights: np.ndarray) -> np.ndarray:
         out = np.zeros((len(weights), len(plane)))
         if plane.size:
-            weights = np.require(weights, float, "CW")
+            weights = np.require(weights, float, ["C", "W"])
             in_bands(
                 lambda first, last: multiply(plane[first:last], density, weights, out, first),
                 len(plane),

@@ -93,7 +93,7 @@ class Run:
         return Run(state)
 
     def begin(self, problem: Problem) -> None:
-        """Fit the parameters to the labels. The objective leaves out their entropy, which is 0 if they are hard."""
+        """Fit the parameters to the labels. The objective leaves out their entropy, which hard ones lack."""
         self.state.entropies[:] = 0
         self.free_energy = half_step(problem, self.state, bem.START, least_gain=0.3)
 
@@ -109,7 +109,7 @@ class Run:
     ) -> Iterator[str]:
         """Iterate until an iteration gains at most `tolerance`, pausing with the name of what was just done.
 
-        `pace` is "half-step", "iteration", or None for as many iterations as take a moment. It changes no result.
+        `pace` is "half-step", "iteration", or None for a moment's worth of iterations. It changes no result.
         """
         if least_gain is None:
             least_gain = tolerance / math.sqrt(math.prod(self.shape))

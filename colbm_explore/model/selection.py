@@ -42,7 +42,7 @@ class Selection:
 
     @property
     def table(self) -> pd.DataFrame:
-        """A row for each cell: g, d, bic, free_energy, n_groups and n_clusters (those not empty), converged."""
+        """A row for each cell: g, d, bic, free_energy, n_groups and n_clusters (not empty), converged."""
         fitted = ["bic", "free_energy", "n_groups", "n_clusters", "converged"]
         rows = [
             [*cell, *(getattr(model, f"{name}_") for name in fitted)] for cell, model in self.models.items()
@@ -51,7 +51,8 @@ class Selection:
 
     def __repr__(self) -> str:
         best, state = self.best, "" if self.complete else ", interrupted"
-        return f"<Selection of {len(self.models)} fits{state}: best g = {best.g}, d = {best.d}, BIC {best.bic_:.1f}>"
+        verdict = f"best g = {best.g}, d = {best.d}, BIC {best.bic_:.1f}"
+        return f"<Selection of {len(self.models)} fits{state}: {verdict}>"
 
 
 def _sizes(name: str, sizes: Sizes, default_top: int) -> list[int]:

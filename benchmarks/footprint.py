@@ -1,0 +1,85 @@
+"""Memory and start-up, each measured in fresh processes."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+import colbm_explore as cx
+
+from .measuring import table, timed
+
+_EXPLORE = """
+import sys, time
+import colbm_explore as cx
+began = time.perf_counter()
+data = cx.load(sys.argv[1], covariates=["phenotype"])
+loaded = time.perf_counter()
+explorer = cx.explore(data, g=3, d=8)
+explorer.wait()
+assert explorer.model.converged_
+print(f"{loaded - began:.1f} {time.perf_counter() - loaded:.1f}")
+print(next(line.split()[1] for line in open("/proc/self/status") if line.startswith("VmHWM")))
+"""
+_FIT = 'import colbm_explore as cx; cx.CoLBM(2, 11).fit(cx.example("malaria_like"))'
+
+
+def _python(code: str, *arguments: str, **environment: str) -> str:
+    command = [sys.executable, "-c", code, *arguments]
+    return subprocess.run(
+        command, env=os.environ | environment, check=True, stdout=subprocess.PIPE, text=True
+    ).stdout
+
+
+def _write_bed(stem: Path, n: int, m: int) -> None:
+    """Simulated genotypes with 1% missing; n is a multiple of 4."""
+    data, _ = cx.simulate(n, m, 3, 8, missing=0.01)
+    stem.with_suffix(".fam").write_text(
+        "".join(f"s{i} s{i} 0 0 0 {y:.5f}\n" for i, y in enumerate(data.y[:, 0]))
+    )
+    stem.with_suffix(".bim").write_text("".join(f"1 snp{j} 0 {j + 1} A C\n" for j in range(m)))
+    genotype_bits = np.array([0b11, 0b10, 0b01], np.uint8)  # no copy of A, one copy, missing
+    with stem.with_suffix(".bed").open("wb") as bed:
+        bed.write(bytes([0x6C, 0x1B, 0x01]))
+        for first in range(0, m, 500):
+            calls = genotype_bits[data.bits.codes(columns=np.arange(first, min(first + 500, m))).T]
+            bed.write(
+                (calls[:, 0::4] | calls[:, 1::4] << 2 | calls[:, 2::4] << 4 | calls[:, 3::4] << 6).tobytes()
+            )
+
+
+def memory() -> None:
+    rows = []
+    for n, m in ((2000, 50000), (20000, 5000), (20000, 50000)):
+        with tempfile.TemporaryDirectory() as folder:
+            _write_bed(Path(folder, "study"), n, m)
+            loading, fitting, kilobytes = _python(_EXPLORE, str(Path(folder, "study.bed"))).split()
+        rows.append(
+            [f"{n:,} × {m:,}", f"{loading} s", f"{fitting} s", f"{int(kilobytes) * 1024 / 1e6:.0f} MB"]
+        )
+    title = "A .bed with 1% missing, loaded and opened in the explorer at g = 3, d = 8 (Linux)"
+    table(title, ["n × m", "Load", "Fit", "Peak memory of the process"], rows)
+
+
+def startup() -> None:
+    def wall(code: str, repeats: int, **environment: str) -> float:
+        return timed(lambda: _python(code, **environment), repeats, time.perf_counter)[0]
+
+    baseline = wall("import numba, pandas, sklearn.cluster", 5)
+    with tempfile.TemporaryDirectory() as cache:
+        cold, warm = wall(_FIT, 1, NUMBA_CACHE_DIR=cache), wall(_FIT, 5, NUMBA_CACHE_DIR=cache)
+    rows = [
+        ["`import numba, pandas, sklearn.cluster`", baseline],
+        ["`import colbm_explore`", wall("import colbm_explore", 5)],
+        ["Import, load an example and fit", warm],
+        ["The same the first time, compiling", cold],
+    ]
+    table(
+        "Start-up",
+        ["", "Time", "Ratio"],
+        ([name, f"{time:.2f} s", f"{time / baseline:.2f}"] for name, time in rows),
+    )

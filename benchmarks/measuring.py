@@ -1,0 +1,63 @@
+"""What the benchmarks share: clocks, planted matrices and Markdown tables."""
+
+import platform
+import time
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import joblib
+import numpy as np
+from sklearn.metrics import adjusted_rand_score
+
+SIZES = [(885, 45, 2, 11), (2000, 200, 3, 4), (18000, 100, 2, 6), (5000, 5000, 4, 6)]
+
+
+def timed(
+    work: Callable[[], Any], repeats: int = 3, clock: Callable[[], float] = time.process_time
+) -> tuple[float, Any]:
+    """The least time of several runs (CPU seconds, unless another clock is given), and the last result."""
+    times = []
+    for _ in range(repeats):
+        began = clock()
+        result = work()
+        times.append(clock() - began)
+    return min(times), result
+
+
+def planted(n: int, m: int, g: int, d: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Simulated Bernoulli blocks with chances from 0.2 to 0.8: X as floats, a covariate, and both labels."""
+    rng = np.random.default_rng(0)
+    rows, columns = rng.integers(g, size=n), rng.integers(d, size=m)
+    X = rng.random((n, m)) < rng.uniform(0.2, 0.8, (g, d))[rows][:, columns]
+    return X.astype(float), 2 * rows + rng.standard_normal(n), rows, columns
+
+
+def agreement(model: Any, rows: np.ndarray, columns: np.ndarray) -> str:
+    scores = adjusted_rand_score(rows, model.row_labels_), adjusted_rand_score(columns, model.column_labels_)
+    return "({:.2f}, {:.2f})".format(*scores)
+
+
+def table(title: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    print(f"\n## {title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)
+
+
+def hardware() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    name = next(
+        (line.split(": ")[1] for line in lines if line.startswith("model name")), platform.processor()
+    )
+    return f"{name}, {joblib.cpu_count()} CPUs, Python {platform.python_version()}, NumPy {np.__version__}"
+
+
+def run_sections(sections: Sequence[Callable[[], None]], wanted: Sequence[str]) -> None:
+    """Run the sections named on the command line, or all of them."""
+    by_name = {section.__name__: section for section in sections}
+    if unknown := set(wanted) - set(by_name):
+        raise SystemExit(f"No section {sorted(unknown)}. Choose from: {', '.join(by_name)}.")
+    print(hardware())
+    for name in wanted or by_name:
+        by_name[name]()
