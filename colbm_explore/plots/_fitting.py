@@ -1,0 +1,94 @@
+"""Figures of the search: BIC over g and d, and the climb of one fit."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap, SymLogNorm
+from matplotlib.patches import Rectangle
+from matplotlib.ticker import MaxNLocator, NullLocator
+from sklearn.utils.validation import check_is_fitted
+
+from ..data.report import counted
+from ..errors import InputError
+from ..model.estimator import CoLBM
+from ..model.selection import Selection
+from ..palette import BOUNDARY_COLOR, CLUSTER_COLORS, ONE_COLOR, ZERO_COLOR
+from . import _style as style
+
+_BIC_MAP = LinearSegmentedColormap.from_list("bic", [ONE_COLOR, CLUSTER_COLORS[0], ZERO_COLOR])
+
+
+def bic(selection: Selection, ax: Axes | None = None) -> Axes:
+    """How far each (g, d) of a `select` lies above the lowest BIC, whose cell is framed.
+
+    A star marks a fit in which a group or a cluster ended empty, and a dagger one that did not converge.
+    """
+    import seaborn
+
+    if not isinstance(selection, Selection):
+        raise InputError(f"bic draws what cx.select returns, not a {type(selection).__name__}.")
+    table, best = selection.table, selection.best
+    table["excess"] = table.bic - best.bic_
+    table["marks"] = np.where((table.n_groups < table.g) | (table.n_clusters < table.d), "*", "")
+    table["marks"] += np.where(table.converged, "", "†")
+    table["text"] = table.excess.map(_compact) + table.marks
+    excess, texts = (table.pivot(index="g", columns="d", values=name) for name in ("excess", "text"))
+    rows, columns = excess.shape
+    ax = style.panel(ax, min(max(0.55 * columns + 1.8, 5.5), 14), min(max(0.5 * rows + 1.3, 2.4), 10))
+    width, height = style.points_across(ax)
+    font = min(9, 0.85 * width / columns / 3.4, height / rows / 1.3)
+    texts_before = len(ax.texts)
+    seaborn.heatmap(
+        excess,
+        ax=ax,
+        cmap=_BIC_MAP,
+        norm=SymLogNorm(10, 0.5, vmin=0, vmax=max(table.excess.max(), 10)),
+        annot=texts.fillna("") if font >= 5 else False,
+        fmt="",
+        annot_kws={"fontsize": font},
+        linewidths=1,
+        cbar_kws={"label": "BIC − lowest", "format": lambda value, _: _compact(value), "pad": 0.02},
+    )
+    cells = ax.collections[-1]
+    # seaborn turns to white text while the shade is still too light for it.
+    for text in ax.texts[texts_before:]:
+        column, row = map(int, text.get_position())
+        text.set_color("white" if cells.norm(excess.iloc[row, column]) < 0.58 else ONE_COLOR)
+    scale = cells.colorbar
+    if scale:
+        scale.ax.yaxis.set_minor_locator(NullLocator())
+    corner = excess.columns.get_loc(best.d), excess.index.get_loc(best.g)
+    ax.add_patch(Rectangle(corner, 1, 1, fill=False, edgecolor=BOUNDARY_COLOR, linewidth=2.5, clip_on=False))
+    notes = {"*": "* has an empty group or cluster", "†": "† did not converge"}
+    used = [note for mark, note in notes.items() if font >= 5 and mark in "".join(table.marks)]
+    ax.set(xlabel="Column clusters (d)" + (f"\n{'    '.join(used)}" if used else ""), ylabel="Row groups (g)")
+    ax.tick_params(length=0, labelrotation=0)
+    state = "" if selection.complete else " (search interrupted)"
+    ax.set_title(f"Lowest BIC at g = {best.g}, d = {best.d}{state}", loc="left")
+    return ax
+
+
+def _compact(value: float) -> str:
+    unit, suffix = (1e6, "M") if value >= 999_500 else (1e3, "k") if value >= 999.5 else (1, "")
+    return f"{value / unit:.{1 if value / unit < 9.95 else 0}f}".removesuffix(".0") + suffix
+
+
+def convergence(model: CoLBM, ax: Axes | None = None) -> Axes:
+    """The objective after each iteration of the start that was kept, with its split and merge moves."""
+    check_is_fitted(model)
+    ax = style.panel(ax, 6.4, 3.6)
+    history = model.free_energy_history_
+    marker = "o" if len(history) <= 60 else None
+    ax.plot(np.arange(1, len(history) + 1), history, color=CLUSTER_COLORS[0], marker=marker, markersize=3.5)
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    # A fit that starts at its optimum would otherwise have its rounding noise magnified.
+    margin = max(0.06 * np.ptp(history), (1 - np.ptp(history)) / 2)
+    ax.set_ylim(history.min() - margin, history.max() + margin)
+    ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    digits = 1 if np.ptp(history) < 5 else 0
+    ax.yaxis.set_major_formatter(lambda value, _: f"{value:,.{digits}f}".replace("-", "−"))
+    ax.set(xlabel="Iteration", ylabel="Free energy (nats)")
+    state = "Converged" if model.converged_ else "Not converged"
+    ax.set_title(f"{state} after {counted(model.n_iter_, 'iteration')}", loc="left")
+    return ax
