@@ -194,8 +194,8 @@ def _write_notes(
     if guessed:
         request.notes.append(
             Doubt(
-                f"At {counted(guessed, 'marker')} both alleles are equally common, and {source.samples.where} "
-                "names only one, so the tie may go otherwise than in another format. Export it with "
+                f"At {counted(guessed, 'marker')} both alleles are equally common and the file names only "
+                "one, so the tie may go otherwise than in another format. Export it with "
                 "--recode A include-alt to settle it."
             )
         )

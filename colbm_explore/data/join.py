@@ -14,6 +14,7 @@ from .report import Doubt, counted, some
 from .samples import Samples
 
 _ROUNDED = re.compile(r"[1-9](?:[.,]([0-9]+))?E\+[0-9]{2}", re.IGNORECASE)
+_FILLER_FAMILY = re.compile(r"0_(.+)|(.+)_\2")  # PLINK exports FID_IID, also where the FID is 0 or the IID
 _ROUNDED_ADVICE = (
     "A spreadsheet has rounded long IDs to scientific notation, such as {}, and their digits are lost. "
     "Export the file again from its source, with the ID column formatted as text."
@@ -63,6 +64,8 @@ def _keys(samples: Samples) -> list[Key]:
     if samples.families:
         pairs = [f"{family}_{person}" for family, person in zip(samples.families, keys[0].ids, strict=True)]
         keys.insert(1, Key("FID and IID", pairs))
+    elif len(keys) == 1 and all(found := [_FILLER_FAMILY.fullmatch(name) for name in keys[0].ids]):
+        keys.append(Key(keys[0].name, [parts[1] or parts[2] for parts in found if parts]))
     return keys
 
 
@@ -79,13 +82,19 @@ def choose_keys(samples: Samples, traits: Samples) -> tuple[Key, Key]:
     if _has_families(samples) and _has_families(traits):
         return ours[1], theirs[1]
 
-    def shared(pair: tuple[Key, Key]) -> int:
-        return len(set(map(str.casefold, pair[0].ids)) & set(map(str.casefold, pair[1].ids)))
+    def shared(pair: tuple[Key, Key]) -> float:
+        count = len(set(map(str.casefold, pair[0].ids)) & set(map(str.casefold, pair[1].ids)))
+        # Two columns that both count 1, 2, 3 match in full by chance.
+        return count / 4 if all(map(_counts_up, pair)) else count
 
     pairs = [(our, their) for our in ours for their in theirs]
     if samples.families and traits.families:
         pairs.insert(0, (ours[1], theirs[1]))
     return max(pairs, key=shared)
+
+
+def _counts_up(key: Key) -> bool:
+    return key.ids == list(map(str, range(1, len(key.ids) + 1)))
 
 
 def _has_families(samples: Samples) -> bool:

@@ -102,10 +102,8 @@ def load(
         file, None if traits is None else existing(traits), request, trait_request
     )
     _require_id_column(id_column, source.samples, trait_samples)
-    request.notes.insert(
-        0,
-        f"Read {counted(source.samples.size, 'sample')} × {counted(source.size, 'marker')} from {source.samples.where} ({source.description}).",
-    )
+    size = f"{counted(source.samples.size, 'sample')} × {counted(source.size, 'marker')}"
+    request.notes.insert(0, f"Read {size} from {source.samples.where} ({source.description}).")
 
     rows = _join(source.samples, trait_samples, request)
     kept, table, names = _covariates(rows, transforms, request)
@@ -167,6 +165,8 @@ def _join(samples: Samples, traits: Samples | None, request: Request) -> _Rows:
         positions, trait_rows, notes = join.match(
             ours.ids, theirs.ids, samples.where, traits.where, request.loose_ids
         )
+        if len(samples.ids) > 1 or len(traits.ids) > 1:
+            notes.append(f"Joined {ours.name!r} to {theirs.name!r}; id_column= chooses other columns.")
         request.notes.extend(notes)
     if key is None:
         request.notes.append("No column holds IDs, so the rows are numbered from 0.")

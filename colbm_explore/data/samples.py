@@ -16,10 +16,10 @@ from .report import Doubt, counted, some
 MISSING_WORDS = frozenset({"", "NA", "NAN", "N/A", "#N/A", "<NA>", "NULL", ".", "-", "--", "?"})
 _MISSING_CODES = (-9, -99, -999, -9999, 999, 9999)
 _TRUTH = {"TRUE": 1.0, "FALSE": 0.0, "NONE": np.nan}
+_DIGITS = r"(?:[0-9]+|[1-9][0-9]{0,2}(?:[GROUP '’][0-9]{3})+)"
 _NUMBER = {
     point: re.compile(
-        rf"[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{group} '’][0-9]{{3}})+)(?:[{point}][0-9]*)?|[{point}][0-9]+)"
-        r"(?:[eE][+-]?[0-9]+)?"
+        rf"[+-]?(?:{_DIGITS.replace('GROUP', group)}(?:[{point}][0-9]*)?|[{point}][0-9]+)(?:[eE][+-]?[0-9]+)?"
     )
     for point, group in (".,", ",.")
 }
@@ -87,8 +87,8 @@ class Trait:
         if faults[point]:
             text = faults[point][0]
             raise InputError(
-                f"{self.place(self.texts.index(text))}: {some([text])} is not a finite number, and a covariate "
-                f"must be one. Correct it, or if it means missing pass missing_values=[{some([text])}]."
+                f"{self.place(self.texts.index(text))}: {some([text])} is not a finite number, as a "
+                f"covariate must be. Correct it, or if it means missing pass missing_values=[{some([text])}]."
             )
         if not self.decimal and not any(faults.values()):
             point = self._settle([text for text in present if "," in text or "." in text])

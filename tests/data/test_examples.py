@@ -83,15 +83,15 @@ def test_sorghum_downloads_once(stand_in, server):
 
 def test_sorghum_is_checked(stand_in, server, monkeypatch):
     (stand_in[1] / "example_phenotypes.csv").write_text("ID,PlantHeight\n")
-    with pytest.raises(cx.InputError, match="could not be downloaded.*checksum"):
+    with pytest.raises(cx.InputError, match=r"could not be downloaded.*checksum"):
         cx.example("sorghum")
     monkeypatch.setenv("COLBM_EXPLORE_DATA", str(stand_in[1]))
-    with pytest.raises(cx.InputError, match="example_phenotypes.csv fails its checksum"):
+    with pytest.raises(cx.InputError, match=r"example_phenotypes.csv fails its checksum"):
         cx.example("sorghum")
 
 
 def test_sorghum_offline(stand_in, monkeypatch, tmp_path):
-    with pytest.raises(cx.InputError, match="offline.*COLBM_EXPLORE_DATA"):
+    with pytest.raises(cx.InputError, match=r"offline.*COLBM_EXPLORE_DATA"):
         cx.example("sorghum")
     monkeypatch.setenv("COLBM_EXPLORE_DATA", str(tmp_path))
     with pytest.raises(cx.InputError, match="does not hold"):

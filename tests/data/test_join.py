@@ -64,6 +64,9 @@ def test_row_numbers_never_beat_real_ids(load):
         load(matrix(1, 2, 3), ",subject_id,y\n1,3,5\n2,3,7\n3,3,9\n", "y")
     with pytest.raises(cx.InputError, match="never joined by position"):
         load(matrix(*"pqr"), "y,z\n1.5,2\n2.5,2\n3.5,2\n", "y")
+    data = load("plot,taxa,a\n1,p,0\n2,q,1\n3,r,1\n", "plot,taxa,y\n1,q,5\n2,p,7\n3,z,9\n", "y")
+    assert joined(data) == [("p", 7), ("q", 5)]
+    assert "Joined 'taxa' to 'taxa'" in data.report
     with pytest.warns(UserWarning, match="off by one"):
         load(matrix(0, 1, 2, header=""), traits(1, 2, 3, header=""), "y")
 

@@ -125,3 +125,17 @@ def test_raw_with_one_allele_named(load):
     assert cells(load(header + "a_A b_T" + ties)) == [[1, 0], [0, 1]]
     with pytest.warns(UserWarning, match="include-alt"):
         load(header + "a_C b_T" + ties)
+
+
+@pytest.mark.parametrize("ids", [("0_p", "0_q_1"), ("p_p", "q_1_q_1")])
+def test_plink_exports_join_without_their_filler_family(load, ids):
+    data = load("id,a\n{},0\n{},1\n".format(*ids), "id,y\nq_1,5\np,7\n", "y")
+    assert (data.row_ids, data.y[:, 0].tolist()) == (["p", "q_1"], [7, 5])
+
+
+def test_a_ped_whose_alleles_are_0_and_1(write):
+    write("1 a 5\n1 b 6\n1 c 7\n", "g.map")
+    path = write("f p 0 0 1 1 0 1 1 1 9 9\nf q 0 0 1 1 1 1 0 1 1 1\n", "g.ped")
+    with pytest.raises(cx.InputError, match="recode="):
+        cx.load(path)
+    assert cells(cx.load(path, recode={0: 2}, missing_values=[9])) == [[1, 0, -1], [0, 1, 0]]

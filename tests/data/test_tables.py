@@ -80,7 +80,7 @@ def test_every_spelling_gives_the_same_dataset(load, name):
 )
 def test_a_legacy_code_page_is_guessed_aloud(load, encoding, names):
     table = text([["id", "a"], *([f"s{i}", 0] for i in range(3000)), *([name, 1] for name in names)])
-    with pytest.warns(UserWarning, match="not UTF-8.*encoding="):
+    with pytest.warns(UserWarning, match=r"not UTF-8.*encoding="):
         assert load(table.encode(encoding)).row_ids[-2:] == names
     assert load(table.encode(encoding), encoding=encoding).row_ids[-2:] == names
 
@@ -273,14 +273,14 @@ def test_workbooks(tmp_path):
     data = cx.load(workbook(tmp_path / "a.xlsx", notes=[["Read me"]], calls=rows), covariates="y")
     assert (data.row_ids, data.column_ids) == (["417", "00417", "204123456789"], ["101", "b"])
     assert (data.y[:, 0].tolist(), cells(data)) == ([1.125, 2, 3], [[1, 0], [0, -1], [1, 1]])
-    with pytest.raises(cx.InputError, match="a.xlsx, row 8, column 'b': 'x'"):
+    with pytest.raises(cx.InputError, match=r"a.xlsx, row 8, column 'b': 'x'"):
         cx.load(workbook(tmp_path / "a.xlsx", calls=[[], *rows, ["z", 1, 1, "x"]]), covariates="y")
 
 
 def test_sheets_of_like_size_must_be_named(tmp_path, write):
     sheets = {"calls": [["id", "a"], ["r", 0], ["s", 1]], "traits": [["id", "y"], ["s", 5], ["r", 7]]}
     path = workbook(tmp_path / "a.xlsx", **sheets)
-    with pytest.raises(cx.InputError, match="several sheets.*'calls', 'traits'.*sheet="):
+    with pytest.raises(cx.InputError, match=r"several sheets.*'calls', 'traits'.*sheet="):
         cx.load(path)
     with pytest.raises(cx.InputError, match="no sheet 'other'"):
         cx.load(path, sheet="other")

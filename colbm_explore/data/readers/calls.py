@@ -54,8 +54,8 @@ def table_calls(
             record, at = np.argwhere(is_stray.T)[0]
             value = some([words[codes[at, record] % len(words)]])
             raise InputError(
-                f"{table.place(chunk[at], record)}: {value} is a stray value among {style.name}. Correct it, or "
-                f"if it means missing pass missing_values=[{value}]. {advice}".strip()
+                f"{table.place(chunk[at], record)}: {value} is a stray value among {style.name}. "
+                f"Correct it, or if it means missing pass missing_values=[{value}]. {advice}".strip()
             )
         yield _numbered(codes, [call or () for call in calls], style, named)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from functools import lru_cache
 
 import numpy as np
@@ -31,6 +32,8 @@ _NUMBERS = {0: "zero", 0.5: "half", 1: "one", 2: "two", -1: "minus_one", -9: "mi
 _KINDS = (*_NUMBERS.values(), "count", "fraction", "negative", "homozygote", "heterozygote", "text", "blank")
 _MOSTLY = 0.8  # a field with this share of calls is a marker, and its other cells are strays
 _CALL, _STRAY = 1, 2
+_PLAIN_NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?(E-?[0-9]+)?")
+_PLAIN_NAME = re.compile(r"[A-Z]+[0-9][\w.-]*")
 
 
 def kind_of(cell: str) -> str:
@@ -41,6 +44,16 @@ def kind_of(cell: str) -> str:
     if len(cell) > 1 and (call := LETTERS.read(cell) or INDICES.read(cell) or NUMBERED.read(cell)):
         return "heterozygote" if len(set(call)) > 1 else "homozygote"
     return "text"
+
+
+def _typical(cell: str) -> str:
+    """One stand-in for all measurements of a kind, and one for all names, to spare describing each."""
+    if len(cell) < 3:
+        return cell
+    if not _PLAIN_NUMBER.fullmatch(cell):
+        return "NAME" if _PLAIN_NAME.fullmatch(cell) else cell
+    number = float(cell)
+    return cell if number in _NUMBERS else "-7.7" if number < 0 else "7.7" if number % 1 else "777"
 
 
 @lru_cache(maxsize=4096)
@@ -59,7 +72,8 @@ class Census:
         with request.bar(f"Checking {table.where}", size * table.size, " cells") as advance:
             for fields, codes, words in table.chunks(np.arange(size), markers_per_chunk(table.size)):
                 sorts: dict[tuple[int, ...], int] = {}
-                sort_of = np.array([sorts.setdefault(_describe(respell(word)), len(sorts)) for word in words])
+                described = (_describe(_typical(respell(word))) for word in words)
+                sort_of = np.array([sorts.setdefault(sort, len(sorts)) for sort in described])
                 bins = sort_of[codes] + len(sorts) * np.arange(len(fields))[:, None]
                 tally = np.bincount(bins.ravel(), minlength=len(fields) * len(sorts))
                 kinds, verdicts = np.hsplit(np.array(list(sorts)), [1])

@@ -25,7 +25,7 @@ def existing(path: Any) -> Path:
     """The path of a file that exists. A PLINK set may be named without its suffix."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(
-            f"cx.load takes the path of a file, not {type(path).__name__}. For data in memory, use cx.Dataset."
+            f"cx.load takes a path, not {type(path).__name__}. For data in memory, use cx.Dataset."
         )
     given = Path(path).expanduser()
     for name in (given, f"{given}.bed", f"{given}.ped"):
@@ -54,7 +54,7 @@ def open_files(
         return _open_matrix(path, request, set(map(str.casefold, traits.ids["IID"]))), traits
     if _suffix(trait_path) in (".bed", ".bim", ".map", ".ped") or is_vcf(first_bytes(trait_path)):
         raise InputError(
-            f"{trait_path.name} is not a table of traits. Give the genotypes first, by one file, and the traits second."
+            f"{trait_path.name} is not a table of traits. Give one genotype file first, then the traits."
         )
     table = read_table(trait_path, trait_request, request.covariates)
     source = _open_matrix(path, request, _possible_ids(table))

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...errors import InputError
 from .. import limits
 
 Row = tuple[int, list[str]]  # a line's number, and its cells
@@ -40,7 +41,10 @@ class _Block(NamedTuple):
 
 
 class Grid:
-    """Each cell is a position in `words`. Blocks of rows lie by column in a temporary file, a byte or two a cell."""
+    """Each cell is a position in `words`, and takes a byte or two in a temporary file.
+
+    The file holds blocks of rows, each written column by column, so that both ways are quick to read.
+    """
 
     def __init__(self, rows: Iterable[Row], width: int, where: str) -> None:
         self.width = width
@@ -75,7 +79,13 @@ class Grid:
         self._blocks.append(
             _Block(len(self.lines) - len(block), len(block), self._file.tell(), block.dtype, words)
         )
-        self._file.write(block.T.tobytes())
+        try:
+            self._file.write(block.T.tobytes())
+        except OSError as error:
+            raise InputError(
+                f"Reading {self._where} needs temporary space on disk ({error.strerror}). "
+                "Free some, or set TMPDIR to a larger folder."
+            ) from error
 
     def _read(self, block: _Block, start: int, stop: int) -> np.ndarray:
         size = block.height * block.dtype.itemsize

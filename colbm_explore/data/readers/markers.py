@@ -113,7 +113,7 @@ class MarkerFinder:
         return traits | unnumbered | (among_traits & ~pairs & ~(genotyped & self.numbered))
 
     def _refuse_other_numbers(self) -> None:
-        """Refuse counts, -1/0/1 and dosages, where a few columns would pass for markers and most for traits."""
+        """Refuse counts, -1/0/1 and dosages: some columns would pass for markers, and most for traits."""
         has = self.census.has
         clean = (self.fits & (self.strays == 0)).sum()
         numeric = self.among & (self.strays > 0) & ~has("text", "homozygote", "heterozygote", "negative")

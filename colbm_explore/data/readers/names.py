@@ -7,15 +7,17 @@ from collections import Counter
 from collections.abc import Sequence
 
 _ID = re.compile(
-    r"i?ids?|ids?[12]|eid|name|taxa|taxon|rownames?|(sample|subject|individual|indiv|ind|participant|patient|person"
-    r"|accession|line|genotype|strain|variety|cultivar|animal|site|plot|compound)s?(id|name|no|number|code)?"
+    r"i?ids?|ids?[12]|eid|name|taxa|taxon|rownames?|(sample|subject|individual|indiv|ind|participant|patient"
+    r"|person|accession|line|genotype|strain|variety|cultivar|animal|site|plot|compound)"
+    r"s?(id|name|no|number|code)?"
 )
 _ENDS_IN_ID = re.compile(r"([\W_][Ii][Dd]|[a-z]I[Dd])$")
-_ROW_NUMBER = re.compile(r"|unnamed0|x|x1|1|v1|index|row|no")
+_ROW_NUMBER = re.compile(r"|unnamed0|x|x1|1|v1|index|row|rownames?|no")
 _TRAIT = re.compile(
-    r"sex|gender|(fe)?male|age|race|ethnicity|population|pop|group|batch|cohort|cent(er|re)|country|state|treat(ment|ed)?"
+    r"sex|gender|(fe)?male|age|race|ethnicity|population|pop|group|batch|cohort|cent(er|re)|country|state"
     r"|(is)?(case|control|casecontrol|affected|affection|disease|outcome)(status)?|status|class|label"
-    r"|(ever|current)?smok(e|er|es|ing)(status)?|pheno(type)?\d*|trait\d*|pat|mat|father|mother|fid|family|total"
+    r"|treat(ment|ed)?|(ever|current)?smok(e|er|es|ing)(status)?|pheno(type)?\d*|trait\d*"
+    r"|pat|mat|father|mother|fid|family|total"
 )
 _MARKER_TITLE = re.compile(r"(rs|snp|marker|variant|locus|probe|probeset|otu)s?(id|name|number)?")
 _MARKER_NAME = re.compile(

@@ -103,7 +103,7 @@ def _check_size(path: Path, shape: tuple[int, int], listed: str) -> None:
     if size != expected:
         raise InputError(
             f"{path.name} has {size:,} bytes, but {listed} need {expected:,}. It is "
-            f"{'truncated, or is ' if size < expected else ''}from another set than they are. Copy all three again."
+            f"{'truncated, or is ' if size < expected else ''}from another set. Copy all three again."
         )
     if length % 4:
         # With up to three lines lost from the .fam the size still fits, but calls lie in the padding.
@@ -130,8 +130,15 @@ def read_ped(path: Path, request: Request) -> Source:
     is_compound = len(fields) == m and all(len(text) == 2 for text in table.texts(fields[0]))
     if len(fields) != 2 * m and not is_compound:
         raise InputError(
-            f"{path.name}, line {table.grid.lines[0]}: {len(table.names):,} fields, but {counted(m, 'marker')} in "
-            f"{places.where} need {6 + 2 * m:,} (six, and two alleles each). Check that the two files belong together."
+            f"{path.name}, line {table.grid.lines[0]}: {len(table.names):,} fields, but "
+            f"{counted(m, 'marker')} in {places.where} need {6 + 2 * m:,} (six, and two alleles each). "
+            "Check that the two files belong together."
+        )
+    seen = {allele for at in fields[:40] for allele in table.texts(at)}
+    if not request.recode and seen >= {"0", "1"} and len(seen) <= 3 and not seen & set("234") and m > 2:
+        raise InputError(
+            f"{path.name} seems to write its alleles as 0 and 1, but 0 means missing in a .ped. "
+            "Pass recode={0: 2}, and its code for missing in missing_values=."
         )
     table.names[len(_PEDIGREE) :] = [name for name in markers["id"] for _ in range(len(fields) // m)]
     chunks = table_calls(table, fields, PED, request, paired=not is_compound)

@@ -103,8 +103,8 @@ def read_fields(path: Path, request: Request, least: int) -> Table:
         width = len(first[1])
         if width < least:
             raise InputError(
-                f"{path.name}, line {first[0]}: {counted(width, 'field')}, where PLINK writes {least} or more, "
-                "separated by spaces or tabs. Export it again."
+                f"{path.name}, line {first[0]}: {counted(width, 'field')}, where PLINK writes {least} "
+                "or more, separated by spaces or tabs. Export it again."
             )
         grid = Grid(_even(chain([first], rows), width, width, path.name, first[0]), width, path.name)
         return Table(path.name, [""] * width, grid, has_header=False, separator=" ")
@@ -197,8 +197,9 @@ def _even(rows: Iterable[Row], width: int, least: int, where: str, model: int) -
                 continue
             if len(cells) < least or any(map(str.strip, islice(cells, width, None))):
                 raise InputError(
-                    f"{where}, line {number}: {counted(len(cells), 'field')}, but line {model} has {width:,}. "
-                    "The row is cut short, or has a separator or a quote too many or too few. Correct or remove it."
+                    f"{where}, line {number}: {counted(len(cells), 'field')}, but line {model} has "
+                    f"{width:,}. The row is cut short, or has a separator or a quote too many or too few. "
+                    "Correct or remove it."
                 )
             cells = cells[:width] + [""] * (width - len(cells))
         yield number, cells

@@ -16,6 +16,7 @@ import numpy as np
 from ...errors import InputError
 from ..coding import Calls, Source, distinct_calls, markers_per_chunk
 from ..join import require_unique
+from ..limits import require_room
 from ..report import counted
 from ..request import Request
 from ..samples import Samples
@@ -94,6 +95,8 @@ def _outline(lines: Lines, where: str) -> _Outline:
             raise InputError(f"{where}, line {number}: POS is not a whole number. Correct it.")
         else:
             outline.lines.append(number)
+            if len(outline.lines).bit_count() == 1:  # at each doubling
+                require_room(len(outline.samples), len(outline.lines), where)
     return outline
 
 
@@ -115,7 +118,7 @@ def _opened(path: Path, where: str) -> Iterator[Any]:
         from cyvcf2.cyvcf2 import set_htslib_log_level
     except ImportError as error:
         raise InputError(
-            f"Reading {where} needs the package cyvcf2, which is not installed (it has no wheel for Windows). "
+            f"Reading {where} needs the package cyvcf2, which is not installed (Windows has no wheel). "
             "Install it, use WSL, or convert the file with plink --vcf FILE --make-bed."
         ) from error
     set_htslib_log_level(0)  # it would print a line for every contig that the header leaves out
@@ -135,7 +138,7 @@ def _records(file: Any, place: Callable[[int], str]) -> Iterator[Any]:
             done += 1
     except Exception as error:
         raise InputError(
-            f"{place(done)}: not a valid record; a genotype or another field is malformed. Correct or remove it."
+            f"{place(done)}: not a valid record; a call or another field is malformed. Correct or remove it."
         ) from error
 
 

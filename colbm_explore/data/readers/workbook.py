@@ -38,7 +38,7 @@ def sheet_rows(path: Path, request: Request, wanted: list[str]) -> Iterator[Row]
             if request.sheet is not None:
                 if not (name := find_name(str(request.sheet), book.sheet_names)):
                     raise InputError(
-                        f"{path.name} has no sheet {request.sheet!r}. Pass one of {some(names, 12)} as sheet=."
+                        f"{path.name} has no sheet {request.sheet!r}. Pass sheet= from {some(names, 12)}."
                     )
                 names = [name]
             sheets = [sheet for sheet in map(book.get_sheet_by_name, names) if sheet.height]
@@ -66,8 +66,9 @@ def _choose(sheets: list[Any], wanted: list[str], where: str) -> Any:
     first, *rest = sorted(fitting, key=lambda sheet: -sheet.height * sheet.width)
     if rest and 2 * rest[0].height * rest[0].width > first.height * first.width:
         raise InputError(
-            f"{where} has several sheets that could be the table: {some([sheet.name for sheet in fitting], 12)}. "
-            "Name one with sheet=, or give the file twice with sheet=(matrix, traits)."
+            f"{where} has several sheets that could be the table: "
+            f"{some([sheet.name for sheet in fitting], 12)}. Name one with sheet=, "
+            "or give the file twice with sheet=(matrix, traits)."
         )
     return first
 
