@@ -1,0 +1,46 @@
+import numba
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from scipy.special import expit
+
+from colbm_explore.data.bitmatrix import pack
+from colbm_explore.kernels.logistic import logistic_terms
+from colbm_explore.kernels.products import multiply
+from colbm_explore.model.offsets import interpolation
+
+
+@given(
+    st.sampled_from([1, 63, 2049]),
+    st.sampled_from([1, 64, 65, 600]),
+    st.integers(1, 11),
+    st.sampled_from([0.0, 0.01, 0.5, 1.0]),
+    st.sampled_from([0.0, 1.0]),
+)
+def test_both_ways_to_multiply_agree_with_numpy(lines, cells, count, share, claimed_share):
+    rng = np.random.default_rng(0)
+    flags, weights = rng.random((lines, cells)) < share, rng.standard_normal((count, cells))
+    out = np.empty((count, lines))
+    multiply(pack(flags), claimed_share, weights, out, 0)
+    assert_allclose(out, weights @ flags.T, atol=1e-11)
+
+
+def test_logistic_terms_agree_with_scipy():
+    eta = np.concatenate([np.linspace(-50, 50, 20001), [-1e300, -800, 0, 800, 1e300]])
+    softplus, sigmoid = np.empty_like(eta), np.empty_like(eta)
+    numba.njit(lambda eta, softplus, sigmoid: logistic_terms(eta, 0.0, softplus, sigmoid))(
+        eta, softplus, sigmoid
+    )
+    assert_allclose(softplus, np.logaddexp(0, eta), rtol=1e-12, atol=1e-80)
+    assert_allclose(sigmoid, expit(eta), rtol=1e-12, atol=1e-80)
+
+
+@pytest.mark.parametrize(("low", "high"), [(0, 0), (-0.1, 0.1), (-3, 0), (-7, 7), (-13, 13)])
+def test_interpolated_offsets_keep_their_error_bound(low, high):
+    offsets, eta = np.linspace(low, high, 500), np.linspace(-20, 20, 401)
+    nodes, basis = interpolation(offsets)
+    approximate = basis.T @ np.logaddexp(0, nodes[:, None] + eta)
+    assert len(nodes) < 50
+    assert_allclose(approximate, np.logaddexp(0, offsets[:, None] + eta), atol=1e-5, rtol=0)

@@ -1,0 +1,85 @@
+"""How the kernels compile, cache and share a process."""
+
+import os
+import subprocess
+import sys
+import tracemalloc
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+import colbm_explore as cx
+from colbm_explore.kernels import bem, geometry, products
+
+
+def python(code, **environment):
+    done = subprocess.run(
+        [sys.executable, "-c", code], env=os.environ | environment, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout.strip()
+
+
+def test_importing_loads_no_heavy_library():
+    code = "import sys, colbm_explore; print({'numba', 'numpy', 'pandas', 'matplotlib'} & set(sys.modules))"
+    assert python(code) == "set()"
+
+
+def test_every_dtype_and_layout_shares_one_compile():
+    data = cx.simulate(90, 30, 2, 3)[0]
+    x, y = data.to_numpy(), data.y
+    frozen = x.astype(np.uint8)
+    frozen.flags.writeable = False
+    matrices = x, x > 0, np.asfortranarray(x, np.float32), np.repeat(x, 2, 1)[:, ::2], frozen
+    fits = [cx.CoLBM(2, 3).fit(matrix, y) for matrix in (*matrices, pd.DataFrame(x), sparse.csc_array(x))]
+    assert len({model.bic_ for model in fits}) == 1
+    x[0, 0] = np.nan
+    for covariates in (None, y.astype(np.float32), np.column_stack([y, y**2])):
+        cx.CoLBM(2, 2, column_offsets=True, covariate_weight=2).fit(x, covariates).predict(x, covariates)
+    for kernel in (
+        bem.advance,
+        products.multiply,
+        geometry.k_means,
+        geometry.bisect_classes,
+        geometry.orthonormalise,
+    ):
+        assert len(kernel.signatures) == 1
+
+
+def test_a_fit_makes_no_dense_copy():
+    data = cx.simulate(3000, 8000, 2, 3, missing=0.01)[0]
+    cx.CoLBM().fit(cx.simulate(50, 20, 2, 2, missing=0.1)[0])  # loads the kernels
+    tracemalloc.start()
+    cx.influence(cx.CoLBM(2, 3).fit(data), data)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 3000 * 8000  # less than a byte a cell
+
+
+def test_threads_meet_under_the_workqueue_layer_and_reuse_the_cache():
+    code = """
+from concurrent.futures import ThreadPoolExecutor
+import colbm_explore as cx
+from colbm_explore.kernels.bem import advance
+data = cx.simulate(3000, 3000, 2, 4)[0]
+with ThreadPoolExecutor(4) as pool:
+    print(len(set(pool.map(lambda _: cx.CoLBM(2, 4, n_jobs=2).fit(data).bic_, range(4)))))
+print(len(advance.stats.cache_misses))
+"""
+    cx.CoLBM().fit(cx.simulate(50, 20, 2, 2)[0])
+    assert python(code, NUMBA_THREADING_LAYER="workqueue").split() == ["1", "0"]
+
+
+def test_kernels_run_where_no_folder_is_writable():
+    # File modes do not bind root, so the test refuses numba's own trial write instead.
+    code = """
+import tempfile
+def refuse(*arguments, **options):
+    raise PermissionError
+tempfile.TemporaryFile = refuse
+import numpy as np
+from colbm_explore.kernels.geometry import likeliest
+print(likeliest(np.eye(2)[::-1].copy()), likeliest.stats.cache_path)
+"""
+    assert python(code) == "[1 0] None"
