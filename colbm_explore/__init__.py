@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from .analysis.export import to_csv
     from .analysis.scores import influence
     from .analysis.uncertainty import coefficients, stability
+    from .commands.report import save_report
     from .data.dataset import Dataset
     from .data.examples import example
     from .data.loading import load
@@ -34,6 +35,7 @@ _HOMES = {
     "influence": "analysis.scores",
     "load": "data.loading",
     "load_model": "model.saving",
+    "save_report": "commands.report",
     "select": "model.selection",
     "simulate": "data.simulation",
     "stability": "analysis.uncertainty",
@@ -53,6 +55,7 @@ __all__ = [
     "load",
     "load_model",
     "plots",
+    "save_report",
     "select",
     "simulate",
     "stability",

@@ -44,9 +44,10 @@ def dots(count: int) -> dict[str, Any]:
 
 def name_dot(ax: Axes, name: str, x: float, y: float, leftwards: bool = False) -> None:
     name = style.shortened(name, 24)
-    side = {"xytext": (-6 if leftwards else 6, 0), "ha": "right" if leftwards else "left", "va": "center"}
+    shift, side = (-6, "right") if leftwards else (6, "left")
     ax.scatter(x, y, 26, facecolors="none", edgecolors=style.ink(), linewidths=0.8, zorder=4)
-    ax.annotate(name, (x, y), textcoords="offset points", fontsize="small", **side, **style.as_typed(name))
+    look: dict[str, Any] = {"ha": side, "va": "center", "fontsize": "small", **style.as_typed(name)}
+    ax.annotate(name, (x, y), (shift, 0), textcoords="offset points", **look)
 
 
 def influence(

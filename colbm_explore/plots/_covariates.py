@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -35,7 +36,7 @@ def phenotype(model: CoLBM, data: Dataset, ax: Axes | None = None, *, covariate:
     means, spreads = model.means_[:, at], np.sqrt(model.covariances_[:, at, at])
     ends = edges[[0, -1]] + np.array([-0.05, 0.05]) * np.ptp(edges)
     # Points about each mean too, so that a narrow component is not stepped over.
-    grid = np.append(np.linspace(*ends, 300), means + np.outer(np.linspace(-4, 4, 41), spreads))
+    grid = np.append(np.linspace(ends[0], ends[1], 300), means + np.outer(np.linspace(-4, 4, 41), spreads))
     grid = np.unique(grid.clip(*ends))
     heights = model.row_proportions_ / (spreads * np.sqrt(2 * np.pi))
     components = heights * np.exp(-0.5 * ((grid[:, None] - means) / spreads) ** 2)
@@ -136,7 +137,7 @@ def responses(
         axes[at - columns].tick_params(labelbottom=True)
     figure.supxlabel(name, fontsize="medium", **style.as_typed(name))
     figure.supylabel("Chance of a 1", fontsize="medium")
-    place = "outside upper center" if figure.get_constrained_layout() else "upper center"
+    place: Any = "outside upper center" if figure.get_constrained_layout() else "upper center"
     figure.legend(
         handles=_key(model), frameon=False, fontsize="small", loc=place, ncols=max(2 * columns - 1, 4)
     )

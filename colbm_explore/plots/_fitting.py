@@ -38,24 +38,24 @@ def bic(selection: Selection, ax: Axes | None = None) -> Axes:
     ax = style.panel(ax, min(max(0.55 * columns + 1.8, 5.5), 14), min(max(0.5 * rows + 1.3, 2.4), 10))
     width, height = style.points_across(ax)
     font = min(9, 0.85 * width / columns / 3.4, height / rows / 1.3)
+    shade = SymLogNorm(10, 0.5, vmin=0, vmax=max(table.excess.max(), 10))
     texts_before = len(ax.texts)
     seaborn.heatmap(
         excess,
         ax=ax,
         cmap=_BIC_MAP,
-        norm=SymLogNorm(10, 0.5, vmin=0, vmax=max(table.excess.max(), 10)),
+        norm=shade,
         annot=texts.fillna("") if font >= 5 else False,
         fmt="",
         annot_kws={"fontsize": font},
         linewidths=1,
         cbar_kws={"label": "BIC − lowest", "format": lambda value, _: _compact(value), "pad": 0.02},
     )
-    cells = ax.collections[-1]
     # seaborn turns to white text while the shade is still too light for it.
     for text in ax.texts[texts_before:]:
         column, row = map(int, text.get_position())
-        text.set_color("white" if cells.norm(excess.iloc[row, column]) < 0.58 else ONE_COLOR)
-    scale = cells.colorbar
+        text.set_color("white" if shade(float(excess.iloc[row, column])) < 0.58 else ONE_COLOR)
+    scale = ax.collections[-1].colorbar
     if scale:
         scale.ax.yaxis.set_minor_locator(NullLocator())
     corner = excess.columns.get_loc(best.d), excess.index.get_loc(best.g)

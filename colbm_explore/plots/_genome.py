@@ -52,27 +52,18 @@ def manhattan(
     heights = -np.log10(points.height.clip(lower=1e-300)) if is_p else points.height
     x, ranks = _lay_out_genome(ax, points, len(table) - len(points))
     colors = np.array(CLUSTER_COLORS)[ranks % len(CLUSTER_COLORS)]
+    look = dots(len(points) // 4 + 1) | {"rasterized": len(points) > 2000}
     for color in CLUSTER_COLORS:
-        ax.scatter(
-            x[colors == color],
-            heights[colors == color],
-            color=color,
-            **dots(len(points) // 4 + 1) | {"rasterized": len(points) > 2000},
-        )
+        ax.scatter(x[colors == color], heights[colors == color], color=color, **look)
     top = int(np.argmax(heights))
     # Many columns share the smallest p that the shuffles allow, and none of them is the top one.
     if (heights == heights.iloc[top]).sum() <= (1 if is_p else 10):
         name_dot(ax, points.index[top], x[top], heights.iloc[top], x[top] > np.mean(ax.get_xlim()))
-    label = (
-        f"−log₁₀ p\n{TESTS.get(score, style.shortened(score))}"
-        if is_p
-        else SCORES.get(score, style.shortened(score))
-    )
-    ax.set_ylabel(
-        label.replace(", the", ",\nthe"),
-        **style.as_typed(label),
-        **({"color": BOUNDARY_COLOR} if score == NAIVE else {}),
-    )
+    label = (SCORES | TESTS).get(score, style.shortened(score))
+    label = f"−log₁₀ p\n{label}" if is_p else label.replace(", the", ",\nthe")
+    ax.set_ylabel(label, **style.as_typed(label))
+    if score == NAIVE:
+        ax.yaxis.label.set_color(BOUNDARY_COLOR)
     if is_p and score != NAIVE:
         _threshold(ax, score, data.shape[1], table.attrs.get("permutations"))
     if heights.min() >= 0:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, to_rgb
@@ -139,15 +141,15 @@ def _covariate_strip(ax: Axes, data: Dataset, rows: np.ndarray, covariate: int) 
     colors = _COVARIATE_MAP(np.add.reduceat(shades, edges[:-1]) / np.diff(edges), bytes=True)
     _show(ax, colors[:, None, :3], (1 + _GAP) * m, (1 + _GAP + _STRIP) * m, n)
     name = style.shortened(data.covariate_names[covariate], 40)
-    place = {"xycoords": "axes fraction", "textcoords": "offset points", "rotation": 90, "va": "center"}
-    ax.annotate(name, (1, 0.5), (5, 0), ha="left", **place, **style.as_typed(name))
+    look: dict[str, Any] = {"rotation": 90, "ha": "left", "va": "center", **style.as_typed(name)}
+    ax.annotate(name, (1, 0.5), (5, 0), "axes fraction", "offset points", **look)
 
 
 def _blocks(ax: Axes, model: CoLBM) -> None:
     """The numbered bands of groups and clusters, and the lines between them."""
     n, m = len(model.row_labels_), len(model.column_labels_)
     width, height = style.points_across(ax)
-    line = {"color": BOUNDARY_COLOR, "linewidth": 1.1 if max(model.g, model.d) <= 20 else 0.5}
+    line: dict[str, Any] = {"color": BOUNDARY_COLOR, "linewidth": 1.1 if max(model.g, model.d) <= 20 else 0.5}
 
     groups, sizes = np.unique(model.row_labels_, return_counts=True)
     centres = sizes.cumsum() - sizes / 2
@@ -184,7 +186,7 @@ def _name_columns(ax: Axes, data: Dataset, columns: np.ndarray) -> None:
     )
 
 
-def _key(data: Dataset, covariate: int | None) -> dict:
+def _key(data: Dataset, covariate: int | None) -> dict[str, Any]:
     entries = [(ZERO_COLOR, "0"), (ONE_COLOR, "1")] + [(MISSING_COLOR, "missing")] * data.bits.has_missing
     if covariate is not None:
         low, _, high = map(style.short_number, _scale(data.y[:, covariate]))
