@@ -25,6 +25,7 @@ bench: $(VENV)/.lab
 experiments: $(VENV)/.lab
 	$(BIN)/python -m benchmarks.targets
 	$(BIN)/python -m benchmarks.paper
+	$(BIN)/python -m benchmarks.real_data
 
 # The Chromium on PATH, or else Debian's (as root), or else Playwright's own.
 browser: $(VENV)/.dev

@@ -1,7 +1,9 @@
 """What the benchmarks share: clocks, planted matrices and Markdown tables."""
 
+import os
 import platform
 import time
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -10,6 +12,7 @@ import joblib
 import numpy as np
 from sklearn.metrics import adjusted_rand_score
 
+ROOT = Path(__file__).resolve().parents[1]
 SIZES = [(885, 45, 2, 11), (2000, 200, 3, 4), (18000, 100, 2, 6), (5000, 5000, 4, 6)]
 
 
@@ -23,6 +26,24 @@ def timed(
         result = work()
         times.append(clock() - began)
     return min(times), result
+
+
+def over_seeds(work: Callable[[int], Any], count: int) -> list[Any]:
+    """`work(seed)` for seeds from 0, on every CPU."""
+    return joblib.Parallel(-1)(joblib.delayed(_quietly)(work, seed) for seed in range(count))
+
+
+def _quietly(work: Callable[[int], Any], seed: int) -> Any:
+    with warnings.catch_warnings(action="ignore"):
+        return work(seed)
+
+
+def public_data(name: str) -> Path | None:
+    """The folder of a public data set, where the tests would find it."""
+    folder = Path(os.environ.get("COLBM_EXPLORE_TEST_DATA", ROOT.parent / "shared" / "data"), name)
+    if not folder.is_dir():
+        print(f"\nLeft out: {name}. Set COLBM_EXPLORE_TEST_DATA to the folder that holds it.")
+    return folder if folder.is_dir() else None
 
 
 def planted(n: int, m: int, g: int, d: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
