@@ -21,7 +21,7 @@ _FLAGS = {
 } | {"covariates": "--covariate", "trait_columns": "--trait-column", "missing_values": "--missing-value"}
 _VALUE = r'"[^"]*"|\[[^\]]*\]|\{[^}]*\}|\(matrix, traits\)|True|False|'
 # A name with an underscore is no English word, so it needs no = to be taken for an argument.
-_ARGUMENT = re.compile(rf"(?<=[ (])(?=\w+=|[a-z]+_)({'|'.join(_FLAGS)})(?:=({_VALUE})|(?=[.,)]? |\.$))")
+_ARGUMENT = re.compile(rf"(?<![^ (])(?=\w+=|[a-z]+_)({'|'.join(_FLAGS)})(?:=({_VALUE})|(?=[.,)]? |\.$))")
 
 
 def in_flags(message: str) -> str:

@@ -175,7 +175,7 @@ def _write(
     if association is not None:
         # A CSV file has nowhere else to carry the warning.
         tables["association.csv"] = association.rename(
-            columns={"p_clustered_naive": "p_clustered_naive_INVALID"}
+            columns={"p_clustered_naive": "p_clustered_naive_invalid"}
         )
     folder.mkdir(parents=True, exist_ok=True)
     model.save(folder / "model.colbm", overwrite)

@@ -177,4 +177,8 @@ def _as_text(table: pd.DataFrame) -> pd.DataFrame:
             return value
         return short_number(value) if isinstance(value, float) else f"{value:,}"
 
-    return table.astype(object).map(text)
+    def texts(values: pd.Series) -> pd.Series:
+        are_shares = values.dtype == float and (values.between(0.001, 1) | (values == 0)).all()
+        return values.astype(object).map("{:.3f}".format if are_shares else text)
+
+    return table.apply(texts)
