@@ -4,6 +4,11 @@ from __future__ import annotations
 
 import argparse
 import os
+import signal
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -31,18 +36,36 @@ def run(arguments: argparse.Namespace) -> int:
         f"import colbm_explore as cx\n\ndata = {source.code()}\ndata.report", "ex = cx.explore(data)\nex"
     )
     name = _notebook_name(notebook)
-    server = _server(name, options)
     say("Reading the data…")
-    try:
-        server.io_loop.run_sync(lambda: _run_in_session(server, name, notebook))
-    except BaseException:
-        server.io_loop.run_sync(server.cleanup_kernels)
-        raise
-    say(f"The explorer is in {name}. Stop with Ctrl-C.")
-    server.log_level = "INFO"
+    with _chatter_held():
+        server = _server(name, options)
+        try:
+            server.io_loop.run_sync(lambda: _run_in_session(server, name, notebook))
+        except BaseException:
+            server.io_loop.run_sync(server.cleanup_kernels)
+            raise
+    say(f"The explorer is in {name}.")
     server.init_signal()
     server.start()
     return 0
+
+
+@contextmanager
+def _chatter_held() -> Iterator[None]:
+    """Hold back what Jupyter and its kernel log as they start, so that a fault in the data stands alone."""
+    with tempfile.TemporaryFile() as held, open(os.dup(2), "wb") as terminal:
+        os.dup2(held.fileno(), 2)
+        try:
+            yield
+        except (InputError, KeyboardInterrupt):
+            raise
+        except BaseException:
+            held.seek(0)
+            terminal.write(held.read())
+            raise
+        finally:
+            sys.stderr.flush()
+            os.dup2(terminal.fileno(), 2)
 
 
 def _notebook_name(notebook: Any) -> str:
@@ -61,8 +84,6 @@ def _notebook_name(notebook: Any) -> str:
 
 
 def _server(name: str, options: list[str]) -> Any:
-    import signal
-
     from jupyterlab.labapp import LabApp
 
     server = LabApp.initialize_server(
@@ -71,11 +92,9 @@ def _server(name: str, options: list[str]) -> Any:
             "--ServerApp.allow_root=True",
             f"--ServerApp.root_dir={Path.cwd()}",
             f"--LabApp.default_url=/lab/tree/{name}",
-            # Quiet until the data has loaded, so that a fault in it is the only thing printed.
-            "--ServerApp.log_level=ERROR",
         ]
     )
-    # Until then, Ctrl-C also ends the command at once, where Jupyter would ask first.
+    # Until the data has loaded, Ctrl-C ends the command at once, where Jupyter would ask first.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
     return server
