@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -95,7 +95,11 @@ class Dataset:
             return y
         if _is_labelled(labels) and _is_labelled(y.index):
             ids = _texts(labels)
-        elif renamed and _is_labelled(y.index) and set(self.row_ids) & set(_texts(y.index)):
+        elif (
+            renamed
+            and _is_labelled(y.index)
+            and (y.index.dtype.kind != "i" or set(self.row_ids) & set(_texts(y.index)))
+        ):
             ids = self.row_ids
         else:
             if labels is not None and set(labels) == set(y.index):
@@ -103,6 +107,8 @@ class Dataset:
                     "X and y have the same row numbers in different orders. Pass y.loc[X.index] to join "
                     "them by label, or y.to_numpy() to join them by position."
                 )
+            if labels is not None:
+                self._notes.append("X and y were paired by position, as only one of them has labelled rows.")
             return y
         rows, y_rows, notes = match(ids, _texts(y.index), "X", "y")
         self._notes += notes
@@ -217,6 +223,8 @@ def _text(label: Any) -> str:
 
 
 def _names(labels: Any, count: int, argument: str, noun: str) -> list[str]:
+    if not isinstance(labels, Iterable):
+        raise InputError(f"{argument} must be a list of names, one for each {noun}, not {labels!r}.")
     names = _texts(labels)
     if len(names) != count:
         raise InputError(f"{argument} has {counted(len(names), 'name')} for {counted(count, noun)}.")

@@ -11,10 +11,10 @@ import numpy as np
 
 from ..errors import InputError
 from .report import Doubt, counted, some
-from .samples import Samples
 
 _ROUNDED = re.compile(r"[1-9](?:[.,]([0-9]+))?E\+[0-9]{2}", re.IGNORECASE)
-_FILLER_FAMILY = re.compile(r"0_(.+)|(.+)_\2")  # PLINK exports FID_IID, also where the FID is 0 or the IID
+_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
+_DATE = re.compile(rf"\d\d?-{_MONTH}(-\d\d)?|{_MONTH}-\d\d|(19|20)\d\d-[01]\d-[0-3]\d", re.IGNORECASE)
 _ROUNDED_ADVICE = (
     "A spreadsheet has rounded long IDs to scientific notation, such as {}, and their digits are lost. "
     "Export the file again from its source, with the ID column formatted as text."
@@ -27,19 +27,16 @@ class Match(NamedTuple):
     notes: list[str]
 
 
-class Key(NamedTuple):
-    """One way to identify the rows of a file."""
-
-    name: str
-    ids: list[str]
+def repeated(ids: Sequence[str]) -> list[str]:
+    if len(set(ids)) == len(ids):
+        return []
+    return [name for name, count in Counter(ids).items() if count > 1 and name]
 
 
 def require_unique(ids: Sequence[str], where: str, advice: str = "") -> None:
-    if len(set(ids)) < len(ids):
-        repeated = [name for name, count in Counter(ids).items() if count > 1 and name]
-        if repeated:
-            fix = _rounding(repeated) or "Give each row an ID of its own."
-            raise InputError(f"{where} has duplicate IDs: {some(repeated)}. {fix} {advice}".strip())
+    if twice := repeated(ids):
+        fix = _rounding(twice) or "Give each row an ID of its own."
+        raise InputError(f"{where} has duplicate IDs: {some(twice)}. {fix} {advice}".strip())
 
 
 def doubt_rounded(ids: Sequence[str]) -> list[Doubt]:
@@ -51,60 +48,21 @@ def _rounding(ids: Sequence[str]) -> str:
     return _ROUNDED_ADVICE.format(some(rounded, 2)) if rounded else ""
 
 
-def own_key(samples: Samples) -> Key | None:
-    """What a file calls its rows: the likeliest ID column, with the family where that alone repeats."""
-    keys = _keys(samples)
-    if samples.families and len(set(keys[0].ids)) < samples.size:
-        return keys[1]
-    return keys[0] if keys else None
-
-
-def _keys(samples: Samples) -> list[Key]:
-    keys = [Key(*item) for item in samples.ids.items()]
-    if samples.families:
-        pairs = [f"{family}_{person}" for family, person in zip(samples.families, keys[0].ids, strict=True)]
-        keys.insert(1, Key("FID and IID", pairs))
-    elif len(keys) == 1 and all(found := [_FILLER_FAMILY.fullmatch(name) for name in keys[0].ids]):
-        keys.append(Key(keys[0].name, [parts[1] or parts[2] for parts in found if parts]))
-    return keys
-
-
-def choose_keys(samples: Samples, traits: Samples) -> tuple[Key, Key]:
-    """The ID column of each side: the pair with the most IDs in common, and the likeliest in a tie."""
-    ours, theirs = _keys(samples), _keys(traits)
-    for keys, side in ((ours, samples), (theirs, traits)):
-        if not keys:
-            raise InputError(
-                f"{side.where} has no column of IDs, and rows are never joined by position. "
-                "Add one, or name it with id_column=."
-            )
-    # Person 1 of one family is not person 1 of another, unless a file's FID is a mere filler.
-    if _has_families(samples) and _has_families(traits):
-        return ours[1], theirs[1]
-
-    def shared(pair: tuple[Key, Key]) -> float:
-        count = len(set(map(str.casefold, pair[0].ids)) & set(map(str.casefold, pair[1].ids)))
-        # Two columns that both count 1, 2, 3 match in full by chance.
-        return count / 4 if all(map(_counts_up, pair)) else count
-
-    pairs = [(our, their) for our in ours for their in theirs]
-    if samples.families and traits.families:
-        pairs.insert(0, (ours[1], theirs[1]))
-    return max(pairs, key=shared)
-
-
-def _counts_up(key: Key) -> bool:
-    return key.ids == list(map(str, range(1, len(key.ids) + 1)))
-
-
-def _has_families(samples: Samples) -> bool:
-    families = samples.families
-    return families is not None and set(families) != {"0"} and families != next(iter(samples.ids.values()))
+def _turned_to_dates(*unmatched: list[str]) -> str:
+    dates = [list(filter(_DATE.fullmatch, side)) for side in unmatched]
+    if not all(unmatched) or all(dates) or not any(dates):
+        return ""
+    return (
+        f"A spreadsheet seems to have turned IDs such as 3-4 into dates: {some(max(dates), 2)}. "
+        "Export the file again from its source, with the ID column formatted as text."
+    )
 
 
 def _loosely(name: str) -> str:
     """An ID without what R and spreadsheets change: case, punctuation, leading zeros, an X before a digit."""
     name = re.sub(r"^x(?=\d)|(?<=\d)\.0$", "", name.casefold())
+    if power := re.fullmatch(r"([0-9]+)e([0-9]{1,2})", name):  # a spreadsheet makes 200000 of 2E5
+        name = power[1] + "0" * int(power[2])
     return " ".join(part.lstrip("0") or "0" for part in re.findall(r"\d+|[^\W\d_]+", name))
 
 
@@ -136,7 +94,7 @@ def match(
 
     notes: list[str] = []
     near_miss = ""
-    for plain, accept in ((str.casefold, True), (_loosely, loose)):
+    for plain, accept in ((lambda name: name.strip().casefold(), True), (_loosely, loose)):
         if pairs := _pair_up(ids, trait_ids, found, plain):
             row, trait_row = next(iter(pairs.items()))
             alike = (
@@ -153,6 +111,7 @@ def match(
     no_traits = [ids[row] for row in np.flatnonzero(found < 0).tolist()]
     no_genotype = [trait_ids[row] for row in np.setdiff1d(np.arange(len(trait_ids)), found).tolist()]
     rounded = _rounding([*no_traits, *no_genotype])
+    near_miss = near_miss or _turned_to_dates(no_traits, no_genotype)
     if not len(rows):
         raise InputError(
             f"{where} and {trait_where} share no ID. {rounded or near_miss} {sides}".replace(".  ", ". ")

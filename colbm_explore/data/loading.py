@@ -15,6 +15,7 @@ from ..errors import InputError
 from . import join
 from .coding import code
 from .dataset import Dataset
+from .keys import Key, choose_keys, own_key
 from .readers.formats import existing, open_files
 from .readers.names import is_id
 from .report import Doubt, counted, some
@@ -98,6 +99,8 @@ def load(
     request, trait_request = both.for_file(0), both.for_file(1)
     transforms = _transforms(transform, request.covariates)
     file = existing(path)
+    if isinstance(traits, list | tuple):
+        raise InputError(f"The second argument is a file of traits. Pass names as covariates={traits!r}.")
     source, trait_samples = open_files(
         file, None if traits is None else existing(traits), request, trait_request
     )
@@ -157,10 +160,15 @@ class _Rows:
 
 
 def _join(samples: Samples, traits: Samples | None, request: Request) -> _Rows:
-    key = join.own_key(samples)
+    key = own_key(samples)
     positions = np.arange(samples.size)
     if traits:
-        ours, theirs = join.choose_keys(samples, traits)
+        ours, theirs = choose_keys(samples, traits)
+        if samples.families and not traits.families and (repeated := join.repeated(ours.ids)):
+            raise InputError(
+                f"{samples.where} has duplicate IDs: {some(repeated)}. Their families tell them apart, "
+                f"but {traits.where} names no family ({some(theirs.ids)}). Give it columns FID and IID."
+            )
         key = key if samples.families else ours
         positions, trait_rows, notes = join.match(
             ours.ids, theirs.ids, samples.where, traits.where, request.loose_ids
@@ -170,7 +178,7 @@ def _join(samples: Samples, traits: Samples | None, request: Request) -> _Rows:
         request.notes.extend(notes)
     if key is None:
         request.notes.append("No column holds IDs, so the rows are numbered from 0.")
-        key = join.Key("", list(map(str, positions)))
+        key = Key("", list(map(str, positions)))
     elif key.name and not is_id(key.name):
         request.notes.append(f"The row IDs come from {key.name!r}.")
     if "" in key.ids:

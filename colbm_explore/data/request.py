@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -79,7 +78,7 @@ class Request:
         if self.separator is not None and not (isinstance(self.separator, str) and len(self.separator) == 1):
             raise InputError(f"separator must be one character, not {self.separator!r}.")
         try:
-            codecs.lookup(self.encoding or "utf-8")
+            "a".encode(self.encoding or "utf-8")
         except (LookupError, TypeError):
             raise InputError(f'encoding={self.encoding!r} is unknown. Give one such as "cp1252".') from None
 

@@ -15,7 +15,7 @@ from .report import Doubt, counted, some
 
 MISSING_WORDS = frozenset({"", "NA", "NAN", "N/A", "#N/A", "<NA>", "NULL", ".", "-", "--", "?"})
 _MISSING_CODES = (-9, -99, -999, -9999, 999, 9999)
-_TRUTH = {"TRUE": 1.0, "FALSE": 0.0, "NONE": np.nan}
+_TRUTH = {"TRUE": 1.0, "FALSE": 0.0, "NONE": np.nan, "NN": np.nan}
 _DIGITS = r"(?:[0-9]+|[1-9][0-9]{0,2}(?:[GROUP '’][0-9]{3})+)"
 _NUMBER = {
     point: re.compile(
@@ -61,7 +61,7 @@ class Trait:
     place: Callable[[int], str]  # the file and line of a row
     missing_values: Sequence[str] = ()
     decimal: str | None = None  # the mark, where the user gave it
-    likely_decimal: str | None = None  # the mark that the rest of the file suggests
+    likely_decimal: str | None = None  # as the rest of the file suggests; ";" if only its separator does
 
     def _present(self) -> list[str]:
         codes = {text.upper() for text in self.missing_values} | MISSING_WORDS
@@ -85,21 +85,31 @@ class Trait:
         }
         point = min(faults, key=lambda point: len(faults[point]))
         if faults[point]:
-            text = faults[point][0]
-            raise InputError(
-                f"{self.place(self.texts.index(text))}: {some([text])} is not a finite number, as a "
-                f"covariate must be. Correct it, or if it means missing pass missing_values=[{some([text])}]."
-            )
+            raise self._not_numbers(faults[point], len(present))
         if not self.decimal and not any(faults.values()):
-            point = self._settle([text for text in present if "," in text or "." in text])
+            point = self._settle(present)
         return np.array([readings[point].get(text, np.nan) for text in self.texts], float)
 
-    def _settle(self, unclear: list[str]) -> str:
+    def _not_numbers(self, faults: list[str], distinct: int) -> InputError:
+        value = some(faults[:1])
+        cause = f"Correct it, or if it means missing pass missing_values=[{value}]."
+        if (number := any_number(faults[0])) is not None and np.isfinite(number):
+            cause = "Write the whole column with one decimal mark, and give that one as decimal=."
+        elif len(faults) == distinct:
+            cause = "The whole column is text: write it as numbers, or choose another covariate."
+        place = self.place(self.texts.index(faults[0]))
+        return InputError(f"{place}: {value} is not a finite number, as a covariate must be. {cause}")
+
+    def _settle(self, present: list[str]) -> str:
         """Choose the decimal mark for numbers such as 1,234 that can be read with either."""
+        unclear = [text for text in present if "," in text or "." in text]
         if not unclear:
             return "."
         marks = {mark for mark in ".," if any(mark in text for text in unclear)}
-        if marks == {self.likely_decimal or "."}:
+        likely = self.likely_decimal or "."
+        if likely == ";":  # between semicolons, 1.250 beside 980 may well be thousands
+            likely = "." if len(unclear) == len(present) else ","
+        if marks == {likely}:
             return marks.pop()
         raise InputError(
             f"{self.place(self.texts.index(unclear[0]))}: the mark in {unclear[0]!r} may be a decimal mark "

@@ -134,3 +134,13 @@ def test_pickle_and_repr():
         repr(data.report)
         == f"dataset: 70 rows × 9 columns, {np.isnan(HOLES).mean():.1%} missing; covariates: y."
     )
+
+
+def test_given_row_ids_are_joined_to_a_labelled_y():
+    X, y = np.eye(2), pd.Series([1.0, 2.0], index=["q ", "p"])
+    assert cx.Dataset(X, y, row_ids=["p", "q"]).y[:, 0].tolist() == [2, 1]
+    with pytest.raises(cx.InputError, match="share no ID"):
+        cx.Dataset(X, y, row_ids=["r", "s"])
+    with pytest.raises(cx.InputError, match="row_ids must be a list"):
+        cx.Dataset(X, row_ids=2)
+    assert "paired by position" in cx.Dataset(pd.DataFrame(X), y).report

@@ -112,3 +112,42 @@ def test_minus_nine_is_a_number_in_a_plain_table(load):
         assert load(genotypes, table, "y").y[:, 0].tolist() == [170, -9, 150]
     assert load(genotypes, table, "y", missing_values=[-9]).row_ids == ["p", "r"]
     assert load(genotypes, "id,y\np,-12\nq,-9\nr,3\n", "y").shape == (3, 2)
+
+
+@pytest.mark.parametrize(
+    ("genotypes", "table"),
+    [
+        (matrix(1, 2, 3), "plot,id,y\n2,1,5\n3,2,6\n1,3,7\n"),
+        (matrix(1, 2, 3, header="tree"), "order,tree,y\n1,3,7\n2,1,5\n3,2,6\n"),
+        (matrix(*"pqrs"), "id,partner_id,y\np,q,5\nq,p,6\nr,s,7\nz,r,8\n"),
+        (matrix(501, 502, 503), "y,Baum\n7,503\n5,501\n6,502\n"),
+        ("id,name,a\n1,p,0\n2,q,1\n3,r,1\n", "id,sample,y\n1,r,7\n2,p,5\n3,q,6\n"),
+        ("FID IID a\nf 1 0\nf 2 1\ng 1 1\n", "Family,Individual,y\ng,1,7\nf,2,6\nf,1,5\n"),
+    ],
+)
+def test_another_column_that_also_matches_is_not_joined(load, genotypes, table):
+    assert load(genotypes, table, "y").y[:, 0].tolist() == [5, 6, 7]
+
+
+def test_two_likely_columns_that_disagree_must_be_chosen_between(load):
+    with pytest.raises(cx.InputError, match=r"id_column=\('id', 'old'\) or id_column=\('id', 'new'\)"):
+        load(matrix("p", "q"), "old,new,y\np,q,1\nq,p,2\n", "y")
+
+
+def test_repeated_measures_are_duplicates_under_any_name(load):
+    with pytest.raises(cx.InputError, match="duplicate IDs: 'p', 'q'"):
+        load(matrix("p", "q"), traits(*"pppqqq", header="Baum"), "y")
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs", "message"),
+    [("3-4", "04-Mar", "into dates: '04-Mar'"), ("2E5", "200000", "loose_ids=True")],
+)
+def test_ids_that_a_spreadsheet_changed_are_pointed_out(load, ours, theirs, message):
+    with pytest.warns(UserWarning, match=message):
+        assert load(matrix("p", "q", ours), traits("p", "q", theirs), "y").row_ids == ["p", "q"]
+
+
+def test_files_in_the_wrong_order_warn(load):
+    with pytest.warns(UserWarning, match="matrix first"):
+        load("id,smoke\np,0\nq,1\n", "id,rs1,rs2,rs3,rs4\np,AG,GG,AA,AA\nq,AG,AG,AA,AG\n")

@@ -139,3 +139,16 @@ def test_a_ped_whose_alleles_are_0_and_1(write):
     with pytest.raises(cx.InputError, match="recode="):
         cx.load(path)
     assert cells(cx.load(path, recode={0: 2}, missing_values=[9])) == [[1, 0, -1], [0, 1, 0]]
+
+
+def test_a_fam_with_tabs_may_have_spaces_in_its_ids(tmp_path):
+    panel = Panel.simulate()
+    path = bed(panel, tmp_path)
+    path.with_suffix(".fam").write_text(text(([0, f"PI {i}", 0, 0, 1, 5 + i] for i in range(12)), "\t"))
+    data = cx.load(path, covariates="phenotype")
+    assert (data.row_ids[:2], data.y[:2, 0].tolist()) == (["PI 0", "PI 1"], [5, 6])
+
+
+def test_alt_in_a_raw_file_of_plink_2_warns(load):
+    with pytest.warns(UserWarning, match="PLINK 2, which names REF"):
+        load("FID IID PAT MAT SEX PHENOTYPE u_A\n0 p 0 0 1 1 2\n".replace(" ", "\t"), counted_allele="alt")

@@ -46,6 +46,8 @@ SPELLINGS = {
     "comments": '# one, two, three, four, five\n# 5" pots\n' + PLAIN + "# end\n",
     "empty rows": PLAIN.replace("\n", "\n\n,,,,\n  \n"),
     "units and totals": text([ROWS[0], ["", "cm", "", "", ""], *ROWS[1:], ["Total", 1218.75, 2, 1, 2]]),
+    "footnotes": PLAIN + "Source: a trial,,,,\n\nAll plants were grown under glass\n",
+    "padded with NUL": PLAIN.replace("2E5", "2E5\0"),
     "trailing separator": "id,y,a,b,c\n" + text([[*row, ""] for row in ROWS[1:]]),
     "empty columns": text([["", *row, "", ""] for row in ROWS]),
     "unnamed ID": PLAIN.removeprefix("id"),
@@ -99,6 +101,14 @@ def test_a_legacy_code_page_is_guessed_aloud(load, encoding, names):
         (PLAIN.replace("3.0,1,1,0", "3.0,7,1,0"), "line 4, column 'a': '7'"),
         (PLAIN.replace("3.0,1,1,0", "3.0,0.5,1,0"), "line 4, column 'a': '0.5'"),
         (PLAIN.replace("3.0,1,1,0", "3.0,-1,1,0"), "line 4, column 'a': '-1'"),
+        (PLAIN.replace("2E5", '"2E5').replace("NA,1234", '"NA,1234'), "line 3: a quote is never closed"),
+        ('id,y,a,note\np,1,0,"tall\nq,2,1,short\nr,3,1,\n', "line 2: a quote is never closed"),
+        (PLAIN.replace("33-16,", "#7,0,"), "line 4: 6 fields"),
+        ("sample,snp,call\n" + text([s, m, "AG"] for s in "pq" for m in "uv"), "Reshape"),
+        ("id,y,a\np,M,0\nq,F,1\n", "whole column is text"),
+        ("id;y;a\np;1,25;0\nq;2.5;1\n", "one decimal mark"),
+        ("id;y;a\np;1.250;0\nq;980;1\n", "line 2, column 'y'.*decimal="),
+        ("id,y,a\nZoé Bödî,1,0\n".encode().replace("é".encode(), b"\xe9"), "line 2: this is not utf-8"),
         (PLAIN + PLAIN, "duplicate IDs"),
         (PLAIN.replace("3.0", "<5"), "line 4, column 'y': '<5' is not a finite number"),
         (PLAIN.replace("3.0", "1e999"), "line 4, column 'y'"),
@@ -152,6 +162,8 @@ BITS = {f"fp{j}": "0 1 1 0" for j in range(12)}
             {"sex": "M M M M M F", "grade": "A", "ok": "T F", "APOE": "CT TT", "rs1": "AG", "rs2": "TT"},
             "APOE rs1 rs2",
         ),
+        ({"smoke": "0 1", "drink": "1 0", "rs1": "AA AG"}, "rs1"),
+        ({"ill": "TRUE FALSE", "rs1": "0 1 0 0 0 2", "rs2": "0 1", "rs3": "0 0 1 0 2 0"}, "rs1 rs2 rs3"),
         ({"rs1": "A G", "rs2": "T", "smoke": "0 1", "rs3": "T C"}, "rs1 rs2 rs3"),
         ({"stage": "0 1 2", "bmi": "20.5 31", "diabetic": "0 1", **SNPS, "smoke": "0 1"}, " ".join(SNPS)),
         ({"children": "0 1 2 2 1 3", **SNPS, "APOE": "0 1 2", "hla1": "0 1"}, " ".join([*SNPS, "APOE hla1"])),
@@ -245,6 +257,7 @@ def test_signs_that_markers_are_in_rows(load):
         load("x,r,s,t\n" + body, "id,y\nt,1\nr,2\ns,4\n"),
         load("x,r,s,t\n" + body, markers_in="rows"),
         load("r,s,t\n" + body.replace("u", "rs1").replace("v", "rs2")),
+        load("# [1]CHROM,[2]POS,[3]r:GT,[4]s:GT,[5]t:GT\n1,5,0/0,0/1,1/1\n1,9,0/1,0/0,0/0\n"),
         load("x,r,s,t\nu,AG,GG,AG\nv,CT,CT,TT\n"),
     ):
         assert (data.row_ids, data.shape) == (["r", "s", "t"], (3, 2))
@@ -287,3 +300,23 @@ def test_sheets_of_like_size_must_be_named(tmp_path, write):
     assert cx.load(path, path, "y", sheet=("calls", None)).y[:, 0].tolist() == [7, 5]
     with pytest.raises(cx.InputError, match="cannot be read as a workbook"):
         cx.load(write(path.read_bytes()[:-300], "cut.xlsx"))
+
+
+def test_a_rare_odd_cell_that_can_be_read_still_warns(load):
+    with pytest.warns(UserWarning, match="a 2 only in a few columns, such as 'habitat'"):
+        load(columns(habitat="1 2", oak="0 1", ash="1 0", elm="1 1 0"))
+    table = columns(**{f"rs{j}": "AA GG AA AG" for j in range(5)})
+    with pytest.warns(UserWarning, match=r"1 cell of one letter \(first in 'rs4'\)"):
+        load(table[:-2])
+
+
+def test_samples_named_as_such_are_in_columns(load):
+    assert load("x,sample1,sample2,sample3\nu,0,1,1\nv,1,1,0\n").column_ids == ["u", "v"]
+
+
+@pytest.mark.parametrize("left_out", [0, 1])
+def test_a_hapmap_loses_no_sample(load, left_out):
+    header, line = HAPMAP.split(), ["u", "A/G", 1, 5, "+", *["NA"] * 6]
+    rows = [[*header[: 11 - left_out], "B73", "CM", "Major"], [*line[: 11 - left_out], "AA", "AA", "AG"]]
+    data = load(text(rows, "\t"))
+    assert (data.row_ids, cells(data)) == (["B73", "CM", "Major"], [[0], [0], [1]])

@@ -111,11 +111,13 @@ def find_style(census: Census, among: np.ndarray, request: Request) -> Style:
         if style not in unwanted and (votes := _votes(census, style, fitting)):
             scores[style] = votes, -census.strays(style)[fitting].sum()
     style = max(scores, key=scores.__getitem__, default=PRESENCE if is_counts else DOSAGE)
-    return BINARY if style is DOSAGE and _has_too_few_twos(census, census.fits(style) & among) else style
+    return BINARY if style is DOSAGE and _has_too_few_twos(census, census.fits(style) & among, 10) else style
 
 
 def _votes(census: Census, style: Style, fitting: np.ndarray) -> int:
     votes = int(fitting.sum())
+    if style is BINARY:  # or one TRUE/FALSE trait would tip a 0/1/2 table with few 2s
+        votes -= int(census.has("two")[fitting].sum())
     if style is HALVES and census.has("half")[fitting].sum() < max(2, votes / 4):
         return 0
     if style is NUMBERED and not census.has("heterozygote", "count")[fitting].any():
@@ -124,17 +126,19 @@ def _votes(census: Census, style: Style, fitting: np.ndarray) -> int:
     if style is INDICES and census.has("heterozygote")[fitting].any():
         votes *= bool(census.strays(NUMBERED)[fitting].any())
     # Traits are often 0/1, but hardly ever look like AG.
-    return votes * (5 if census.has_pairs()[fitting].sum() > 1 and style in (LETTERS, INDICES) else 1)
+    is_sure = (census.has("homozygote") & census.has("heterozygote"))[fitting].any()
+    is_likely = is_sure or census.has_pairs()[fitting].sum() > 1
+    return votes * (5 if is_likely and style in (LETTERS, INDICES) else 1)
 
 
-def _has_too_few_twos(census: Census, fitting: np.ndarray) -> bool:
+def _has_too_few_twos(census: Census, fitting: np.ndarray, margin: int) -> bool:
     """Whether genotypes with so many 1s would have far more 2s, so that the 2s are strays or a trait."""
     with_two, without = (fitting & census.has("two")).sum(), fitting & ~census.has("two")
     expected = (census.of("one")[without] ** 2 / 4 / census.calls(DOSAGE)[without]).sum()
-    return bool(expected > 10 * with_two and with_two <= max(1, fitting.sum() / 10))
+    return bool(expected > margin * with_two and with_two <= max(1, fitting.sum() / 10))
 
 
-def settle_style(census: Census, style: Style, markers: np.ndarray, request: Request) -> Style:
+def settle_style(table: Table, census: Census, style: Style, markers: np.ndarray, request: Request) -> Style:
     """The style of the markers alone, now that the traits are known, with notes on doubtful cells."""
 
     def total(*kinds: str) -> int:
@@ -149,5 +153,19 @@ def settle_style(census: Census, style: Style, markers: np.ndarray, request: Req
         doubts.append('No cell of the matrix is 0. If an empty cell means absent, pass recode={"": 0}.')
     if style is DOSAGE and not total("zero") and total("one"):
         doubts.append("No cell of the matrix is 0. If 1 and 2 mean no and yes, pass recode={1: 0, 2: 1}.")
+    if style is DOSAGE and _has_too_few_twos(census, markers & census.fits(DOSAGE), 2):
+        name = table.names[int(np.argmax(markers & census.has("two")))]
+        doubts.append(
+            f"The table was read as 0/1/2, but has a 2 only in a few columns, such as {name!r}. "
+            "If that is a slip, correct it; if it is a trait, name it in trait_columns=."
+        )
+    if style is LETTERS and total("homozygote"):
+        single = np.where(markers, census.calls(LETTERS) - census.of("homozygote", "heterozygote"), 0)
+        if 0 < single.sum() < total("homozygote") / 50:
+            doubts.append(
+                f"Among two-letter calls, {counted(int(single.sum()), 'cell')} of one letter (first in "
+                f"{table.names[int(np.argmax(single > 0))]!r}) counted as whole calls: A as AA, R as AG. "
+                "If a half is missing there, list them in missing_values=."
+            )
     request.notes.extend(map(Doubt, doubts))
     return style

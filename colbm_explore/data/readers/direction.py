@@ -55,6 +55,8 @@ def find_direction(table: Table, request: Request, trait_ids: set[str] | None) -
     # Row numbers match numbered samples by chance, which is why this sign comes so late.
     if across != down:
         return by_ids
+    if names.are_samples(table.names) and not any(map(names.are_samples, leading)):
+        return "rows"
     return "rows" if _has_alleles_by_row(table, request) else "columns"
 
 
@@ -83,11 +85,12 @@ def turn(table: Table, request: Request) -> tuple[Table, About]:
         is_place = len(set(cells)) == len(cells) > 3 and None not in map(any_number, cells)
         return sum(map(is_value, cells)) >= len(cells) / 2 and (request.coding == "presence" or not is_place)
 
-    is_hapmap = "alleles" in roles.values() and len(roles) >= _HAPMAP_COLUMNS - 3
-    leading = [
-        at for at, role in roles.items() if at < _HAPMAP_COLUMNS and role in ("chromosome", "position")
-    ]
-    after = _HAPMAP_COLUMNS if is_hapmap else max(leading, default=0)
+    fixed = {at: role for at, role in roles.items() if at < _HAPMAP_COLUMNS}
+    if is_hapmap := "alleles" in fixed.values() and len(fixed) >= _HAPMAP_COLUMNS - 3:
+        roles = fixed  # further on, "CM" or "Major" is the name of a sample
+    after = max(
+        (at for at, role in fixed.items() if is_hapmap or role in ("chromosome", "position")), default=0
+    )
     start = next((at for at in filled if at >= after and is_sample(at)), len(labels))
     records = [at for at in filled if at >= start and at not in roles]
     if not records:
@@ -105,6 +108,24 @@ def turn(table: Table, request: Request) -> tuple[Table, About]:
     if all(name.endswith(".GT") for name in turned.record_names):  # GATK's VariantsToTable
         turned.record_names = [name.removesuffix(".GT") for name in turned.record_names]
     return turned, {role: table.texts(at) for at, role in roles.items() if role != "other"}
+
+
+def refuse_long(table: Table) -> None:
+    """A table with one call in a line would pass for many markers of one sample."""
+    kinds = [
+        next((at for at, name in enumerate(table.names[:4]) if test(name)), None)
+        for test in (names.is_id, names.is_marker_title)
+    ]
+    if all(at is not None and _repeats_names(table.texts(at)) for at in kinds):
+        raise InputError(
+            f"{table.where} has a line for each sample and marker. Reshape it (pandas' pivot, or R's "
+            "pivot_wider) to one row for each sample and one column for each marker."
+        )
+
+
+def _repeats_names(texts: list[str]) -> bool:
+    distinct = set(texts)
+    return 1 < len(distinct) <= len(texts) / 2 and not (len(distinct) < 12 and all(map(is_value, distinct)))
 
 
 def named_alleles(about: About, style: Style) -> list[list[str]] | None:

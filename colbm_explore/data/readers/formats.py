@@ -8,17 +8,19 @@ from typing import Any
 
 from ...errors import InputError
 from ..coding import Source
+from ..report import Doubt
 from ..request import Request
 from ..samples import Samples
 from . import plink
 from .matrix import read_matrix
+from .names import are_markers
 from .tables import Table, read_table
 from .text import first_bytes
 from .traits import traits_of
 from .vcf import is_vcf, read_vcf
 
 _MAIN_FILES = {".bim": ".bed", ".fam": ".bed", ".map": ".ped"}
-_TO_CONVERT = (".pgen", ".pvar", ".psam", ".bgen", ".gen", ".tped", ".tfam")
+_TO_CONVERT = (".pgen", ".pvar", ".psam", ".bgen", ".gen", ".tped", ".tfam", ".strct_in")
 
 
 def existing(path: Any) -> Path:
@@ -58,6 +60,10 @@ def open_files(
         )
     table = read_table(trait_path, trait_request, request.covariates)
     source = _open_matrix(path, request, _possible_ids(table))
+    if len(table.names) > 2 * source.size + 2 and are_markers(table.names) and not path.samefile(trait_path):
+        request.notes.append(
+            Doubt(f"{trait_path.name} seems to hold the markers. Give the matrix first, then the traits.")
+        )
     return source, traits_of(table, trait_request, source.samples)
 
 
@@ -71,7 +77,7 @@ def _possible_ids(table: Table) -> set[str]:
 def _open_matrix(path: Path, request: Request, trait_ids: set[str] | None) -> Source:
     if _suffix(path) in _TO_CONVERT:
         raise InputError(
-            f"{path.name} is in a format that is not read here. Convert it with plink2 --make-bed."
+            f"{path.name} is in a format that is not read here. Export it with plink2 --make-bed."
         )
     if _suffix(path) in _MAIN_FILES:
         path = plink.sibling(path, _MAIN_FILES[_suffix(path)])

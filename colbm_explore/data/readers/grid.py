@@ -28,7 +28,7 @@ def clean(cell: str) -> str:
     """A cell without the spaces round it, and with one spelling for each accented letter."""
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE)).replace("\xa0", " ")
-    cell = cell.strip()
+    cell = cell.rstrip("\0").strip()  # fixed-width exports pad with NUL
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell  # Excel's way to keep text
 
 

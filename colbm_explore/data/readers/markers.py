@@ -52,6 +52,8 @@ class MarkerFinder:
             markers &= ~by_name
             self._note(by_name, "Took {} for traits by name; trait_columns= overrides that.")
         odd = known | (~self.numbered & ~self.census.has_pairs() & (self.stem is not None))
+        if self.style is DOSAGE and self.stem is not None:  # such as T2D among rs1, rs2, …
+            odd |= ~self.in_series & ~self.census.has("two") & (self.position < np.argmax(self.in_series))
         if self.style is PRESENCE:
             odd |= ~self.census.has("zero") & self.census.has("count", "fraction") & ~self.in_series
         self._note(markers & odd, "Kept {} in the matrix; name any that is a trait in trait_columns=.")

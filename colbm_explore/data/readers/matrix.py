@@ -15,7 +15,7 @@ from ..samples import MISSING_WORDS, find_name
 from .calls import marker_ids, positions, table_calls
 from .cells import BINARY, DOSAGE, LETTERS, PRESENCE, Style
 from .census import Census, find_style, settle_style
-from .direction import About, find_direction, named_alleles, turn
+from .direction import About, find_direction, named_alleles, refuse_long, turn
 from .markers import MarkerFinder
 from .plink import is_raw, read_raw
 from .tables import Table, read_table
@@ -29,6 +29,7 @@ def read_matrix(path: Path, request: Request, trait_ids: set[str] | None) -> Sou
     table = read_table(path, request)
     if is_raw(table):
         return read_raw(table, request)
+    refuse_long(table)
     about: About = {}
     if (request.markers_in or find_direction(table, request, trait_ids)) == "rows":
         table, about = turn(table, request)
@@ -45,7 +46,7 @@ def read_matrix(path: Path, request: Request, trait_ids: set[str] | None) -> Sou
         is_marker = MarkerFinder(table, census, style, among, request).find()
     if not is_marker.any():
         raise InputError(f"{table.where} has no marker left. Check covariates= and trait_columns=.")
-    style = settle_style(census, style, is_marker, request)
+    style = settle_style(table, census, style, is_marker, request)
 
     fields = np.flatnonzero(is_marker)
     labels = [table.names[at] for at in fields]

@@ -14,7 +14,7 @@ _ID = re.compile(
 _ENDS_IN_ID = re.compile(r"([\W_][Ii][Dd]|[a-z]I[Dd])$")
 _ROW_NUMBER = re.compile(r"|unnamed0|x|x1|1|v1|index|row|rownames?|no")
 _TRAIT = re.compile(
-    r"sex|gender|(fe)?male|age|race|ethnicity|population|pop|group|batch|cohort|cent(er|re)|country|state"
+    r"sex|gender|(fe)?male|age|race|ethnicity|population|pop|group|batch|cohort|cent(er|re)|country|state|region"
     r"|(is)?(case|control|casecontrol|affected|affection|disease|outcome)(status)?|status|class|label"
     r"|treat(ment|ed)?|(ever|current)?smok(e|er|es|ing)(status)?|pheno(type)?\d*|trait\d*"
     r"|pat|mat|father|mother|fid|family|total"
@@ -23,6 +23,7 @@ _MARKER_TITLE = re.compile(r"(rs|snp|marker|variant|locus|probe|probeset|otu)s?(
 _MARKER_NAME = re.compile(
     r"(rs|ss|snp|marker|ax|chr)[\W_]?\d+.*|(chr)?(\d+|[xy]):\d+.*|s\d+_\d{4,}", re.IGNORECASE
 )
+_SAMPLE_NAME = re.compile(r"(sample|subject|ind|indiv|individual|patient|person|accession)\d+")
 _ANNOTATIONS = {
     "chromosome": "chr|chrom|chromosome",
     "position": "pos|position|bp|posbp|positionbp|physicalposition|basepair",
@@ -52,6 +53,10 @@ def is_surely_id(name: str) -> bool:
     )
 
 
+def is_family(name: str) -> bool:
+    return plain(name) in ("fid", "famid", "familyid", "family")
+
+
 def is_row_number(name: str) -> bool:
     """Whether this is what R, pandas or a person calls a column that merely counts the rows."""
     return bool(_ROW_NUMBER.fullmatch(plain(name)))
@@ -68,6 +73,11 @@ def is_marker_title(name: str) -> bool:
 
 def are_markers(names: Sequence[str]) -> bool:
     return sum(bool(_MARKER_NAME.fullmatch(name)) for name in names[:200]) > len(names[:200]) / 2
+
+
+def are_samples(names: Sequence[str]) -> bool:
+    """Whether the names run as sample1, sample2, … do."""
+    return sum(bool(_SAMPLE_NAME.fullmatch(plain(name))) for name in names[:200]) > len(names[:200]) / 2
 
 
 def annotation(name: str) -> str | None:

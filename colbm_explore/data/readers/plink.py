@@ -11,7 +11,7 @@ import numpy as np
 from ...errors import InputError
 from .. import limits
 from ..coding import NOT, Calls, Source, markers_per_chunk
-from ..report import counted
+from ..report import Doubt, counted
 from ..request import Request
 from ..samples import Samples
 from . import names
@@ -39,8 +39,14 @@ def sibling(path: Path, suffix: str) -> Path:
 
 
 def read_fam(path: Path, request: Request) -> Samples:
-    table = read_fields(path, request, len(_PEDIGREE) - 1)
+    table = read_fields(path, request, len(_PEDIGREE) - 1, _split_fam)
     return _pedigree(table, len(table.names), request)
+
+
+def _split_fam(line: str) -> list[str]:
+    """Where tabs alone give every field, a space is part of an ID."""
+    fields = [field for field in line.split("\t") if field.strip()]
+    return [*fields[:4], *" ".join(fields[4:]).split()] if len(fields) >= len(_PEDIGREE) else line.split()
 
 
 def _pedigree(table: Table, width: int, request: Request) -> Samples:
@@ -163,5 +169,7 @@ def read_raw(table: Table, request: Request) -> Source:
     advice = "Dosages must be rounded to calls first."
     chunks = table_calls(table, np.array(fields), DOSAGE, request, alleles=alleles, advice=advice)
     if request.counted_allele == "alt":
-        request.notes.append("A .raw file names no reference, so alt is the allele in each column's name.")
+        note = "A .raw file names no reference, so alt is the allele in each column's name."
+        advice = "This one has tabs, as from PLINK 2, which names REF there: to count ALT, load the .bed."
+        request.notes.append(Doubt(f"{note} {advice}") if table.separator == "\t" else note)
     return Source("PLINK .raw", _pedigree(table, len(_PEDIGREE), request), len(ids), {"id": ids}, chunks)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Iterable, Iterator, Sequence, Sized
+from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 from pathlib import Path
@@ -28,6 +28,9 @@ S = TypeVar("S", bound=Sized)
 _HEAD_LINES = 60
 _HEAD_SIZE = 1 << 21
 _TOTAL = re.compile(r"\s*((grand )?totals?|sum|mean|average):?\s*", re.IGNORECASE)
+_NOTE = re.compile(r"\s*((notes?|source|key|legend)\s*:|[*†]+\s*\w+ )", re.IGNORECASE)
+_PROSE = re.compile(r".*[^\W\d]{3,} .*[^\W\d]{3,} ")
+_NUMBERED_NAME = re.compile(r"#? ?\[\d+\](.+?)(:T?GT)?")  # as bcftools query -H writes them
 
 
 @dataclass
@@ -93,11 +96,13 @@ def read_table(path: Path, request: Request, wanted: Sequence[str] = ()) -> Tabl
     return read_text(path, request, from_text)
 
 
-def read_fields(path: Path, request: Request, least: int) -> Table:
+def read_fields(
+    path: Path, request: Request, least: int, split: Callable[[str], list[str]] = str.split
+) -> Table:
     """Read one of PLINK's own files: no header, no quotes, and at least so many fields between blanks."""
 
     def from_text(lines: Lines) -> Table:
-        rows = ((number, line.split()) for number, line in lines if not line.startswith("#"))
+        rows = ((number, split(line)) for number, line in lines if not line.startswith("#"))
         if not (first := next(rows, None)):
             raise InputError(f"{path.name} is empty. Copy or export it again.")
         width = len(first[1])
@@ -120,13 +125,22 @@ def _split(lines: Lines, separator: str, where: str) -> Iterator[Row]:
         if separator == " ":
             line = line.replace("\t", " ").strip()
         # The reader takes further lines only while a quote is open.
-        more = (" " + text for _, text in lines)
+        more = _within_quotes(lines, separator, line.count(separator))
         try:
             yield number, next(csv.reader(chain([line], more), delimiter=separator, skipinitialspace=True))
         except csv.Error as error:
             raise InputError(
                 f"{where}, line {number}: a quote is never closed. Close or remove it."
             ) from error
+
+
+def _within_quotes(lines: Lines, separator: str, separators: int) -> Iterator[str]:
+    """The lines that carry on a quoted cell. A stray quote must not swallow whole rows."""
+    for _, line in lines:
+        if '"' not in line and line.count(separator) >= max(1, separators):
+            break
+        yield " " + line
+    raise csv.Error
 
 
 def _head(items: Iterator[tuple[int, S]]) -> list[tuple[int, S]]:
@@ -150,6 +164,8 @@ def _with_header(rows: Iterator[Row], where: str, separator: str | None, request
     skipped, body = head[:at], head[at + 1 :]
     if header[0] == "#" and len(header) == width + 1:  # as NumPy writes it
         del header[0]
+    if all(found := list(map(_NUMBERED_NAME.fullmatch, header))):
+        header = [name[1] for name in found if name]
     is_short = len(header) == width - 1 and any(
         len(cells) == width and cells[-1].strip() for _, cells in body
     )
@@ -164,8 +180,8 @@ def _with_header(rows: Iterator[Row], where: str, separator: str | None, request
         header, body = [""] * width, head[at:]
 
     least = max(at + 1 for at, name in enumerate(header) if name) if has_header else width
-    even = _even(chain(body, rows), len(header), least, where, number)
-    grid = Grid(_without_totals(even, skipped, request.covariates), len(header), where)
+    above_foot = _without_foot(chain(body, rows), skipped, request.covariates)
+    grid = Grid(_even(above_foot, len(header), least, where, number), len(header), where)
     if not grid.height:
         raise InputError(f"{where} has a header but no rows. Check the file, or pass separator=.")
     titles = [" ".join(filter(None, map(clean, cells))) for _, cells in skipped]
@@ -178,12 +194,18 @@ def _is_unit(cell: str) -> bool:
     return not is_value(cell := clean(cell)) or cell in ("", "-", "m", "g", "s", "y")
 
 
-def _without_totals(rows: Iterable[Row], skipped: list[Row], wanted: Sequence[str]) -> Iterator[Row]:
-    """Move the rows of totals at the foot of a table to `skipped`."""
+def _without_foot(rows: Iterable[Row], skipped: list[Row], wanted: Sequence[str]) -> Iterator[Row]:
+    """Move the totals and the footnotes at the foot of a table to `skipped`."""
     held: list[Row] = []
+    last = 0
     for row in rows:
+        (number, cells), before, last = row, last, row[0]
+        is_apart = bool(held) or 0 < before < number - 1
+        is_note = _NOTE.match(cells[0]) or (is_apart and _PROSE.match(cells[0]))
         held.append(row)
-        if not _TOTAL.fullmatch(row[1][0]) or find_name(row[1][0], wanted):
+        if not (_TOTAL.fullmatch(cells[0]) or (is_note and filled(cells) == 1)) or find_name(
+            cells[0], wanted
+        ):
             yield from held
             held.clear()
     skipped += held
@@ -193,7 +215,7 @@ def _even(rows: Iterable[Row], width: int, least: int, where: str, model: int) -
     """Pass rows of the right width; blank cells beyond the last named column do not count."""
     for number, cells in rows:
         if len(cells) != width:
-            if cells[0].startswith("#"):
+            if cells[0].startswith("#") and not (len(cells) > 2 and is_data(cells)):
                 continue
             if len(cells) < least or any(map(str.strip, islice(cells, width, None))):
                 raise InputError(

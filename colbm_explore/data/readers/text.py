@@ -30,6 +30,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_ACCENT_IN_UTF8 = re.compile(rb"[A-Za-z]\xc3[\xa0-\xbc][a-z]")  # no code page spells a word so
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gb18030", "cp949", "big5", "mac_roman"]
 
 
@@ -142,9 +143,10 @@ def _guess_code_page(path: Path) -> str | None:
         while len(words) < 2000 and (part := stream.read(1 << 20)):
             if not part.isascii():
                 words += [word for word in re.split(rb'[\t\r\n,;"]', part) if not word.isascii()]
-    if sum("\ufffd" not in word.decode(errors="replace") for word in words) >= len(words) / 2:
-        return None
     sample = b"\n".join(words[:2000])
+    is_whole = ["\ufffd" not in word.decode(errors="replace") for word in words]
+    if sum(is_whole) >= len(words) / 2 or _ACCENT_IN_UTF8.search(sample):
+        return None
     # Detectors stumble on a few accents among plain letters, which is the common case.
     if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", sample):
         return "cp1252"

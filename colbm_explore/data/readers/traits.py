@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import partial
 from string import ascii_letters
 
 from ...errors import InputError
+from ..keys import match_by_chance
 from ..report import counted, some
 from ..request import Request
 from ..samples import Samples, Trait, any_number, as_number, find_name
@@ -26,7 +27,22 @@ def traits_of(table: Table, request: Request, matrix: Samples) -> Samples:
     elif has_covariates(table.texts(0), request) and not has_covariates(table.names, request):
         table = table.turned(0, list(range(1, len(table.names))))
     fields = range(len(table.names))
-    return samples_of(table, id_fields(table, fields, request), fields, request)
+    ids = id_fields(table, fields, request)
+    is_settled = request.id_column is False or find_name(str(request.id_column), table.names)
+    if table.records is None and not is_settled and _named(table, "iid") is None:
+        ids += [at for at in _fields_like(table, matrix, request) if at not in ids]
+    return samples_of(table, ids, fields, request)
+
+
+def _fields_like(table: Table, matrix: Samples, request: Request) -> Iterator[int]:
+    """The fields that have the name of the matrix's ID column, or hold its IDs."""
+    known = {name for ids in matrix.ids.values() for name in ids}
+    for at, name in enumerate(table.names[:_MOST_ID_COLUMNS]):
+        if name and not find_name(name, request.covariates):
+            held = set(table.texts(at))
+            holds_ids = len(held & known) > len(held) / 2
+            if find_name(name, matrix.ids) or (holds_ids and not match_by_chance(held & known, table.size)):
+                yield at
 
 
 def has_covariates(labels: list[str], request: Request) -> bool:
@@ -57,6 +73,14 @@ def _named(table: Table, name: str) -> int | None:
     )
 
 
+def _starts_with_families(table: Table) -> bool:
+    """Whether the first two fields are PLINK's pair of IDs under other names, and both are needed."""
+    if len(table.names) < 3 or not names.is_family(table.names[0]) or not names.is_id(table.names[1]):
+        return False
+    families, people = table.texts(0), table.texts(1)
+    return len(set(people)) < table.size == len(set(zip(families, people, strict=True)))
+
+
 def id_fields(table: Table, others: Iterable[int], request: Request) -> list[int]:
     """The fields that could be the ID, by likelihood: the first, those named so, and text in `others`."""
     if table.records is not None or request.id_column is False:
@@ -65,6 +89,8 @@ def id_fields(table: Table, others: Iterable[int], request: Request) -> list[int
         return [table.names.index(name)]
     if (person := _named(table, "iid")) is not None:
         return [person]
+    if _starts_with_families(table):
+        return [1]
     declared = {
         find_name(name, table.names) for name in [*request.covariates, *(request.trait_columns or [])]
     }
@@ -140,6 +166,8 @@ def samples_of(table: Table, ids: list[int], traits: Iterable[int], request: Req
     is_plink = len(ids) == 1 and names.plain(table.names[ids[0]]) == "iid"
     if is_plink and family is not None and names.plain(str(request.id_column)) != "iid":
         samples.families = table.texts(family)
+    elif ids[:1] == [1] and request.id_column is None and _starts_with_families(table):
+        samples.families = table.texts(0)
     is_tassel = any(text.casefold() in ("<trait>", "<phenotype>") for text in [table.names[0], *table.titles])
     codes = [*request.missing_values, *(["-9"] if is_plink else []), *(["-999"] if is_tassel else [])]
 
@@ -172,7 +200,7 @@ def _mark_unknown_status(name: str, trait: Trait, request: Request) -> None:
 
 
 def _likely_decimal(table: Table, traits: Iterable[Trait]) -> str | None:
-    """The decimal mark of the numbers that can be read only one way; else what the separator suggests."""
+    """The decimal mark of the numbers that can be read only one way; else see `Trait.likely_decimal`."""
     marks = set()
     for trait in traits:
         for text in trait.texts[:200]:
@@ -181,4 +209,6 @@ def _likely_decimal(table: Table, traits: Iterable[Trait]) -> str | None:
     if len(marks) == 1 and table.separator:
         return marks.pop()
     has_comma = any("," in text for trait in traits for text in trait.texts[:200])
-    return "," if table.separator == ";" and has_comma and not marks else None
+    if table.separator != ";" or marks:
+        return None
+    return "," if has_comma else ";"

@@ -161,7 +161,7 @@ def _calls(
                 markers["chromosome"].append(record.CHROM)
                 markers["position"].append(record.POS)
                 # The specification's own examples call allele 1 where ALT is ".", so that one may be unnamed.
-                alleles.append([allele.upper() for allele in (record.REF, *(record.ALT or [""]))])
+                alleles.append([allele.strip('"').upper() for allele in (record.REF, *(record.ALT or [""]))])
                 is_typed = "GT" in record.FORMAT
                 calls.append(record.genotype.array().T[:-1] if is_typed else np.full((1, n), _UNCALLED))
                 untyped += not is_typed
