@@ -1,0 +1,82 @@
+"""The association tests of the fit on screen, and the permutations that check them."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..analysis.association import associate
+from .fits import Fit
+from .fitter import Fitter
+from .lanes import ErrorHandler, Lane
+from .wire import Payload
+
+_LEVEL = 0.05
+_TESTS = ("p_quantitative", "p_binary", "p_clustered_naive", "p_clustered")
+
+
+def _associate(fit: Fit, covariate: int, permutations: int, **options: Any) -> pd.DataFrame:
+    # The cut that `associate` would fall back on, chosen here so that it does not warn: the page states it.
+    y = fit.data.y[:, covariate]
+    cut = next(cut for cut in (0.0, np.median(y), y[y < y.max()].max()) if y.min() <= cut < y.max())
+    return associate(
+        fit.model, fit.data, permutations, covariate=covariate, cut=cut, progress=False, **options
+    )
+
+
+def table_of(fit: Fit, covariate: int) -> pd.DataFrame:
+    """The fit's tests, with the permutations' if they have been run."""
+    name = fit.data.covariate_names[covariate]
+    if name not in fit.tests:
+        fit.tests.setdefault(name, _associate(fit, covariate, 0))
+    return fit.tests[name]
+
+
+def summary(fit: Fit, covariate: int) -> Payload:
+    table = table_of(fit, covariate)
+    naive = table.p_clustered_naive < _LEVEL
+    return {
+        **{key: table.attrs[key] for key in ("covariate", "cut", "permutations")},
+        "tests": {
+            name: {
+                "heights": -np.log10(table[name].clip(lower=1e-300)).to_numpy(np.float32),
+                "hits": (table[name] < _LEVEL).sum(),
+            }
+            for name in _TESTS
+        },
+        "survivors": (naive & (table.p_clustered < _LEVEL)).sum(),
+        "familyWiseSurvivors": (naive & (table.p_clustered_fwer < _LEVEL)).sum(),
+    }
+
+
+class Permutations:
+    """One run at a time. A cancelled run keeps the shuffles that it has done, unless the fit had more."""
+
+    def __init__(self, fitter: Fitter, on_change: Callable[[], None], on_error: ErrorHandler) -> None:
+        self._fitter, self._on_change = fitter, on_change
+        self.progress: Payload | None = None
+        self.lane = Lane("permutations", on_error)
+
+    def start(self, fit: Fit, covariate: int, count: int) -> None:
+        self.lane.replace(partial(self._run, fit, covariate, count))
+
+    def _run(self, fit: Fit, covariate: int, count: int, cancelled: threading.Event) -> None:
+        try:
+            self._tell(0, count)
+            should_stop = partial(self._fitter.give_way, cancelled)
+            table = _associate(fit, covariate, count, callback=self._tell, should_stop=should_stop)
+            done = table.attrs["permutations"]
+            if done == count or done > table_of(fit, covariate).attrs["permutations"]:
+                fit.tests[table.attrs["covariate"]] = table
+        finally:
+            self.progress = {"running": False}
+            self._on_change()
+
+    def _tell(self, done: int, total: int) -> None:
+        self.progress = {"running": True, "done": done, "total": total}
+        self._on_change()

@@ -1,0 +1,125 @@
+// A dot for each column, linked to the selection: the scores, the Manhattan view and the tests share it.
+
+/** @import { Store } from "./store.js" */
+import { Chart } from "./chart.js";
+import { h } from "./dom.js";
+import { nameAsker } from "./matrix.js";
+import { clamp, where } from "./numbers.js";
+
+const REACH = 24; // pixels from the pointer within which a dot is picked
+
+/**
+ * @typedef {object} Dots
+ * @property {Box} box
+ * @property {(column: number) => number} x in pixels
+ * @property {(column: number) => number} y
+ * @property {(column: number) => string} color
+ * @property {(column: number) => string} describe
+ * @property {boolean} [stems] lines from the bottom of the box, where the dots are few
+ */
+
+/**
+ * @param {Store} store
+ * @param {string} name
+ * @param {string} label
+ * @param {string[]} events
+ * @param {(pen: Pen, width: number, height: number) => Dots | null} frame draws the axes, and says where the dots go
+ */
+export function dotChart(store, name, label, events, frame) {
+  /** @type {{dots: Dots, shown: Int32Array} | null} */
+  let drawn = null;
+  const askNames = nameAsker(store, "columns");
+  const chart = new Chart(store, name, label, [...events, "selection", "names"], (pen, width, height) => {
+    const dots = frame(pen, width, height);
+    drawn = null;
+    if (!dots || !store.data) return;
+    const { left, width: room } = dots.box;
+    const isInside = (/** @type {number} */ x) => x >= left && x <= left + room;
+    drawn = {
+      dots,
+      shown: where(store.data.m, (column) => isInside(dots.x(column)) && Number.isFinite(dots.y(column))),
+    };
+    drawDots(pen, store, dots, drawn.shown);
+    if (store.selection.columns.list.length !== 1 || !drawn.shown.includes(store.column)) return;
+    askNames([store.column]);
+    nameDot(pen, store, dots);
+  });
+
+  /** @param {Point} at */
+  function nearest(at) {
+    let [best, least] = [-1, REACH];
+    if (!drawn) return best;
+    const { dots, shown } = drawn;
+    for (const column of shown) {
+      // Among few columns, anywhere along a stem picks its dot.
+      const distance = Math.hypot(
+        dots.x(column) - at.x,
+        (dots.y(column) - at.y) * (shown.length < 120 ? 0.05 : 1),
+      );
+      if (distance < least) [best, least] = [column, distance];
+    }
+    return best;
+  }
+
+  chart.listen({
+    hover(at) {
+      const column = nearest(at);
+      chart.canvas.style.cursor = column < 0 ? "" : "pointer";
+      if (column < 0 || !drawn) return null;
+      askNames([column]);
+      return [h("b", {}, store.names.columns[column] ?? "…"), drawn.dots.describe(column)];
+    },
+    click(at, event) {
+      const column = nearest(at);
+      if (column < 0) store.select({ columns: [] });
+      else store.pickColumn(column, event);
+    },
+    brush(from, to) {
+      if (!drawn) return;
+      const { x, y } = drawn.dots;
+      const inside = drawn.shown.filter(
+        (at) => x(at) >= from.x && x(at) <= to.x && y(at) >= from.y && y(at) <= to.y,
+      );
+      store.select({ columns: inside.sort((a, b) => y(a) - y(b)) });
+    },
+  });
+  store.on(["names"], () => chart.rehover());
+  store.on(["data"], () => {
+    drawn = null;
+  });
+  return chart;
+}
+
+/** @param {Pen} pen @param {Store} store @param {Dots} dots @param {Int32Array} shown */
+function drawDots(pen, { theme, selection }, dots, shown) {
+  const { list, has } = selection.columns;
+  const radius = clamp(Math.sqrt((4 * dots.box.width) / shown.length), 1.3, 3);
+  const bottom = dots.box.top + dots.box.height;
+  const hasStems = dots.stems && dots.box.width / shown.length > 4;
+  for (const isChosen of [0, 1]) {
+    const taken = new Set(); // thousands of dots share a pixel
+    for (const column of shown) {
+      if (has[column] !== isChosen) continue;
+      const [x, y] = [dots.x(column), dots.y(column)];
+      const pixel = Math.round(x) * 4096 + Math.round(y);
+      if (taken.has(pixel)) continue;
+      taken.add(pixel);
+      const color = isChosen ? theme.chosen : dots.color(column);
+      const alpha = isChosen ? 1 : list.length > 1 ? 0.35 : 0.85;
+      if (hasStems) pen.rect(Math.round(x - 0.5), y, 1, bottom - y, color, 0.45 * alpha);
+      if (shown.length > 10000) pen.rect(x - 1, y - 1, 2, 2, color, alpha);
+      else pen.dot(x, y, radius, color, alpha);
+    }
+  }
+}
+
+/** @param {Pen} pen @param {Store} store @param {Dots} dots */
+function nameDot(pen, { theme, column, names }, dots) {
+  const [x, y, name] = [dots.x(column), dots.y(column), names.columns[column] ?? ""];
+  pen.dot(x, y, 5.5, theme.paper);
+  pen.dot(x, y, 4, theme.chosen);
+  const width = Math.min(pen.measure(name, 10), 150);
+  const left = x + 10 + width < dots.box.left + dots.box.width ? x + 8 : x - 8 - width;
+  pen.rect(left - 2, y - 6, width + 4, 12, theme.paper, 0.85);
+  pen.text(name, left, y, theme.chosen, { size: 10, room: 150 });
+}

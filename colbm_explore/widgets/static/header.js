@@ -1,0 +1,139 @@
+// The top of the explorer: the data's name, the two sliders, the status line and any notice.
+
+/** @import { Store } from "./store.js" */
+import { button, checkbox, div, fill, h, iconButton, slider } from "./dom.js";
+import { counted, fixed } from "./numbers.js";
+
+/** @param {Store} store @param {"g" | "d"} trait @param {string} label @param {number} usualMost */
+function sizeSlider(store, trait, label, usualMost) {
+  const { element, input, show } = slider(label, { min: 1, max: usualMost }, (value) =>
+    store.set(trait, value),
+  );
+  let most = usualMost;
+  store.on(["settings", "data"], () => {
+    const [value, limit = most] = [store.model.get(trait), trait === "g" ? store.data?.n : store.data?.m];
+    most = Math.max(most, value);
+    input.max = String(Math.min(most, limit));
+    show(value);
+  });
+  return element;
+}
+
+/** What the fit is doing, and the parts of the status line that say so. @param {Store} store @returns {[string, string[]]} */
+function progress({ topics: { status }, frame, fit, isStale }) {
+  if (status?.failure) return ["failed", ["failed"]];
+  if (status?.compiling) return ["working", ["compiling (first run only)"]];
+  if (isStale || !frame?.step) return ["working", ["fitting"]];
+  const iteration = `iteration ${frame.step.iteration}`;
+  if (frame.final && fit)
+    return fit.converged
+      ? ["done", [iteration, "converged"]]
+      : ["failed", [iteration, "stopped at max_iter"]];
+  if (frame.mode === "pause" && !frame.final) return ["paused", [iteration, "paused"]];
+  return ["working", [iteration, fit ? "playing" : "fitting"]];
+}
+
+/** @param {Store} store */
+function statusLine(store) {
+  const text = h("span", { role: "status" });
+  const skip = button("Skip to the end", () => store.link.tell("skip"), "link");
+  const element = div("status", h("i"), text, skip);
+  store.on(["status"], () => {
+    const [state, parts] = progress(store);
+    const sizes = `g = ${store.model.get("g")}, d = ${store.model.get("d")}`;
+    const { isBusy } = store.link;
+    const line = store.data
+      ? [sizes, ...parts, !store.isStale && store.frame?.origin]
+      : [store.topics.data === null ? "No data yet" : "Connecting"];
+    const whole = [...line, isBusy && "kernel busy"].filter(Boolean).join(" · ");
+    if (text.textContent !== whole) text.textContent = whole;
+    element.dataset.state = isBusy || !store.data ? "paused" : state;
+    skip.hidden = store.isStale || !store.fit || Boolean(store.frame?.final);
+  });
+  return element;
+}
+
+/** @param {Store} store */
+function notices(store) {
+  const element = div("notices");
+  let shown = "";
+  const dismiss = () => {
+    store.complaint = "";
+    store.link.tell("dismiss");
+    store.emit("status");
+  };
+  store.on(["status"], () => {
+    const { failure, problem } = store.topics.status ?? {};
+    const texts = [failure && `The fit failed. ${failure}`, problem || store.complaint];
+    if (String(texts) === shown) return;
+    shown = String(texts);
+    const [failed, refused] = texts.map(
+      (text) => text && h("div", { class: "cx-alert", role: "alert" }, h("span", {}, text)),
+    );
+    if (refused) refused.append(iconButton("close", "Dismiss", dismiss));
+    fill(element, failed, refused);
+  });
+  return element;
+}
+
+/** What is worth knowing about a finished fit. It sits below the matrix, so that it moves no control. @param {Store} store */
+export function advice(store) {
+  const element = div("advice cx-of-fit");
+  store.on(["fit", "data"], () => {
+    const { fit, data } = store;
+    if (!fit) return;
+    const empty = [
+      fit.emptyGroups && counted(fit.emptyGroups, "group"),
+      fit.emptyClusters && counted(fit.emptyClusters, "cluster"),
+    ].filter(Boolean);
+    const adjust = button("Adjust for it", () => store.set("column_offsets", true), "link");
+    const share = `${Math.floor(100 * fit.frequencyR2)}%`;
+    const bins = `The clusters explain ${share} of the variance of column frequency, so they may be mere frequency bins. `;
+    const canChoose = data && !data.covariates.length && data.possibleCovariates.length > 0;
+    fill(
+      element,
+      empty.length > 0 && h("p", {}, `${empty.join(" and ")} ended empty: the data supports fewer.`),
+      fit.suggestOffsets && h("p", {}, bins, adjust),
+      canChoose &&
+        h(
+          "p",
+          {},
+          "This fit has no covariate. ",
+          button("Choose one", () => store.open("Model"), "link"),
+        ),
+    );
+  });
+  return element;
+}
+
+/** @param {Store} store */
+export function header(store) {
+  const title = div("title");
+  const offsets = checkbox(
+    "Adjust for column frequency",
+    false,
+    (on) => store.set("column_offsets", on),
+    "switch",
+  );
+  offsets.element.title =
+    "Give each column an offset, so that clusters follow the response to the covariates";
+  const controls = div(
+    "controls",
+    sizeSlider(store, "g", "Row groups (g)", 8),
+    sizeSlider(store, "d", "Column clusters (d)", 20),
+    offsets.element,
+  );
+  controls.hidden = true;
+  store.on(["data", "settings"], () => {
+    const { data } = store;
+    controls.hidden = !data;
+    offsets.input.checked = store.model.get("column_offsets");
+    const name = data?.name ?? "Co-cluster a binary matrix";
+    fill(
+      title,
+      h("h3", { title: name }, name),
+      data && h("span", { class: "cx-aside" }, `${fixed(data.n)} × ${fixed(data.m)}`),
+    );
+  });
+  return h("header", {}, div("top", title, statusLine(store)), controls, notices(store));
+}

@@ -1,0 +1,58 @@
+// Numbers as text, and as places on an axis.
+
+/** @param {number} value @param {number} low @param {number} high */
+export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+
+/** @param {number} value @param {number} digits */
+export const fixed = (value, digits = 0) =>
+  (value + 0)
+    .toLocaleString("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits })
+    .replace("-", "−");
+
+/** About four significant digits. @param {number | null} value */
+export function short(value) {
+  if (value == null || Number.isNaN(value)) return "–";
+  const size = Math.abs(value);
+  if (size >= 1e10 || (size > 0 && size < 1e-3)) return value.toExponential(1).replaceAll("-", "−");
+  if (Number.isInteger(value)) return fixed(value);
+  return fixed(value, size >= 100 ? 1 : size >= 1 ? 2 : 3);
+}
+
+/** @param {number | null} share */
+export const percent = (share) => (share == null ? "–" : `${fixed(100 * share, share % 1 ? 1 : 0)}%`);
+
+/** @param {number} count @param {string} noun */
+export const counted = (count, noun) => `${fixed(count)} ${noun}${count === 1 ? "" : "s"}`;
+
+/** The least and the greatest finite value, pulled apart if they are equal. @param {...Iterable<number>} lists @returns {Span} */
+export function extent(...lists) {
+  let [low, high] = [Infinity, -Infinity];
+  for (const list of lists) {
+    for (const value of list) {
+      if (Number.isFinite(value)) [low, high] = [Math.min(low, value), Math.max(high, value)];
+    }
+  }
+  if (low > high) return [0, 1];
+  return low === high ? [low - 1, high + 1] : [low, high];
+}
+
+/** @param {Span} from @param {Span} to @returns {(value: number) => number} */
+export const linear = (from, to) => (value) =>
+  to[0] + ((value - from[0]) / (from[1] - from[0])) * (to[1] - to[0]);
+
+/** Round values within a span, with their labels. @param {Span} span @param {number} most @returns {[number, string][]} */
+export function ticks([low, high], most, leastStep = 0) {
+  const rough = Math.max((high - low) / Math.max(most, 1), leastStep);
+  const power = 10 ** Math.floor(Math.log10(rough));
+  const step = power * ([1, 2, 5].find((factor) => factor * power >= rough) ?? 10);
+  const digits = Math.max(0, -Math.floor(Math.log10(step) + 1e-9));
+  const first = Math.ceil(low / step - 1e-9);
+  const count = Math.floor(high / step + 1e-9) - first + 1;
+  return Array.from({ length: clamp(count || 0, 0, 50) }, (_, at) => {
+    const value = (first + at) * step;
+    return [value, digits > 6 || step >= 1e9 ? value.toExponential(1) : fixed(value, digits)];
+  });
+}
+
+/** The positions from 0 up to `count` that pass a test. @param {number} count @param {(at: number) => unknown} test */
+export const where = (count, test) => Int32Array.from({ length: count }, (_, at) => at).filter(test);

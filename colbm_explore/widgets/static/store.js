@@ -1,0 +1,246 @@
+// One view's state. The kernel's topics arrive one by one, and are shown only where they agree.
+
+import { Link } from "./link.js";
+import { readTheme } from "./theme.js";
+import { Viewport } from "./viewport.js";
+
+const FIT_TRAITS = ["g", "d", "covariate_weight", "column_offsets", "covariates"];
+const LOOK_TRAITS = ["order", "sort_by", "score", "_phenotype", "_tracks"];
+const GIVE_UP_MS = 4000;
+
+/** @param {Int32Array} order */
+function inverse(order) {
+  const places = new Int32Array(order.length);
+  for (let place = 0; place < order.length; place++) places[order[place]] = place;
+  return places;
+}
+
+/** @param {ArrayLike<number>} positions @param {number} size */
+function chosen(positions, size) {
+  const list = Int32Array.from(positions);
+  const has = new Uint8Array(size);
+  for (const at of list) has[at] = 1;
+  return { list, has };
+}
+
+/** Events: a topic's name, "settings", "look", "zoom", "names", "theme", "open" and, once a panel shows, "panel". */
+export class Store {
+  /** The newest of each topic. @type {Topics} */
+  topics = {};
+  /** @type {DataSummary | null} */
+  data = null;
+  /** @type {Frame | null} */
+  frame = null;
+  /** The finished fit that the frame belongs to. @type {FitSummary | null} */
+  fit = null;
+  /** Where each row and column is on screen. */
+  places = { rows: new Int32Array(), columns: new Int32Array() };
+  selection = { rows: chosen([], 0), columns: chosen([], 0) };
+  /** The row that was last clicked, which with the selected column names a block. */
+  row = -1;
+  /** @type {Record<Side, string[]>} */
+  names = { rows: [], columns: [] };
+  /** An error that only this view has met. */
+  complaint = "";
+  panel = "";
+  viewport = new Viewport(() => this.emit("zoom"));
+  /** The charts that can be exported, by name. @type {Map<string, import("./chart.js").Chart[]>} */
+  figures = new Map();
+  /** @type {Map<string, (() => void)[]>} */
+  #listeners = new Map();
+  #clicks = 0;
+  #wasReady = false;
+
+  /** @param {WidgetModel} model @param {HTMLElement} root @param {AbortSignal} closed */
+  constructor(model, root, closed) {
+    this.model = model;
+    this.root = root;
+    this.closed = closed;
+    this.theme = readTheme(root, model.get("_constants").palette);
+    this.link = new Link(model, this.#receive, () => this.emit("status"));
+    const onSetting = () => {
+      this.#reconcile();
+      this.emit("settings", "status");
+    };
+    const onLook = () => this.emit("look");
+    for (const name of [...FIT_TRAITS, ...LOOK_TRAITS]) {
+      const listener = FIT_TRAITS.includes(name) ? onSetting : onLook;
+      model.on(`change:${name}`, listener);
+      closed.addEventListener("abort", () => model.off(`change:${name}`, listener));
+    }
+    closed.addEventListener("abort", () => this.link.close());
+  }
+
+  /** @param {string[]} events @param {() => void} listener */
+  on(events, listener) {
+    for (const event of events) this.#listeners.set(event, [...(this.#listeners.get(event) ?? []), listener]);
+  }
+
+  /** As `on`, but only while the element shows, and again when a panel opens. @param {HTMLElement} element @param {string[]} events @param {() => void} listener */
+  watch(element, events, listener) {
+    this.on([...events, "panel"], () => element.closest("[hidden]") || listener());
+  }
+
+  /** @param {...string} events */
+  emit(...events) {
+    for (const listener of new Set(events.flatMap((event) => this.#listeners.get(event) ?? []))) listener();
+  }
+
+  /** @param {string} trait @param {unknown} value */
+  set(trait, value) {
+    this.model.set(trait, value);
+    this.model.save_changes();
+    this.link.expectKernel();
+  }
+
+  /** @param {string} panel its name, or "" to shut the one that is open */
+  open(panel) {
+    this.panel = panel;
+    this.emit("open");
+  }
+
+  /** @param {Error} error */
+  complain = (error) => {
+    this.complaint = error.message;
+    this.emit("status");
+  };
+
+  /**
+   * A function that asks about the fit on screen. One question is out at a time, and only the newest waits.
+   * @template {object} Question
+   * @param {string} kind
+   * @param {(answer: Answer, question: Question) => void} onAnswer
+   * @returns {(question: Question) => void}
+   */
+  asker(kind, onAnswer) {
+    let sentAt = -Infinity;
+    /** @type {(() => void) | null} */
+    let next = null;
+    /** @param {Question} question @param {number} fit */
+    const send = async (question, fit) => {
+      if (fit !== this.frame?.fit) return;
+      sentAt = performance.now();
+      const answer = await this.link.ask(kind, question, { fit }).catch(this.complain);
+      sentAt = -Infinity;
+      sendNext();
+      if (answer != null && fit === this.frame?.fit) onAnswer(answer, question);
+    };
+    const sendNext = () => {
+      const now = next;
+      next = null;
+      now?.();
+    };
+    return (question) => {
+      next = send.bind(null, question, this.frame?.fit ?? -1);
+      if (performance.now() - sentAt > GIVE_UP_MS) sendNext();
+    };
+  }
+
+  /** Whether the frame on screen is of other settings than the controls show. */
+  get isStale() {
+    return !this.frame || !this.#isWanted(this.frame) || (this.topics.status?.fit ?? 0) !== this.frame.fit;
+  }
+
+  /** The fit, unless another is on its way. */
+  get readyFit() {
+    return this.isStale ? null : this.fit;
+  }
+
+  /** @returns {"evidence" | "influence"} */
+  get score() {
+    return this.data?.covariates.length ? this.model.get("score") : "influence";
+  }
+
+  /** @returns {RowTrack[]} */
+  get tracks() {
+    const { tracks } = this.topics;
+    return tracks && tracks.key === this.data?.key ? tracks.rows : [];
+  }
+
+  /** The column whose details are shown: the first selected, or -1. */
+  get column() {
+    return this.selection.columns.list[0] ?? -1;
+  }
+
+  /** @param {Partial<Record<Side, ArrayLike<number>>>} sides positions in the data @param {number} [row] */
+  select(sides, row = -1) {
+    if (!this.data) return;
+    this.row = row;
+    this.#choose(sides, this.data);
+    const names = /** @type {Side[]} */ (Object.keys(sides));
+    const buffers = names.map((side) => this.selection[side].list.slice().buffer);
+    const stamp = [this.link.view, ++this.#clicks];
+    this.link.tell("select", { key: this.data.key, stamp, sides: names }, buffers);
+  }
+
+  /** Select a column, or with a modifier key add or remove it. @param {number} column @param {MouseEvent} event @param {number} [row] */
+  pickColumn(column, event, row) {
+    const { list, has } = this.selection.columns;
+    const toggled = has[column] ? list.filter((other) => other !== column) : [column, ...list];
+    this.select({ columns: event.shiftKey || event.ctrlKey || event.metaKey ? toggled : [column] }, row);
+  }
+
+  /** @param {Partial<Record<Side, ArrayLike<number>>>} sides @param {DataSummary} data */
+  #choose({ rows, columns }, data) {
+    if (rows) this.selection.rows = chosen(rows, data.n);
+    if (columns) this.selection.columns = chosen(columns, data.m);
+    this.emit("selection");
+  }
+
+  /** @param {Frame} frame */
+  #isWanted(frame) {
+    return FIT_TRAITS.every(
+      (name) => JSON.stringify(frame.settings[name]) === JSON.stringify(this.model.get(name)),
+    );
+  }
+
+  /** @param {keyof Topics} topic @param {Answer} value */
+  #receive = (topic, value) => {
+    this.topics[topic] = value;
+    if (topic === "data") this.#useData(value);
+    if (topic === "data" || topic === "selection") this.#useSelection();
+    if (topic === "data" || topic === "frame" || topic === "fit" || topic === "status") this.#reconcile();
+    else if (topic !== "selection") this.emit(topic);
+  };
+
+  /** @param {DataSummary | null} data */
+  #useData(data) {
+    const last = this.data;
+    if (data && data.key === last?.key) return;
+    this.data = data;
+    this.frame = this.fit = null;
+    this.row = -1;
+    this.complaint = "";
+    if (data) {
+      this.names = { rows: data.rowNames, columns: data.columnNames };
+      this.selection = { rows: chosen([], data.n), columns: chosen([], data.m) };
+      const kept = last?.source === data.source ? this.viewport.spans : null;
+      this.viewport.resize(data.n, data.m, last ? kept : this.model.get("_place").zoom);
+    }
+    this.emit("data", "fit", "selection");
+  }
+
+  #useSelection() {
+    const { selection } = this.topics;
+    if (!selection || selection.key !== this.data?.key) return;
+    if (selection.stamp?.[0] === this.link.view && selection.stamp[1] < this.#clicks) return; // an old echo
+    const isSame = (/** @type {Side} */ side) =>
+      String(selection[side]) === String(this.selection[side].list);
+    if (!isSame("rows") || !isSame("columns")) this.#choose(selection, this.data);
+  }
+
+  #reconcile() {
+    const { frame, fit } = this.topics;
+    const events = ["status"];
+    if (frame && frame !== this.frame && frame.key === this.data?.key && this.#isWanted(frame)) {
+      this.frame = frame;
+      this.places = { rows: inverse(frame.rows), columns: inverse(frame.columns) };
+      events.push("frame");
+    }
+    const last = this.fit;
+    if (last?.serial !== this.frame?.fit) this.fit = fit && fit.serial === this.frame?.fit ? fit : null;
+    if (this.fit !== last || this.#wasReady !== Boolean(this.readyFit)) events.push("fit");
+    this.#wasReady = Boolean(this.readyFit);
+    this.emit(...events);
+  }
+}

@@ -1,0 +1,176 @@
+// The shapes of what the kernel sends. page.py builds them.
+
+/** The part of anywidget's model that is used here. */
+interface WidgetModel {
+  get(name: string): Answer;
+  set(name: string, value: unknown): void;
+  save_changes(): void;
+  send(content: unknown, callbacks?: unknown, buffers?: ArrayBuffer[]): void;
+  on(event: string, listener: (...values: Answer[]) => void): void;
+  off(event: string, listener: (...values: Answer[]) => void): void;
+}
+
+/** A trait's value, or the answer to a request. requests.py says what each holds. */
+// biome-ignore lint/suspicious/noExplicitAny: it comes from Python, and is given a type where it is used
+type Answer = any;
+type Side = "rows" | "columns";
+type Span = [number, number];
+type Point = { x: number; y: number };
+type Box = { left: number; top: number; width: number; height: number };
+type Content = Node | string | null | undefined | false;
+
+interface DataSummary {
+  key: string;
+  source: number;
+  name: string;
+  n: number;
+  m: number;
+  report: string;
+  hasMissing: boolean;
+  hasPositions: boolean;
+  covariates: string[];
+  possibleCovariates: string[];
+  traits: string[];
+  rowNames: string[];
+  columnNames: string[];
+  trueClusters: Int32Array | null;
+  simulation: Record<string, number> | null;
+  home: string | null;
+}
+
+interface RowTrack {
+  name: string;
+  kind: "numbers" | "levels" | "groups";
+  codes: Uint8Array;
+  range?: Span;
+  levels?: string[];
+}
+
+/** Bins that cover a range of places; each holds a share from 0 to 255. */
+interface Tile {
+  layout: number;
+  rows: Span;
+  columns: Span;
+  height: number;
+  width: number;
+  ones: Uint8Array;
+  missing: Uint8Array | null;
+  fitted: boolean;
+}
+
+interface Step {
+  position: number;
+  iteration: number;
+  phase: string;
+  caption: string;
+  rowLabels: Int32Array;
+  columnLabels: Int32Array;
+  movedRows: Int32Array;
+  movedColumns: Int32Array;
+  starts: Int32Array;
+  times: Float32Array;
+  energies: Float64Array;
+}
+
+/** `rows` and `columns` give the position in the data of what is at each place on screen. */
+interface Frame {
+  key: string;
+  fit: number;
+  settings: Record<string, Answer>;
+  origin: string;
+  rows: Int32Array;
+  columns: Int32Array;
+  picture: Tile;
+  final: boolean;
+  blocks: boolean;
+  halfSteps: boolean;
+  mode: "follow" | "skip" | "play" | "pause";
+  step: Step | null;
+  earlier: { name: string; energies: Float64Array }[];
+}
+
+interface FitSummary {
+  serial: number;
+  bic: number;
+  converged: boolean;
+  history: Float64Array;
+  emptyGroups: number;
+  emptyClusters: number;
+  frequencyR2: number;
+  suggestOffsets: boolean;
+  rowLabels: Int32Array;
+  columnLabels: Int32Array;
+  rowCertainty: Float32Array;
+  columnCertainty: Float32Array;
+  evidence: Float32Array;
+  influence: Float32Array;
+}
+
+interface Status {
+  fit: number | null;
+  stem: string | null;
+  compiling: boolean;
+  failure: string | null;
+  problem: string | null;
+}
+
+interface Topics {
+  data?: DataSummary | null;
+  tracks?: { key: string; rows: RowTrack[] } | null;
+  selection?: { key: string; stamp: [string, number] | null; rows: Int32Array; columns: Int32Array } | null;
+  fit?: FitSummary | null;
+  frame?: Frame | null;
+  status?: Status;
+  map?: { g: number; d: number; cells: [number, number, number][]; state: string } | null;
+  permutations?: { running: boolean; done: number; total: number } | null;
+}
+
+interface Theme {
+  isDark: boolean;
+  font: string;
+  paper: string;
+  ink: string;
+  muted: string;
+  line: string;
+  accent: string;
+  chosen: string;
+  moved: string;
+  zero: string;
+  one: string;
+  missing: string;
+  boundary: string;
+  groups: string[];
+  clusters: string[];
+  covariate: string[];
+}
+
+interface Stroke {
+  width?: number;
+  alpha?: number;
+  dashed?: boolean;
+}
+
+interface Lettering {
+  align?: "left" | "center" | "right";
+  size?: number;
+  bold?: boolean;
+  /** Reads upwards. */
+  upright?: boolean;
+  /** Longer text is cut in the middle. */
+  room?: number;
+}
+
+/** What a chart draws with, on a canvas or into an SVG file. */
+interface Pen {
+  /** Pixels to one unit. */
+  scale: number;
+  rect(x: number, y: number, width: number, height: number, color: string, alpha?: number): void;
+  /** `points` holds x, y, x, y and so on. */
+  line(points: number[], color: string, stroke?: Stroke): void;
+  dot(x: number, y: number, radius: number, color: string, alpha?: number): void;
+  text(text: string, x: number, y: number, color: string, lettering?: Lettering): void;
+  image(source: HTMLCanvasElement, box: Box, alpha?: number): void;
+  measure(text: string, size?: number): number;
+}
+
+type Drawing = (pen: Pen, width: number, height: number) => void;
