@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.special import ndtri
 
 from ..data.dataset import Dataset
 from ..errors import InputError
@@ -10,6 +11,7 @@ from ..model.estimator import CoLBM
 from ..model.prediction import block_logits, require_fitted_to, sigmoid
 
 _MOST_OFFSETS = 64
+_NORMAL_SAMPLE = ndtri((np.arange(64) + 0.5) / 64)
 
 
 def covariate_position(data: Dataset, covariate: int | str) -> int:
@@ -61,7 +63,7 @@ def fitted_curves(
 ) -> pd.DataFrame:
     """The fitted chance of a 1 in a cluster or a column (a position), over each group's range of y.
 
-    Other covariates take their expected values given the chosen one, in the group. Returns a table of group,
+    It is averaged over the other covariates, given the chosen one and the group. Returns a table of group,
     y and probability. With no covariate a group has one point, at y = 0.
     """
     require_fitted_to(model, data)
@@ -78,13 +80,17 @@ def fitted_curves(
         raise InputError("Give either cluster or column.")
     y, parts = _along(data, covariate), []
     for group in np.unique(model.row_labels_):
-        grid, values = np.zeros(1), np.empty((1, 0))
+        grid, values, others = np.zeros(1), np.empty((1, 0)), np.zeros(1)
         if data.y.size:
             a, own = covariate_position(data, covariate), y[model.row_labels_ == group]
             mean, covariance = model.means_[group], model.covariances_[group]
             grid = np.linspace(own.min(), own.max(), points)
             values = mean + np.outer(grid - mean[a], covariance[a] / covariance[a, a])
+            if len(mean) > 1:  # what the others add to η is normal
+                slopes = model.coef_[group, cluster, 1:]
+                variance = slopes @ covariance @ slopes - (slopes @ covariance[a]) ** 2 / covariance[a, a]
+                others = np.sqrt(max(variance, 0)) * _NORMAL_SAMPLE
         eta = block_logits(model, values, np.full(len(grid), group))[:, cluster]
-        chance = sigmoid(eta[:, None] + offsets).mean(axis=1)
+        chance = sigmoid(eta[:, None] + np.add.outer(offsets, others).ravel()).mean(axis=1)
         parts.append(pd.DataFrame({"group": group, "y": grid, "probability": chance}))
     return pd.concat(parts, ignore_index=True)
