@@ -1,6 +1,7 @@
 """Time and peak memory of cx.load on simulated genotypes, against the plain reader of each format.
 
 Run `python benchmarks/loading.py`, or with `--full` for a .bed of 20,000 × 50,000 (250 MB on disk).
+Memory is the rise of the peak over that after the imports. The packed size is two bits for a cell.
 """
 
 import argparse
@@ -16,10 +17,12 @@ MEASURE = """
 import resource, sys, time
 import bed_reader, cyvcf2, pandas
 from colbm_explore import load
-start = time.perf_counter()
+def peak():
+    most = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return most / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+start, before = time.perf_counter(), peak()
 {}
-peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-print(time.perf_counter() - start, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024))
+print(time.perf_counter() - start, peak() - before)
 """
 
 
@@ -77,11 +80,11 @@ def main() -> None:
         folder = Path(name)
         write_bed(folder, *bed)
         write_text(folder, *text)
-        print("| File | Size | Seconds | Peak MB | Time / plain reader | Memory / plain reader |")
-        print("|---|---|---|---|---|---|")
+        print("| File | Size | Seconds | MB | Memory / packed | Time / plain | Memory / plain |")
+        print("|---|---|---|---|---|---|---|")
         for title, (n, m), ours, plain in cases:
             (seconds, peak), (plain_seconds, plain_peak) = measure(ours, folder), measure(plain, folder)
-            ratios = f"{seconds / plain_seconds:.2f} | {peak / plain_peak:.2f}"
+            ratios = f"{peak / (n * m / 4e6):.2f} | {seconds / plain_seconds:.2f} | {peak / plain_peak:.2f}"
             print(f"| {title} | {n:,} × {m:,} | {seconds:.1f} | {peak:.0f} | {ratios} |", flush=True)
 
 
