@@ -6,7 +6,7 @@ import base64
 import math
 import threading
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -39,6 +39,23 @@ _STILL_SECONDS, _STILL_CELLS = 2.0, 1_000_000  # how long a display waits for it
 
 def _synced(default: Any) -> Any:
     return traitlets.Any(default).tag(sync=True)
+
+
+class TraitInputError(InputError, traitlets.TraitError):
+    """traitlets undoes a batch of changes only for its own kind of error."""
+
+
+def _validates(*names: str) -> Callable[[Callable[..., Any]], Any]:
+    def decorate(check: Callable[..., Any]) -> Any:
+        def validator(explorer: Explorer, proposal: Any) -> Any:
+            try:
+                return check(explorer, proposal)
+            except InputError as error:
+                raise TraitInputError(*error.args) from None
+
+        return traitlets.validate(*names)(validator)
+
+    return decorate
 
 
 class Explorer(anywidget.AnyWidget):
@@ -75,6 +92,7 @@ class Explorer(anywidget.AnyWidget):
 
     _constants = _synced({"palette": PALETTE, "uploadLimit": LIMIT_BYTES})
     _phenotype = _synced("")
+    _still = _synced("")
     _tracks = _synced({})
     _place = _synced({})  # the zoom and the open panel, for the next view to start from
 
@@ -152,7 +170,7 @@ class Explorer(anywidget.AnyWidget):
                 break
         return fit
 
-    @traitlets.validate("g", "d")
+    @_validates("g", "d")
     def _valid_size(self, proposal: Any) -> int:
         name = proposal.trait.name
         size = whole_number(name, proposal.value, 1)
@@ -160,25 +178,25 @@ class Explorer(anywidget.AnyWidget):
             settings_of(CoLBM(size, 1) if name == "g" else CoLBM(1, size), data.shape)
         return size
 
-    @traitlets.validate("covariate_weight")
+    @_validates("covariate_weight")
     def _valid_weight(self, proposal: Any) -> float | str:
         if isinstance(proposal.value, str) and proposal.value == "paper":
             return "paper"
         weight = real_number("covariate_weight", proposal.value, 0, hint=', or "paper"')
         return int(weight) if weight.is_integer() and weight < 1e15 else weight
 
-    @traitlets.validate("column_offsets")
+    @_validates("column_offsets")
     def _valid_switch(self, proposal: Any) -> bool:
         if not isinstance(proposal.value, bool | np.bool_):
             raise InputError(f"column_offsets must be True or False, not {proposal.value!r}.")
         return bool(proposal.value)
 
-    @traitlets.validate(*_CHOICES)
+    @_validates(*_CHOICES)
     def _valid_choice(self, proposal: Any) -> str:
         require_choice(proposal.trait.name, proposal.value, _CHOICES[proposal.trait.name])
         return proposal.value
 
-    @traitlets.validate("covariates")
+    @_validates("covariates")
     def _valid_covariates(self, proposal: Any) -> list[str]:
         names = _texts(proposal.value)
         if self._source:
@@ -187,7 +205,7 @@ class Explorer(anywidget.AnyWidget):
             raise InputError("The explorer has no data yet, so it has no covariates to choose from.")
         return names
 
-    @traitlets.validate("selected_columns", "selected_rows")
+    @_validates("selected_columns", "selected_rows")
     def _valid_selection(self, proposal: Any) -> list[str]:
         noun, names, data = proposal.trait.name[len("selected_") : -1], _texts(proposal.value), self.data
         known = set(getattr(data, f"{noun}_ids", ())) if names else set()
@@ -200,15 +218,16 @@ class Explorer(anywidget.AnyWidget):
         with self._lock:
             if self._is_held or not (data := self.data):
                 return
-            fit = self._page.fitter.fit
-            if fit and fit.data is not data:
-                with self._holding():
-                    self.g = min(self.g, data.shape[0])
-                    kept = set(data.row_ids)
-                    self.selected_rows = [name for name in self.selected_rows if name in kept]
-            recipe = Recipe(data, self.g, self.d, self.covariate_weight, self.column_offsets, self._options)
+            fit, recipe = self._page.fitter.fit, self._recipe(data, self.g, self.d)
             if not fit or fit.recipe.usual != recipe:
-                self._page.show(recipe)
+                self._go_to(recipe)
+            if fit and fit.data is not data:  # other covariates may have dropped rows
+                kept = set(data.row_ids)
+                self.selected_rows = [name for name in self.selected_rows if name in kept]
+
+    def _recipe(self, data: Dataset, g: int, d: int) -> Recipe:
+        n, m = data.shape
+        return Recipe(data, min(g, n), min(d, m), self.covariate_weight, self.column_offsets, self._options)
 
     @traitlets.observe(
         "order", "sort_by", "score", "_phenotype", "_tracks", "selected_columns", "selected_rows"
@@ -228,9 +247,11 @@ class Explorer(anywidget.AnyWidget):
                 self._is_held = was_held
 
     def _go_to(self, recipe: Recipe, model: CoLBM | None = None) -> None:
+        """The fit changes before the traits do, so that whoever observes them finds the new `model`."""
         with self._holding():
-            self.g, self.d = recipe.g, recipe.d
             self._page.show(recipe, model)
+            self.covariates = recipe.data.covariate_names
+            self.g, self.d = recipe.g, recipe.d
 
     def _random_start(self) -> None:
         with self._lock:
@@ -244,16 +265,14 @@ class Explorer(anywidget.AnyWidget):
     ) -> None:
         """Show other data."""
         with self._lock:
-            with self._holding():
-                if not source.truth:
-                    self._home = None
-                elif self._source and not self._source.truth:
-                    self._home = self._source, (self.g, self.d), self.covariates
-                self._source = source
-                self.covariates = source.whole.covariate_names if covariates is None else covariates
-                self.selected_columns, self.selected_rows = [], []
-                self.g, self.d = map(min, sizes or (self.g, self.d), source.whole.shape)
-            self._refit()
+            if not source.truth:
+                self._home = None
+            elif self._source and not self._source.truth:
+                self._home = self._source, (self.g, self.d), self.covariates
+            self.selected_columns, self.selected_rows = [], []
+            data = source.whole if covariates is None else source.with_covariates(covariates)
+            self._source = source
+            self._go_to(self._recipe(data, *(sizes or (self.g, self.d))))
 
     def _go_home(self) -> None:
         if self._home:
@@ -281,7 +300,7 @@ class Explorer(anywidget.AnyWidget):
             deadline = time.monotonic() + _STILL_SECONDS * (math.prod(fit.data.shape) <= _STILL_CELLS)
             while time.monotonic() < deadline and not fitter.is_compiling and not fit.done.wait(0.02):
                 pass
-            bundle["image/png"] = base64.b64encode(exports.still(fit)).decode()
+            bundle["image/png"] = self._still = base64.b64encode(exports.still(fit)).decode()
         return bundle, metadata
 
 

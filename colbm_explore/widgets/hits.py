@@ -49,6 +49,7 @@ def summary(fit: Fit, covariate: int) -> Payload:
             }
             for name in _TESTS
         },
+        "evidenceHits": [(table[name] < _LEVEL).sum() for name in ("p_evidence", "p_evidence_fwer")],
         "survivors": (naive & (table.p_clustered < _LEVEL)).sum(),
         "familyWiseSurvivors": (naive & (table.p_clustered_fwer < _LEVEL)).sum(),
     }

@@ -54,11 +54,15 @@ class Page:
         self._requests = Requests(self)
         self._source: Source | None = None
         self._problem: str | None = None
+        self._is_new_data = False
         self._layouts = itertools.count(1)
 
     def show(self, recipe: Recipe, model: CoLBM | None = None) -> None:
         with self.fitter.lock:
-            last, self._source, self._problem = self.fitter.fit, self.explorer._source, None
+            last, source = self.fitter.fit, self.explorer._source
+            # A simulation's sliders redraw too often for each draw to be shown unsorted.
+            self._is_new_data = source is not self._source and not (source and source.simulation)
+            self._source, self._problem = source, None
             self.fitter.show(recipe, model)
             self.fitter.cache.keep_only(self._source.datasets if self._source else [])
         self.bic_map.drop_unless_of(recipe)
@@ -80,7 +84,9 @@ class Page:
         """A view has opened. The first one is shown the fit from its start."""
         with self.fitter.lock:
             if not self.wire.has_audience and self.fitter.fit:
-                self.player.load(self.fitter.fit, "follow")
+                self.player.load(self.fitter.fit, "follow", unsorted_first=True)
+            if self.player.position < 0:
+                self.layout = None  # this view has no last picture to leave up
             self.wire.has_audience = True
         self.wire.mark()
 
@@ -110,7 +116,7 @@ class Page:
             if not (fit and self.wire.has_audience):
                 return
             if fit is not self.player.fit:
-                self.player.load(fit, "skip" if fit.is_ready else "follow")
+                self.player.load(fit, "skip" if fit.is_ready else "follow", self._is_new_data)
             self.player.wake()
         self.wire.mark("status")
         if fit.is_ready:

@@ -14,6 +14,7 @@ from .lanes import ErrorHandler, Lane
 # follow: watch the fit, then replay its best start briefly. skip: watch it, then show its end.
 Mode = Literal["follow", "skip", "play", "pause"]
 _FIRST_SECONDS, _FOLLOW_SECONDS, _PLAY_SECONDS = 0.45, 0.16, 0.7
+_UNSORTED_SECONDS = 0.7
 _MOST_REPLAYED = 12
 _LIVE_FRAMES = 3  # a fit that was watched for longer than this needs no replay
 
@@ -34,10 +35,11 @@ class Player:
         self._watched = 0
         self._replay: list[int] | None = None
 
-    def load(self, fit: Fit, mode: Mode) -> None:
+    def load(self, fit: Fit, mode: Mode, unsorted_first: bool = False) -> None:
         with self.lock:
             self.fit, self.position, self._watched, self._replay = fit, -1, 0, None
             self._set_mode(mode)
+            self._due = time.monotonic() + _UNSORTED_SECONDS * unsorted_first
 
     def skip(self) -> None:
         with self.lock:

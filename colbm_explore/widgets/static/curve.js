@@ -3,7 +3,7 @@
 /** @import { Store } from "./store.js" */
 import { Chart, padded, xAxis, yAxis, yAxisWidth } from "./chart.js";
 import { div, h } from "./dom.js";
-import { extent, fixed } from "./numbers.js";
+import { counted, extent, fixed } from "./numbers.js";
 
 /** @typedef {{name: string, kind: "earlier" | "other" | "current", points: {time: number, energy: number, position: number}[]}} Line */
 
@@ -108,10 +108,16 @@ export function curveCard(store) {
   store.figures.set("Free energy", [chart]);
 
   const bic = h("span", { class: "cx-aside", title: "Lower is better" });
+  const empty = h("p", { class: "cx-hint" });
   store.on(["fit"], () => {
+    const { emptyGroups: groups = 0, emptyClusters: clusters = 0 } = store.fit ?? {};
+    const parts = [groups && counted(groups, "group"), clusters && counted(clusters, "cluster")].filter(
+      Boolean,
+    );
+    empty.textContent = parts.length ? `${parts.join(" and ")} ended empty` : "";
     bic.textContent = store.fit ? `BIC ${fixed(store.fit.bic, 1)}` : "";
   });
-  return div("card cx-of-frame", div("heading", h("h4", {}, "Free energy"), bic), chart.canvas);
+  return div("card cx-of-frame", div("heading", h("h4", {}, "Free energy"), bic), empty, chart.canvas);
 }
 
 /** The part of a rising line that is above a pixel row. @param {number} bottom @param {Point[]} points */

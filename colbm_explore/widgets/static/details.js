@@ -2,7 +2,7 @@
 
 /** @import { Store } from "./store.js" */
 import { button, div, fill, h, note, segments, table } from "./dom.js";
-import { counted, extent, fixed, percent, short } from "./numbers.js";
+import { counted, fixed, percent, short } from "./numbers.js";
 import { responseChart } from "./response.js";
 import { SCORE_NAMES } from "./scores.js";
 
@@ -10,13 +10,6 @@ const MEANINGS = {
   evidence: "How strongly the column follows the covariates within the row groups; not a p-value.",
   influence: "The column's log-likelihood under the fit, as in the paper; it mostly measures rarity.",
 };
-
-/** The selected column, or else the one with the top score. @param {Store} store @param {FitSummary} fit */
-function shownColumn(store, fit) {
-  if (store.column >= 0) return store.column;
-  const scores = fit[store.score];
-  return Math.max(0, scores.indexOf(extent(scores)[1]));
-}
 
 /** @param {Store} store */
 function columnDetails(store) {
@@ -56,7 +49,7 @@ function columnDetails(store) {
     response.chart.subject = name;
   });
   store.watch(element, ["fit", "selection", "look"], () => {
-    if (store.readyFit) ask({ column: shownColumn(store, store.readyFit) });
+    if (store.readyFit) ask({ column: store.shownColumn });
   });
   return element;
 }
@@ -88,7 +81,7 @@ function blockDetails(store) {
   store.watch(element, ["fit", "selection", "look"], () => {
     const fit = store.readyFit;
     const row = store.row >= 0 ? store.row : (store.selection.rows.list[0] ?? store.frame?.rows[0] ?? 0);
-    if (fit) ask({ group: fit.rowLabels[row], cluster: fit.columnLabels[shownColumn(store, fit)] });
+    if (fit) ask({ group: fit.rowLabels[row], cluster: fit.columnLabels[store.shownColumn] });
   });
   return element;
 }

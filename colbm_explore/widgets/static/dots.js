@@ -40,9 +40,10 @@ export function dotChart(store, name, label, events, frame) {
       shown: where(store.data.m, (column) => isInside(dots.x(column)) && Number.isFinite(dots.y(column))),
     };
     drawDots(pen, store, dots, drawn.shown);
-    if (store.selection.columns.list.length !== 1 || !drawn.shown.includes(store.column)) return;
-    askNames([store.column]);
-    nameDot(pen, store, dots);
+    const column = store.shownColumn;
+    if (store.selection.columns.list.length > 1 || !drawn.shown.includes(column)) return;
+    askNames([column]);
+    nameDot(pen, store, dots, column);
   });
 
   /** @param {Point} at */
@@ -113,13 +114,15 @@ function drawDots(pen, { theme, selection }, dots, shown) {
   }
 }
 
-/** @param {Pen} pen @param {Store} store @param {Dots} dots */
-function nameDot(pen, { theme, column, names }, dots) {
+/** @param {Pen} pen @param {Store} store @param {Dots} dots @param {number} column */
+function nameDot(pen, { theme, names, selection }, dots, column) {
+  const color = selection.columns.has[column] ? theme.chosen : theme.ink;
   const [x, y, name] = [dots.x(column), dots.y(column), names.columns[column] ?? ""];
-  pen.dot(x, y, 5.5, theme.paper);
-  pen.dot(x, y, 4, theme.chosen);
+  pen.dot(x, y, 5, theme.paper);
+  pen.dot(x, y, 3.5, color);
   const width = Math.min(pen.measure(name, 10), 150);
-  const left = x + 10 + width < dots.box.left + dots.box.width ? x + 8 : x - 8 - width;
-  pen.rect(left - 2, y - 6, width + 4, 12, theme.paper, 0.85);
-  pen.text(name, left, y, theme.chosen, { size: 10, room: 150 });
+  const left = x + 10 + width < dots.box.left + dots.box.width ? x + 7 : x - 7 - width;
+  const middle = Math.max(6, y - 7);
+  pen.rect(left - 2, middle - 5, width + 4, 11, theme.paper, 0.8);
+  pen.text(name, left, middle, color, { size: 10, room: 150 });
 }

@@ -2,7 +2,7 @@
 
 /** @import { Store } from "./store.js" */
 import { button, checkbox, div, fill, h, iconButton, slider } from "./dom.js";
-import { counted, fixed } from "./numbers.js";
+import { fixed } from "./numbers.js";
 
 /** @param {Store} store @param {"g" | "d"} trait @param {string} label @param {number} usualMost */
 function sizeSlider(store, trait, label, usualMost) {
@@ -41,13 +41,15 @@ function statusLine(store) {
   store.on(["status"], () => {
     const [state, parts] = progress(store);
     const sizes = `g = ${store.model.get("g")}, d = ${store.model.get("d")}`;
-    const { isBusy } = store.link;
+    const { isBusy, isLost } = store.link;
     const line = store.data
       ? [sizes, ...parts, !store.isStale && store.frame?.origin]
-      : [store.topics.data === null ? "No data yet" : "Connecting"];
-    const whole = [...line, isBusy && "kernel busy"].filter(Boolean).join(" · ");
+      : [store.topics.data === null ? "No data yet" : "Waiting for a kernel"];
+    const whole = [...line, isLost ? "no kernel: run the cell again" : isBusy && "kernel busy"]
+      .filter(Boolean)
+      .join(" · ");
     if (text.textContent !== whole) text.textContent = whole;
-    element.dataset.state = isBusy || !store.data ? "paused" : state;
+    element.dataset.state = isBusy || isLost || !store.data ? "paused" : state;
     skip.hidden = store.isStale || !store.fit || Boolean(store.frame?.final);
   });
   return element;
@@ -76,63 +78,46 @@ function notices(store) {
   return element;
 }
 
-/** What is worth knowing about a finished fit. It sits below the matrix, so that it moves no control. @param {Store} store */
-export function advice(store) {
-  const element = div("advice cx-of-fit");
-  store.on(["fit", "data"], () => {
-    const { fit, data } = store;
-    if (!fit) return;
-    const empty = [
-      fit.emptyGroups && counted(fit.emptyGroups, "group"),
-      fit.emptyClusters && counted(fit.emptyClusters, "cluster"),
-    ].filter(Boolean);
-    const adjust = button("Adjust for it", () => store.set("column_offsets", true), "link");
-    const share = `${Math.floor(100 * fit.frequencyR2)}%`;
-    const bins = `The clusters explain ${share} of the variance of column frequency, so they may be mere frequency bins. `;
-    const canChoose = data && !data.covariates.length && data.possibleCovariates.length > 0;
-    fill(
-      element,
-      empty.length > 0 && h("p", {}, `${empty.join(" and ")} ended empty: the data supports fewer.`),
-      fit.suggestOffsets && h("p", {}, bins, adjust),
-      canChoose &&
-        h(
-          "p",
-          {},
-          "This fit has no covariate. ",
-          button("Choose one", () => store.open("Model"), "link"),
-        ),
-    );
+/** The switch for column offsets, and the reason to use it when there is one. @param {Store} store */
+function offsetSwitch(store) {
+  const set = (/** @type {boolean} */ on) => store.set("column_offsets", on);
+  const { element, input } = checkbox("Adjust for column frequency", false, set, "switch");
+  element.title = "Give each column an offset, so that clusters follow the response to the covariates";
+  const hint = h("p", { class: "cx-hint cx-of-fit" });
+  store.on(["data", "settings", "fit"], () => {
+    const { fit, frame } = store;
+    input.checked = store.model.get("column_offsets");
+    if (input.checked || !frame || (fit && !fit.suggestOffsets)) hint.textContent = hint.title = "";
+    else if (fit) {
+      const share = `${Math.floor(100 * fit.frequencyR2)}%`;
+      hint.textContent = `Suggested: clusters explain ${share} of its variance`;
+      hint.title = `The clusters explain ${share} of the variance of column frequency, so they may be mere frequency bins.`;
+    }
   });
-  return element;
+  return h("div", {}, element, hint);
 }
 
 /** @param {Store} store */
 export function header(store) {
   const title = div("title");
-  const offsets = checkbox(
-    "Adjust for column frequency",
-    false,
-    (on) => store.set("column_offsets", on),
-    "switch",
-  );
-  offsets.element.title =
-    "Give each column an offset, so that clusters follow the response to the covariates";
   const controls = div(
     "controls",
     sizeSlider(store, "g", "Row groups (g)", 8),
     sizeSlider(store, "d", "Column clusters (d)", 20),
-    offsets.element,
+    offsetSwitch(store),
   );
   controls.hidden = true;
-  store.on(["data", "settings"], () => {
+  store.on(["data"], () => {
     const { data } = store;
     controls.hidden = !data;
-    offsets.input.checked = store.model.get("column_offsets");
     const name = data?.name ?? "Co-cluster a binary matrix";
+    const size = data && h("span", { class: "cx-aside" }, `${fixed(data.n)} × ${fixed(data.m)}`);
+    const lacksOne = data && !data.covariates.length && data.possibleCovariates.length > 0;
     fill(
       title,
       h("h3", { title: name }, name),
-      data && h("span", { class: "cx-aside" }, `${fixed(data.n)} × ${fixed(data.m)}`),
+      size,
+      lacksOne && button("Choose a covariate", () => store.open("Model"), "link"),
     );
   });
   return h("header", {}, div("top", title, statusLine(store)), controls, notices(store));

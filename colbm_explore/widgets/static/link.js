@@ -17,6 +17,7 @@ function decode(bytes, textLength) {
 export class Link {
   view = Math.random().toString(36).slice(2);
   isBusy = false;
+  isLost = false;
   #count = 0;
   /** @type {Map<string, {resolve: (value: Answer) => void, reject: (error: Error) => void}>} */
   #waiting = new Map();
@@ -27,7 +28,7 @@ export class Link {
   /**
    * @param {WidgetModel} model
    * @param {(topic: keyof Topics, value: Answer) => void} onTopic
-   * @param {() => void} onBusy called when `isBusy` changes
+   * @param {() => void} onBusy called when `isBusy` or `isLost` changes
    */
   constructor(model, onTopic, onBusy) {
     this.model = model;
@@ -54,7 +55,7 @@ export class Link {
 
   /** @param {string} kind @param {object} [values] @param {ArrayBuffer[]} [buffers] */
   tell(kind, values = {}, buffers = []) {
-    this.model.send({ kind, arguments: values }, undefined, buffers);
+    this.#send({ kind, arguments: values }, buffers);
     this.expectKernel();
   }
 
@@ -66,9 +67,20 @@ export class Link {
    */
   ask(kind, values = {}, { fit, buffers } = {}) {
     const id = `${this.view} ${this.#count++}`;
-    this.model.send({ kind, id, fit, arguments: values }, undefined, buffers);
+    this.#send({ kind, id, fit, arguments: values }, buffers);
     this.expectKernel();
     return new Promise((resolve, reject) => this.#waiting.set(id, { resolve, reject }));
+  }
+
+  /** @param {object} message @param {ArrayBuffer[]} [buffers] */
+  #send(message, buffers) {
+    try {
+      this.model.send(message, undefined, buffers);
+    } catch {
+      // The comm was disposed of, as when the kernel restarts.
+      this.isLost = true;
+      this.onBusy();
+    }
   }
 
   /** The user has asked for something. If the kernel then ignores a ping, it is busy with a cell. */
@@ -99,10 +111,6 @@ export class Link {
   close() {
     clearTimeout(this.#timer);
     this.model.off("msg:custom", this.#receive);
-    try {
-      this.model.send({ kind: "bye", arguments: { view: this.view } });
-    } catch {
-      // The kernel has gone already.
-    }
+    this.#send({ kind: "bye", arguments: { view: this.view } });
   }
 }

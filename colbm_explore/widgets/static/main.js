@@ -4,7 +4,7 @@ import { curveCard } from "./curve.js";
 import { detailsCard } from "./details.js";
 import { div, h } from "./dom.js";
 import { drawer } from "./drawer.js";
-import { advice, header } from "./header.js";
+import { header } from "./header.js";
 import { Matrix } from "./matrix.js";
 import { scoreChart } from "./scores.js";
 import { Store } from "./store.js";
@@ -20,7 +20,7 @@ function stage(store) {
   const waiting = div("waiting");
   const figure = div("figure", div("of-frame", scores.canvas, matrix.canvas), waiting);
   const side = div("side", curveCard(store), detailsCard(store));
-  const element = div("stage", div("main", toolbar(store), figure, advice(store)), side);
+  const element = div("stage", div("main", toolbar(store), figure), side);
   element.hidden = true;
   store.on(["status", "data"], () => {
     const { status } = store.topics;
@@ -31,6 +31,17 @@ function stage(store) {
     store.root.classList.toggle("cx-unfitted", !store.readyFit);
   });
   return element;
+}
+
+/** The picture that Python left, for as long as no kernel answers: a saved page has none. @param {Store} store */
+function still(store) {
+  const image = h("img", { class: "cx-still", alt: "Still picture of the matrix", hidden: true });
+  store.on(["status"], () => {
+    const png = store.model.get("_still");
+    image.hidden = !png || Boolean(store.data) || !(store.link.isBusy || store.link.isLost);
+    if (!image.hidden) image.src = `data:image/png;base64,${png}`;
+  });
+  return image;
 }
 
 /** @param {Store} store */
@@ -78,6 +89,7 @@ function render({ model, el }) {
   rememberPlace(store);
   root.append(
     header(store),
+    still(store),
     stage(store),
     drawer(store),
     h("div", { class: "cx-tooltip", role: "tooltip", hidden: true }),

@@ -27,13 +27,12 @@ export class MatrixDrawing {
     const keys = keysOf(store, [...this.tracks.rows, ...this.tracks.columns], store.panel === "Steps");
     this.legend = legend(pen, store.theme, keys, width - columns.start);
     this.legendTop = height - this.legend.height;
-    const names = [
-      ...this.tracks.rows.map((track) => track.name),
-      ...(columns.isNamed ? this.#names(columns) : []),
+    // The tracks' names may run on down beside the legend.
+    const lengths = [
+      ...this.tracks.rows.map((track) => pen.measure(track.name, 10) - this.legend.height - 4),
+      ...(columns.isNamed ? this.#names(columns) : []).map((name = "") => pen.measure(name, 10)),
     ];
-    this.nameRoom = Math.ceil(
-      Math.min(NAME_ROOM, Math.max(20, ...names.map((name = "") => pen.measure(name, 10)))),
-    );
+    this.nameRoom = Math.ceil(Math.min(NAME_ROOM, Math.max(20, ...lengths)));
     const top = thickness(this.tracks.columns) + 1;
     const rows = new Axis(store, "rows", top, Math.max(10, this.legendTop - this.nameRoom - 12 - top));
     rows.isNamed = store.viewport.length("rows") <= MOST_NAMED_ROWS;
@@ -68,6 +67,7 @@ export class MatrixDrawing {
       this.#selection(axis, cross);
       this.#moves(axis, cross);
       if (axis.isNamed) this.#nameEach(axis, cross);
+      if (isLive) this.#thumb(axis, cross);
     }
     this.#focus();
     if (!this.axes.columns.isNamed) this.#caption();
@@ -90,7 +90,7 @@ export class MatrixDrawing {
         pen.text(track.name, middle, axis.end + 7, theme.muted, {
           ...lettering,
           upright: true,
-          room: this.nameRoom,
+          room: this.nameRoom + this.legend.height + 4,
         });
       across += track.size + TRACK_GAP;
     }
@@ -164,6 +164,20 @@ export class MatrixDrawing {
       if (axis.side === "rows") this.pen.text(name, cross.end + 8, middle, color, { size: 10, room: 84 });
       else this.pen.text(name, middle, cross.end + 7, color, lettering);
     });
+  }
+
+  /** Like a scroll bar, it shows which part of a side is in view. @param {Axis} axis @param {Axis} cross */
+  #thumb(axis, cross) {
+    const { spans, size } = this.store.viewport;
+    const [room, [first, last]] = [
+      axis.end - axis.start,
+      spans[axis.side].map((place) => place / size[axis.side]),
+    ];
+    if (last - first > 0.999) return;
+    const length = Math.max(16, room * (last - first));
+    const from = axis.start + ((room - length) * first) / (1 - last + first);
+    axis.band(this.pen, from - 1, from + length + 1, cross.end - 7, 6, this.theme.paper);
+    axis.band(this.pen, from, from + length, cross.end - 6, 4, this.theme.accent);
   }
 
   /** Outline the selected column, and the block that was clicked. */

@@ -4,7 +4,7 @@
 import { Chart } from "./chart.js";
 import { h } from "./dom.js";
 import { MatrixDrawing } from "./matrix-drawing.js";
-import { clamp, short, where } from "./numbers.js";
+import { clamp, percent, short, where } from "./numbers.js";
 import { Picture } from "./picture.js";
 import { SIDES } from "./viewport.js";
 
@@ -90,7 +90,7 @@ export class Matrix {
         {},
         h("b", {}, name),
         step && ` · ${noun} ${label}`,
-        fit && ` (certainty ${short(sure ?? null)})`,
+        fit && ` (${percent(sure ?? null)} sure)`,
       );
     const value = `${answer.value < 0 ? "Missing" : `Value ${answer.value}`}`;
     /** @type {[string, string | number | null][]} */

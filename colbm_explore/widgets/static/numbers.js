@@ -15,11 +15,11 @@ export function short(value) {
   const size = Math.abs(value);
   if (size >= 1e10 || (size > 0 && size < 1e-3)) return value.toExponential(1).replaceAll("-", "−");
   if (Number.isInteger(value)) return fixed(value);
-  return fixed(value, size >= 100 ? 1 : size >= 1 ? 2 : 3);
+  return fixed(value, size >= 100 ? 1 : size >= 1 ? 2 : size >= 0.1 ? 3 : 4);
 }
 
 /** @param {number | null} share */
-export const percent = (share) => (share == null ? "–" : `${fixed(100 * share, share % 1 ? 1 : 0)}%`);
+export const percent = (share) => (share == null ? "–" : `${fixed(100 * share, 1).replace(".0", "")}%`);
 
 /** @param {number} count @param {string} noun */
 export const counted = (count, noun) => `${fixed(count)} ${noun}${count === 1 ? "" : "s"}`;

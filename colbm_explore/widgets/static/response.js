@@ -72,7 +72,7 @@ export function responseChart(store, label) {
         groups.length > 2 ? String(group) : `group ${group}`,
       ),
     );
-    fill(key, h("span", {}, "P(1): — fitted ● observed"), ...entries);
+    fill(key, h("span", {}, "P(1): — block's fit ● observed"), ...entries);
   };
   store.on(["theme"], describe);
   /** @param {Response} shown @param {number} [group] the one to stress */

@@ -157,7 +157,14 @@ export class Store {
     return tracks && tracks.key === this.data?.key ? tracks.rows : [];
   }
 
-  /** The column whose details are shown: the first selected, or -1. */
+  /** The column whose details are shown: the first selected, or else the one with the top score. */
+  get shownColumn() {
+    if (this.column >= 0) return this.column;
+    const scores = this.fit?.[this.score] ?? new Float32Array();
+    return scores.reduce((best, score, at) => (score > scores[best] ? at : best), 0);
+  }
+
+  /** The first selected column, or -1. */
   get column() {
     return this.selection.columns.list[0] ?? -1;
   }

@@ -53,7 +53,7 @@ const FONT =
  */
 export function readTheme(root, palette) {
   const isDark = isOnDark(root);
-  const marks = isDark ? { chosen: "#ff6fb1", moved: "#ffd43b" } : { chosen: "#d6207a", moved: "#e8a200" };
+  const marks = isDark ? { chosen: "#ff6fb1", moved: "#ffd43b" } : { chosen: "#d6207a", moved: "#f2c200" };
   const shared = { ...(isDark ? DARK : LIGHT), ...marks, font: FONT };
   for (const [name, value] of Object.entries(shared)) root.style.setProperty(`--cx-${name}`, value);
   root.dataset.theme = isDark ? "dark" : "light";

@@ -96,9 +96,8 @@ function search(store) {
 }
 
 /** A dropdown that is tied to a trait. @param {Store} store @param {string} label @param {string} trait @param {Record<string, string>} options */
-export function traitDropdown(store, label, trait, options) {
+function traitDropdown(store, label, trait, options) {
   const { element, input } = dropdown(label, Object.entries(options), (value) => store.set(trait, value));
-  input.dataset.trait = trait;
   input.value = store.model.get(trait);
   if (input.selectedIndex < 0) input.selectedIndex = 0;
   return element;
@@ -126,7 +125,6 @@ function displayMenu(store) {
     fill(
       body,
       traitDropdown(store, "Sort within blocks by", "sort_by", sorts),
-      covariates.length > 0 && traitDropdown(store, "Score", "score", SCORE_NAMES),
       covariates.length > 1 && traitDropdown(store, "Covariate to plot and test", "_phenotype", plotted),
       h("h4", {}, "Tracks"),
       div(
@@ -159,12 +157,23 @@ export function toolbar(store) {
   const { viewport } = store;
   const orders = { blocks: "Blocks", original: "Original", fitted: "Fitted" };
   const order = segments("Order of the matrix", orders, (value) => store.set("order", value));
-  store.on(["look", "data"], () => order.show(store.model.get("order")));
+  const score = segments("Column score", SCORE_NAMES, (value) => store.set("score", value));
+  store.on(["look", "data"], () => {
+    order.show(store.model.get("order"));
+    score.show(store.score);
+    score.element.hidden = !store.data?.covariates.length;
+  });
   const zoom = div(
     "joined",
     iconButton("minus", "Zoom out", () => viewport.zoom(1 / ZOOM_STEP)),
     iconButton("plus", "Zoom in", () => viewport.zoom(ZOOM_STEP)),
     iconButton("whole", "Show the whole matrix", () => viewport.reset()),
   );
-  return div("toolbar", order.element, displayMenu(store), search(store), zoom);
+  return div(
+    "toolbar",
+    order.element,
+    score.element,
+    displayMenu(store),
+    div("finding", search(store), zoom),
+  );
 }

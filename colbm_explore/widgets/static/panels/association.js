@@ -22,6 +22,7 @@ const TESTS = {
  * @property {number} permutations
  * @property {number} survivors
  * @property {number} familyWiseSurvivors
+ * @property {[number, number]} evidenceHits at 5%, and family-wise
  * @property {Record<string, {heights: Float32Array, hits: number}>} tests heights are −log10 p
  */
 
@@ -56,12 +57,14 @@ function testChart(store, test, title, results) {
 }
 
 /** @param {Results} results @param {number} groups */
-function verdict({ permutations, tests, survivors, familyWiseSurvivors }, groups) {
+function verdict({ permutations, tests, survivors, familyWiseSurvivors, evidenceHits }, groups) {
   if (groups === 1) return ["With one row group, the clustered tests have nothing to compare."];
   const naive = counted(tests.p_clustered_naive.hits, "naive hit");
   if (!permutations)
     return [`The groups were fitted to the very columns that they test, so the ${naive} cannot be trusted.`];
-  const rest = ` ${counted(permutations, "shuffle")} at 5%, and ${fixed(familyWiseSurvivors)} family-wise.`;
+  const rest =
+    ` ${counted(permutations, "shuffle")} at 5% (${fixed(familyWiseSurvivors)} family-wise). ` +
+    `By evidence, the shuffles pass ${counted(evidenceHits[0], "column")} (${fixed(evidenceHits[1])} family-wise).`;
   const caution = permutations < 20 && " Under 20 shuffles cannot give p < 0.05.";
   return [h("b", {}, `${fixed(survivors)} of ${naive} survive`), rest, caution];
 }
@@ -106,7 +109,7 @@ export function associationPanel(store) {
     fill(outcome, ...verdict(answer, store.model.get("g")));
     method.textContent =
       `Each column against ${answer.covariate}: by linear regression, by χ² with it cut at ${short(answer.cut)}, ` +
-      "and by χ² with the fitted groups. A permutation shuffles it and repeats the whole fit. None corrects for ancestry.";
+      "and by χ² with the fitted groups. A permutation shuffles it and repeats the whole fit. The dashed line is p = 0.05. No test corrects for ancestry.";
     for (const chart of charts) chart.invalidate();
   });
   store.on(["fit"], () => {

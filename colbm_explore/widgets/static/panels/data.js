@@ -1,14 +1,14 @@
 // The examples, the upload, and the report on what was read.
 
 /** @import { Store } from "../store.js" */
-import { div, h } from "../dom.js";
+import { div, h, note } from "../dom.js";
 import { covariateChoice } from "./model.js";
 import { upload } from "./upload.js";
 
 const EXAMPLES = [
   ["malaria_like", "Malaria-like (simulated)", "885 × 45, with a risk score: the shape of the paper's study"],
   ["permeability", "Permeability", "165 compounds × 1,107 chemical fingerprints"],
-  ["sorghum", "Sorghum", "726 lines × 6,533 SNPs, with plant height; a 1 MB download"],
+  ["sorghum", "Sorghum", "726 lines × 6,533 SNPs, with height; downloads 1 MB"],
 ];
 
 /** @param {Store} store */
@@ -46,9 +46,12 @@ export function dataPanel(store) {
 
   const report = h("pre", { role: "group", "aria-label": "Data report" });
   const current = div("split", h("div", {}, h("h4", {}, "What was read"), report), covariateChoice(store));
-  const element = div("stack", current, choices, failure);
+  const about = note(
+    "Sort the rows and columns of a 0/1 matrix, such as people by SNPs, into blocks that respond alike to a trait.",
+  );
+  const element = div("stack", about, current, choices, failure);
   const show = () => {
-    current.hidden = !store.data;
+    [about.hidden, current.hidden] = [Boolean(store.data), !store.data];
     report.textContent = store.data?.report ?? "";
   };
   show();
