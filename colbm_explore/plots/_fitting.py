@@ -54,7 +54,7 @@ def bic(selection: Selection, ax: Axes | None = None) -> Axes:
     # seaborn turns to white text while the shade is still too light for it.
     for text in ax.texts[texts_before:]:
         column, row = map(int, text.get_position())
-        text.set_color("white" if shade(float(excess.iloc[row, column])) < 0.58 else ONE_COLOR)
+        text.set_color("white" if shade(float(excess.iloc[row, column])) < 0.62 else ONE_COLOR)
     scale = ax.collections[-1].colorbar
     if scale:
         scale.ax.yaxis.set_minor_locator(NullLocator())

@@ -1,4 +1,5 @@
 import inspect
+import re
 import shlex
 import subprocess
 import sys
@@ -193,3 +194,14 @@ def test_advice_is_put_in_flags(python, shell):
 def test_help_loads_no_heavy_library():
     script = "import sys, colbm_explore.cli as c; c._parse(['fit']); print('numpy' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "False"
+
+
+@pytest.mark.parametrize("name", ["fit", "lab", "app"])
+def test_the_manual_names_every_flag(command, name, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "300")  # so that no flag is wrapped at a hyphen
+    manual = (Path(__file__).resolve().parents[2] / "docs" / "command-line.md").read_text("utf-8")
+    flags, documented = (
+        set(re.findall(r"--[a-z][a-z-]*", text)) for text in (command(f"{name} -h").out, manual)
+    )
+    assert "--help" in flags
+    assert flags <= documented
