@@ -17,14 +17,14 @@ import pytest
 
 import colbm_explore as cx
 from colbm_explore.commands import lab, reading, serving
+from tests.widgets import browser
 
 TOKEN = "for-this-test"
 fetch = build_opener(ProxyHandler({})).open
 
 
 def launch(tmp_path, *arguments):
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
+    port = browser.free_port()
     folders = {name: str(tmp_path / ".jupyter") for name in ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR")}
     # Keep JupyterLab from asking the internet for news and extensions.
     Path(folders["JUPYTER_CONFIG_DIR"]).mkdir(exist_ok=True)
@@ -72,17 +72,16 @@ def served(tmp_path, *arguments):
 
 @pytest.mark.browser
 def test_lab_opens_with_the_explorer_running(study, tmp_path):
-    from playwright.sync_api import expect, sync_playwright
-
     arguments = "lab", "geno.csv", "traits.csv", "--covariate", "height"
-    with served(tmp_path, *arguments) as address, sync_playwright() as playwright:
+    with served(tmp_path, *arguments) as address, browser.chromium() as chromium:
         with pytest.raises(HTTPError, match="403"):
             fetch(f"{address}/api/contents")
-        found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
-        page = playwright.chromium.launch(executable_path=next(found, None)).new_page()
+        page, _ = browser.watched_page(chromium)
         page.goto(f"{address}/?token={TOKEN}")
-        expect(page.get_by_role("status").filter(has_text="converged")).to_be_visible(timeout=120_000)
-        expect(page.get_by_text("Matched 90 rows").first).to_be_visible()
+        view = browser.View(page).converged(2, 6)
+        assert "Matched 90 rows" in page.locator(".jp-OutputArea").first.inner_text()
+        view.d.fill("3")
+        view.converged(2, 3)
 
 
 def test_lab_tells_of_bad_data_and_leaves_nothing(study, tmp_path):
