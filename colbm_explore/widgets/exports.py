@@ -80,7 +80,7 @@ def still(fit: Fit) -> bytes:
 
     from ..plots import matrix
 
-    figure = Figure(figsize=(7.5, 4.8), dpi=90, layout="constrained")
+    figure = Figure(figsize=(7.5, 5), dpi=90, layout="constrained")
     ax = figure.add_subplot()
     if fit.is_ready:
         matrix(fit.model, fit.data, ax)

@@ -187,17 +187,17 @@ class Notebook:
                 const request = kernel.requestExecute({ code, silent: true, user_expressions: { value } });
                 return (await request.done).content;
             }""",
-            [code, f"repr({expression})"],
+            [code, f"repr(({expression}))"],
         )
         result = reply["user_expressions"]["value"] if reply["status"] == "ok" else reply
         assert result["status"] == "ok", "\n".join(result.get("traceback", [result["status"]]))
         return ast.literal_eval(ast.literal_eval(result["data"]["text/plain"]))
 
-    def until(self, expression):
-        """Wait for an expression to come true in the kernel."""
+    def until(self, condition):
+        """Wait for a function, or an expression in the kernel, to come true."""
         deadline = time.monotonic() + PATIENCE_MS / 1000
-        while not self.python(f"bool({expression})"):
-            assert time.monotonic() < deadline, f"still false: {expression}"
+        while not (condition() if callable(condition) else self.python(f"bool({condition})")):
+            assert time.monotonic() < deadline, f"still false: {condition}"
             self.page.wait_for_timeout(50)
 
     def reload(self):

@@ -1,6 +1,8 @@
 import pytest
 
+import colbm_explore as cx
 from tests.widgets.browser import Notebook, chromium, jupyter, watched_page, write_notebook
+from tests.widgets.tables import write_study
 
 
 @pytest.fixture(scope="module")
@@ -22,3 +24,22 @@ def notebook(lab):
     problems.clear()
     yield notebook
     assert problems == []
+
+
+@pytest.fixture
+def explore():
+    """`cx.explore`, with every explorer closed after the test."""
+    opened = []
+
+    def explore(*arguments, **options):
+        opened.append(cx.explore(*arguments, **options))
+        return opened[-1]
+
+    yield explore
+    for explorer in opened:
+        explorer.close()
+
+
+@pytest.fixture
+def study(tmp_path):
+    return cx.load(*write_study(tmp_path), covariates=["height"], trait_columns=[])

@@ -28,6 +28,8 @@ export class Chart {
   /** @type {[Point, Point] | null} */
   #brush = null;
   #isDue = false;
+  /** @type {Frame | null} */
+  #painted = null;
 
   /**
    * @param {Store} store
@@ -40,10 +42,10 @@ export class Chart {
     this.store = store;
     this.draw = draw;
     this.canvas = h("canvas", { class: `cx-chart cx-${name}`, role: "img", "aria-label": label });
-    store.on([...events, "theme"], this.invalidate);
-    const observer = new ResizeObserver(this.invalidate);
-    observer.observe(this.canvas);
-    store.closed.addEventListener("abort", () => observer.disconnect());
+    store.on([...events, "theme", "fresh"], this.invalidate);
+    this.observer = new ResizeObserver(() => this.canvas.clientWidth && this.invalidate());
+    this.observer.observe(this.canvas);
+    store.closed.addEventListener("abort", () => this.observer.disconnect());
   }
 
   invalidate = () => {
@@ -55,7 +57,15 @@ export class Chart {
     this.#isDue = false;
     const { clientWidth: width, clientHeight: height } = this.canvas;
     const { theme, frame } = this.store;
+    if (!width && !this.store.closed.aborted) {
+      // JupyterLab hides everything for an instant as its theme changes, too briefly to count as a resize.
+      this.observer.disconnect();
+      this.observer.observe(this.canvas);
+    }
     if (width < 80 || !frame) return;
+    // A slider may have moved on between a frame's arrival and now.
+    if (this.store.isStale && frame !== this.#painted) return;
+    this.#painted = frame;
     const pen = new CanvasPen(this.canvas, width, height, theme.font, devicePixelRatio);
     this.draw(pen, width, height);
     this.drawn = { width, height, fit: frame.fit };

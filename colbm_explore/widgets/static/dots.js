@@ -5,12 +5,14 @@ import { Chart } from "./chart.js";
 import { h } from "./dom.js";
 import { nameAsker } from "./matrix.js";
 import { clamp, where } from "./numbers.js";
+import { CanvasPen } from "./pens.js";
 
 const REACH = 24; // pixels from the pointer within which a dot is picked
 
 /**
  * @typedef {object} Dots
  * @property {Box} box
+ * @property {Float32Array} values those that the heights come from
  * @property {(column: number) => number} x in pixels
  * @property {(column: number) => number} y
  * @property {(column: number) => string} color
@@ -28,6 +30,11 @@ const REACH = 24; // pixels from the pointer within which a dot is picked
 export function dotChart(store, name, label, events, frame) {
   /** @type {{dots: Dots, shown: Int32Array} | null} */
   let drawn = null;
+  const layer = h("canvas");
+  /** @type {unknown[]} */
+  let layerKey = [];
+  let changes = 0;
+  store.on([...events, "theme"], () => changes++);
   const askNames = nameAsker(store, "columns");
   const chart = new Chart(store, name, label, [...events, "selection", "names"], (pen, width, height) => {
     const dots = frame(pen, width, height);
@@ -39,7 +46,25 @@ export function dotChart(store, name, label, events, frame) {
       dots,
       shown: where(store.data.m, (column) => isInside(dots.x(column)) && Number.isFinite(dots.y(column))),
     };
-    drawDots(pen, store, dots, drawn.shown);
+    const { list, has } = store.selection.columns;
+    const alpha = list.length > 1 ? 0.35 : 0.85;
+    if (chart.isLive) {
+      // Tens of thousands of dots are drawn once, so that a click stays quick.
+      const key = [changes, dots.values, width, height, pen.scale, alpha];
+      if (key.some((part, at) => part !== layerKey[at])) {
+        drawDots(
+          new CanvasPen(layer, width, height, "", pen.scale),
+          dots,
+          drawn.shown,
+          drawn.shown.length,
+          alpha,
+        );
+      }
+      layerKey = key;
+      pen.image(layer, { left: 0, top: 0, width: layer.width / pen.scale, height: layer.height / pen.scale });
+    } else drawDots(pen, dots, drawn.shown, drawn.shown.length, alpha);
+    const chosen = drawn.shown.filter((column) => has[column]);
+    drawDots(pen, { ...dots, color: () => store.theme.chosen }, chosen, drawn.shown.length, 1);
     const column = store.shownColumn;
     if (store.selection.columns.list.length > 1 || !drawn.shown.includes(column)) return;
     askNames([column]);
@@ -91,26 +116,20 @@ export function dotChart(store, name, label, events, frame) {
   return chart;
 }
 
-/** @param {Pen} pen @param {Store} store @param {Dots} dots @param {Int32Array} shown */
-function drawDots(pen, { theme, selection }, dots, shown) {
-  const { list, has } = selection.columns;
-  const radius = clamp(Math.sqrt((4 * dots.box.width) / shown.length), 1.3, 3);
+/** @param {Pen} pen @param {Dots} dots @param {Int32Array} columns @param {number} crowd how many are in view @param {number} alpha */
+function drawDots(pen, dots, columns, crowd, alpha) {
+  const radius = clamp(Math.sqrt((4 * dots.box.width) / crowd), 1.3, 3);
   const bottom = dots.box.top + dots.box.height;
-  const hasStems = dots.stems && dots.box.width / shown.length > 4;
-  for (const isChosen of [0, 1]) {
-    const taken = new Set(); // thousands of dots share a pixel
-    for (const column of shown) {
-      if (has[column] !== isChosen) continue;
-      const [x, y] = [dots.x(column), dots.y(column)];
-      const pixel = Math.round(x) * 4096 + Math.round(y);
-      if (taken.has(pixel)) continue;
-      taken.add(pixel);
-      const color = isChosen ? theme.chosen : dots.color(column);
-      const alpha = isChosen ? 1 : list.length > 1 ? 0.35 : 0.85;
-      if (hasStems) pen.rect(Math.round(x - 0.5), y, 1, bottom - y, color, 0.45 * alpha);
-      if (shown.length > 10000) pen.rect(x - 1, y - 1, 2, 2, color, alpha);
-      else pen.dot(x, y, radius, color, alpha);
-    }
+  const hasStems = dots.stems && dots.box.width / crowd > 4;
+  const taken = new Set(); // thousands of dots share a pixel
+  for (const column of columns) {
+    const [x, y, color] = [dots.x(column), dots.y(column), dots.color(column)];
+    const pixel = Math.round(x) * 4096 + Math.round(y);
+    if (taken.has(pixel)) continue;
+    taken.add(pixel);
+    if (hasStems) pen.rect(Math.round(x - 0.5), y, 1, bottom - y, color, 0.45 * alpha);
+    if (crowd > 10000) pen.rect(x - 1, y - 1, 2, 2, color, alpha);
+    else pen.dot(x, y, radius, color, alpha);
   }
 }
 

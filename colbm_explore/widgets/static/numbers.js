@@ -3,11 +3,14 @@
 /** @param {number} value @param {number} low @param {number} high */
 export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
-/** @param {number} value @param {number} digits */
-export const fixed = (value, digits = 0) =>
-  (value + 0)
-    .toLocaleString("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits })
-    .replace("-", "−");
+const FORMATS = Array.from(
+  { length: 7 },
+  (_, digits) =>
+    new Intl.NumberFormat("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits }),
+);
+
+/** @param {number} value @param {number} digits at most 6 */
+export const fixed = (value, digits = 0) => FORMATS[digits].format(value + 0).replace("-", "−");
 
 /** About four significant digits. @param {number | null} value */
 export function short(value) {
@@ -29,7 +32,9 @@ export function extent(...lists) {
   let [low, high] = [Infinity, -Infinity];
   for (const list of lists) {
     for (const value of list) {
-      if (Number.isFinite(value)) [low, high] = [Math.min(low, value), Math.max(high, value)];
+      if (!Number.isFinite(value)) continue;
+      if (value < low) low = value;
+      if (value > high) high = value;
     }
   }
   if (low > high) return [0, 1];
@@ -46,13 +51,19 @@ export function ticks([low, high], most, leastStep = 0) {
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = power * ([1, 2, 5].find((factor) => factor * power >= rough) ?? 10);
   const digits = Math.max(0, -Math.floor(Math.log10(step) + 1e-9));
+  const precision = clamp(Math.floor(Math.log10(Math.max(-low, high) / power)) || 0, 0, 12);
   const first = Math.ceil(low / step - 1e-9);
   const count = Math.floor(high / step + 1e-9) - first + 1;
   return Array.from({ length: clamp(count || 0, 0, 50) }, (_, at) => {
     const value = (first + at) * step;
-    return [value, digits > 6 || step >= 1e9 ? value.toExponential(1) : fixed(value, digits)];
+    return [value, digits > 6 || step >= 1e9 ? value.toExponential(precision) : fixed(value, digits)];
   });
 }
 
 /** The positions from 0 up to `count` that pass a test. @param {number} count @param {(at: number) => unknown} test */
-export const where = (count, test) => Int32Array.from({ length: count }, (_, at) => at).filter(test);
+export function where(count, test) {
+  const found = new Int32Array(count);
+  let kept = 0;
+  for (let at = 0; at < count; at++) if (test(at)) found[kept++] = at;
+  return found.slice(0, kept);
+}

@@ -10,6 +10,13 @@ const GLIDE_MS = 380;
 const fineness = (tile, side) =>
   (side === "rows" ? tile.height : tile.width) / (tile[side][1] - tile[side][0]);
 
+/** Late in a fit, most frames move nothing. @param {Frame} a @param {Frame} b */
+const showsTheSame = (a, b) =>
+  a.key === b.key &&
+  !a.picture.fitted &&
+  !b.picture.fitted &&
+  SIDES.every((side) => a[side].every((item, place) => item === b[side][place]));
+
 export class Picture {
   /** @type {Tile | null} */
   #tile = null;
@@ -52,6 +59,11 @@ export class Picture {
   #begin() {
     const [before, frame, now] = [this.#frame, this.store.frame, this.#gliding()];
     this.#frame = frame;
+    if (before && frame && showsTheSame(before, frame)) {
+      if (this.#tile?.layout === before.picture.layout)
+        this.#tile = { ...this.#tile, layout: frame.picture.layout };
+      return;
+    }
     this.#origins = this.#fading = null;
     if (!before || !frame || before.key !== frame.key) return;
     if (matchMedia("(prefers-reduced-motion: reduce)").matches) return;

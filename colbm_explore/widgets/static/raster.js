@@ -1,6 +1,6 @@
 // A tile as screen pixels, and the glide of rows and columns from one order to the next.
 
-import { clamp } from "./numbers.js";
+import { clamp, where } from "./numbers.js";
 import { mix, ramp } from "./theme.js";
 
 const MISSING_LEVELS = 16;
@@ -53,8 +53,15 @@ function sampling(bins, held, seen, pixels, gliding) {
 
 /** @typedef {ReturnType<typeof sampling>} Sampling */
 
+/** Join the pixels that show the same bins, as those of a wide cell do. @param {Sampling} pixels */
+function joined({ order, first, last }) {
+  const starts = where(first.length, (at) => first[at] !== first[at - 1] || last[at] !== last[at - 1]);
+  const edges = Int32Array.of(...starts, first.length);
+  return { order, first: starts.map((at) => first[at]), last: starts.map((at) => last[at]), edges };
+}
+
 /**
- * Average a plane over one row of pixels.
+ * Average a plane over one row of the picture.
  * @param {Uint8Array} plane @param {Sampling} down @param {number} y @param {Sampling} across
  * @param {Float32Array} sums room for a row of bins @param {Float32Array} out
  */
@@ -82,22 +89,23 @@ function averageRow(plane, down, y, { order, first, last }, sums, out) {
  * @param {Record<Side, Float32Array> | null} [gliding]
  */
 export function rasterise(tile, spans, width, height, theme, gliding) {
-  const down = sampling(tile.height, tile.rows, spans.rows, height, gliding?.rows);
-  const across = sampling(tile.width, tile.columns, spans.columns, width, gliding?.columns);
+  const down = joined(sampling(tile.height, tile.rows, spans.rows, height, gliding?.rows));
+  const across = joined(sampling(tile.width, tile.columns, spans.columns, width, gliding?.columns));
   const image = new ImageData(width, height);
-  const [pixels, colors] = [new Uint32Array(image.data.buffer), lookup(theme)];
-  const [sums, ones, missing] = [tile.width, width, width].map((length) => new Float32Array(length));
-  for (let y = 0; y < height; y++) {
-    if (y && down.first[y] === down.first[y - 1] && down.last[y] === down.last[y - 1]) {
-      pixels.copyWithin(y * width, (y - 1) * width, y * width);
-      continue;
-    }
+  const [pixels, colors, { edges }] = [new Uint32Array(image.data.buffer), lookup(theme), across];
+  const sums = new Float32Array(tile.width);
+  const [ones, missing] = [new Float32Array(edges.length - 1), new Float32Array(edges.length - 1)];
+  for (let y = 0; y < down.first.length; y++) {
     averageRow(tile.ones, down, y, across, sums, ones);
     if (tile.missing) averageRow(tile.missing, down, y, across, sums, missing);
-    for (let x = 0; x < width; x++) {
+    const line = down.edges[y] * width;
+    for (let x = 0; x < ones.length; x++) {
       const level = ((missing[x] * (MISSING_LEVELS - 1)) / 255 + 0.5) | 0;
-      pixels[y * width + x] = colors[(level << 8) | (ones[x] + 0.5)];
+      const color = colors[(level << 8) | (ones[x] + 0.5)];
+      for (let at = line + edges[x], end = line + edges[x + 1]; at < end; at++) pixels[at] = color;
     }
+    for (let copy = down.edges[y] + 1; copy < down.edges[y + 1]; copy++)
+      pixels.copyWithin(copy * width, line, line + width);
   }
   const canvas = Object.assign(document.createElement("canvas"), { width, height });
   canvas.getContext("2d")?.putImageData(image, 0, 0);

@@ -35,6 +35,7 @@ export function scoreChart(store) {
     const labels = frame.step?.columnLabels ?? fit.columnLabels;
     return {
       box,
+      values: fit[score],
       stems: true,
       x: (column) => axis.pixel(places.columns[column] + 0.5),
       y: (column) => y(fit[score][column]),

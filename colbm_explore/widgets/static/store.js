@@ -23,7 +23,10 @@ function chosen(positions, size) {
   return { list, has };
 }
 
-/** Events: a topic's name, "settings", "look", "zoom", "names", "theme", "open" and, once a panel shows, "panel". */
+/**
+ * Its events are the topics' names, "settings", "look", "zoom", "names", "theme", "fresh" (no longer stale),
+ * "open" (a panel is asked for) and "panel" (it now shows).
+ */
 export class Store {
   /** The newest of each topic. @type {Topics} */
   topics = {};
@@ -50,6 +53,7 @@ export class Store {
   #listeners = new Map();
   #clicks = 0;
   #wasReady = false;
+  #wasStale = true;
 
   /** @param {WidgetModel} model @param {HTMLElement} root @param {AbortSignal} closed */
   constructor(model, root, closed) {
@@ -248,6 +252,8 @@ export class Store {
     if (last?.serial !== this.frame?.fit) this.fit = fit && fit.serial === this.frame?.fit ? fit : null;
     if (this.fit !== last || this.#wasReady !== Boolean(this.readyFit)) events.push("fit");
     this.#wasReady = Boolean(this.readyFit);
+    if (this.#wasStale && !this.isStale) events.push("fresh");
+    this.#wasStale = this.isStale;
     this.emit(...events);
   }
 }

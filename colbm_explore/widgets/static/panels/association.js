@@ -47,6 +47,7 @@ function testChart(store, test, title, results) {
     pen.line([box.left, y(LEVEL), box.left + box.width, y(LEVEL)], theme.boundary, { dashed: true });
     return {
       box,
+      values: heights,
       x: (column) => box.left + ((places.columns[column] + 0.5) / heights.length) * box.width,
       y: (column) => y(heights[column]),
       color: (column) => (isInvalid ? theme.muted : clusterColor(theme, fit.columnLabels[column])),

@@ -33,6 +33,7 @@ export function genomePanel(store) {
     });
     return {
       box,
+      values: fit[score],
       x: (column) => left + x[column] * box.width,
       y: (column) => y(fit[score][column]),
       color: (column) => clusterColor(theme, chromosomes[column]),

@@ -28,7 +28,7 @@ const OPTIONS = {
   max_missing: ["1", (text) => (Number.isNaN(+text) ? text : +text)],
   id_column: ["a name, or False", (text) => (text === "False" ? false : text)],
   markers_in: ["", "columns", "rows"],
-  trait_columns: ["names, with commas", list],
+  trait_columns: ["names, or [] for none", (text) => (text === "[]" ? [] : list(text))],
   missing_values: ["such as -9, ?", list],
   recode: ["such as -1=0, 0=1, 1=2", pairs],
   sheet: ["", String],

@@ -1,0 +1,234 @@
+"""Each view of the explorer, in JupyterLab."""
+
+import io
+import re
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.image import imread
+from playwright.sync_api import expect
+
+import colbm_explore as cx
+from colbm_explore import palette
+from tests.widgets.browser import View
+from tests.widgets.tables import AWKWARD_IDS, write_study
+
+pytestmark = pytest.mark.browser
+MALARIA = 'ex = cx.explore(cx.example("malaria_like"), 2, 11)\nex'
+
+
+def color_at(view, across, down):
+    return view.matrix.evaluate(
+        """(canvas, { x, y }) => "#" + [...canvas.getContext("2d").getImageData(x, y, 1, 1).data.slice(0, 3)]
+            .map((level) => level.toString(16).padStart(2, "0").toUpperCase()).join("")""",
+        view.point(across, down),
+    )
+
+
+def test_a_search_zooms_a_binned_matrix_down_to_its_true_cells(notebook):
+    view = notebook.explore(
+        "data = cx.simulate(1500, 3000, 2, 3, missing=0.1)[0]\nex = cx.explore(data, 2, 3)\nex"
+    )
+    view.button("Original").click()
+    view.root.get_by_role("combobox", name="Find a column").fill("2750")
+    view.page.keyboard.press("Enter")
+    expect(view.details.get_by_role("heading")).to_have_text("2750")
+    for _ in range(7):
+        view.button("Zoom in").click()
+    expect(view.matrix).to_have_attribute(
+        "data-cells", re.compile(r'"rows":\[742,758\],"columns":\[2740.5,2760.5\]')
+    )
+    codes = notebook.python("data.bits.codes(range(742, 758), [2745])[:, 0].tolist()")
+    assert set(codes) == {0, 1, -1}
+    expected = [(palette.ZERO_COLOR, palette.ONE_COLOR, palette.MISSING_COLOR)[code] for code in codes]
+    notebook.until(lambda: [color_at(view, 0.25, (row + 0.5) / 16) for row in range(16)] == expected)
+    view.matrix.hover(position=view.point(0.25, (codes.index(-1) + 0.5) / 16))
+    expect(view.root.get_by_role("tooltip")).to_contain_text(re.compile(r"2745 · cluster.*Missing"))
+    assert b">2745</text>" in view.download("SVG")[1]
+    view.drag(view.matrix, view.point(0.75, 0.5), view.point(0.25, 0.5))
+    notebook.until(lambda: view.cells()["columns"][0] == pytest.approx(2750.5, abs=0.1))
+
+
+def test_only_the_wheel_with_ctrl_zooms(notebook):
+    view = notebook.explore(MALARIA)
+    is_taken = """(canvas, ctrlKey) =>
+        !canvas.dispatchEvent(new WheelEvent("wheel", { ctrlKey, deltaY: -100, cancelable: true }))"""
+    assert not view.matrix.evaluate(is_taken, False)
+    assert view.cells()["rows"] == [0, 885]
+    assert view.matrix.evaluate(is_taken, True)
+    notebook.until(lambda: view.cells()["rows"][1] < 885)
+
+
+def test_a_selection_reaches_every_view_and_python(notebook):
+    view = notebook.explore(MALARIA)
+    view.drag(view.matrix, view.point(0.5 / 45, 0.1), view.point(4.5 / 45, 0.3))
+    notebook.until("len(ex.selected_columns) == 5 and 160 < len(ex.selected_rows) < 195")
+    assert notebook.python("set(cx.influence(ex.model, ex.data).cluster[ex.selected_columns])") == {0}
+
+    table = view.open("Columns")
+    table.get_by_role("button", name="frequency").click()
+    commonest = notebook.python("cx.influence(ex.model, ex.data).frequency.idxmax()")
+    expect(table.locator("tbody td").first).to_have_text(commonest)
+    table.locator("tbody tr").first.click()
+    notebook.until(f"ex.selected_columns == [{commonest!r}]")
+    notebook.python(code='ex.selected_columns = ["snp_07", "snp_30"]')
+    table.get_by_label("Selected only").check()
+    expect(table.locator("tbody tr[aria-selected=true]")).to_have_count(2)
+    expect(view.details.get_by_role("heading")).to_have_text("snp_07")
+
+    panel = view.open("Phenotype")
+    expect(panel).to_contain_text(str(notebook.python("int((ex.model.row_labels_ == 1).sum())")))
+    histogram = panel.get_by_role("img")
+    width = histogram.bounding_box()["width"]
+    view.drag(histogram, {"x": 0.7 * width, "y": 80}, {"x": width - 2, "y": 80})
+    notebook.until("ex.selected_rows and ex.data.traits.risk_score[ex.selected_rows].min() > 1")
+
+    view.matrix.click(position=view.point(0.99, 0.9))
+    view.button("Block").click()
+    block = view.root.get_by_role("region", name="Block details")
+    expect(block.get_by_role("heading")).to_have_text("Group 1 × cluster 10")
+    slope = block.get_by_role("row", name="risk_score").get_by_role("cell").nth(1).inner_text()
+    assert float(slope.replace("−", "-")) == pytest.approx(
+        notebook.python("float(ex.model.coef_[1, 10, 1])"), abs=0.01
+    )
+
+
+def test_the_manhattan_view_is_offered_where_positions_are_known(notebook):
+    view = notebook.explore(
+        'data = cx.example("malaria_like")\n'
+        'data.column_info["chromosome"] = ["10"] * 20 + ["2"] * 25\n'
+        'data.column_info["position"] = range(1000, 46000, 1000)\n'
+        "ex = cx.explore(data, 1, 2)\nex"
+    )
+    panel = view.open("Genome")
+    expect(panel).to_contain_text("Click a dot")
+    chart = panel.get_by_role("img")
+    box = chart.bounding_box()
+    view.drag(chart, {"x": 0.706 * box["width"], "y": 1}, {"x": box["width"] - 1, "y": box["height"] - 1})
+    notebook.until("sorted(ex.selected_columns) == data.column_ids[:20]")
+
+
+def test_the_map_the_model_controls_and_the_copied_code(notebook):
+    view = notebook.explore("ex = cx.explore(cx.simulate(120, 12, 2, 3, effect=2)[0], 1, 2)\nex")
+    panel = view.open("BIC map")
+    expect(panel).to_contain_text("The lowest BIC")
+    view.button("g = 3, d = 5").click()
+    view.converged(3, 5)
+    view.button("Take the best").click()
+    view.converged(*notebook.python("(best.g, best.d)", "best = cx.select(ex.data, progress=False).best"))
+
+    panel = view.open("Model")
+    view.slider("Covariate weight").press("End")
+    view.root.get_by_role("switch", name="Adjust for column frequency").check()
+    notebook.until("ex.model.covariate_weight_ == 12 and ex.model.column_offsets")
+    panel.get_by_label("y", exact=True).uncheck()
+    expect(view.details).to_contain_text("It needs a covariate")
+    expect(view.root.get_by_role("tab", name="Association")).to_be_hidden()
+
+    view.open("Export")
+    view.button("Copy as Python").click()
+    expect(view.root).to_contain_text("Copied")
+    code = view.page.evaluate("navigator.clipboard.readText()")
+    assert notebook.python("bool(model.bic_ == ex.model.bic_), model.coef_.shape[2]", code) == (True, 1)
+
+
+def test_permutations_can_be_cancelled_and_the_naive_test_is_marked(notebook):
+    view = notebook.explore(MALARIA)
+    expect(view.root).to_contain_text("Suggested: clusters explain")
+    panel = view.open("Association")
+    expect(panel).to_contain_text("naive hits cannot be trusted")
+    expect(panel.get_by_role("img", name="Clustered, naive (invalid)")).to_be_visible()
+    panel.get_by_role("combobox", name="Shuffles").select_option("999")
+    view.button("Run permutations").click()
+    expect(panel).to_contain_text(re.compile(r"[1-9]\d* of 999"))
+    view.button("Cancel").click()
+    expect(panel).to_contain_text(re.compile(r"\d+ of \d+ naive hits survive (?!999)\d+ shuffle"))
+
+
+def test_stepping_through_a_random_start(notebook):
+    view = notebook.explore(MALARIA)
+    panel = view.open("Steps")
+    view.button("New random start").click()
+    expect(view.status).to_contain_text("random start 1")
+    view.button("Last step").click()
+    view.converged()
+    panel.get_by_role("switch", name="Half-steps").check()
+    view.button("First step").click()
+    expect(panel).to_contain_text("labels at random")
+    for caption in (
+        r"Row E-step.* \d+ rows moved",
+        "Row M-step",
+        r"Column E-step.* \d+ columns moved",
+        "Column M-step",
+    ):
+        view.button("Next step").click()
+        expect(panel).to_contain_text(re.compile(caption))
+    expect(view.status).to_contain_text("iteration 1 · paused")
+    view.button("Play").click()
+    expect(view.status).not_to_contain_text("iteration 1 ·")
+    view.button("Pause").click()
+    expect(view.status).to_contain_text("paused")
+    view.slider("Step").press("Home")
+    expect(view.status).to_contain_text("iteration 0 · paused")
+    view.button("Skip to the end").click()
+    view.converged()
+
+
+def test_the_simulation_sliders_show_truth_against_estimate(notebook):
+    notebook.run("ex = cx.explore()\nex")
+    view = View(notebook.page)
+    view.root.get_by_role("button", name="Permeability").click()
+    view.converged(2, 8)
+    panel = view.open("Simulate")
+    view.slider("Effect").fill("2")
+    expect(view.root.get_by_role("heading", name="Simulated data")).to_be_visible()
+    expect(panel).to_contain_text("100% right")
+    view.slider("Effect").fill("0")
+    expect(panel).not_to_contain_text("100% right")
+    view.button("Back to permeability").click()
+    view.converged(2, 8)
+
+
+def test_an_upload_with_awkward_names_keeps_them_as_typed_in_every_export(notebook, tmp_path):
+    notebook.run("ex = cx.explore()\nex")
+    view = View(notebook.page)
+    expect(view.root).to_contain_text("Up to 200 MB")
+    (tmp_path / "broken.csv").write_text("id,a,b\n" + "x,0,1\n" * 200_000)  # more than one chunk
+    view.root.get_by_label("Upload files").set_input_files(tmp_path / "broken.csv")
+    expect(view.root.get_by_role("alert")).to_contain_text("broken.csv")
+    view.root.get_by_text("Reading options").click()
+    view.root.get_by_label("trait_columns").fill("[]")
+    view.root.get_by_label("Upload files").set_input_files(write_study(tmp_path))
+    expect(view.root.get_by_label("Data report")).to_contain_text("80 rows × 24 columns")
+    view.open("Data").get_by_label("height").check()
+    notebook.until("ex.covariates == ['height']")
+    view.converged()
+
+    for name in AWKWARD_IDS:
+        view.root.get_by_role("combobox", name="Find a column").fill(name)
+        view.root.get_by_role("option", name=name, exact=True).click()
+        expect(view.details.get_by_role("heading")).to_have_text(name)
+    view.matrix.hover(position=view.point(0.5, 0.5))
+    expect(view.root.get_by_role("tooltip")).to_contain_text(re.compile(r"<b>\d+</b>"))
+    view.open("Columns").get_by_label("Filter by name").fill("<img")
+    expect(view.button("<img src=x>")).to_be_visible()
+    expect(view.root.locator("img[src=x], mjx-container")).to_have_count(0)
+
+    view.root.get_by_text("Display").click()
+    view.root.get_by_label("site").check()
+    notebook.until(lambda: b">north<" in view.download("SVG")[1])
+    assert set(AWKWARD_IDS) <= set(ElementTree.fromstring(view.download("SVG")[1]).itertext())
+    assert imread(io.BytesIO(view.download("PNG")[1]))[..., :3].std() > 0.2
+    columns = pd.read_csv(io.BytesIO(view.download("Columns")[1]))
+    assert list(columns.column[:4]) == ["<img src=x>", "$x^$", "'=1+1", 'a "b" & c']
+    rows = pd.read_csv(io.BytesIO(view.download("Rows")[1]))
+    name, content = view.download("Save the model")
+    (tmp_path / name).write_bytes(content)
+    model = cx.load_model(tmp_path / name)
+    assert model.bic_ == notebook.python("float(ex.model.bic_)")
+    np.testing.assert_array_equal(rows.group, model.row_labels_)
+    np.testing.assert_allclose(
+        pd.read_csv(io.BytesIO(view.download("Coefficients")[1])).estimate, model.coef_.ravel()
+    )
