@@ -31,6 +31,8 @@ def run(arguments: argparse.Namespace) -> int:
                 str(page),
                 *options,
                 "--VoilaConfiguration.allow_template_override=NO",
+                # Notebook 7 installs this extension, which throws an error in any page but its own.
+                "--VoilaConfiguration.extension_denylist=@jupyter-notebook/lab-extension",
                 # Each tab has a kernel, which a tab that crashes never ends.
                 f"--MappingKernelManager.cull_idle_timeout={_ORPHAN_SECONDS}",
             ]
