@@ -63,6 +63,11 @@ class Fitter:
                 self.lane.append(partial(self._run, self.fit, model))
             self._on_change()
 
+    def forget(self) -> None:
+        """Free every fit but the current one."""
+        with self.lock:
+            self.cache.keep_only([])
+
     def give_way(self, cancelled: threading.Event) -> bool:
         """A `should_stop` for side jobs, which holds them still while the user waits for a fit."""
         while not cancelled.is_set():

@@ -13,7 +13,6 @@ from .bic_map import BicMap
 from .fits import Fit, Recipe
 from .fitter import Fitter
 from .hits import Permutations
-from .lanes import Lane
 from .pictures import Layout
 from .player import Player
 from .requests import Requests, describe
@@ -32,11 +31,11 @@ class Page:
         self.explorer = explorer
         topics = {
             "data": self._data,
+            "status": self._status,
             "tracks": self._tracks,
             "selection": self._selection,
             "fit": self._fit,
             "frame": self._frame,
-            "status": self._status,
             "map": lambda: self.bic_map.payload(),
             "permutations": lambda: self.permutations.progress,
         }
@@ -48,7 +47,6 @@ class Page:
             self.fitter, lambda: self.wire.mark("permutations"), self.report
         )
         self.uploads = Uploads()
-        self.answers, self.loading = Lane("answers", self.report), Lane("loading", self.report)
         self.layout: Layout | None = None
         self.selection_stamp: Any = None  # which click of which view the selection has caught up with
         self._requests = Requests(self)
@@ -100,15 +98,14 @@ class Page:
     def close(self) -> None:
         self.wire.has_audience = False
         parts = (self.wire, self.fitter, self.player, self.bic_map, self.permutations)
-        lanes = [self.answers, self.loading, *(part.lane for part in parts)]
+        lanes = [*self._requests.lanes.values(), *(part.lane for part in parts)]
         for lane in lanes:
             lane.close()
         self.player.wake()
         for lane in lanes:
             lane.join(0.5)
         self.uploads.clear()
-        with self.fitter.lock:
-            self.fitter.cache.keep_only([])
+        self.fitter.forget()
 
     def _on_fit(self) -> None:
         with self.fitter.lock:
@@ -118,6 +115,8 @@ class Page:
             if fit is not self.player.fit:
                 self.player.load(fit, "skip" if fit.is_ready else "follow", self._is_new_data)
             self.player.wake()
+        if self.fitter.is_compiling:  # the thread that builds frames may be waiting for the compiler too
+            self.wire.publish("status")
         self.wire.mark("status")
         if fit.is_ready:
             self.wire.mark("fit", *["frame"] * (self.player.mode == "pause"))

@@ -14,6 +14,7 @@ from ..data.simulation import simulate
 from ..errors import InputError, whole_number
 from . import details, exports, hits, summaries
 from .fits import Fit
+from .lanes import Lane
 from .source import Source
 from .wire import Payload
 
@@ -31,12 +32,15 @@ class Requests:
     """A method's prefix says where it runs.
 
     `do_` at once, in the order of the clicks. `ask_` in the background, with the fit that the view
-    names, or not at all if that fit has been replaced. `load_` in a background of its own.
+    names, or not at all if that fit has been replaced. `load_` in the background, in order.
     """
 
     def __init__(self, page: Page) -> None:
         self._page, self._explorer = page, page.explorer
         self._views: set[str] = set()
+        # A lane for each kind of question, so that a slow answer never holds up a tooltip.
+        kinds = [name.removeprefix("ask_") for name in dir(self) if name.startswith("ask_")]
+        self.lanes = {kind: Lane(kind, page.report) for kind in (*kinds, "load")}
 
     def handle(self, message: Payload, buffers: list[memoryview]) -> None:
         kind, arguments = message["kind"], message.get("arguments", {})
@@ -45,9 +49,9 @@ class Requests:
         answer = partial(self._answer, message.get("id"))
         if ask := getattr(self, f"ask_{kind}", None):
             work = partial(self._about, message.get("fit"), partial(ask, **arguments))
-            self._page.answers.append(partial(answer, work))
+            self.lanes[kind].append(partial(answer, work))
         elif load := getattr(self, f"load_{kind}", None):
-            self._page.loading.append(partial(answer, partial(load, **arguments)))
+            self.lanes["load"].append(partial(answer, partial(load, **arguments)))
         else:
             answer(partial(getattr(self, f"do_{kind}"), **arguments))
 
@@ -77,6 +81,7 @@ class Requests:
             self._page.bic_map.stop()
             self._page.permutations.lane.cancel()
             self._page.player.skip()
+            self._page.fitter.forget()
 
     def do_ping(self) -> None:
         """Its answer shows that the kernel is listening."""

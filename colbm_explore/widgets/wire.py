@@ -65,6 +65,10 @@ class Wire:
                 header = {"at": at, "total": len(whole), "text": text_bytes}
                 self._send(header, [memoryview(whole)[at : at + _PART_BYTES]])
 
+    def publish(self, topic: str) -> None:
+        """Send a topic now, from this thread."""
+        self.send({"topic": topic, "value": self._topics[topic]()})
+
     def mark(self, *topics: str) -> None:
         """Note that these topics have changed; all of them if none is named."""
         if self.has_audience:
@@ -73,12 +77,12 @@ class Wire:
 
     def _flush(self, cancelled: threading.Event) -> None:
         while self._changed and not cancelled.is_set():
-            for topic, build in self._topics.items():
+            for topic in self._topics:
                 if topic in self._changed and time.monotonic() >= self._sent_at[topic] + _LEAST_INTERVAL:
                     self._changed.discard(topic)
                     self._sent_at[topic] = time.monotonic()
                     try:
-                        self.send({"topic": topic, "value": build()})
+                        self.publish(topic)
                     except Exception as error:
                         if topic != "status":  # which is how errors are told
                             self._on_error(error)

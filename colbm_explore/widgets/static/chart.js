@@ -164,7 +164,13 @@ export function outline(pen, { left, top, width, height }, color, thickness = 1)
 /** @param {Span} span @param {number} share @returns {Span} */
 export const padded = ([low, high], share) => [low - share * (high - low), high + share * (high - low)];
 
-/** Grid lines with their labels at the left. Returns the scale. @param {Pen} pen @param {Theme} theme @param {Box} box @param {Span} span */
+/**
+ * Grid lines with their labels at the left. Returns the scale.
+ * @param {Pen} pen
+ * @param {Theme} theme
+ * @param {Box} box
+ * @param {Span} span
+ */
 export function yAxis(pen, theme, box, span) {
   const y = linear(span, [box.top + box.height, box.top]);
   for (const [value, label] of ticks(span, clamp(box.height / 22, 3, 6))) {
@@ -178,7 +184,14 @@ export function yAxis(pen, theme, box, span) {
 export const yAxisWidth = (pen, span) =>
   8 + Math.max(12, ...ticks(span, 6).map(([, label]) => pen.measure(label, 10)));
 
-/** Labels and a title below the box. Returns the scale. @param {Pen} pen @param {Theme} theme @param {Box} box @param {Span} span @param {string} title */
+/**
+ * Labels and a title below the box. Returns the scale.
+ * @param {Pen} pen
+ * @param {Theme} theme
+ * @param {Box} box
+ * @param {Span} span
+ * @param {string} title
+ */
 export function xAxis(pen, theme, box, span, title, leastStep = 0) {
   const x = linear(span, [box.left, box.left + box.width]);
   const bottom = box.top + box.height;

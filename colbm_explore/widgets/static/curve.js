@@ -5,7 +5,10 @@ import { Chart, padded, xAxis, yAxis, yAxisWidth } from "./chart.js";
 import { div, h } from "./dom.js";
 import { counted, extent, fixed } from "./numbers.js";
 
-/** @typedef {{name: string, kind: "earlier" | "other" | "current", points: {time: number, energy: number, position: number}[]}} Line */
+/**
+ * @typedef {{name: string, kind: "earlier" | "other" | "current", points: {time: number, energy: number,
+ * position: number}[]}} Line
+ */
 
 /** @param {Frame} frame @param {Step} step @param {FitSummary | null} fit @returns {Line[]} */
 function linesOf(frame, step, fit) {

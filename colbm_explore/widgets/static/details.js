@@ -64,8 +64,12 @@ function blockDetails(store) {
   const ask = store.asker(
     "block",
     (block, /** @type {{group: number, cluster: number}} */ { group, cluster }) => {
-      const size = `${counted(block.rows, "row")} × ${counted(block.columns, "column")} · ${percent(block.density)} ones`;
-      fill(head, h("h3", {}, `Group ${group} × cluster ${cluster}`), note(size));
+      const size = `${counted(block.rows, "row")} × ${counted(block.columns, "column")}`;
+      fill(
+        head,
+        h("h3", {}, `Group ${group} × cluster ${cluster}`),
+        note(`${size} · ${percent(block.density)} ones`),
+      );
       /** @type {[string, number, number][]} */
       const rows = block.terms;
       const cells = rows.map(([term, estimate, error]) => [term, short(estimate), short(error)]);
@@ -99,8 +103,8 @@ export function detailsCard(store) {
   const clear = button("Clear", () => store.select({ rows: [], columns: [] }), "link");
   store.on(["selection", "look", "data"], () => {
     const [rows, columns] = [store.selection.rows.list.length, store.selection.columns.list.length];
-    const parts = [rows && counted(rows, "row"), columns && counted(columns, "column")].filter(Boolean);
-    if (parts.length) fill(summary, `${parts.join(", ")} `, clear);
+    if (rows && columns) fill(summary, `${fixed(rows)} × ${fixed(columns)} `, clear);
+    else if (rows || columns) fill(summary, `${counted(rows || columns, rows ? "row" : "column")} `, clear);
     else fill(summary, `Highest ${store.score}`);
   });
   return div("card", div("heading", which.element, summary), div("details cx-of-fit", column, block));

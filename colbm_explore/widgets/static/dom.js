@@ -94,13 +94,22 @@ export function slider(label, range, onInput, format = String) {
   return { element: div("slider", name, readout, input), input, show };
 }
 
-/** @param {string} label @param {boolean} checked @param {(on: boolean) => void} onChange @param {string} [role] */
+/**
+ * @param {string} label
+ * @param {boolean} checked
+ * @param {(on: boolean) => void} onChange
+ * @param {string} [role]
+ */
 export function checkbox(label, checked, onChange, role) {
   const input = h("input", { type: "checkbox", role, checked, onchange: () => onChange(input.checked) });
   return { element: h("label", { class: "cx-check" }, input, h("span", {}, label)), input };
 }
 
-/** @param {string} label @param {[string, string][]} options value and text @param {(value: string) => void} [onChange] */
+/**
+ * @param {string} label
+ * @param {[string, string][]} options value and text
+ * @param {(value: string) => void} [onChange]
+ */
 export function dropdown(label, options, onChange) {
   const input = h("select", { "aria-label": label, onchange: () => onChange?.(input.value) });
   fill(input, ...options.map(([value, text]) => h("option", { value }, text)));
@@ -112,7 +121,9 @@ export const field = (label, input) => h("label", { class: "cx-field" }, h("span
 
 /**
  * A row of buttons of which one is pressed.
- * @param {string} label @param {Record<string, string>} options text by value @param {(value: string) => void} onChoose
+ * @param {string} label
+ * @param {Record<string, string>} options text by value
+ * @param {(value: string) => void} onChoose
  */
 export function segments(label, options, onChoose) {
   const buttons = Object.entries(options).map(([value, text]) =>

@@ -116,7 +116,13 @@ export function dotChart(store, name, label, events, frame) {
   return chart;
 }
 
-/** @param {Pen} pen @param {Dots} dots @param {Int32Array} columns @param {number} crowd how many are in view @param {number} alpha */
+/**
+ * @param {Pen} pen
+ * @param {Dots} dots
+ * @param {Int32Array} columns
+ * @param {number} crowd how many are in view
+ * @param {number} alpha
+ */
 function drawDots(pen, dots, columns, crowd, alpha) {
   const radius = clamp(Math.sqrt((4 * dots.box.width) / crowd), 1.3, 3);
   const bottom = dots.box.top + dots.box.height;
@@ -140,8 +146,9 @@ function nameDot(pen, { theme, names, selection }, dots, column) {
   pen.dot(x, y, 5, theme.paper);
   pen.dot(x, y, 3.5, color);
   const width = Math.min(pen.measure(name, 10), 150);
-  const left = x + 10 + width < dots.box.left + dots.box.width ? x + 7 : x - 7 - width;
-  const middle = Math.max(6, y - 7);
-  pen.rect(left - 2, middle - 5, width + 4, 11, theme.paper, 0.8);
+  // Above the box, where it hides no dot.
+  const left = clamp(x - width / 2, dots.box.left, dots.box.left + dots.box.width - width);
+  const middle = dots.box.top - 7;
+  pen.rect(x - 0.5, middle + 6, 1, Math.max(0, y - middle - 9), color, 0.4);
   pen.text(name, left, middle, color, { size: 10, room: 150 });
 }

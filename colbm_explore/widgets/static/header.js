@@ -19,7 +19,11 @@ function sizeSlider(store, trait, label, usualMost) {
   return element;
 }
 
-/** What the fit is doing, and the parts of the status line that say so. @param {Store} store @returns {[string, string[]]} */
+/**
+ * What the fit is doing, and the parts of the status line that say so.
+ * @param {Store} store
+ * @returns {[string, string[]]}
+ */
 function progress({ topics: { status }, frame, fit, isStale }) {
   if (status?.failure) return ["failed", ["failed"]];
   if (status?.compiling) return ["working", ["compiling (first run only)"]];
@@ -43,7 +47,7 @@ function statusLine(store) {
     const sizes = `g = ${store.model.get("g")}, d = ${store.model.get("d")}`;
     const { isBusy, isLost } = store.link;
     const line = store.data
-      ? [sizes, ...parts, !store.isStale && store.frame?.origin]
+      ? [sizes, ...(isLost ? [] : parts), !store.isStale && store.frame?.origin]
       : [store.topics.data === null ? "No data yet" : "Waiting for a kernel"];
     const whole = [...line, isLost ? "no kernel: run the cell again" : isBusy && "kernel busy"]
       .filter(Boolean)
@@ -91,7 +95,7 @@ function offsetSwitch(store) {
     else if (fit) {
       const share = `${Math.floor(100 * fit.frequencyR2)}%`;
       hint.textContent = `Suggested: clusters explain ${share} of its variance`;
-      hint.title = `The clusters explain ${share} of the variance of column frequency, so they may be mere frequency bins.`;
+      hint.title = `They explain ${share} of the variance of column frequency, so they may be mere bins of it.`;
     }
   });
   return h("div", {}, element, hint);

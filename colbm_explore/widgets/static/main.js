@@ -26,14 +26,17 @@ function stage(store) {
     const { status } = store.topics;
     element.hidden = !store.data;
     waiting.hidden = !status?.compiling || Boolean(store.frame?.step && !store.isStale);
-    waiting.textContent = "Compiling the fitting code. This happens once, and takes under a minute.";
+    waiting.textContent = "Compiling the fitting code, which is needed only once.";
     store.root.classList.toggle("cx-stale", store.isStale);
     store.root.classList.toggle("cx-unfitted", !store.readyFit);
   });
   return element;
 }
 
-/** The picture that Python left, for as long as no kernel answers: a saved page has none. @param {Store} store */
+/**
+ * The picture that Python left, for as long as no kernel answers: a saved page has none.
+ * @param {Store} store
+ */
 function still(store) {
   const image = h("img", { class: "cx-still", alt: "Still picture of the matrix", hidden: true });
   store.on(["status"], () => {
@@ -82,6 +85,10 @@ function render({ model, el }) {
     "data-lm-suppress-shortcuts": "true",
   });
   root.addEventListener("keydown", (event) => event.stopPropagation());
+  // Notebook 7 matches its arrow keys on the focused element itself, before it looks at any ancestor.
+  root.addEventListener("focusin", ({ target }) => {
+    if (target instanceof HTMLElement) target.dataset.lmSuppressShortcuts = "true";
+  });
   el.append(root);
   const closing = new AbortController();
   const store = new Store(model, root, closing.signal);

@@ -16,7 +16,13 @@ const MARK = 4;
 const other = (side) => (side === "rows" ? "columns" : "rows");
 
 export class MatrixDrawing {
-  /** @param {Store} store @param {Frame} frame @param {Pen} pen @param {number} width @param {number} height */
+  /**
+   * @param {Store} store
+   * @param {Frame} frame
+   * @param {Pen} pen
+   * @param {number} width
+   * @param {number} height
+   */
   constructor(store, frame, pen, width, height) {
     this.store = store;
     this.frame = frame;
@@ -107,7 +113,11 @@ export class MatrixDrawing {
     });
   }
 
-  /** The grid between large cells, and the boundaries of the blocks. @param {Axis} axis @param {Axis} cross */
+  /**
+   * The grid between large cells, and the boundaries of the blocks.
+   * @param {Axis} axis
+   * @param {Axis} cross
+   */
   #lines(axis, cross) {
     /** @param {number} place @param {string} color @param {number} alpha */
     const rule = (place, color, alpha) => {
@@ -121,7 +131,11 @@ export class MatrixDrawing {
     for (const [, end] of this.spans ? this.spans[axis.side] : []) rule(end, this.theme.boundary, 1);
   }
 
-  /** What is not selected fades, and what is gets a mark at the far edge. @param {Axis} axis @param {Axis} cross */
+  /**
+   * What is not selected fades, and what is gets a mark at the far edge.
+   * @param {Axis} axis
+   * @param {Axis} cross
+   */
   #selection(axis, cross) {
     const { list, has } = this.store.selection[axis.side];
     if (!list.length) return;

@@ -9,6 +9,7 @@ import { Picture } from "./picture.js";
 import { SIDES } from "./viewport.js";
 
 export const ZOOM_STEP = 2;
+const STAND_IN_MS = 200;
 const EVENTS = ["frame", "fit", "tracks", "look", "selection", "zoom", "names", "panel"];
 const KEYS =
   "Left and right arrows choose a column, up and down a row. Plus, minus and 0 zoom. Escape clears.";
@@ -18,6 +19,7 @@ export class Matrix {
   #drawn = null;
   /** @type {{row: number, column: number, fit: unknown, answer: Answer} | null} */
   #cell = null;
+  #waitingSince = Infinity;
 
   /** @param {Store} store */
   constructor(store) {
@@ -28,6 +30,7 @@ export class Matrix {
       "cell",
       (answer, /** @type {{row: number, column: number, traits: string[]}} */ cell) => {
         this.#cell = { ...cell, fit: store.fit, answer };
+        this.#waitingSince = Infinity;
         this.chart.rehover();
       },
     );
@@ -57,7 +60,9 @@ export class Matrix {
       if (axis.isNamed) this.askNames[axis.side](axis.order.subarray(...axis.covered));
     }
     const { settings, fit, step, final } = store.frame;
-    chart.canvas.dataset.frame = `g=${settings.g} d=${settings.d} fit=${fit} step=${step?.position ?? -1}${final ? " final" : ""}`;
+    // A canvas cannot be read, so tests and benchmarks learn from these what it shows.
+    const moment = `step=${step?.position ?? -1}${final ? " final" : ""}`;
+    chart.canvas.dataset.frame = `g=${settings.g} d=${settings.d} fit=${fit} ${moment}`;
     chart.canvas.dataset.cells = JSON.stringify({ ...drawing.box, ...store.viewport.spans });
     chart.canvas.classList.toggle("cx-zoomed", store.viewport.isZoomed);
   };
@@ -78,9 +83,11 @@ export class Matrix {
     const wanted = { row: Math.max(row, 0), column: Math.max(column, 0) };
     const cell = this.#cell;
     if (cell?.row !== wanted.row || cell.column !== wanted.column || cell.fit !== store.fit) {
+      this.#waitingSince = Math.min(this.#waitingSince, performance.now());
       this.askCell({ ...wanted, traits: store.tracks.map((track) => track.name) });
     }
-    if (!cell) return null;
+    // The last answer stands in for a moment, so that the tooltip does not flicker as the pointer moves.
+    if (!cell || performance.now() - this.#waitingSince > STAND_IN_MS) return null;
     const [{ answer }, step] = [cell, store.frame?.step];
     const fit = store.frame?.final ? store.fit : null;
     /** @type {(name: string, noun: string, label?: number, sure?: number) => Content} */
@@ -189,7 +196,11 @@ export class Matrix {
   }
 }
 
-/** A function that fetches those of some names that are not here yet. @param {Store} store @param {Side} side */
+/**
+ * A function that fetches those of some names that are not here yet.
+ * @param {Store} store
+ * @param {Side} side
+ */
 export function nameAsker(store, side) {
   const ask = store.asker(
     "names",

@@ -27,7 +27,11 @@ export const percent = (share) => (share == null ? "–" : `${fixed(100 * share,
 /** @param {number} count @param {string} noun */
 export const counted = (count, noun) => `${fixed(count)} ${noun}${count === 1 ? "" : "s"}`;
 
-/** The least and the greatest finite value, pulled apart if they are equal. @param {...Iterable<number>} lists @returns {Span} */
+/**
+ * The least and the greatest finite value, pulled apart if they are equal.
+ * @param {...Iterable<number>} lists
+ * @returns {Span}
+ */
 export function extent(...lists) {
   let [low, high] = [Infinity, -Infinity];
   for (const list of lists) {
@@ -45,7 +49,12 @@ export function extent(...lists) {
 export const linear = (from, to) => (value) =>
   to[0] + ((value - from[0]) / (from[1] - from[0])) * (to[1] - to[0]);
 
-/** Round values within a span, with their labels. @param {Span} span @param {number} most @returns {[number, string][]} */
+/**
+ * Round values within a span, with their labels.
+ * @param {Span} span
+ * @param {number} most
+ * @returns {[number, string][]}
+ */
 export function ticks([low, high], most, leastStep = 0) {
   const rough = Math.max((high - low) / Math.max(most, 1), leastStep);
   const power = 10 ** Math.floor(Math.log10(rough));
@@ -60,7 +69,11 @@ export function ticks([low, high], most, leastStep = 0) {
   });
 }
 
-/** The positions from 0 up to `count` that pass a test. @param {number} count @param {(at: number) => unknown} test */
+/**
+ * The positions from 0 up to `count` that pass a test.
+ * @param {number} count
+ * @param {(at: number) => unknown} test
+ */
 export function where(count, test) {
   const found = new Int32Array(count);
   let kept = 0;

@@ -18,7 +18,11 @@ class Letterer {
     return ruler.measureText(text).width;
   }
 
-  /** Cut in the middle, since names often differ only at their ends. @param {string} text @param {Lettering} lettering */
+  /**
+   * Cut in the middle, since names often differ only at their ends.
+   * @param {string} text
+   * @param {Lettering} lettering
+   */
   fitted(text, { room = Infinity, size }) {
     const letters = [...text.replace(/[\p{Cc}\p{Cs}]/gu, " ")];
     let shown = letters.join("");
@@ -32,7 +36,14 @@ class Letterer {
 
 /** @implements {Pen} */
 export class CanvasPen extends Letterer {
-  /** Sizes the canvas, which clears it. @param {HTMLCanvasElement} canvas @param {number} width @param {number} height @param {string} font @param {number} scale */
+  /**
+   * Sizes the canvas, which clears it.
+   * @param {HTMLCanvasElement} canvas
+   * @param {number} width
+   * @param {number} height
+   * @param {string} font
+   * @param {number} scale
+   */
   constructor(canvas, width, height, font, scale) {
     super(font, scale);
     this.context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
@@ -57,7 +68,9 @@ export class CanvasPen extends Letterer {
 
   /** @type {Pen["rect"]} */
   rect(x, y, width, height, color, alpha) {
-    this.#use(color, alpha).fillRect(x, y, width, height);
+    // On whole pixels, so that no seam shows between neighbours.
+    const snap = (/** @type {number} */ edge) => Math.round(edge * this.scale) / this.scale;
+    this.#use(color, alpha).fillRect(snap(x), snap(y), snap(x + width) - snap(x), snap(y + height) - snap(y));
   }
 
   /** @type {Pen["line"]} */
@@ -105,7 +118,12 @@ const rounded = (value) => Math.round(100 * value) / 100;
 export class SvgPen extends Letterer {
   #down = 0;
 
-  /** @param {number} width @param {number} height @param {string} font @param {number} scale of embedded pictures */
+  /**
+   * @param {number} width
+   * @param {number} height
+   * @param {string} font
+   * @param {number} scale of embedded pictures
+   */
   constructor(width, height, font, scale) {
     super(font, scale);
     this.root = svg("svg", { width, height, viewBox: `0 0 ${width} ${height}`, "font-family": font });

@@ -85,7 +85,11 @@ export class Picture {
     this.#origins = { rows, columns };
   }
 
-  /** Ask for the visible part, if the overview is too coarse for it. @param {Tile} overview @param {Record<Side, number>} pixels */
+  /**
+   * Ask for the visible part, if the overview is too coarse for it.
+   * @param {Tile} overview
+   * @param {Record<Side, number>} pixels
+   */
   #sharpen(overview, pixels) {
     const { viewport } = this.store;
     const wanted = (/** @type {Side} */ side) => Math.min(1, (0.8 * pixels[side]) / viewport.length(side));

@@ -37,7 +37,12 @@ export class Axis {
     return clamp(Math.floor(this.place(pixel)), this.covered[0], this.covered[1] - 1);
   }
 
-  /** The visible pixels of a range of places. @param {number} first @param {number} last @returns {Span} */
+  /**
+   * The visible pixels of a range of places.
+   * @param {number} first
+   * @param {number} last
+   * @returns {Span}
+   */
   pixels(first, last) {
     return [clamp(this.pixel(first), this.start, this.end), clamp(this.pixel(last), this.start, this.end)];
   }
@@ -63,14 +68,26 @@ export class Axis {
     return runs;
   }
 
-  /** @param {Pen} pen @param {number} from @param {number} to @param {number} across @param {number} size @param {string} color @param {number} [alpha] */
+  /**
+   * @param {Pen} pen
+   * @param {number} from
+   * @param {number} to
+   * @param {number} across
+   * @param {number} size
+   * @param {string} color
+   * @param {number} [alpha]
+   */
   band(pen, from, to, across, size, color, alpha) {
     if (this.side === "rows") pen.rect(across, from, size, to - from, color, alpha);
     else pen.rect(from, across, to - from, size, color, alpha);
   }
 }
 
-/** The range of places of each class, when they are in block order. @param {Int32Array} labels @returns {Span[]} */
+/**
+ * The range of places of each class, when they are in block order.
+ * @param {Int32Array} labels
+ * @returns {Span[]}
+ */
 export function classSpans(labels) {
   /** @type {number[]} */
   const sizes = [];
@@ -82,7 +99,12 @@ export function classSpans(labels) {
   });
 }
 
-/** The margins that the matrix and the scores above it share. @param {Store} store @param {Track[]} rowTracks @param {number} width */
+/**
+ * The margins that the matrix and the scores above it share.
+ * @param {Store} store
+ * @param {Track[]} rowTracks
+ * @param {number} width
+ */
 export function columnAxis(store, rowTracks, width) {
   const left = Math.max(LEAST_LEFT, thickness(rowTracks) + 1);
   const right = store.viewport.length("rows") <= MOST_NAMED_ROWS ? 92 : 9;

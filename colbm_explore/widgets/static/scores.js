@@ -22,7 +22,7 @@ export function scoreChart(store) {
   return dotChart(store, "scores", "Column scores by cluster", events, (pen, width, height) => {
     const { theme, fit, frame, places, score } = store;
     const axis = columnAxis(store, tracksOf(store).rows, width);
-    const box = { left: axis.start, top: 10, width: axis.end - axis.start, height: height - 15 };
+    const box = { left: axis.start, top: 14, width: axis.end - axis.start, height: height - 19 };
     if (!fit || !frame) {
       pen.text("Scores appear when the fit ends", box.left + box.width / 2, height / 2, theme.muted, {
         align: "center",

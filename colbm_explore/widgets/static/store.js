@@ -80,7 +80,12 @@ export class Store {
     for (const event of events) this.#listeners.set(event, [...(this.#listeners.get(event) ?? []), listener]);
   }
 
-  /** As `on`, but only while the element shows, and again when a panel opens. @param {HTMLElement} element @param {string[]} events @param {() => void} listener */
+  /**
+   * As `on`, but only while the element shows, and again when a panel opens.
+   * @param {HTMLElement} element
+   * @param {string[]} events
+   * @param {() => void} listener
+   */
   watch(element, events, listener) {
     this.on([...events, "panel"], () => element.closest("[hidden]") || listener());
   }
@@ -184,7 +189,12 @@ export class Store {
     this.link.tell("select", { key: this.data.key, stamp, sides: names }, buffers);
   }
 
-  /** Select a column, or with a modifier key add or remove it. @param {number} column @param {MouseEvent} event @param {number} [row] */
+  /**
+   * Select a column, or with a modifier key add or remove it.
+   * @param {number} column
+   * @param {MouseEvent} event
+   * @param {number} [row]
+   */
   pickColumn(column, event, row) {
     const { list, has } = this.selection.columns;
     const toggled = has[column] ? list.filter((other) => other !== column) : [column, ...list];

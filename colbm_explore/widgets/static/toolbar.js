@@ -95,7 +95,13 @@ function search(store) {
   return div("search", input, list);
 }
 
-/** A dropdown that is tied to a trait. @param {Store} store @param {string} label @param {string} trait @param {Record<string, string>} options */
+/**
+ * A dropdown that is tied to a trait.
+ * @param {Store} store
+ * @param {string} label
+ * @param {string} trait
+ * @param {Record<string, string>} options
+ */
 function traitDropdown(store, label, trait, options) {
   const { element, input } = dropdown(label, Object.entries(options), (value) => store.set(trait, value));
   input.value = store.model.get(trait);

@@ -27,7 +27,13 @@ export const SWITCHES = { groups: true, certainty: false, score: false };
 /** @param {Store} store @param {keyof typeof SWITCHES} name @returns {boolean} */
 export const isOn = (store, name) => store.model.get("_tracks")[name] ?? SWITCHES[name];
 
-/** @param {string} name @param {string[]} stops @param {Track["value"]} value @param {Span | null} range @returns {Track} */
+/**
+ * @param {string} name
+ * @param {string[]} stops
+ * @param {Track["value"]} value
+ * @param {Span | null} range
+ * @returns {Track}
+ */
 function smooth(name, stops, value, range) {
   const colors = ramp(stops, SHADES);
   const keys = range ? [{ colors, before: `${name}  ${short(range[0])}`, after: short(range[1]) }] : [];
@@ -101,7 +107,13 @@ export function keysOf({ theme, frame, data }, tracks, showsMoves) {
   ];
 }
 
-/** Lay the keys out in lines, and return a function that draws them. @param {Pen} pen @param {Theme} theme @param {Key[]} keys @param {number} width */
+/**
+ * Lay the keys out in lines, and return a function that draws them.
+ * @param {Pen} pen
+ * @param {Theme} theme
+ * @param {Key[]} keys
+ * @param {number} width
+ */
 export function legend(pen, theme, keys, width) {
   let [x, line] = [0, 0];
   const placed = keys.map(({ colors, before = "", after }) => {

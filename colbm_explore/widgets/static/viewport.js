@@ -54,7 +54,11 @@ export class Viewport {
     this.#move((side) => [this.spans[side][0] + shares[side] * this.length(side), this.length(side)]);
   }
 
-  /** Bring a place into view, with at most `most` places showing. @param {Side} along @param {number} place */
+  /**
+   * Bring a place into view, with at most `most` places showing.
+   * @param {Side} along
+   * @param {number} place
+   */
   reveal(along, place, most = Infinity) {
     const [first, last] = this.spans[along];
     const length = Math.min(last - first, most);

@@ -37,7 +37,7 @@ function testChart(store, test, title, results) {
     const isPending = test === "p_clustered" && !found.permutations;
     const summary = isPending ? "not run yet" : `${fixed(hits)} of ${fixed(heights.length)} with p < 0.05`;
     pen.text(summary, 0, 23, theme.muted, { room: width });
-    const box = { left: 38, top: 40, width: width - 44, height: height - 46 };
+    const box = { left: 38, top: 45, width: width - 44, height: height - 51 };
     const y = yAxis(pen, theme, box, [0, 1.08 * Math.max(2, extent(heights)[1])]);
     pen.text("−log₁₀ p", 6, box.top + box.height / 2, theme.muted, {
       align: "center",
@@ -110,7 +110,8 @@ export function associationPanel(store) {
     fill(outcome, ...verdict(answer, store.model.get("g")));
     method.textContent =
       `Each column against ${answer.covariate}: by linear regression, by χ² with it cut at ${short(answer.cut)}, ` +
-      "and by χ² with the fitted groups. A permutation shuffles it and repeats the whole fit. The dashed line is p = 0.05. No test corrects for ancestry.";
+      "and by χ² with the fitted groups. A permutation shuffles it and repeats the whole fit. " +
+      "The dashed line is p = 0.05. No test corrects for ancestry.";
     for (const chart of charts) chart.invalidate();
   });
   store.on(["fit"], () => {

@@ -86,7 +86,8 @@ export function columnsPanel(store) {
     );
     fill(body, ...rows);
     showSelection();
-    count.textContent = `${counted(answer.total, "column")} · page ${fixed(answer.page + 1)} of ${fixed(answer.pages)}`;
+    const page = `page ${fixed(answer.page + 1)} of ${fixed(answer.pages)}`;
+    count.textContent = `${counted(answer.total, "column")} · ${page}`;
     previous.disabled = answer.page === 0;
     next.disabled = answer.page + 1 >= answer.pages;
   });

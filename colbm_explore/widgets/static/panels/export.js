@@ -15,7 +15,12 @@ function save(name, blob) {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-/** Draw the charts one above another, under a title. @param {Store} store @param {string} name @param {"png" | "svg"} format */
+/**
+ * Draw the charts one above another, under a title.
+ * @param {Store} store
+ * @param {string} name
+ * @param {"png" | "svg"} format
+ */
 function saveFigure(store, name, format) {
   const { theme, data, frame } = store;
   const charts = store.figures.get(name) ?? [];

@@ -18,7 +18,7 @@ export function genomePanel(store) {
     const { x, chromosomes, names, centres } = genome;
     const span = scoreSpan(store, fit);
     const left = yAxisWidth(pen, span) + 16;
-    const box = { left, top: 8, width: width - left - 6, height: height - 28 };
+    const box = { left, top: 14, width: width - left - 6, height: height - 34 };
     const y = yAxis(pen, theme, box, span);
     pen.text(SCORE_NAMES[score], 6, box.top + box.height / 2, theme.muted, {
       align: "center",
@@ -47,7 +47,8 @@ export function genomePanel(store) {
   const ask = store.asker("genome", (answer) => {
     genome = answer;
     const unplaced = answer.x.filter(Number.isNaN).length;
-    about.textContent = `Click a dot, or drag around several.${unplaced ? ` Not shown: ${counted(unplaced, "column")} with no position.` : ""}`;
+    const caveat = unplaced ? ` Not shown: ${counted(unplaced, "column")} with no position.` : "";
+    about.textContent = `Click a dot, or drag around several.${caveat}`;
     chart.invalidate();
   });
   store.on(["data"], () => {

@@ -99,7 +99,8 @@ export function phenotypePanel(store) {
 
   const components = h("div");
   const about = note(
-    "Bars are stacked by group. Lines are the groups' fitted Gaussians, and the dashed line is their sum. Drag to select rows.",
+    "Bars are stacked by group. Lines are the groups' fitted Gaussians, " +
+      "and the dashed line is their sum. Drag to select rows.",
   );
   const element = div("split cx-of-fit", chart.canvas, h("div", {}, components, about));
   const ask = store.asker("phenotype", (/** @type {Histogram} */ answer) => {

@@ -16,7 +16,11 @@ const SLIDERS = [
   ["effect", "Effect", { min: 0, max: 3, step: 0.05, value: 1 }],
 ];
 
-/** @param {Theme} theme @param {string} title @param {{ari: number, right: number, fitted: number[], table: number[][]}} side */
+/**
+ * @param {Theme} theme
+ * @param {string} title
+ * @param {{ari: number, right: number, fitted: number[], table: number[][]}} side
+ */
 function confusion(theme, title, { ari, right, fitted, table }) {
   const most = Math.max(...table.flat());
   const grid = div("confusion", h("span"), ...fitted.map((label) => h("span", {}, String(label))));
@@ -24,7 +28,8 @@ function confusion(theme, title, { ari, right, fitted, table }) {
   table.forEach((counts, label) => {
     const cells = counts.map((count) => {
       const strength = count ? 0.12 + (0.88 * count) / most : 0.04;
-      const style = `background:${mix(theme.paper, theme.accent, strength)};color:${strength > 0.6 ? theme.paper : theme.ink}`;
+      const ink = strength > 0.6 ? theme.paper : theme.ink;
+      const style = `background:${mix(theme.paper, theme.accent, strength)};color:${ink}`;
       return h("b", { style }, count ? String(count) : "");
     });
     grid.append(h("span", {}, String(label)), ...cells);
@@ -116,7 +121,8 @@ export function simulatePanel(store) {
   );
   const back = button("", () => store.link.tell("home"));
   const about = note(
-    "Simulated data takes the place of yours. Separation is the gap between the groups' means; effect is the spread of the coefficients.",
+    "Simulated data takes the place of yours. Separation is the gap between " +
+      "the groups' means; effect is the spread of the coefficients.",
   );
   const element = div("stack", div("thirds", ...sliders), div("bar", about, back, draw), comparison(store));
   store.watch(element, ["data"], () => {
