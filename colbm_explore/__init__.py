@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .errors import InputError
+from .errors import EdgeOfGridWarning, EmptyClusterWarning, InputError
 
 if TYPE_CHECKING:
     from . import plots
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from .data.simulation import simulate
     from .model.estimator import CoLBM
     from .model.saving import load_model
-    from .model.selection import select
+    from .model.selection import iter_select, select
     from .widgets.explorer import Explorer, explore
 
 __version__ = "0.1.0"
@@ -33,6 +33,7 @@ _HOMES = {
     "example": "data.examples",
     "explore": "widgets.explorer",
     "influence": "analysis.scores",
+    "iter_select": "model.selection",
     "load": "data.loading",
     "load_model": "model.saving",
     "save_report": "commands.report",
@@ -45,6 +46,8 @@ _HOMES = {
 __all__ = [
     "CoLBM",
     "Dataset",
+    "EdgeOfGridWarning",
+    "EmptyClusterWarning",
     "Explorer",
     "InputError",
     "associate",
@@ -52,6 +55,7 @@ __all__ = [
     "example",
     "explore",
     "influence",
+    "iter_select",
     "load",
     "load_model",
     "plots",

@@ -67,7 +67,7 @@ def test_an_interrupt_keeps_the_finished_cells(monkeypatch):
 
 def test_cells_stream_until_told_to_stop():
     seen = []
-    for model in selection.iter_select(DATA, should_stop=lambda: len(seen) >= 3):
+    for model in cx.iter_select(DATA, should_stop=lambda: len(seen) >= 3):
         seen.append((model.g, model.d))
     assert seen == [(1, 1), (1, 2), (1, 3)]
 
