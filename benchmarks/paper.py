@@ -26,7 +26,7 @@ WEIGHTS = (1, "paper")
 
 def _draw(results: pd.DataFrame, name: str, title: str, hue: str, **layout: object) -> None:
     sns.set_theme(style="ticks")
-    colors = GROUP_COLORS[: results[hue].nunique()]
+    colors = list(GROUP_COLORS[: results[hue].nunique()])
     grid = sns.relplot(
         results, kind="line", hue=hue, marker="o", palette=colors, errorbar="se", height=2.9, **layout
     )
