@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from scipy.optimize import linear_sum_assignment
 from sklearn.metrics import adjusted_rand_score
 
 from ..analysis.curves import fitted_curves, observed_rates
+from ..data.bitmatrix import BitMatrix
 from ..data.dataset import Dataset
 from ..data.simulation import Truth
 from .fits import Fit
@@ -49,9 +51,8 @@ def search(data: Dataset, text: str) -> Payload:
     return {"total": len(found), "matches": [[at, names[at]] for at in found[:_MOST_MATCHES]]}
 
 
-def _response(fit: Fit, covariate: int, columns: np.ndarray, **which: Any) -> Payload:
+def _response(fit: Fit, covariate: int, rates: pd.DataFrame, **which: Any) -> Payload:
     curves = fitted_curves(fit.model, fit.data, covariate=covariate, points=40, **which)
-    rates = observed_rates(fit.model, fit.data, columns, covariate)
     names = fit.data.covariate_names
     return {
         "covariate": names[covariate] if names else None,
@@ -61,12 +62,15 @@ def _response(fit: Fit, covariate: int, columns: np.ndarray, **which: Any) -> Pa
 
 
 def column(fit: Fit, at: int, covariate: int) -> Payload:
-    info = fit.data.column_info.reindex(columns=["chromosome", "position", "counted_allele"]).iloc[at]
+    # Counting in the whole matrix would read every row to its end, so the column is cut out first.
+    alone = copy.copy(fit.data)
+    alone.bits = BitMatrix.from_chunks([fit.data.bits.codes(columns=[at])], 1, "rows")
+    rates = observed_rates(fit.model, alone, [0], covariate)
     return {
         "name": fit.data.column_ids[at],
         "scores": {name: values.iloc[at] for name, values in fit.scores.items()},
-        "info": {name: _plain(value) for name, value in info.items()},
-        "response": _response(fit, covariate, np.array([at]), column=at),
+        "info": {str(name): _plain(values.iloc[at]) for name, values in fit.data.column_info.items()},
+        "response": _response(fit, covariate, rates, column=at),
     }
 
 
@@ -82,7 +86,9 @@ def block(fit: Fit, group: int, cluster: int, covariate: int) -> Payload:
         "columns": len(columns),
         "density": ones / observed if observed else None,
         "terms": terms[["term", "estimate", "se_given_labels"]].to_numpy().tolist(),
-        "response": _response(fit, covariate, columns, cluster=cluster),
+        "response": _response(
+            fit, covariate, observed_rates(fit.model, fit.data, columns, covariate), cluster=cluster
+        ),
     }
 
 

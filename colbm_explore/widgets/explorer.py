@@ -24,7 +24,7 @@ from ..model.options import as_dataset, seed_of, settings_of
 from . import assets, exports
 from .fits import Fit, Recipe
 from .page import Page
-from .source import Source
+from .source import Source, positions
 from .summaries import PALETTE
 from .uploads import LIMIT_BYTES
 
@@ -208,7 +208,7 @@ class Explorer(anywidget.AnyWidget):
     @_validates("selected_columns", "selected_rows")
     def _valid_selection(self, proposal: Any) -> list[str]:
         noun, names, data = proposal.trait.name[len("selected_") : -1], _texts(proposal.value), self.data
-        known = set(getattr(data, f"{noun}_ids", ())) if names else set()
+        known = positions(data, noun) if data and names else {}
         if unknown := [name for name in names if name not in known]:
             raise InputError(f"There is no {noun} {some(unknown)}. Select by the IDs in data.{noun}_ids.")
         return names
@@ -222,7 +222,7 @@ class Explorer(anywidget.AnyWidget):
             if not fit or fit.recipe.usual != recipe:
                 self._go_to(recipe)
             if fit and fit.data is not data:  # other covariates may have dropped rows
-                kept = set(data.row_ids)
+                kept = positions(data, "row")
                 self.selected_rows = [name for name in self.selected_rows if name in kept]
 
     def _recipe(self, data: Dataset, g: int, d: int) -> Recipe:

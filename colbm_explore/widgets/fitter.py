@@ -89,12 +89,13 @@ class Fitter:
                 fit.finish(model)
             with self.lock:
                 self.cache.put(fit)
+            fit.done.set()
         except Exception as error:
             fit.error = error
+            fit.done.set()
         finally:
             self.is_compiling = False
-        fit.done.set()
-        self._on_change()
+            self._on_change()
 
     def _climb(self, fit: Fit, cancelled: threading.Event) -> CoLBM:
         model = CoLBM(fit.recipe.g, fit.recipe.d, **fit.recipe.arguments())

@@ -16,7 +16,7 @@ from .hits import Permutations
 from .pictures import Layout
 from .player import Player
 from .requests import Requests, describe
-from .source import Source
+from .source import Source, positions
 from .uploads import Uploads
 from .wire import Payload, Wire
 
@@ -53,6 +53,7 @@ class Page:
         self._source: Source | None = None
         self._problem: str | None = None
         self._is_new_data = False
+        self._last_status: Payload = {}
         self._layouts = itertools.count(1)
 
     def show(self, recipe: Recipe, model: CoLBM | None = None) -> None:
@@ -114,10 +115,13 @@ class Page:
                 return
             if fit is not self.player.fit:
                 self.player.load(fit, "skip" if fit.is_ready else "follow", self._is_new_data)
+            self.player.tick()
             self.player.wake()
-        if self.fitter.is_compiling:  # the thread that builds frames may be waiting for the compiler too
-            self.wire.publish("status")
-        self.wire.mark("status")
+            status, self._last_status = self._last_status, self._status()
+        if status != self._last_status:
+            if self.fitter.is_compiling:  # the thread that builds frames may be waiting for the compiler too
+                self.wire.publish("status")
+            self.wire.mark("status")
         if fit.is_ready:
             self.wire.mark("fit", *["frame"] * (self.player.mode == "pause"))
 
@@ -147,7 +151,7 @@ class Page:
 
     def selected(self, fit: Fit, side: str) -> np.ndarray:
         names = getattr(self.explorer, f"selected_{side}s")
-        place = {name: at for at, name in enumerate(getattr(fit.data, f"{side}_ids"))} if names else {}
+        place = positions(fit.data, side) if names else {}
         return np.array([place[name] for name in names if name in place], np.int32)
 
     def _selection(self) -> Payload | None:

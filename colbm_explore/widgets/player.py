@@ -31,7 +31,7 @@ class Player:
         self.lane = Lane("player", on_error)
         self._on_move = on_move
         self._woken = threading.Event()
-        self._due = 0.0
+        self._due = self._loaded_at = 0.0
         self._watched = 0
         self._replay: list[int] | None = None
 
@@ -39,7 +39,8 @@ class Player:
         with self.lock:
             self.fit, self.position, self._watched, self._replay = fit, -1, 0, None
             self._set_mode(mode)
-            self._due = time.monotonic() + _UNSORTED_SECONDS * unsorted_first
+            self._loaded_at = time.monotonic()
+            self._due = self._loaded_at + _UNSORTED_SECONDS * unsorted_first
 
     def skip(self) -> None:
         with self.lock:
@@ -68,23 +69,26 @@ class Player:
         self._woken.set()
         self.lane.ensure(self._run)
 
+    def tick(self) -> None:
+        """Move on if it is time to. A fit calls this for its first step, which then waits for no thread."""
+        with self.lock:
+            before = self.position, self.mode
+            if self.fit and self.mode != "pause" and time.monotonic() >= self._due:
+                self._due = time.monotonic() + self._advance(self.fit)
+            if before != (self.position, self.mode):
+                self._on_move()
+
     def _set_mode(self, mode: Mode) -> None:
         self.mode, self._due = mode, 0.0
         self.wake()
 
     def _run(self, cancelled: threading.Event) -> None:
         while not cancelled.is_set():
-            with self.lock:
-                self._woken.clear()
-                if self.mode == "pause" or self.fit is None:
-                    return
-                before = self.position, self.mode
-                if time.monotonic() >= self._due:
-                    self._due = time.monotonic() + self._advance(self.fit)
-                if before != (self.position, self.mode):
-                    self._on_move()
-                    continue
-                rest = self._due - time.monotonic()
+            self._woken.clear()
+            self.tick()
+            if self.mode == "pause":
+                return
+            rest = self._due - time.monotonic()
             self._woken.wait(rest if rest > 0 else _FOLLOW_SECONDS)
 
     def _advance(self, fit: Fit) -> float:
@@ -95,7 +99,7 @@ class Player:
             self.mode = "pause"
             return 0.0
         # A random start is there to be watched whole, so it gets a moment to end and settle its numbering.
-        if not stops or (self.position < 0 and fit.recipe.random_start is not None and self._hold(is_done)):
+        if not stops or (self.position < 0 and fit.recipe.random_start is not None and self._holds(is_done)):
             return 0.0
         stay = _FIRST_SECONDS if self.position < 0 else _FOLLOW_SECONDS
         if self.mode == "play":
@@ -114,9 +118,8 @@ class Player:
             self.mode = "pause"
         return stay
 
-    def _hold(self, is_done: bool) -> bool:
-        self._watched += not is_done
-        return not is_done and self._watched <= _LIVE_FRAMES
+    def _holds(self, is_done: bool) -> bool:
+        return not is_done and time.monotonic() < self._loaded_at + _FIRST_SECONDS
 
     def _next_replayed(self, fit: Fit) -> int:
         if self._replay is None:

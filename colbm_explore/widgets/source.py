@@ -4,12 +4,22 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Sequence
+from weakref import WeakKeyDictionary
 
 from ..data.dataset import Dataset
 from ..data.simulation import Truth
 
 _MOST_VARIANTS = 4  # each may hold its own copy of the bits
 _serials = itertools.count(1)
+_positions: WeakKeyDictionary[Dataset, dict[str, dict[str, int]]] = WeakKeyDictionary()
+
+
+def positions(data: Dataset, side: str) -> dict[str, int]:
+    """The position of each "row" or "column" by its ID."""
+    known = _positions.setdefault(data, {})
+    if side not in known:
+        known[side] = {name: at for at, name in enumerate(getattr(data, f"{side}_ids"))}
+    return known[side]
 
 
 class Source:

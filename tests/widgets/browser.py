@@ -121,8 +121,13 @@ def watched_page(browser, width=1280, height=1100, **options):
         problems.append(f"request to {route.request.url}")
         route.abort()
 
+    def note(error):
+        # A race in the start-up of Jupyter's own shortcuts plugin.
+        if not ("(reading 'schema')" in str(error) and re.search(r"/static/(lab|notebook)/", error.stack)):
+            problems.append(f"{error}\n{error.stack}")
+
     context.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), refuse)
-    page.on("pageerror", lambda error: problems.append(f"{error}\n{error.stack}"))
+    page.on("pageerror", note)
     page.on("console", lambda line: line.type == "error" and problems.append(f"{line.text} {line.location}"))
     page.on(
         "websocket",

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import colbm_explore as cx
+from colbm_explore.analysis.curves import observed_rates
 from colbm_explore.widgets import wire
 from colbm_explore.widgets.trace import Trace
 from tests.widgets.client import Client, until
@@ -110,6 +111,13 @@ def test_the_offsets_are_suggested_only_where_clusters_are_frequency_bins(explor
         serial = client.final()["fit"]
         until(lambda serial=serial: (client.topics["fit"] or {}).get("serial") == serial)
         assert client.topics["fit"]["suggestOffsets"] is expected
+
+
+def test_a_columns_observed_rates_are_its_own(explore, study):
+    explorer = explore(study, 2, 3)
+    expected = observed_rates(explorer.model, study, [17])
+    rates = Client(explorer).ask("column", column=17)["response"]["rates"]
+    pd.testing.assert_frame_equal(pd.DataFrame(rates), expected, check_dtype=False)
 
 
 def test_a_block_and_the_histogram(explore, study):

@@ -1,6 +1,7 @@
 """The explorer under rough use, in JupyterLab."""
 
 import re
+from contextlib import contextmanager
 
 import numpy as np
 import pytest
@@ -74,25 +75,48 @@ def test_ten_runs_of_the_cell_leave_no_thread_behind(notebook):
     notebook.until(f"not {ours} and threading.active_count() <= {before}")
 
 
-@pytest.mark.parametrize("subshells", ["disabled", "perCommTarget"])
-def test_a_busy_kernel_still_sends_frames_and_is_announced_if_it_cannot_listen(notebook, tmp_path, subshells):
-    notebook.page.evaluate(
-        "mode => jupyterapp.shell.currentWidget.sessionContext.session.kernel.commsOverSubshells = mode",
-        subshells,
+@contextmanager
+def kept_busy(notebook, code, release, cell):
+    """Run the code, and then keep its cell running."""
+    notebook.run(
+        f"{code}\nimport os, time\nwhile not os.path.exists({str(release)!r}): time.sleep(0.05)",
+        cell,
+        wait=False,
     )
-    view, release = notebook.explore(SMALL), tmp_path / "release"
-    code = f"import os, time\nex.d = 6\nwhile not os.path.exists({str(release)!r}): time.sleep(0.05)"
-    notebook.run(code, cell=1, wait=False)
     try:
-        view.converged(2, 6)
-        view.g.fill("3")
-        expect(view.status).to_contain_text(
-            re.compile("kernel busy" if subshells == "disabled" else "kernel busy|g = 3.*converged")
-        )
+        yield
     finally:
         release.touch()
+
+
+@pytest.fixture
+def no_subshells(notebook):
+    """As in the front ends whose messages wait behind a running cell."""
+    kernel = "jupyterapp.shell.currentWidget.sessionContext.session.kernel"
+    usual = notebook.page.evaluate(f"{kernel}.commsOverSubshells")
+    notebook.page.evaluate(f"{kernel}.commsOverSubshells = 'disabled'")
+    yield
+    notebook.page.evaluate(f"{kernel}.commsOverSubshells = {usual!r}")
+
+
+def test_a_busy_kernel_is_announced_and_still_sends_frames(notebook, no_subshells, tmp_path):
+    view = notebook.explore(SMALL)
+    with kept_busy(notebook, "ex.d = 6", tmp_path / "release", cell=1):
+        view.converged(2, 6)
+        view.g.fill("3")
+        expect(view.status).to_contain_text("kernel busy")
     view.converged(3, 6)
     expect(view.status).not_to_contain_text("kernel busy")
+
+
+def test_a_view_that_no_kernel_answers_shows_the_still_picture(notebook, no_subshells, tmp_path):
+    view = View(notebook.page)
+    still = view.root.get_by_role("img", name="Still picture")
+    with kept_busy(notebook, f"{SMALL}\ndisplay(ex)", tmp_path / "release", cell=0):
+        expect(still).to_be_visible()
+        assert still.evaluate("image => image.decode().then(() => image.naturalWidth)") > 500
+    view.converged(2, 4)
+    expect(still).to_be_hidden()
 
 
 def test_a_compile_and_then_an_error_show_in_the_widget(notebook):

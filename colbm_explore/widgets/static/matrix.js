@@ -31,6 +31,7 @@ export class Matrix {
       (answer, /** @type {{row: number, column: number, traits: string[]}} */ cell) => {
         this.#cell = { ...cell, fit: store.fit, answer };
         this.#waitingSince = Infinity;
+        store.names.columns[cell.column] = answer.column;
         this.chart.rehover();
       },
     );
