@@ -22,8 +22,8 @@ from tests.widgets.browser import (
 
 pytestmark = pytest.mark.browser
 
-# Notebook's own code fails in these, with or without an explorer: as it starts, and as an extension of Voilà.
-HOST_FAULTS = ("/static/notebook/notebook_core.", "/@jupyter-notebook/lab-extension/")
+# Notebook's own code throws once as it starts, before any cell has run.
+NOTEBOOK_CORE = "/static/notebook/notebook_core."
 
 
 @pytest.fixture(scope="module")
@@ -38,7 +38,7 @@ def page(browser):
     page, problems = watched_page(browser)
     yield page
     page.context.close()
-    assert [problem for problem in problems if not any(place in problem for place in HOST_FAULTS)] == []
+    assert [problem for problem in problems if NOTEBOOK_CORE not in problem] == []
 
 
 @pytest.fixture(scope="module")
