@@ -142,7 +142,7 @@ def test_permutations_can_be_cancelled_and_the_naive_test_is_marked(notebook):
     expect(panel.get_by_role("img", name="Clustered, naive (invalid)")).to_be_visible()
     panel.get_by_role("combobox", name="Shuffles").select_option("999")
     view.button("Run permutations").click()
-    expect(panel.get_by_text(re.compile(r"^[1-9]\d* of 999$"))).to_be_visible()
+    expect(panel.get_by_text(re.compile(r"^([2-9]\d|\d{3}) of 999$"))).to_be_visible()
     view.button("Cancel").click()
     expect(panel).to_contain_text(re.compile(r"\d+ of \d+ naive hits survive (?!999)\d+ shuffle"))
 

@@ -9,7 +9,7 @@ import { Axis, classSpans, columnAxis, MOST_NAMED_ROWS, TRACK_GAP, thickness } f
 import { keysOf, legend, tracksOf } from "./tracks.js";
 import { SIDES } from "./viewport.js";
 
-const NAME_ROOM = 76;
+const NAME_ROOM = 92;
 const MARK = 4;
 
 /** @param {Side} side @returns {Side} */

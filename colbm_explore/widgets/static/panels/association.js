@@ -63,11 +63,11 @@ function verdict({ permutations, tests, survivors, familyWiseSurvivors, evidence
   const naive = counted(tests.p_clustered_naive.hits, "naive hit");
   if (!permutations)
     return [`The groups were fitted to the very columns that they test, so the ${naive} cannot be trusted.`];
+  if (permutations < 20) return [`${counted(permutations, "shuffle")} cannot give p < 0.05: that takes 20.`];
   const rest =
     ` ${counted(permutations, "shuffle")} at 5% (${fixed(familyWiseSurvivors)} family-wise). ` +
     `By evidence, the shuffles pass ${counted(evidenceHits[0], "column")} (${fixed(evidenceHits[1])} family-wise).`;
-  const caution = permutations < 20 && " Under 20 shuffles cannot give p < 0.05.";
-  return [h("b", {}, `${fixed(survivors)} of ${naive} survive`), rest, caution];
+  return [h("b", {}, `${fixed(survivors)} of ${naive} survive`), rest];
 }
 
 /** @param {Store} store */
