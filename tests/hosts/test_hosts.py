@@ -22,8 +22,10 @@ from tests.widgets.browser import (
 
 pytestmark = pytest.mark.browser
 
-# Notebook's own code throws once as it starts, before any cell has run.
-NOTEBOOK_CORE = "/static/notebook/notebook_core."
+
+def is_notebooks_own(problem):
+    """Notebook 7 throws as it starts, before any cell has run. The explorer's code runs from blobs."""
+    return "/static/notebook/" in problem and "blob:" not in problem
 
 
 @pytest.fixture(scope="module")
@@ -38,7 +40,7 @@ def page(browser):
     page, problems = watched_page(browser)
     yield page
     page.context.close()
-    assert [problem for problem in problems if NOTEBOOK_CORE not in problem] == []
+    assert [problem for problem in problems if not is_notebooks_own(problem)] == []
 
 
 @pytest.fixture(scope="module")
