@@ -7,18 +7,20 @@ import warnings
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
+from unittest.mock import patch
 
 import joblib
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 import colbm_explore as cx
-from colbm_explore.kernels.bem import START
+from colbm_explore.data.bitmatrix import BitMatrix
+from colbm_explore.kernels import bem
 from colbm_explore.model.run import Run, half_step, new_state, one_hot
 from colbm_explore.model.task import Task
 
 from .footprint import memory, startup
-from .measuring import run_sections, table, timed
+from .measuring import planted, run_sections, table, timed
 from .numpy_bem import NumpyBEM
 from .peers import fits, spectral
 
@@ -45,7 +47,7 @@ def _iteration_times(data: cx.Dataset, truth: Any, offsets: bool = False) -> tup
     runs = []
     for _ in range(5):
         run = Run(new_state(problem, *_rough_start(truth), None))
-        run.free_energy = half_step(problem, run.state, START, LEAST_GAIN)
+        run.free_energy = half_step(problem, run.state, bem.START, LEAST_GAIN)
         steps = run.climb(problem, -math.inf, ITERATIONS, least_gain=LEAST_GAIN, pace="iteration")
         runs.append([timed(partial(next, steps), 1)[0] for _ in range(ITERATIONS)])
     return np.min(runs, axis=0), run.free_energy
@@ -117,18 +119,34 @@ def scaling() -> None:
     )
 
 
+def _profile(data: cx.Dataset) -> str:
+    """The iterations of one shuffle's refit, and the share of its time that they take."""
+    model, advance, calls = cx.CoLBM(2, 11).fit(data), bem.advance, []
+
+    def watched(*arguments: Any) -> tuple[int, int]:
+        seconds, result = timed(partial(advance, *arguments), 1, time.perf_counter)
+        calls.append((seconds, result[0]))
+        return result
+
+    with patch.object(bem, "advance", watched):
+        whole = timed(partial(cx.associate, model, data, 99, progress=False), 1, time.perf_counter)[0]
+    seconds, iterations = np.sum(calls, axis=0)
+    return f"{iterations / 100:.0f}, {seconds / whole:.0%}"
+
+
 def repeated() -> None:
     rows = []
     for name, data in (
         ("`malaria_like`", cx.example("malaria_like")),
         ("Simulated, g = 2, d = 11", cx.simulate(885, 45, 2, 11, random_state=5)[0]),
-        ("Simulated, g = 2, d = 5", cx.simulate(885, 45, 2, 5, random_state=1)[0]),
+        ("Planted Bernoulli blocks", cx.Dataset(*planted(885, 45, 2, 11)[:2])),
     ):
         unit = timed(partial(spectral, data.to_numpy(), 2, 11))[0]
         grid = timed(partial(cx.select, data, progress=False), 2)[0]
         shuffles = timed(partial(cx.associate, cx.CoLBM(2, 11).fit(data), data, progress=False), 1)[0]
-        rows.append([name, *(f"{seconds:.1f} s, **{seconds / unit:.0f}**" for seconds in (grid, shuffles))])
-    header = ["885 × 45", "The 4 × 14 grid", "999 permutations at g = 2, d = 11"]
+        costs = (f"{seconds:.1f} s, **{seconds / unit:.0f}**" for seconds in (grid, shuffles))
+        rows.append([name, *costs, _profile(data)])
+    header = ["885 × 45", "The 4 × 14 grid", "999 permutations", "Iterations of a refit, and their share"]
     table("Many fits: CPU time, and its worth in SpectralBiclustering fits", header, rows)
 
 
@@ -136,9 +154,11 @@ def threads() -> None:
     large, middling = cx.simulate(20000, 20000, 3, 8, missing=0.01)[0], cx.simulate(5000, 2000, 3, 6)[0]
     small = cx.example("malaria_like")
 
-    def fit(n_jobs: int) -> np.ndarray:
-        fresh = cx.Dataset(large.bits.take(), large.y)  # nothing is remembered from the run before
-        return cx.CoLBM(3, 8, n_jobs=n_jobs).fit(fresh).coef_
+    def fit(data: cx.Dataset, n_jobs: int) -> np.ndarray:
+        bare = BitMatrix(
+            *data.bits.planes("rows"), data.shape[1], "rows"
+        )  # remembers nothing of the last run
+        return cx.CoLBM(3, 8, n_jobs=n_jobs).fit(bare, data.y).coef_
 
     def grid(data: cx.Dataset, top: int, n_jobs: int) -> np.ndarray:
         return cx.select(
@@ -154,7 +174,8 @@ def threads() -> None:
 
     rows = []
     for name, work in (
-        ("A fit at 20,000 × 20,000", fit),
+        ("A fit at 20,000 × 20,000", partial(fit, large)),
+        ("A fit at 5,000 × 2,000", partial(fit, middling)),
         ("A 4 × 6 grid at 5,000 × 2,000", partial(grid, middling, 6)),
         ("49 permutations at 5,000 × 2,000", partial(shuffles, middling, 3, 6, 49)),
         ("The 4 × 14 grid at 885 × 45", partial(grid, small, 14)),
@@ -162,7 +183,7 @@ def threads() -> None:
         ("The same on two processes", in_processes),
     ):
         (one, alone), (two, shared) = (
-            timed(partial(work, n_jobs), 2, time.perf_counter) for n_jobs in (1, 2)
+            timed(partial(work, n_jobs), 3, time.perf_counter) for n_jobs in (1, 2)
         )
         rows.append(
             [name, f"{one:.2f} s", f"{two:.2f} s", f"**{one / two:.2f}×**", np.array_equal(alone, shared)]

@@ -15,7 +15,7 @@ import numpy as np
 
 from ..data.bitmatrix import Axis
 from ..kernels.bem import CONVERGED
-from ..kernels.threads import at_once
+from ..kernels.threads import at_once, kept_threads
 from . import starts
 from .jobs import Work, Workers, finish
 from .moves import Side
@@ -154,10 +154,11 @@ def search(task: Task, settings: Settings, pace: str | None = None, n_jobs: int 
     if n_jobs != 1 and (workers := Workers(task, n_jobs)).count > 1:
         threads = workers.threads
         if threads > 1:  # what every start needs is made first, by all the threads
-            task.bits.planes("rows", threads)
-            task.bits.planes("columns", threads)
-            if settings.g > 1 and settings.init == "structured":
-                starts.row_scores(task, settings.g, threads)
+            with kept_threads(threads - 1):
+                task.bits.planes("rows", threads)
+                task.bits.planes("columns", threads)
+                if settings.g > 1 and settings.init == "structured":
+                    starts.row_scores(task, settings.g, threads)
         jobs = workers.map(_start_job, [(settings, start) for start in range(settings.n_init)])
     best, winner = None, 0
     for start in range(settings.n_init):
