@@ -4,8 +4,10 @@ import logging
 import multiprocessing
 import warnings
 from collections.abc import Iterator
+from contextlib import chdir
 from functools import partial
 from importlib.util import find_spec
+from tempfile import TemporaryDirectory
 from types import SimpleNamespace
 from typing import Any
 
@@ -26,7 +28,8 @@ def spectral(X: np.ndarray, g: int, d: int) -> Any:
 
 
 def _sparsebm(X: np.ndarray, g: int, d: int) -> Any:
-    from sparsebm import LBM
+    with TemporaryDirectory(ignore_cleanup_errors=True) as folder, chdir(folder):
+        from sparsebm import LBM  # it opens a log file where it is imported
 
     logging.disable()
     np.random.seed(0)
