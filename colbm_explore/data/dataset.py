@@ -178,6 +178,12 @@ class Dataset:
         unknown = [name for name in names if name not in self.traits.columns]
         if unknown:
             raise InputError(f"There is no trait {some(unknown)}. Choose from {some(list(self.traits), 12)}.")
+        for name in names:
+            values = self.traits[name].dropna()
+            if len(words := values[pd.to_numeric(values, errors="coerce").isna()]):
+                raise InputError(
+                    f"The trait {name!r} holds text, such as {words.iloc[0]!r}. Choose one of numbers."
+                )
         rows = np.flatnonzero(self.traits[names].notna().all(axis=1))
         if not len(rows):
             raise InputError(f"No row has a value for {some(names)}. Choose another trait.")

@@ -121,7 +121,7 @@ def test_with_covariates(load):
     assert (other.row_ids, other.y.tolist()) == (["p", "r"], [[4, 1.5], [6, 3.5]])
     assert (other.to_numpy().tolist(), data.shape) == ([[0], [1]], (3, 1))
     assert eval(other.source, {"cx": cx}).y.tolist() == other.y.tolist()
-    for name, cause in (("town", "real numbers"), ("z", "no trait 'z'")):
+    for name, cause in (("town", "'town' holds text, such as 'Ayr'"), ("z", "no trait 'z'")):
         with pytest.raises(cx.InputError, match=cause):
             data.with_covariates(name)
 
