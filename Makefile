@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 
 lab: $(VENV)/.lab
 	$(BIN)/jupyter lab --ip=127.0.0.1 $(if $(filter 0,$(shell id -u)),--allow-root) $(LAB_OPTIONS) \
-		--ServerApp.root_dir=. notebooks/01_quickstart.ipynb
+		--ServerApp.root_dir=. --LabApp.default_url=/lab/tree/notebooks/01_quickstart.ipynb
 
 test: lint browser
 	$(BIN)/pytest -n 2 --dist loadfile
