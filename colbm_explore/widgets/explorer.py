@@ -93,6 +93,7 @@ class Explorer(anywidget.AnyWidget):
     _constants = _synced({"palette": PALETTE, "uploadLimit": LIMIT_BYTES})
     _phenotype = _synced("")
     _still = _synced("")
+    _compiling = _synced(False)  # a trait, so that it reaches a view whose greeting waits behind a cell
     _tracks = _synced({})
     _place = _synced({})  # the zoom and the open panel, for the next view to start from
 

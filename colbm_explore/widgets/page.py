@@ -109,6 +109,7 @@ class Page:
         self.fitter.forget()
 
     def _on_fit(self) -> None:
+        self.explorer._compiling = self.fitter.is_compiling
         with self.fitter.lock:
             fit = self.fitter.fit
             if not (fit and self.wire.has_audience):

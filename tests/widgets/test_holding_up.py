@@ -119,6 +119,24 @@ def test_a_view_that_no_kernel_answers_shows_the_still_picture(notebook, no_subs
     expect(still).to_be_hidden()
 
 
+def test_a_compile_is_announced_while_a_cell_keeps_the_kernel_busy(notebook, no_subshells, tmp_path):
+    source = (
+        "import threading, numba\n"
+        "go, iter_fit = threading.Event(), cx.CoLBM.iter_fit\n"
+        "def compiling(*arguments, **options):\n"
+        "    cx.CoLBM.iter_fit = iter_fit\n"
+        "    numba.njit(lambda: 1)()\n"
+        "    go.wait()\n"
+        "    return iter_fit(*arguments, **options)\n"
+        f"cx.CoLBM.iter_fit = compiling\n{SMALL}\ndisplay(ex)"
+    )
+    view = View(notebook.page)
+    with kept_busy(notebook, source, tmp_path / "release", cell=0):
+        expect(view.status).to_have_text("g = 2, d = 4 · compiling (first run only) · kernel busy")
+    notebook.python(code="go.set()")
+    view.converged(2, 4)
+
+
 def test_a_compile_and_then_an_error_show_in_the_widget(notebook):
     notebook.run(
         "import threading, numba\n"

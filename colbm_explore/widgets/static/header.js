@@ -4,6 +4,8 @@
 import { button, checkbox, div, fill, h, iconButton, slider } from "./dom.js";
 import { fixed } from "./numbers.js";
 
+const COMPILING = "compiling (first run only)";
+
 /** @param {Store} store @param {"g" | "d"} trait @param {string} label @param {number} usualMost */
 function sizeSlider(store, trait, label, usualMost) {
   const { element, input, show } = slider(label, { min: 1, max: usualMost }, (value) =>
@@ -26,7 +28,7 @@ function sizeSlider(store, trait, label, usualMost) {
  */
 function progress({ topics: { status }, frame, fit, isStale }) {
   if (status?.failure) return ["failed", ["failed"]];
-  if (status?.compiling) return ["working", ["compiling (first run only)"]];
+  if (status?.compiling) return ["working", [COMPILING]];
   if (isStale || !frame?.step) return ["working", ["fitting"]];
   const iteration = `iteration ${frame.step.iteration}`;
   if (frame.final && fit)
@@ -46,9 +48,11 @@ function statusLine(store) {
     const [state, parts] = progress(store);
     const sizes = `g = ${store.model.get("g")}, d = ${store.model.get("d")}`;
     const { isBusy, isLost } = store.link;
+    const waiting = store.model.get("_compiling") && !isLost ? [sizes, COMPILING] : ["Waiting for a kernel"];
+    const unshown = store.topics.data === null ? ["No data yet"] : waiting;
     const line = store.data
       ? [sizes, ...(isLost ? [] : parts), !store.isStale && store.frame?.origin]
-      : [store.topics.data === null ? "No data yet" : "Waiting for a kernel"];
+      : unshown;
     const whole = [...line, isLost ? "no kernel: run the cell again" : isBusy && "kernel busy"]
       .filter(Boolean)
       .join(" · ");

@@ -72,6 +72,9 @@ export class Store {
       model.on(`change:${name}`, listener);
       closed.addEventListener("abort", () => model.off(`change:${name}`, listener));
     }
+    const onCompiling = () => this.emit("status");
+    model.on("change:_compiling", onCompiling);
+    closed.addEventListener("abort", () => model.off("change:_compiling", onCompiling));
     closed.addEventListener("abort", () => this.link.close());
   }
 
