@@ -49,6 +49,7 @@ CASES = {
 }
 
 
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 @pytest.mark.parametrize("offsets", [False, True])
 @pytest.mark.parametrize("case", CASES)
 def test_degenerate_data_fits(case, offsets):
