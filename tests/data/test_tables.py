@@ -115,7 +115,7 @@ def test_a_legacy_code_page_is_guessed_aloud(load, encoding, names):
         (PLAIN.replace("2E5", ""), "sample number 2 has no ID"),
         (PLAIN.replace(",c", ",y"), "two columns named 'y'"),
         (PLAIN.replace("y", "z"), "no trait 'y'. Choose from 'z'"),
-        (gzip.compress(PLAIN.encode())[:-9], "table.csv is truncated"),
+        (gzip.compress(PLAIN.encode(), mtime=0)[:-9], "table.csv is truncated"),
         (PLAIN.replace("id", "é").encode() + b"\xff,1,1,1,1\n", "line 6: this is not utf-8"),
         ("id\ty\ta\nr\t1,250\t0\ns\t2,500\t1\n", "line 2, column 'y'.*decimal="),
         ("id;y;z;a\nr;1.250;0,5;0\ns;2.500;1,5;1\n", "line 2, column 'y'.*decimal="),
