@@ -107,12 +107,16 @@ def associate(
     return table
 
 
+def usable_cut(y: np.ndarray, cut: float) -> float:
+    """The first that y straddles of: the cut, the median, and the value below the largest."""
+    return next(float(at) for at in (cut, np.median(y), y[y < y.max()].max()) if y.min() <= at < y.max())
+
+
 def _straddled_cut(y: np.ndarray, cut: float, name: str) -> float:
-    if y.min() <= cut < y.max():
+    chosen = usable_cut(y, cut)
+    if chosen == cut:
         return cut
-    median = float(np.median(y))
-    chosen = median if median < y.max() else float(y[y < median].max())
-    place = "its median" if chosen == median else "the value below its median"
+    place = "its median" if chosen == np.median(y) else "the value below its median"
     warnings.warn(
         f"{name} does not straddle the cut {cut:g}, so the binary phenotype is cut at {place}, {chosen:g}. "
         "Pass cut= to choose another.",

@@ -1,4 +1,4 @@
-"""What each column contributes to a fit."""
+"""What a fit says of each column and each row."""
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,8 @@ from ..model.offsets import interpolation
 from ..model.prediction import block_logits, require_fitted_to
 from ..model.products import Sums
 from .statistics import slope_scores
+
+FREQUENCY_BINS_R2 = 0.9  # the `frequency_r2` above which the clusters are little else
 
 
 def influence(model: CoLBM, data: Dataset) -> pd.DataFrame:
@@ -52,6 +54,12 @@ def _log_likelihoods(model: CoLBM, data: Dataset) -> np.ndarray:
         earned = sums.over_ones(eta[cluster][None])[0]
         out[columns] += earned - (basis * spent).sum(axis=0)
     return out
+
+
+def row_table(model: CoLBM, data: Dataset) -> pd.DataFrame:
+    """By row ID: group, and certainty, the probability of that group."""
+    labels = {"group": model.row_labels_, "certainty": model.row_probabilities_.max(axis=1)}
+    return pd.DataFrame(labels, index=pd.Index(data.row_ids, name="row"))
 
 
 def frequency_r2(model: CoLBM, data: Dataset) -> float:

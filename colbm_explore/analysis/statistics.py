@@ -1,4 +1,4 @@
-"""Per-column statistics of a packed matrix, over the observed cells only."""
+"""Statistics of labels, and of a packed matrix's columns over their observed cells."""
 
 import numpy as np
 
@@ -36,6 +36,12 @@ def slope_scores(bits: BitMatrix, y: np.ndarray, groups: np.ndarray) -> np.ndarr
         variance = frequency * (1 - frequency)
         total += form / np.where(variance > 0, variance, np.inf)
     return total
+
+
+def overlaps(labels: np.ndarray, others: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
+    """How many items have each pair of labels."""
+    pairs = labels.astype(np.int64) * shape[1] + others
+    return np.bincount(pairs, minlength=shape[0] * shape[1]).reshape(shape)
 
 
 def contingency(bits: BitMatrix, groups: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

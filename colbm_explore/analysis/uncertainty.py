@@ -19,6 +19,8 @@ from ..model.options import refit_settings, seed_of, task_of
 from ..model.prediction import loaded_state, require_fitted_to
 from ..model.search import Settings, search
 from ..model.task import Task
+from .scores import row_table
+from .statistics import overlaps
 
 
 def coefficients(model: CoLBM, data: Dataset) -> pd.DataFrame:
@@ -93,14 +95,7 @@ def stability(
         columns_kept += _agree(*pairs[1])
         agreements.append([adjusted_rand_score(*pair) for pair in pairs])
     return Stability(
-        pd.DataFrame(
-            {
-                "group": model.row_labels_,
-                "certainty": model.row_probabilities_.max(axis=1),
-                "stability": rows_kept / np.where(drawn > 0, drawn, np.nan),
-            },
-            index=pd.Index(data.row_ids, name="row"),
-        ),
+        row_table(model, data).assign(stability=rows_kept / np.where(drawn > 0, drawn, np.nan)),
         pd.DataFrame(
             {
                 "cluster": model.column_labels_,
@@ -125,5 +120,5 @@ def _resample_job(shared: tuple[Task, Settings], seed: tuple[int, int]) -> Work[
 def _agree(labels: np.ndarray, others: np.ndarray) -> np.ndarray:
     """Where two labellings agree, once their classes are paired to overlap most."""
     classes = max(labels.max(), others.max()) + 1
-    overlap = np.bincount(labels * classes + others, minlength=classes**2).reshape(classes, classes)
+    overlap = overlaps(labels, others, (classes, classes))
     return linear_sum_assignment(overlap, maximize=True)[1][labels] == others

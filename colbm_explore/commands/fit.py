@@ -142,15 +142,12 @@ def _fit(data: Dataset, arguments: argparse.Namespace, progress: bool) -> tuple[
 
 
 def _tables(model: CoLBM, data: Dataset) -> dict[str, pd.DataFrame]:
-    import pandas as pd
-
-    from ..analysis.scores import influence
+    from ..analysis.scores import influence, row_table
     from ..analysis.uncertainty import coefficients
 
-    rows = {"group": model.row_labels_, "certainty": model.row_probabilities_.max(axis=1)}
     columns = influence(model, data)
     return {
-        "row_labels.csv": pd.DataFrame(rows, index=pd.Index(data.row_ids, name="row")),
+        "row_labels.csv": row_table(model, data),
         "column_labels.csv": columns[["cluster", "certainty"]],
         "influence.csv": columns.join(data.column_info),
         "coefficients.csv": coefficients(model, data),

@@ -16,19 +16,18 @@ import pandas as pd
 from markupsafe import Markup
 
 from .. import __version__, plots
-from ..analysis.scores import frequency_r2, influence
+from ..analysis.scores import FREQUENCY_BINS_R2, frequency_r2, influence
 from ..data.dataset import Dataset
+from ..data.places import placed_columns
 from ..data.report import counted
 from ..errors import InputError
 from ..model.estimator import CoLBM
-from ..model.selection import Selection
+from ..model.selection import Selection, on_edges
 from ..model.writing import write_whole
-from ..plots._genome import placed_columns
 from ..plots._style import group_color, off_screen, short_number
 
 _TOP_COLUMNS = 20
 _MOST_COVARIATES = 4
-_FREQUENCY_BINS = 0.9  # the R² above which the clusters are little else
 _DPI, _CSS_DPI = 135, 90
 
 
@@ -109,7 +108,7 @@ def _cautions(model: CoLBM, data: Dataset, selection: Selection | None) -> list[
         cautions.append(f"Only {used} have members: the data supports fewer than were asked for.")
     if selection:
         cautions += _search_cautions(selection, data)
-    if not model.column_offsets and (share := frequency_r2(model, data)) > _FREQUENCY_BINS:
+    if not model.column_offsets and (share := frequency_r2(model, data)) > FREQUENCY_BINS_R2:
         cautions.append(
             f"The clusters explain {share:.0%} of the variance of column frequency, so they may be little "
             "more than frequency bins. Column offsets make them follow the columns' patterns instead."
@@ -120,10 +119,8 @@ def _cautions(model: CoLBM, data: Dataset, selection: Selection | None) -> list[
 def _search_cautions(selection: Selection, data: Dataset) -> Iterator[str]:
     if not selection.complete:
         yield "The search over g and d was interrupted, so a better fit may have been missed."
-    for name, limit in zip("gd", data.shape, strict=True):
-        tried, best = selection.table[name], getattr(selection.best, name)
-        if tried.nunique() > 1 and (best == tried.max() < limit or best == tried.min() > 1):
-            yield f"BIC is lowest at {name} = {best}, on the edge of the values that were tried."
+    for name, best in on_edges(selection, data.shape):
+        yield f"BIC is lowest at {name} = {best}, on the edge of the values that were tried."
 
 
 def _groups(model: CoLBM, data: Dataset) -> pd.DataFrame:

@@ -27,6 +27,12 @@ def words_for(length: int) -> int:
     return -(-length // 64)
 
 
+def even_edges(size: int, most: float) -> np.ndarray:
+    """Edges for `binned` that cut this many lines as evenly as can be, into at most so many bins."""
+    bins = max(1, min(size, int(most)))
+    return np.arange(bins + 1) * size // bins
+
+
 def pack(flags: np.ndarray) -> np.ndarray:
     """Pack each line of a boolean array into 64-bit words, padded with zeros."""
     packed = np.zeros((len(flags), 8 * words_for(flags.shape[1])), np.uint8)

@@ -55,6 +55,15 @@ class Selection:
         return f"<Selection of {len(self.models)} fits{state}: {verdict}>"
 
 
+def on_edges(found: Selection, shape: tuple[int, int]) -> Iterator[tuple[str, int]]:
+    """Each of the best fit's g and d beyond which the grid could have gone, and did not."""
+    best = found.best
+    for axis, (name, size) in enumerate((("g", best.g), ("d", best.d))):
+        tried = {cell[axis] for cell in found.models}
+        if len(tried) > 1 and (size == max(tried) < shape[axis] or size == min(tried) > 1):
+            yield name, size
+
+
 def _sizes(name: str, sizes: Sizes, default_top: int) -> list[int]:
     if sizes is None:
         return list(range(1, default_top + 1))
@@ -146,9 +155,8 @@ def select(
         warnings.warn(f"Interrupted: the result holds {len(models)} of the {cells} fits.", stacklevel=2)
         return Selection(models, complete=False)
     found = Selection(models)
-    for name, size, tried, limit in zip("gd", (found.best.g, found.best.d), grid, data.shape, strict=True):
-        if len(tried) > 1 and (size == tried[-1] < limit or size == tried[0] > 1):
-            message = f"The best fit has {name} = {size}, on the edge of the grid. Widen the range of {name}."
-            warnings.warn(message, EdgeOfGridWarning, stacklevel=2)
+    for name, size in on_edges(found, data.shape):
+        message = f"The best fit has {name} = {size}, on the edge of the grid. Widen the range of {name}."
+        warnings.warn(message, EdgeOfGridWarning, stacklevel=2)
     found.best._warn()
     return found

@@ -9,18 +9,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ..data.dataset import Dataset
+from ..data.places import placed_columns
 from ..data.report import counted, some
 from ..errors import InputError
 from ..palette import BOUNDARY_COLOR, CLUSTER_COLORS
 from . import _style as style
 from ._columns import NAIVE, SCORES, TESTS, dots, name_dot, require_table
-
-
-def placed_columns(data: Dataset) -> pd.DataFrame:
-    """The chromosome and position of each column that has both. PLINK writes an unknown position as 0."""
-    places = data.column_info.reindex(columns=["chromosome", "position"]).dropna()
-    places = places.astype({"chromosome": str, "position": float})
-    return places[(places.position > 0) & (places.chromosome != "")]
 
 
 def manhattan(

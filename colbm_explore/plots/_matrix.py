@@ -12,6 +12,7 @@ from matplotlib.patches import Patch, Rectangle
 from matplotlib.transforms import ScaledTranslation, Transform
 
 from ..analysis.curves import covariate_position
+from ..data.bitmatrix import even_edges
 from ..data.dataset import Dataset
 from ..data.report import counted
 from ..model.estimator import CoLBM
@@ -99,14 +100,9 @@ def _draw(ax: Axes, model: CoLBM, data: Dataset, reorder: bool, covariate: int |
     _name_columns(ax, data, columns)
 
 
-def _edges(size: int) -> np.ndarray:
-    bins = min(size, _MOST_PIXELS)
-    return np.arange(bins + 1) * size // bins
-
-
 def _picture(data: Dataset, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
     """The colour of each bin, counted straight from the packed bits."""
-    row_edges, column_edges = _edges(len(rows)), _edges(len(columns))
+    row_edges, column_edges = even_edges(len(rows), _MOST_PIXELS), even_edges(len(columns), _MOST_PIXELS)
     ones, observed = data.bits.binned(rows, row_edges, columns, column_edges)
     cells = np.outer(np.diff(row_edges), np.diff(column_edges))
     picture = np.empty((*cells.shape, 3), np.uint8)
@@ -136,7 +132,7 @@ def _scale(values: np.ndarray) -> np.ndarray:
 
 
 def _covariate_strip(ax: Axes, data: Dataset, rows: np.ndarray, covariate: int) -> None:
-    (n, m), values, edges = data.shape, data.y[:, covariate], _edges(len(rows))
+    (n, m), values, edges = data.shape, data.y[:, covariate], even_edges(len(rows), _MOST_PIXELS)
     shades = np.interp(values[rows], _scale(values), [0, 0.5, 1])
     colors = _COVARIATE_MAP(np.add.reduceat(shades, edges[:-1]) / np.diff(edges), bytes=True)
     _show(ax, colors[:, None, :3], (1 + _GAP) * m, (1 + _GAP + _STRIP) * m, n)

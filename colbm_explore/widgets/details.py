@@ -11,11 +11,11 @@ from scipy.optimize import linear_sum_assignment
 from sklearn.metrics import adjusted_rand_score
 
 from ..analysis.curves import fitted_curves, observed_rates
+from ..analysis.statistics import overlaps
 from ..data.bitmatrix import BitMatrix
 from ..data.dataset import Dataset
 from ..data.simulation import Truth
 from .fits import Fit
-from .trace import overlaps
 from .wire import Payload
 
 _MOST_MATCHES = 8

@@ -9,6 +9,7 @@ import pandas as pd
 
 from .. import palette
 from ..analysis.export import to_csv
+from ..analysis.scores import row_table
 from ..data.dataset import Dataset
 from ..model.estimator import CoLBM
 from ..model.saving import model_bytes
@@ -48,10 +49,8 @@ def python_code(recipe: Recipe, whole: Dataset, is_uploaded: bool) -> str:
 
 
 def _row_table(fit: Fit) -> pd.DataFrame:
-    index = pd.Index(fit.data.row_ids, name="row")
-    labels = {"group": fit.model.row_labels_, "certainty": fit.model.row_probabilities_.max(axis=1)}
-    covariates = pd.DataFrame(fit.data.y, index, fit.data.covariate_names)
-    return pd.concat([pd.DataFrame(labels, index), covariates], axis=1)
+    labels = row_table(fit.model, fit.data)
+    return pd.concat([labels, pd.DataFrame(fit.data.y, labels.index, fit.data.covariate_names)], axis=1)
 
 
 def _test_table(fit: Fit, covariate: int) -> pd.DataFrame:

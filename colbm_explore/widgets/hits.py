@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..analysis.association import associate
+from ..analysis.association import associate, usable_cut
 from .fits import Fit
 from .fitter import Fitter
 from .lanes import ErrorHandler, Lane
@@ -22,8 +22,7 @@ _TESTS = ("p_quantitative", "p_binary", "p_clustered_naive", "p_clustered")
 
 def _associate(fit: Fit, covariate: int, permutations: int, **options: Any) -> pd.DataFrame:
     # The cut that `associate` would fall back on, chosen here so that it does not warn: the page states it.
-    y = fit.data.y[:, covariate]
-    cut = next(cut for cut in (0.0, np.median(y), y[y < y.max()].max()) if y.min() <= cut < y.max())
+    cut = usable_cut(fit.data.y[:, covariate], 0.0)
     return associate(
         fit.model, fit.data, permutations, covariate=covariate, cut=cut, progress=False, **options
     )

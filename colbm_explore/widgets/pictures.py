@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from ..data.bitmatrix import even_edges
 from ..data.dataset import Dataset
 from ..model.estimator import CoLBM
 from ..model.prediction import block_logits
@@ -39,7 +40,8 @@ class Layout:
         chosen_rows, chosen_columns = self.rows[slice(*rows)], self.columns[slice(*columns)]
         height, width = min(height, len(chosen_rows)), min(width, len(chosen_columns))
         shrink = min(1, math.sqrt(most / (height * width)))
-        row_edges, column_edges = _edges(chosen_rows, height * shrink), _edges(chosen_columns, width * shrink)
+        row_edges = even_edges(len(chosen_rows), height * shrink)
+        column_edges = even_edges(len(chosen_columns), width * shrink)
         cuts, missing = (chosen_rows, row_edges, chosen_columns, column_edges), None
         if self.model:
             shares = _fitted(self.model, self.data, *cuts)
@@ -62,11 +64,6 @@ class Layout:
 
 def _bytes(shares: np.ndarray) -> np.ndarray:
     return (255 * shares + 0.5).astype(np.uint8)
-
-
-def _edges(chosen: np.ndarray, bins: float) -> np.ndarray:
-    count = max(1, int(bins))
-    return np.arange(count + 1) * len(chosen) // count
 
 
 def _averager(edges: np.ndarray, classes: np.ndarray) -> sparse.csr_array:

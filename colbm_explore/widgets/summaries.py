@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 
 from .. import palette
+from ..analysis.scores import FREQUENCY_BINS_R2
 from ..data.dataset import Dataset
+from ..data.places import placed_columns
 from ..data.simulation import Truth
 from .fits import Fit
 from .wire import Payload
 
 _NO_VALUE = 255
-_FREQUENCY_BINS_R2 = 0.9
 _NAMES_SENT_AHEAD = 2000
 
 PALETTE = {
@@ -47,7 +48,7 @@ def of_data(data: Dataset, whole: Dataset) -> Payload:
         "m": m,
         "report": str(data.report),
         "hasMissing": data.bits.has_missing,
-        "hasPositions": bool(_is_placed(data).any()),
+        "hasPositions": not placed_columns(data).empty,
         "covariates": data.covariate_names,
         "possibleCovariates": usable,
         "traits": list(traits_by_name(data)),
@@ -94,7 +95,7 @@ def of_fit(fit: Fit) -> Payload:
         "frequencyR2": fit.frequency_r2,
         # With a cluster for each column, the clusters explain everything and it means nothing.
         "suggestOffsets": not model.column_offsets
-        and fit.frequency_r2 > _FREQUENCY_BINS_R2
+        and fit.frequency_r2 > FREQUENCY_BINS_R2
         and model.d < fit.data.shape[1],
         "rowLabels": model.row_labels_,
         "columnLabels": model.column_labels_,
@@ -110,26 +111,14 @@ def file_stem(fit: Fit) -> str:
     return f"{name}_g{fit.recipe.g}_d{fit.recipe.d}"
 
 
-def _places(data: Dataset) -> pd.DataFrame:
-    places = data.column_info.reindex(columns=["chromosome", "position"])
-    return places.assign(position=pd.to_numeric(places.position, errors="coerce").astype(float))
-
-
-def _is_placed(data: Dataset) -> np.ndarray:
-    places = _places(data)  # PLINK writes an unknown position as 0
-    return (
-        places.chromosome.notna() & (places.chromosome.astype(str) != "") & (places.position > 0)
-    ).to_numpy()
-
-
 def _naturally(names: Iterable[str]) -> list[str]:
     return sorted(names, key=lambda name: re.sub(r"\d+", lambda digits: digits[0].zfill(20), name))
 
 
 def genome(data: Dataset) -> Payload:
     """Each column's place from 0 to 1 along the chromosomes laid end to end; NaN where it has none."""
-    placed = _is_placed(data)
-    places = _places(data)[placed].astype({"chromosome": str})
+    places = placed_columns(data)
+    placed = data.column_info.index.isin(places.index)
     names = _naturally(places.chromosome.unique())
     ranks = pd.Index(names).get_indexer(places.chromosome)
     lengths = places.position.groupby(ranks).max().to_numpy()

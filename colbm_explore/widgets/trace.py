@@ -7,17 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from ..analysis.statistics import overlaps
 from ..model.steps import Step
 
 Pair = tuple[np.ndarray, np.ndarray]
 _SHORT_OF_WHOLE = {"row E": 0.75, "row M": 0.5, "column E": 0.25}  # of an iteration
 _OVERHEAD_BYTES = 600
-
-
-def overlaps(labels: np.ndarray, others: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
-    """How many items have each pair of labels."""
-    pairs = labels.astype(np.int64) * shape[1] + others
-    return np.bincount(pairs, minlength=shape[0] * shape[1]).reshape(shape)
 
 
 class _Labels(NamedTuple):
