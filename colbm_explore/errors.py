@@ -1,11 +1,43 @@
 """The error and the warnings that the package raises, and checks of plain arguments."""
 
 import math
+from collections.abc import Callable, Mapping
 from numbers import Integral, Real
+from typing import Any, NamedTuple
 
 
-class InputError(ValueError):
+class Fix(NamedTuple):
+    """Arguments that mend a fault, to be written as Python, as flags or as a button."""
+
+    action: str  # such as "Treat counts as present or absent"
+    arguments: Mapping[str, Any]
+
+
+def as_keywords(arguments: Mapping[str, Any]) -> str:
+    return ", ".join(f"{name}={value!r}" for name, value in arguments.items())
+
+
+class Advice(Exception):
+    """A cause in words, and the arguments that would mend it."""
+
+    def __init__(self, cause: str, *fixes: Fix) -> None:
+        super().__init__(cause, *fixes)
+        self.cause, self.fixes = cause, fixes
+
+    def worded(self, spell: Callable[[Mapping[str, Any]], str]) -> str:
+        """The whole message, with each fix's arguments as `spell` writes them."""
+        return " ".join([self.cause, *(f"{fix.action} with {spell(fix.arguments)}." for fix in self.fixes)])
+
+    def __str__(self) -> str:
+        return self.worded(as_keywords)
+
+
+class InputError(Advice, ValueError):
     """Input that cannot be used. The message names the file, the place, the cause and the fix."""
+
+
+class InputWarning(Advice, UserWarning):
+    """Input that was used, but perhaps not as it was meant."""
 
 
 class EmptyClusterWarning(UserWarning):
