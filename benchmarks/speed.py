@@ -16,8 +16,8 @@ from threadpoolctl import threadpool_limits
 import colbm_explore as cx
 from colbm_explore.data.bitmatrix import BitMatrix
 from colbm_explore.kernels import bem
-from colbm_explore.model.run import Run, half_step, new_state, one_hot
-from colbm_explore.model.task import Task
+from colbm_explore.model.climbing.prepared import PreparedData
+from colbm_explore.model.climbing.run import Run, half_step, new_state, one_hot
 
 from .footprint import memory, startup
 from .measuring import planted, run_sections, table, timed
@@ -43,12 +43,12 @@ def _rough_start(truth: Any) -> tuple[np.ndarray, np.ndarray]:
 
 def _iteration_times(data: cx.Dataset, truth: Any, offsets: bool = False) -> tuple[np.ndarray, float]:
     """CPU seconds of each of the first iterations (the least of five runs), and the objective after them."""
-    problem = Task(data.bits, data.y, 1.0, offsets).problem
+    fixed = PreparedData(data.bits, data.y, 1.0, offsets).fixed
     runs = []
     for _ in range(5):
-        run = Run(new_state(problem, *_rough_start(truth), None))
-        run.free_energy = half_step(problem, run.state, bem.START, LEAST_GAIN)
-        steps = run.climb(problem, -math.inf, ITERATIONS, least_gain=LEAST_GAIN, pace="iteration")
+        run = Run(new_state(fixed, *_rough_start(truth), None))
+        run.free_energy = half_step(fixed, run.state, bem.START, LEAST_GAIN)
+        steps = run.climb(fixed, -math.inf, ITERATIONS, least_gain=LEAST_GAIN, pace="iteration")
         runs.append([timed(partial(next, steps), 1)[0] for _ in range(ITERATIONS)])
     return np.min(runs, axis=0), run.free_energy
 
@@ -156,7 +156,7 @@ def threads() -> None:
 
     def fit(data: cx.Dataset, n_jobs: int) -> np.ndarray:
         bare = BitMatrix(
-            *data.bits.planes("rows"), data.shape[1], "rows"
+            *data.bits.planes("rows")[:2], data.shape[1], "rows"
         )  # remembers nothing of the last run
         return cx.CoLBM(3, 8, n_jobs=n_jobs).fit(bare, data.y).coef_
 

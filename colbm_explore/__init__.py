@@ -11,14 +11,14 @@ if TYPE_CHECKING:
     from .analysis.export import to_csv
     from .analysis.scores import influence
     from .analysis.uncertainty import coefficients, stability
-    from .commands.report import save_report
     from .data.dataset import Dataset
-    from .data.examples import example
-    from .data.loading import load
     from .data.simulation import simulate
+    from .io.examples import example
+    from .io.loading import load
     from .model.estimator import CoLBM
     from .model.saving import load_model
     from .model.selection import iter_select, select
+    from .report.page import save_report
     from .widgets.explorer import Explorer, explore
 
 __version__ = "0.1.0"
@@ -30,13 +30,13 @@ _HOMES = {
     "Explorer": "widgets.explorer",
     "associate": "analysis.association",
     "coefficients": "analysis.uncertainty",
-    "example": "data.examples",
+    "example": "io.examples",
     "explore": "widgets.explorer",
     "influence": "analysis.scores",
     "iter_select": "model.selection",
-    "load": "data.loading",
+    "load": "io.loading",
     "load_model": "model.saving",
-    "save_report": "commands.report",
+    "save_report": "report.page",
     "select": "model.selection",
     "simulate": "data.simulation",
     "stability": "analysis.uncertainty",

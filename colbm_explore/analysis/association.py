@@ -14,12 +14,12 @@ from tqdm.auto import tqdm
 from ..data.bitmatrix import BitMatrix
 from ..data.dataset import Dataset
 from ..errors import InputError, real_number, whole_number
+from ..jobs import StopCheck, Stopped, Work, Workers, finish, job_seeds
+from ..model.climbing.prepared import PreparedData
 from ..model.estimator import CoLBM
-from ..model.jobs import StopCheck, Stopped, Work, Workers, finish, job_seeds
 from ..model.options import refit_settings, seed_of
 from ..model.prediction import require_fitted_to
-from ..model.search import Settings, search
-from ..model.task import Task
+from ..model.search.stages import SearchSettings, search
 from .curves import covariate_position
 from .statistics import contingency, slope_scores
 
@@ -83,13 +83,13 @@ def associate(
         index=pd.Index(data.column_ids, name="column"),
     )
 
-    task = Task(data.bits, y, model.covariate_weight_, bool(model.column_offsets))
+    prepared = PreparedData(data.bits, y, model.covariate_weight_, bool(model.column_offsets))
     settings = refit_settings(model, data.shape)
     done, reached = 0, np.zeros((4, data.shape[1]))
     hidden = not (progress and permutations)
     try:
         with tqdm(total=permutations, desc="Shuffling", unit="fit", disable=hidden, leave=False) as bar:
-            for flags in _shuffles(task, settings, seed, permutations, n_jobs, should_stop):
+            for flags in _shuffles(prepared, settings, seed, permutations, n_jobs, should_stop):
                 done, reached = done + 1, reached + flags
                 bar.update()
                 if callback:
@@ -137,28 +137,35 @@ def _contingency_p(bits: BitMatrix, groups: np.ndarray) -> np.ndarray:
     return np.where(freedom > 0, special.chdtrc(np.maximum(freedom, 1), statistic), 1.0)
 
 
-def _statistics(task: Task, settings: Settings) -> Work[np.ndarray]:
+def _statistics(prepared: PreparedData, settings: SearchSettings) -> Work[np.ndarray]:
     """Fit from scratch, and return both statistics (2 × m). Neither depends on the order of the labels."""
-    groups = np.zeros(len(task.y), int)
+    groups = np.zeros(len(prepared.y), int)
     if settings.g > 1:
-        groups = (yield from search(task, settings)).state.t.argmax(axis=0)
-    return np.array([contingency(task.bits, groups)[0], slope_scores(task.bits, task.y, groups)])
+        groups = (yield from search(prepared, settings)).state.t.argmax(axis=0)
+    return np.array([contingency(prepared.bits, groups)[0], slope_scores(prepared.bits, prepared.y, groups)])
 
 
-def _shuffle_job(shared: tuple[Task, Settings, np.ndarray], seed: tuple[int, int]) -> Work[np.ndarray]:
-    task, settings, observed = shared
-    y = np.random.default_rng(seed).permutation(task.y)
-    shuffled = yield from _statistics(task.with_covariates(y), settings)
+def _shuffle_job(
+    shared: tuple[PreparedData, SearchSettings, np.ndarray], seed: tuple[int, int]
+) -> Work[np.ndarray]:
+    prepared, settings, observed = shared
+    y = np.random.default_rng(seed).permutation(prepared.y)
+    shuffled = yield from _statistics(prepared.with_covariates(y), settings)
     # A tie that rounding broke must still count against the column.
     bar = observed * (1 - 1e-9) - 1e-9
     return np.vstack([shuffled >= bar, shuffled.max(axis=1, keepdims=True) >= bar])
 
 
 def _shuffles(
-    task: Task, settings: Settings, seed: int, count: int, n_jobs: int | None, should_stop: StopCheck
+    prepared: PreparedData,
+    settings: SearchSettings,
+    seed: int,
+    count: int,
+    n_jobs: int | None,
+    should_stop: StopCheck,
 ) -> Iterator[np.ndarray]:
     """For each shuffle, where its statistics, and then their maxima, reach the observed ones (4 × m)."""
     if count:
-        observed = finish(_statistics(task, settings), should_stop)
-        workers = Workers((task, settings, observed), n_jobs, should_stop)
+        observed = finish(_statistics(prepared, settings), should_stop)
+        workers = Workers((prepared, settings, observed), n_jobs, should_stop)
         yield from workers.map(_shuffle_job, job_seeds(seed, count))

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..model.writing import write_whole
+from ..writing import write_whole
 
 # Where a semicolon or a tab is the separator, a spreadsheet starts a cell after one, even inside quotes.
 _FORMULA_START = re.compile(r"(?:^|(?<=[;\t\r\n]))(?=[ \"\x00-\x08\xa0\ufeff]*[=+\-@＝＋－＠])|^(?=[\t\r\n])")

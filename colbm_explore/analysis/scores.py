@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from ..data.dataset import Dataset
+from ..data.sums import Sums
+from ..model.climbing.offsets import interpolation
 from ..model.estimator import CoLBM
-from ..model.offsets import interpolation
 from ..model.prediction import block_logits, require_fitted_to
-from ..model.products import Sums
 from .statistics import slope_scores
 
 FREQUENCY_BINS_R2 = 0.9  # the `frequency_r2` above which the clusters are little else

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..data.bitmatrix import BitMatrix
-from ..model.products import Sums
-from ..model.run import one_hot
-from ..model.task import standardise
+from ..data.sums import Sums
+from ..model.climbing.prepared import standardise
+from ..model.climbing.run import one_hot
 
 _NO_VARIANCE = 1e-10  # as a share of the sum of squares, below which only rounding is left
 

@@ -13,12 +13,12 @@ from tqdm.auto import tqdm
 
 from ..data.dataset import Dataset
 from ..errors import whole_number
+from ..jobs import Work, Workers, job_seeds
+from ..model.climbing.prepared import PreparedData
 from ..model.estimator import CoLBM
-from ..model.jobs import Work, Workers, job_seeds
-from ..model.options import refit_settings, seed_of, task_of
+from ..model.options import prepare, refit_settings, seed_of
 from ..model.prediction import loaded_state, require_fitted_to
-from ..model.search import Settings, search
-from ..model.task import Task
+from ..model.search.stages import SearchSettings, search
 from .scores import row_table
 from .statistics import overlaps
 
@@ -82,7 +82,7 @@ def stability(
     """Draw the rows with replacement, repeat the whole fit, and see which labels stay."""
     require_fitted_to(model, data)
     seeds = job_seeds(seed_of(random_state), whole_number("resamples", resamples, 1))
-    workers = Workers((task_of(model, data), refit_settings(model, data.shape)), n_jobs)
+    workers = Workers((prepare(model, data), refit_settings(model, data.shape)), n_jobs)
     n, m = data.shape
     drawn, rows_kept, columns_kept, agreements = np.zeros(n), np.zeros(n), np.zeros(m), []
     fits = workers.map(_resample_job, seeds)
@@ -108,11 +108,13 @@ def stability(
     )
 
 
-def _resample_job(shared: tuple[Task, Settings], seed: tuple[int, int]) -> Work[tuple[np.ndarray, ...]]:
-    task, settings = shared
-    n = task.bits.shape[0]
+def _resample_job(
+    shared: tuple[PreparedData, SearchSettings], seed: tuple[int, int]
+) -> Work[tuple[np.ndarray, ...]]:
+    prepared, settings = shared
+    n = prepared.bits.shape[0]
     rows = np.random.default_rng(seed).integers(n, size=n)
-    state = (yield from search(task.with_rows(rows), settings)).state
+    state = (yield from search(prepared.with_rows(rows), settings)).state
     distinct, first = np.unique(rows, return_index=True)
     return distinct, state.t.argmax(axis=0)[first], state.r.argmax(axis=0)
 

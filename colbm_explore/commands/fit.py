@@ -120,12 +120,12 @@ def _require_room(folder: Path, inputs: list[str], overwrite: bool) -> None:
 
 
 def _require_covariate(data: Dataset, arguments: argparse.Namespace) -> None:
-    from ..data.report import some
+    from ..data.notes import first_few
 
     if not data.covariate_names and (arguments.traits or arguments.permutations is not None):
         names = list(data.traits.select_dtypes("number"))
         reason = f"{arguments.traits} would go unused" if arguments.traits else "there is nothing to test"
-        choice = f"Choose from {some(names, 12)}." if names else "No numeric trait was found."
+        choice = f"Choose from {first_few(names, 12)}." if names else "No numeric trait was found."
         raise InputError(f"Without --covariate NAME, {reason}. {choice}")
 
 
@@ -163,8 +163,8 @@ def _write(
     overwrite: bool,
 ) -> list[str]:
     from ..analysis.export import to_csv
-    from ..model.writing import write_whole
-    from .report import save_report
+    from ..report.page import save_report
+    from ..writing import write_whole
 
     tables = _tables(model, data)
     if selection:

@@ -61,8 +61,8 @@ class Source:
     options: dict[str, Any]
 
     def read(self, progress: bool) -> Dataset:
-        from ..data.examples import example
-        from ..data.loading import load
+        from ..io.examples import example
+        from ..io.loading import load
 
         if self.example:
             data = example(self.example)

@@ -1,1 +1,1 @@
-"""Datasets: reading, coding, joining and simulating them."""
+"""Datasets: their packed bits, covariates and genome, and simulation."""

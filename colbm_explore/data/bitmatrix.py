@@ -1,4 +1,4 @@
-"""A binary matrix with missing cells, held as packed bits."""
+"""A matrix of 0, 1 (and, for dosages, 2) with missing cells, held as packed bits."""
 
 from __future__ import annotations
 
@@ -17,10 +17,11 @@ _CHUNK_CELLS = 1 << 22
 
 
 class Planes(NamedTuple):
-    """One line of 64-bit words per row (or column). `missing` has no words when no cell is missing."""
+    """One line of 64-bit words per row (or column). A cell is its bit in `ones` plus that in `twos`."""
 
-    ones: np.ndarray
-    missing: np.ndarray
+    ones: np.ndarray  # cells of at least 1
+    missing: np.ndarray  # no words when no cell is missing
+    twos: np.ndarray  # no words when a cell has one trial
 
 
 def words_for(length: int) -> int:
@@ -60,34 +61,49 @@ def _ones_per_line(plane: np.ndarray) -> np.ndarray:
 
 
 class BitMatrix:
-    """An unchanging n × m matrix of 0, 1 and missing. The other orientation is built on first use.
+    """An unchanging n × m matrix of counts and missing cells. The other orientation is built on first use.
 
     Parameters
     ----------
     ones, missing : uint64 arrays from `pack`; `missing` may be None. A missing cell is 0 in `ones`.
     length : cells in a line.
     lines : whether a line is a row or a column.
+    twos : for dosages, the cells that are 2; they are set in `ones` too. A cell then has two `trials`.
     """
 
-    def __init__(self, ones: np.ndarray, missing: np.ndarray | None, length: int, lines: Axis) -> None:
-        if missing is None or not missing.any():
-            missing = np.empty((len(ones), 0), np.uint64)
+    def __init__(
+        self,
+        ones: np.ndarray,
+        missing: np.ndarray | None,
+        length: int,
+        lines: Axis,
+        twos: np.ndarray | None = None,
+    ) -> None:
+        no_words = np.empty((len(ones), 0), np.uint64)
+        missing = no_words if missing is None or not missing.any() else missing
+        twos = no_words if twos is None else twos
+        self.trials = 2 if twos.shape[1] else 1
         self.shape = (len(ones), length) if lines == "rows" else (length, len(ones))
         self.has_missing = missing.shape[1] > 0
         self._stored = lines
         # One array type for every input means one compiled version of each kernel.
-        self._planes = Planes(*(np.require(plane, np.uint64, ["C", "W"]) for plane in (ones, missing)))
+        self._planes = Planes(*(np.require(plane, np.uint64, ["C", "W"]) for plane in (ones, missing, twos)))
         self._memo: dict[Hashable, Any] = {}
         self._locks: dict[Hashable, threading.Lock] = {}
 
     @classmethod
-    def from_chunks(cls, chunks: Iterable[np.ndarray], length: int, lines: Axis) -> BitMatrix:
-        """Pack chunks of whole lines, each an integer array of 0, 1 and `MISSING`."""
-        ones, missing = bytearray(), bytearray()  # these grow in place, so the peak stays near the result
+    def from_chunks(
+        cls, chunks: Iterable[np.ndarray], length: int, lines: Axis, trials: int = 1
+    ) -> BitMatrix:
+        """Pack chunks of whole lines, each an integer array of 0 to `trials`, and `MISSING`."""
+        # These grow in place, so the peak stays near the result.
+        ones, missing, twos = bytearray(), bytearray(), bytearray()
         count = 0
         for chunk in chunks:
-            ones += pack(chunk == 1).tobytes()
+            ones += pack(chunk >= 1).tobytes()
             missing += pack(chunk == MISSING).tobytes()
+            if trials == 2:
+                twos += pack(chunk == 2).tobytes()
             count += len(chunk)
         shape = (count, words_for(length))
         return cls(
@@ -95,10 +111,12 @@ class BitMatrix:
             np.frombuffer(missing, np.uint64).reshape(shape),
             length,
             lines,
+            np.frombuffer(twos, np.uint64).reshape(shape) if trials == 2 else None,
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return BitMatrix, (*self._planes, self._length(self._stored), self._stored)
+        ones, missing, twos = self._planes
+        return BitMatrix, (ones, missing, self._length(self._stored), self._stored, twos)
 
     def _length(self, lines: Axis) -> int:
         return self.shape[lines == "rows"]
@@ -120,16 +138,16 @@ class BitMatrix:
         )
 
     def counts(self, lines: Axis) -> tuple[np.ndarray, np.ndarray]:
-        """The number of ones, and of observed cells, in each row or column."""
+        """The sum of the cells in each row or column, and its trials: `trials` for each observed cell."""
 
         def count() -> tuple[np.ndarray, np.ndarray]:
-            ones, missing = self.planes(lines)
-            return _ones_per_line(ones), self._length(lines) - _ones_per_line(missing)
+            ones, missing, twos = map(_ones_per_line, self.planes(lines))
+            return ones + twos, self.trials * (self._length(lines) - missing)
 
         return self.remember(("counts", lines), count)
 
     def frequencies(self, lines: Axis) -> np.ndarray:
-        """The share of ones among the observed cells of each row or column; NaN where there is none."""
+        """The share of successes among the trials of each row or column; NaN where there is none."""
         ones, observed = self.counts(lines)
         return np.divide(ones, observed, out=np.full(len(ones), np.nan), where=observed > 0)
 
@@ -142,15 +160,17 @@ class BitMatrix:
         return np.lexsort((first_member, density))
 
     def codes(self, rows: ArrayLike | None = None, columns: ArrayLike | None = None) -> np.ndarray:
-        """The chosen rows and columns (by position; all by default) as int8: 0, 1 or `MISSING`."""
+        """The chosen rows and columns (by position; all by default) as int8: 0 to `trials`, or `MISSING`."""
         if rows is None and (columns is not None or self._stored == "columns"):
             return self._decode("columns", columns, None).T
         return self._decode("rows", rows, columns)
 
     def _decode(self, lines: Axis, chosen: ArrayLike | None, cells: ArrayLike | None) -> np.ndarray:
-        ones, missing = self.planes(lines)
+        ones, missing, twos = self.planes(lines)
         index = slice(None) if chosen is None else np.asarray(chosen, np.intp)
         codes = _unpack(ones[index], self._length(lines))
+        if self.trials == 2:
+            codes += _unpack(twos[index], self._length(lines))
         if self.has_missing:
             codes -= _unpack(missing[index], self._length(lines))
         return codes if cells is None else codes.take(np.asarray(cells, np.intp), axis=1)
@@ -159,18 +179,18 @@ class BitMatrix:
         """A new matrix of the chosen rows and columns, by position; positions may repeat."""
         lines = self._stored
         chosen, cells = (rows, columns) if lines == "rows" else (columns, rows)
-        ones, missing = self._planes
+        ones, missing, twos = self._planes
         index = np.arange(len(ones)) if chosen is None else np.asarray(chosen, np.intp)
         if cells is None:
-            return BitMatrix(ones[index], missing[index], self._length(lines), lines)
+            return BitMatrix(ones[index], missing[index], self._length(lines), lines, twos[index])
         step = max(1, _CHUNK_CELLS // max(1, self._length(lines)))
         chunks = (self._decode(lines, index[at : at + step], cells) for at in range(0, len(index), step))
-        return BitMatrix.from_chunks(chunks, np.size(cells), lines)
+        return BitMatrix.from_chunks(chunks, np.size(cells), lines, self.trials)
 
     def binned(
         self, rows: ArrayLike, row_edges: ArrayLike, columns: ArrayLike, column_edges: ArrayLike
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Count the ones and the observed cells in each bin of a reordered matrix.
+        """Count the successes and the trials in each bin of a reordered matrix.
 
         Bin (a, b) holds `rows[row_edges[a]:row_edges[a + 1]]` by the columns cut likewise.
         """
@@ -183,7 +203,7 @@ class BitMatrix:
                 raise IndexError("a position or a bin edge lies outside the matrix")
         sizes = np.outer(np.diff(cuts[1]), np.diff(cuts[3]))
         ones, missing = np.zeros_like(sizes), np.zeros_like(sizes)
-        for plane, out in zip(self.planes("rows"), (ones, missing), strict=True):
+        for plane, out in zip(self.planes("rows"), (ones, missing, ones), strict=True):
             if plane.shape[1]:
                 count_in_bins(plane.view(np.uint8), cuts[0], cuts[1], cuts[2], cuts[3], out)
-        return ones, sizes - missing
+        return ones, self.trials * (sizes - missing)

@@ -15,7 +15,7 @@ from .arrays import as_bits, as_covariates
 from .bitmatrix import MISSING, BitMatrix
 from .join import match, require_unique
 from .limits import require_memory
-from .report import Report, counted, some
+from .notes import Report, counted, first_few
 
 
 class Dataset:
@@ -86,7 +86,7 @@ class Dataset:
                     copies[name] += 1
                 names[at] = f"{name}#{copies[name]}"
                 renamed.append(names[at])
-        self._notes.append(f"Numbered {counted(len(renamed), 'duplicate column ID')}: {some(renamed)}")
+        self._notes.append(f"Numbered {counted(len(renamed), 'duplicate column ID')}: {first_few(renamed)}")
         return names
 
     def _aligned(self, y: Any, labels: pd.Index | None, renamed: bool) -> Any:
@@ -128,7 +128,9 @@ class Dataset:
         names = [names] if isinstance(names, str) else names
         self.covariate_names = _names(names, p, "covariate_names", "covariate")
         if len(set(self.covariate_names)) < p:
-            raise InputError(f"A covariate is named twice in {some(self.covariate_names)}. Name each once.")
+            raise InputError(
+                f"A covariate is named twice in {first_few(self.covariate_names)}. Name each once."
+            )
         for name, values in zip(self.covariate_names, self.y.T, strict=True):
             if (values == values[0]).all():
                 raise InputError(
@@ -177,7 +179,9 @@ class Dataset:
         names = [names] if isinstance(names, str) else list(names)
         unknown = [name for name in names if name not in self.traits.columns]
         if unknown:
-            raise InputError(f"There is no trait {some(unknown)}. Choose from {some(list(self.traits), 12)}.")
+            raise InputError(
+                f"There is no trait {first_few(unknown)}. Choose from {first_few(list(self.traits), 12)}."
+            )
         for name in names:
             values = self.traits[name].dropna()
             if len(words := values[pd.to_numeric(values, errors="coerce").isna()]):
@@ -186,7 +190,7 @@ class Dataset:
                 )
         rows = np.flatnonzero(self.traits[names].notna().all(axis=1))
         if not len(rows):
-            raise InputError(f"No row has a value for {some(names)}. Choose another trait.")
+            raise InputError(f"No row has a value for {first_few(names)}. Choose another trait.")
         other = copy.copy(self)
         other._keep_rows(rows)
         other.traits = self.traits.iloc[rows]

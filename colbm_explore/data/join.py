@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import InputError
-from .report import Doubt, counted, some
+from .notes import WarningNote, counted, first_few
 
 _ROUNDED = re.compile(r"[1-9](?:[.,]([0-9]+))?E\+[0-9]{2}", re.IGNORECASE)
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
@@ -36,16 +36,16 @@ def repeated(ids: Sequence[str]) -> list[str]:
 def require_unique(ids: Sequence[str], where: str, advice: str = "") -> None:
     if twice := repeated(ids):
         fix = _rounding(twice) or "Give each row an ID of its own."
-        raise InputError(f"{where} has duplicate IDs: {some(twice)}. {fix} {advice}".strip())
+        raise InputError(f"{where} has duplicate IDs: {first_few(twice)}. {fix} {advice}".strip())
 
 
-def doubt_rounded(ids: Sequence[str]) -> list[Doubt]:
-    return [Doubt(advice)] if (advice := _rounding(ids)) else []
+def doubt_rounded(ids: Sequence[str]) -> list[WarningNote]:
+    return [WarningNote(advice)] if (advice := _rounding(ids)) else []
 
 
 def _rounding(ids: Sequence[str]) -> str:
     rounded = [name for name in ids if "+" in name and _ROUNDED.fullmatch(name)]
-    return _ROUNDED_ADVICE.format(some(rounded, 2)) if rounded else ""
+    return _ROUNDED_ADVICE.format(first_few(rounded, 2)) if rounded else ""
 
 
 def _turned_to_dates(*unmatched: list[str]) -> str:
@@ -53,7 +53,7 @@ def _turned_to_dates(*unmatched: list[str]) -> str:
     if not all(unmatched) or all(dates) or not any(dates):
         return ""
     return (
-        f"A spreadsheet seems to have turned IDs such as 3-4 into dates: {some(max(dates), 2)}. "
+        f"A spreadsheet seems to have turned IDs such as 3-4 into dates: {first_few(max(dates), 2)}. "
         "Export the file again from its source, with the ID column formatted as text."
     )
 
@@ -84,7 +84,7 @@ def match(
     ids: Sequence[str], trait_ids: Sequence[str], where: str, trait_where: str, loose: bool | None = None
 ) -> Match:
     """Join by ID, in the matrix's order. `loose` is None where the caller has no such argument."""
-    sides = f"IDs in {where}: {some(ids)}. IDs in {trait_where}: {some(trait_ids)}."
+    sides = f"IDs in {where}: {first_few(ids)}. IDs in {trait_where}: {first_few(trait_ids)}."
     if loose is not None:
         sides += " If one is the wrong column, name the right one with id_column=."
     require_unique(ids, where, sides)
@@ -121,10 +121,12 @@ def match(
 
     line = f"Matched {counted(len(rows), 'row')} by ID."
     if no_traits:
-        line += f" Dropped {len(no_traits):,} not in {trait_where} (no covariate): {some(no_traits, 3)}."
+        line += f" Dropped {len(no_traits):,} not in {trait_where} (no covariate): {first_few(no_traits, 3)}."
     if no_genotype:
-        line += f" Dropped {len(no_genotype):,} not in {where} (no genotype): {some(no_genotype, 3)}."
-    notes += doubt_rounded(trait_ids) + ([Doubt(near_miss)] if near_miss else [])
+        line += f" Dropped {len(no_genotype):,} not in {where} (no genotype): {first_few(no_genotype, 3)}."
+    notes += doubt_rounded(trait_ids) + ([WarningNote(near_miss)] if near_miss else [])
     if len(no_traits) == len(no_genotype) == 1 and {*no_traits, *no_genotype} == {"0", str(len(ids))}:
-        notes.append(Doubt("One side's IDs count from 0 and the other's from 1: rows may be off by one."))
+        notes.append(
+            WarningNote("One side's IDs count from 0 and the other's from 1: rows may be off by one.")
+        )
     return Match(rows, found[rows], [line.replace("….", "…"), *notes])

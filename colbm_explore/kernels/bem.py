@@ -7,7 +7,7 @@ from .gaussian import fit_gaussian
 from .jit import inner, kernel
 from .logistic import softmax
 from .products import update_product
-from .state import Problem, State
+from .state import FixedArrays, State
 
 # START fits the parameters to given labels; LOAD takes both as they are. A row E step follows either.
 ROW_E, ROW_M, COLUMN_E, COLUMN_M, START, LOAD = range(6)
@@ -17,15 +17,15 @@ _HOPE = 12.0  # a run gives up when this many more gains like its last would not
 
 
 @inner
-def _row_logits(problem: Problem, state: State) -> None:
-    design, logits, successes, trials = problem.design, state.row_logits, state.successes, state.trials
+def _row_logits(fixed: FixedArrays, state: State) -> None:
+    design, logits, successes, trials = fixed.design, state.row_logits, state.successes, state.trials
     softplus, log_density, beta = state.softplus, state.log_density, state.beta
     g, d, size = beta.shape
     n = design.shape[1]
     for k in range(g):
         prior = np.log(max(state.pi[k], _SMALLEST_SHARE))
         for i in range(n):
-            logits[k, i] = prior + problem.covariate_weight * log_density[k, i]
+            logits[k, i] = prior + fixed.covariate_weight * log_density[k, i]
         for l in range(d):
             for node in range(trials.shape[1]):
                 intercept = beta[k, l, 0] if node == 0 else 0.0
@@ -63,8 +63,8 @@ def _softplus_by_row(t: np.ndarray, softplus: np.ndarray) -> np.ndarray:
 
 
 @inner
-def _column_logits(problem: Problem, state: State) -> None:
-    basis, logits, sums, beta = problem.basis, state.column_logits, state.column_sums, state.beta
+def _column_logits(fixed: FixedArrays, state: State) -> None:
+    basis, logits, sums, beta = fixed.basis, state.column_logits, state.column_sums, state.beta
     t, softplus, unobserved = state.t, state.softplus, state.unobserved
     g, d, size = beta.shape
     nodes, m = basis.shape
@@ -128,7 +128,7 @@ def _log_prior(probabilities: np.ndarray, shares: np.ndarray) -> float:
 
 @kernel
 def advance(
-    problem: Problem,
+    fixed: FixedArrays,
     state: State,
     phase: int,
     half_steps: int,
@@ -144,7 +144,7 @@ def advance(
     value after the iteration before. The run ends early when an iteration gains at most `tolerance`,
     or shows no hope of reaching `target`.
     """
-    x, s = problem, state
+    x, s = fixed, state
     n = s.t.shape[1]
     has_missing = x.row_missing.shape[1] > 0
     entries = 0

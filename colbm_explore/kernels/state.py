@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 
-class Problem(NamedTuple):
+class FixedArrays(NamedTuple):
     """What stays fixed during a fit."""
 
     row_ones: np.ndarray

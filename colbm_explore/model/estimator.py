@@ -15,14 +15,15 @@ from sklearn.utils.validation import check_is_fitted
 
 from ..data.dataset import Dataset
 from ..errors import EmptyClusterWarning
+from ..jobs import StopCheck, finish
 from ..kernels.bem import CONVERGED
-from . import criteria, prediction
-from .jobs import StopCheck, finish
-from .options import as_dataset, settings_of, task_of
-from .run import Run
-from .search import Stage, search
-from .steps import Step, canonical_labels, step_of
-from .task import Task
+from . import prediction
+from .climbing import criteria
+from .climbing.prepared import PreparedData
+from .climbing.run import Run
+from .options import as_dataset, prepare, settings_of
+from .search.stages import Stage, search
+from .search.steps import Step, canonical_labels, step_of
 
 
 class CoLBM(BaseEstimator):
@@ -105,8 +106,10 @@ class CoLBM(BaseEstimator):
     def fit(self, X: Any, y: Any = None) -> CoLBM:
         """Fit to a `Dataset`, or to a matrix of shape (n, m) and covariates of shape (n,) or (n, p)."""
         data = as_dataset(X, y)
-        task = task_of(self, data)
-        self._adopt(data, task, finish(search(task, settings_of(self, data.shape), n_jobs=self.n_jobs)))
+        prepared = prepare(self, data)
+        self._adopt(
+            data, prepared, finish(search(prepared, settings_of(self, data.shape), n_jobs=self.n_jobs))
+        )
         self._warn()
         return self
 
@@ -120,37 +123,41 @@ class CoLBM(BaseEstimator):
         warned of: read `converged_`, `n_groups_` and `n_clusters_`.
         """
         data = as_dataset(X, y)
-        task = task_of(self, data)
-        stage = search(task, settings_of(self, data.shape), pace="half-step" if half_steps else "iteration")
-        return self._watch(data, task, stage, should_stop)
+        prepared = prepare(self, data)
+        stage = search(
+            prepared, settings_of(self, data.shape), pace="half-step" if half_steps else "iteration"
+        )
+        return self._watch(data, prepared, stage, should_stop)
 
-    def _watch(self, data: Dataset, task: Task, stage: Stage, should_stop: StopCheck) -> Iterator[Step]:
+    def _watch(
+        self, data: Dataset, prepared: PreparedData, stage: Stage, should_stop: StopCheck
+    ) -> Iterator[Step]:
         while not (should_stop and should_stop()):
             try:
                 event = next(stage)
             except StopIteration as end:
-                self._adopt(data, task, end.value)
+                self._adopt(data, prepared, end.value)
                 return
             if event:
-                yield step_of(task, event)
+                yield step_of(prepared, event)
 
-    def _adopt(self, data: Dataset, task: Task, run: Run) -> CoLBM:
+    def _adopt(self, data: Dataset, prepared: PreparedData, run: Run) -> CoLBM:
         state = run.state
-        self.row_labels_, self.column_labels_, groups, clusters = canonical_labels(task, run)
+        self.row_labels_, self.column_labels_, groups, clusters = canonical_labels(prepared, run)
         self.row_probabilities_ = state.t[groups].T.copy()
         self.column_probabilities_ = state.r[clusters].T.copy()
         self.row_proportions_ = state.pi[groups]
         self.column_proportions_ = state.rho[clusters]
         self.coef_ = state.beta[np.ix_(groups, clusters)]
-        self.coef_[..., 1:] /= task.scale
-        self.coef_[..., 0] -= self.coef_[..., 1:] @ task.centre
-        self.column_offsets_ = task.offsets.copy()
-        self.means_ = task.centre + task.scale * state.means[groups]
-        self.covariances_ = np.outer(task.scale, task.scale) * state.covariances[groups]
-        self.covariate_weight_ = task.covariate_weight
-        self.free_energy_ = criteria.free_energy(task, run, task.covariate_weight)
+        self.coef_[..., 1:] /= prepared.scale
+        self.coef_[..., 0] -= self.coef_[..., 1:] @ prepared.centre
+        self.column_offsets_ = prepared.offsets.copy()
+        self.means_ = prepared.centre + prepared.scale * state.means[groups]
+        self.covariances_ = np.outer(prepared.scale, prepared.scale) * state.covariances[groups]
+        self.covariate_weight_ = prepared.covariate_weight
+        self.free_energy_ = criteria.free_energy(prepared, run, prepared.covariate_weight)
         self.free_energy_history_ = np.array(run.history)
-        self.bic_ = criteria.bic(task, run)
+        self.bic_ = criteria.bic(prepared, run)
         self.n_iter_ = len(run.history)
         self.converged_ = run.outcome == CONVERGED
         self.n_groups_ = int(np.count_nonzero(np.bincount(self.row_labels_)))

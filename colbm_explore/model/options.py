@@ -9,8 +9,8 @@ from sklearn.base import clone
 
 from ..data.dataset import Dataset
 from ..errors import InputError, real_number, whole_number
-from .search import Settings
-from .task import Task
+from .climbing.prepared import PreparedData
+from .search.stages import SearchSettings
 
 if TYPE_CHECKING:
     from .estimator import CoLBM
@@ -40,12 +40,12 @@ def _flag(name: str, value: Any) -> bool:
     return bool(value)
 
 
-def task_of(model: CoLBM, data: Dataset) -> Task:
+def prepare(model: CoLBM, data: Dataset) -> PreparedData:
     weight = model.covariate_weight
     if isinstance(weight, str) and weight == "paper":
         weight = data.shape[1]
     weight = real_number("covariate_weight", weight, 0, hint=', or "paper"')
-    return Task(data.bits, data.y, weight, _flag("column_offsets", model.column_offsets))
+    return PreparedData(data.bits, data.y, weight, _flag("column_offsets", model.column_offsets))
 
 
 def _labels(labels: Any, side: str, size: int, classes: int) -> np.ndarray | None:
@@ -61,7 +61,7 @@ def _labels(labels: Any, side: str, size: int, classes: int) -> np.ndarray | Non
     return values.astype(np.int64)
 
 
-def settings_of(model: CoLBM, shape: tuple[int, int]) -> Settings:
+def settings_of(model: CoLBM, shape: tuple[int, int]) -> SearchSettings:
     n, m = shape
     g, d = whole_number("g", model.g, 1), whole_number("d", model.d, 1)
     if g > n:
@@ -77,7 +77,7 @@ def settings_of(model: CoLBM, shape: tuple[int, int]) -> Settings:
         raise InputError(
             f'init must be "structured", "random" or (row_labels, column_labels), not {init!r:.60}.'
         )
-    return Settings(
+    return SearchSettings(
         g=g,
         d=d,
         init=init,
@@ -89,7 +89,7 @@ def settings_of(model: CoLBM, shape: tuple[int, int]) -> Settings:
     )
 
 
-def refit_settings(model: CoLBM, shape: tuple[int, int]) -> Settings:
+def refit_settings(model: CoLBM, shape: tuple[int, int]) -> SearchSettings:
     """The model's procedure for other data. Its starting labels are left out: they may carry the answer."""
     given_labels = not isinstance(model.init, str)
     return settings_of(clone(model).set_params(init="structured") if given_labels else model, shape)

@@ -11,13 +11,13 @@ from sklearn.utils.validation import check_is_fitted
 from ..data.arrays import as_bits, as_covariates
 from ..data.bitmatrix import BitMatrix
 from ..data.dataset import Dataset
-from ..data.report import some
+from ..data.notes import first_few
 from ..errors import InputError
 from ..kernels import bem
-from ..kernels.state import Problem, State
+from ..kernels.state import FixedArrays, State
+from .climbing.prepared import design_of, fixed_arrays
+from .climbing.run import half_step, new_state
 from .options import as_dataset
-from .run import half_step, new_state
-from .task import design_of, problem_of
 
 if TYPE_CHECKING:
     from .estimator import CoLBM
@@ -61,8 +61,9 @@ def require_fitted_to(model: CoLBM, data: Dataset) -> None:
             fitted == given or _are_positions(fitted) or _are_positions(given)
         ):
             raise InputError(
-                f"The model was fitted to other {noun} ({len(fitted)}: {some(fitted)}) than this data has "
-                f"({len(given)}: {some(given)}). Pass the data that it was fitted to, or fit it again."
+                f"The model was fitted to other {noun} ({len(fitted)}: {first_few(fitted)}) "
+                "than this data has "
+                f"({len(given)}: {first_few(given)}). Pass the data that it was fitted to, or fit it again."
             )
 
 
@@ -81,7 +82,9 @@ def _places(fitted: list[str], given: list[str] | None, count: int, noun: str) -
         )
     if given is not None and not (_are_positions(fitted) or _are_positions(given)):
         absent = sorted(set(fitted) - set(given))
-        raise InputError(f"The new rows lack the {noun} {some(absent)}. Rename them, or pass a plain array.")
+        raise InputError(
+            f"The new rows lack the {noun} {first_few(absent)}. Rename them, or pass a plain array."
+        )
     return np.arange(count)
 
 
@@ -104,7 +107,7 @@ def _new_rows(model: CoLBM, X: Any, y: Any) -> tuple[BitMatrix, np.ndarray]:
         pairs = zip(model.column_ids_, model.counted_alleles_, (alleles[at] for at in places), strict=True)
         if flipped := [name for name, before, now in pairs if before and now and before != now]:
             raise InputError(
-                f"The new rows count another allele at {some(flipped)}. Load both sets with "
+                f"The new rows count another allele at {first_few(flipped)}. Load both sets with "
                 'counted_allele="alt", or load them as one.'
             )
     if not np.array_equal(places, np.arange(bits.shape[1])):
@@ -124,7 +127,7 @@ def _by_label(index: pd.Index, y: Any) -> Any:
 
 def loaded_state(
     model: CoLBM, bits: BitMatrix, y: np.ndarray, t: np.ndarray
-) -> tuple[Problem, State, np.ndarray]:
+) -> tuple[FixedArrays, State, np.ndarray]:
     """The kernels' view of a fitted model on these rows, and the matrix that takes its β to `coef_`."""
     shares, means = model.row_proportions_, model.means_
     centre = shares @ means
@@ -133,23 +136,23 @@ def loaded_state(
     beta[..., 0] += beta[..., 1:] @ centre
     beta[..., 1:] *= scale
     design = design_of((y - centre) / scale)
-    problem = problem_of(
+    fixed = fixed_arrays(
         bits, design, model.column_offsets_, model.covariate_weight_, np.ones(len(scale)), 0.0
     )
-    state = new_state(problem, t, model.column_probabilities_.T, beta)
+    state = new_state(fixed, t, model.column_probabilities_.T, beta)
     state.pi[:] = shares
     for k, covariance in enumerate(model.covariances_):
         root = np.linalg.cholesky(covariance / np.outer(scale, scale))
         scores = np.linalg.solve(root, ((y - means[k]) / scale).T)
         state.log_density[k] = -0.5 * (scores**2).sum(axis=0) - np.log(np.diag(root)).sum()
-    half_step(problem, state, bem.LOAD)
+    half_step(fixed, state, bem.LOAD)
     to_own_units = np.diag(np.append(1, 1 / scale))
     to_own_units[0, 1:] = -centre / scale
-    return problem, state, to_own_units
+    return fixed, state, to_own_units
 
 
 def group_probabilities(model: CoLBM, X: Any, y: Any) -> np.ndarray:
     bits, values = _new_rows(model, X, y)
-    problem, state, _ = loaded_state(model, bits, values, np.zeros((len(model.means_), bits.shape[0])))
-    half_step(problem, state, bem.ROW_E)
+    fixed, state, _ = loaded_state(model, bits, values, np.zeros((len(model.means_), bits.shape[0])))
+    half_step(fixed, state, bem.ROW_E)
     return state.t.T.copy()

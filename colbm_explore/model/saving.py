@@ -16,9 +16,9 @@ import numpy as np
 from .. import __version__
 from ..data.limits import require_memory
 from ..errors import InputError
+from ..writing import write_whole
 from .estimator import CoLBM
 from .options import settings_of
-from .writing import write_whole
 
 _FORMAT = "colbm-explore model"
 _VERSION = 1

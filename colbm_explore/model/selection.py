@@ -14,10 +14,10 @@ from tqdm.auto import tqdm
 
 from ..data.dataset import Dataset
 from ..errors import EdgeOfGridWarning, InputError, whole_number
+from ..jobs import StopCheck, Stopped, Workers
 from .estimator import CoLBM
-from .grid import Cell, fill
-from .jobs import StopCheck, Stopped, Workers
-from .options import as_dataset, seed_of, settings_of, task_of
+from .options import as_dataset, prepare, seed_of, settings_of
+from .search.grid import Cell, fill
 
 Sizes = int | Iterable[int] | None
 
@@ -102,13 +102,13 @@ def iter_select(
     settings = {
         cell: settings_of(CoLBM(*cell, **options), data.shape) for cell in product(*_grid(data, g, d))
     }
-    task = task_of(CoLBM(**options), data)
-    workers = Workers(task, n_jobs, should_stop)
+    prepared = prepare(CoLBM(**options), data)
+    workers = Workers(prepared, n_jobs, should_stop)
 
     def models() -> Iterator[CoLBM]:
         with suppress(Stopped):
             for run in fill(workers, settings):
-                yield CoLBM(*run.shape, **options)._adopt(data, task, run)
+                yield CoLBM(*run.shape, **options)._adopt(data, prepared, run)
 
     return models()
 

@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ..analysis.curves import covariate_position, fitted_curves, observed_rates
 from ..data.dataset import Dataset
-from ..data.report import counted, some
+from ..data.notes import counted, first_few
 from ..errors import InputError
 from ..model.estimator import CoLBM
 from ..model.prediction import require_fitted_to
@@ -99,7 +99,9 @@ def response(
     if (cluster is None) == (column is None):
         raise InputError("Give either cluster= or column=. cx.plots.responses draws every cluster.")
     if column is not None and column not in data.column_ids:
-        raise InputError(f"There is no column {column!r}. The IDs are text, such as {some(data.column_ids)}.")
+        raise InputError(
+            f"There is no column {column!r}. The IDs are text, such as {first_few(data.column_ids)}."
+        )
     _require_clusters(model, [] if cluster is None else [cluster])
     name = _axis_name(data, covariate)
     ax = style.panel(ax, 5.5, 3.8)

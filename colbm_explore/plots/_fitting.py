@@ -9,7 +9,7 @@ from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator, NullLocator
 from sklearn.utils.validation import check_is_fitted
 
-from ..data.report import counted
+from ..data.notes import counted
 from ..errors import InputError
 from ..model.estimator import CoLBM
 from ..model.selection import Selection

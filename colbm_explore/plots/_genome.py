@@ -9,8 +9,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ..data.dataset import Dataset
-from ..data.places import placed_columns
-from ..data.report import counted, some
+from ..data.genome import placed_columns
+from ..data.notes import counted, first_few
 from ..errors import InputError
 from ..palette import BOUNDARY_COLOR, CLUSTER_COLORS
 from . import _style as style
@@ -29,7 +29,7 @@ def manhattan(
     numeric = [name for name in table.select_dtypes("number") if table[name].notna().any()]
     score = score or ("evidence" if "evidence" in table else "p_quantitative")
     if score not in numeric:
-        raise InputError(f"table has no values of {score!r}. Choose score= from {some(numeric, 12)}.")
+        raise InputError(f"table has no values of {score!r}. Choose score= from {first_few(numeric, 12)}.")
     places = placed_columns(data)
     if places.empty:
         raise InputError(

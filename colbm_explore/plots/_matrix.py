@@ -14,7 +14,7 @@ from matplotlib.transforms import ScaledTranslation, Transform
 from ..analysis.curves import covariate_position
 from ..data.bitmatrix import even_edges
 from ..data.dataset import Dataset
-from ..data.report import counted
+from ..data.notes import counted
 from ..model.estimator import CoLBM
 from ..model.prediction import require_fitted_to
 from ..palette import BOUNDARY_COLOR, COVARIATE_COLORS, MISSING_COLOR, ONE_COLOR, ZERO_COLOR

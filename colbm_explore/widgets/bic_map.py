@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from ..model.estimator import CoLBM
-from ..model.grid import Cell
+from ..model.search.grid import Cell
 from ..model.selection import iter_select
 from .fits import Recipe, model_size
 from .fitter import Fitter

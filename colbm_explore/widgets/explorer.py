@@ -16,9 +16,9 @@ import numpy as np
 import traitlets
 
 from ..data.dataset import Dataset
-from ..data.report import some
-from ..data.request import require_choice
+from ..data.notes import first_few
 from ..errors import InputError, real_number, whole_number
+from ..io.request import require_choice
 from ..model.estimator import CoLBM
 from ..model.options import as_dataset, seed_of, settings_of
 from . import assets, exports
@@ -211,7 +211,9 @@ class Explorer(anywidget.AnyWidget):
         noun, names, data = proposal.trait.name[len("selected_") : -1], _texts(proposal.value), self.data
         known = positions(data, noun) if data and names else {}
         if unknown := [name for name in names if name not in known]:
-            raise InputError(f"There is no {noun} {some(unknown)}. Select by the IDs in data.{noun}_ids.")
+            raise InputError(
+                f"There is no {noun} {first_few(unknown)}. Select by the IDs in data.{noun}_ids."
+            )
         return names
 
     @traitlets.observe("g", "d", "covariate_weight", "column_offsets", "covariates")
@@ -316,7 +318,8 @@ def _checked(options: dict[str, Any]) -> tuple[tuple[str, Any], ...]:
     """The options as plain values, with a fixed seed, so that every fit can be written down as code."""
     if unknown := [name for name in options if name not in _FIT_OPTIONS]:
         raise InputError(
-            f"{some(unknown)} is not an option of the explorer. Choose from {some(_FIT_OPTIONS, 9)}."
+            f"{first_few(unknown)} is not an option of the explorer. "
+            f"Choose from {first_few(_FIT_OPTIONS, 9)}."
         )
     if not isinstance(options.get("init", ""), str):
         raise InputError('Starting labels suit one g and d only. Give init="structured" or "random".')

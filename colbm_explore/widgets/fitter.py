@@ -12,7 +12,7 @@ import numpy as np
 from numba.core import event
 
 from ..model.estimator import CoLBM
-from ..model.steps import Step
+from ..model.search.steps import Step
 from .fits import Fit, FitCache, Recipe
 from .lanes import ErrorHandler, Lane
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..data.report import counted
+from ..data.notes import counted
 from .fits import Fit, Recipe
 from .pictures import Layout
 from .trace import Moment, Pair

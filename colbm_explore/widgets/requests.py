@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..data.examples import example
 from ..data.simulation import simulate
 from ..errors import InputError, whole_number
+from ..io.examples import example
 from . import details, exports, hits, summaries
 from .fits import Fit
 from .lanes import Lane

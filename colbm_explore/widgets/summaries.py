@@ -11,7 +11,7 @@ import pandas as pd
 from .. import palette
 from ..analysis.scores import FREQUENCY_BINS_R2
 from ..data.dataset import Dataset
-from ..data.places import placed_columns
+from ..data.genome import placed_columns
 from ..data.simulation import Truth
 from .fits import Fit
 from .wire import Payload

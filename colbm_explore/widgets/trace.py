@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from ..analysis.statistics import overlaps
-from ..model.steps import Step
+from ..model.search.steps import Step
 
 Pair = tuple[np.ndarray, np.ndarray]
 _SHORT_OF_WHOLE = {"row E": 0.75, "row M": 0.5, "column E": 0.25}  # of an iteration

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from ..data.dataset import Dataset
-from ..data.loading import load
 from ..errors import InputError
+from ..io.loading import load
 
 LIMIT_BYTES = 200_000_000
 _MOST_FILES = 8

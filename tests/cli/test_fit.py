@@ -12,8 +12,9 @@ import pytest
 import colbm_explore as cx
 from colbm_explore import cli
 from colbm_explore.analysis import association
-from colbm_explore.commands import reading, report
+from colbm_explore.commands import reading
 from colbm_explore.commands.console import in_flags
+from colbm_explore.report import page as report
 
 FIT = "fit geno.csv traits.csv --covariate height"
 OUT = Path("colbm-results")

@@ -8,7 +8,7 @@ from matplotlib import pyplot
 from matplotlib.image import imread
 
 import colbm_explore as cx
-from colbm_explore.commands import report
+from colbm_explore.report import page as report
 
 
 class Page(HTMLParser):

@@ -8,8 +8,8 @@ from sklearn.linear_model import LogisticRegression
 
 import colbm_explore as cx
 from colbm_explore.kernels import bem
-from colbm_explore.model.run import half_step, new_state
-from colbm_explore.model.task import Task
+from colbm_explore.model.climbing.prepared import PreparedData
+from colbm_explore.model.climbing.run import half_step, new_state
 
 from . import plain
 
@@ -31,17 +31,17 @@ def assert_close(actual, expected, tolerance=1e-8):
 
 
 def check_updates(data, x, y, weight, offsets, tolerance):
-    task, rng = Task(data.bits, data.y, weight, offsets), np.random.default_rng(0)
+    prepared, rng = PreparedData(data.bits, data.y, weight, offsets), np.random.default_rng(0)
     z = (y - y.mean(axis=0)) / y.std(axis=0)
     t, r = rng.dirichlet(np.ones(2), len(x)), rng.dirichlet(np.ones(3), x.shape[1])
-    state = new_state(task.problem, t.T, r.T, None)
-    half_step(task.problem, state, bem.START)
+    state = new_state(prepared.fixed, t.T, r.T, None)
+    half_step(prepared.fixed, state, bem.START)
     theta = plain.Parameters(
         t.mean(axis=0),
         r.mean(axis=0),
         *plain.moments(z, t),
-        plain.best_beta(x, z, t, r, task.offsets),
-        task.offsets,
+        plain.best_beta(x, z, t, r, prepared.offsets),
+        prepared.offsets,
     )
     for turn in range(12):
         phase = turn % 4
@@ -52,8 +52,8 @@ def check_updates(data, x, y, weight, offsets, tolerance):
         else:
             theta.pi, theta.rho = t.mean(axis=0), r.mean(axis=0)
             theta.means, theta.covariances = plain.moments(z, t)
-            theta.beta = plain.best_beta(x, z, t, r, task.offsets)
-        objective = half_step(task.problem, state, phase)
+            theta.beta = plain.best_beta(x, z, t, r, prepared.offsets)
+        objective = half_step(prepared.fixed, state, phase)
         ours = state.t.T, state.r.T, state.pi, state.rho, state.means, state.covariances, state.beta
         theirs = t, r, theta.pi, theta.rho, theta.means, theta.covariances, theta.beta
         for actual, expected in zip(ours, theirs, strict=True):

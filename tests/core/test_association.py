@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import colbm_explore as cx
-from colbm_explore.model.jobs import job_seeds
+from colbm_explore.jobs import job_seeds
 
 from . import plain
 

@@ -56,7 +56,7 @@ def test_processes(model):
 def test_dask(model, client):
     with distributed.get_task_stream(client) as stream:
         check_everything(model, backend="dask")
-    assert len({task["worker"] for task in stream.data}) == 2
+    assert len({prepared["worker"] for prepared in stream.data}) == 2
 
 
 def test_the_matrix_goes_to_each_worker_once(client):
@@ -70,7 +70,7 @@ def test_the_matrix_goes_to_each_worker_once(client):
     before = received()
     with joblib.parallel_config(backend="dask"), distributed.get_task_stream(client) as stream:
         cx.associate(model, data, 20, progress=False)
-    assert sum("loads" in str(task["key"]) for task in stream.data) == 1
+    assert sum("loads" in str(prepared["key"]) for prepared in stream.data) == 1
     assert received() - before < 2 * 2000 * 2000 / 8
 
 
@@ -80,7 +80,9 @@ def test_a_killed_worker_changes_nothing(model, client):
     def kill(done, total):
         if done == 3:  # the worker that unpacked the matrix
             address = next(
-                task["worker"] for task in client.get_task_stream()[::-1] if "loads" in str(task["key"])
+                prepared["worker"]
+                for prepared in client.get_task_stream()[::-1]
+                if "loads" in str(prepared["key"])
             )
             os.kill(pids.pop(address), signal.SIGKILL)
 

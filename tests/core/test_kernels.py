@@ -9,7 +9,7 @@ from scipy.special import expit
 from colbm_explore.data.bitmatrix import pack
 from colbm_explore.kernels.logistic import logistic_terms
 from colbm_explore.kernels.products import multiply
-from colbm_explore.model.offsets import interpolation
+from colbm_explore.model.climbing.offsets import interpolation
 
 
 @given(

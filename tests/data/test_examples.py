@@ -9,7 +9,7 @@ import pooch
 import pytest
 
 import colbm_explore as cx
-from colbm_explore.data import examples
+from colbm_explore.io import examples
 
 from .writers import Panel, cells, gzipped, saved, vcf
 

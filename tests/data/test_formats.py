@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import colbm_explore as cx
-from colbm_explore.data import coding
-from colbm_explore.data.readers import grid, tables
+from colbm_explore.io import coding
+from colbm_explore.io.readers import grid, tables
 
 from .writers import WITH_REFERENCE, WRITERS, Panel, bed, cells, number, saved, text
 

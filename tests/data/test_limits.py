@@ -7,8 +7,9 @@ import scipy.sparse
 import tqdm.auto
 
 import colbm_explore as cx
-from colbm_explore.data import coding, limits, request
-from colbm_explore.data.readers import grid, tables
+from colbm_explore.data import limits
+from colbm_explore.io import coding, request
+from colbm_explore.io.readers import grid, tables
 
 from .writers import WRITERS, Panel, text
 

@@ -1,0 +1,107 @@
+"""Datasets to try the package on."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+from ..data.dataset import Dataset
+from ..errors import InputError
+from .loading import load
+from .request import require_choice
+
+_FOLDER_VARIABLE = "COLBM_EXPLORE_DATA"
+_SORGHUM_URL = (
+    "https://raw.githubusercontent.com/jschnable/PANICLE/da717f977f6e1b262e1cd1a53188190f70fee3d9/examples/"
+)
+_SORGHUM_SHA256 = {
+    "example_genotypes.vcf.gz": "633b676c119dc6c06e1d619912c8634dedf01cb171f1a726b895dbd2de6d1767",
+    "example_phenotypes.csv": "15a11d2023629210db0311c14b7e4d9a6812f9fa8e968f746027d697019fd172",
+}
+
+
+def example(name: str = "permeability") -> Dataset:
+    """Load an example. Its `report` gives its origin and licence.
+
+    Parameters
+    ----------
+    name : str
+        "permeability": 165 compounds × 1,107 chemical fingerprints, with log permeability.
+        "malaria_like": simulated, 885 × 45, with one risk score.
+        "sorghum": 726 lines × 6,533 SNPs, with plant height. Its two files (1 MB) are downloaded once, or
+        are taken from the folder that the environment variable COLBM_EXPLORE_DATA names.
+    """
+    require_choice("name", name, tuple(_EXAMPLES))
+    data = _EXAMPLES[name]()
+    data.source = f'cx.example("{name}")'
+    return data
+
+
+def _permeability() -> Dataset:
+    path = Path(__file__).parent / "embedded" / "permeability_qsar.csv.gz"
+    data = load(path, covariates="permeability", transform="log")
+    data.name = "permeability"
+    data._notes = [
+        "Chemical fingerprints of compounds, from Kuhn and Johnson, Applied Predictive Modeling (2013), "
+        "by way of the R package modeldata (MIT licence, © modeldata authors)."
+    ]
+    return data
+
+
+def _malaria_like() -> Dataset:
+    from ..data.simulation import malaria_like
+
+    return malaria_like()[0]
+
+
+def _sorghum() -> Dataset:
+    folder = os.environ.get(_FOLDER_VARIABLE)
+    genotypes, traits = (_find(Path(folder), name) if folder else _download(name) for name in _SORGHUM_SHA256)
+    data = load(genotypes, traits, "PlantHeight")
+    data.name = "sorghum"
+    data._notes.append(
+        "From Mangal et al. 2025, by way of github.com/jschnable/PANICLE (MIT licence), "
+        "where the SNPs were enriched for association with height."
+    )
+    return data
+
+
+def _find(folder: Path, name: str) -> Path:
+    from pooch import file_hash
+
+    for path in (folder.expanduser() / name, folder.expanduser() / "sorghum" / name):
+        if path.is_file():
+            if file_hash(str(path)) != _SORGHUM_SHA256[name]:
+                raise InputError(f"{path} fails its checksum. Copy it again from {_SORGHUM_URL}{name}")
+            return path
+    raise InputError(
+        f"{_FOLDER_VARIABLE} names {folder}, which does not hold {name}. Put it there, "
+        "or unset the variable to have it downloaded."
+    )
+
+
+def _download(name: str) -> Path:
+    import pooch
+
+    cache = pooch.os_cache("colbm-explore")
+    try:
+        return Path(pooch.retrieve(_SORGHUM_URL + name, _SORGHUM_SHA256[name], name, cache))
+    except ValueError as error:
+        cause = "What arrived fails its checksum."
+        failure: Exception = error
+    except OSError as error:
+        # Network errors are OSErrors too, but only the file system's have a file name.
+        cause = (
+            f"{cache} is not writable."
+            if error.filename
+            else "You seem to be offline, or the server is down."
+        )
+        failure = error
+    raise InputError(
+        f"The sorghum example could not be downloaded. {cause} Try again, or copy "
+        f"{' and '.join(_SORGHUM_SHA256)} from {_SORGHUM_URL} into a folder and name it in the "
+        f"environment variable {_FOLDER_VARIABLE}."
+    ) from failure
+
+
+_EXAMPLES = {"permeability": _permeability, "malaria_like": _malaria_like, "sorghum": _sorghum}

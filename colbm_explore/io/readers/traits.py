@@ -1,0 +1,214 @@
+"""Find the IDs and the traits among the fields of a table."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from functools import partial
+from string import ascii_letters
+
+from ...data.notes import counted, first_few
+from ...errors import InputError
+from ..keys import match_by_chance
+from ..request import Request
+from ..samples import Samples, Trait, any_number, as_number, find_name
+from . import names
+from .cells import is_value
+from .tables import Table
+
+_MOST_ID_COLUMNS = 30
+
+
+def traits_of(table: Table, request: Request, matrix: Samples) -> Samples:
+    """The samples of a table that holds only IDs and traits."""
+    if not table.has_header:
+        table.names = _plink_names(table, matrix)
+        request.notes.append(f"{table.where} has no header, so its columns are {first_few(table.names, 6)}.")
+    elif has_covariates(table.texts(0), request) and not has_covariates(table.names, request):
+        table = table.turned(0, list(range(1, len(table.names))))
+    fields = range(len(table.names))
+    ids = id_fields(table, fields, request)
+    is_settled = request.id_column is False or find_name(str(request.id_column), table.names)
+    if table.records is None and not is_settled and _named(table, "iid") is None:
+        ids += [at for at in _fields_like(table, matrix, request) if at not in ids]
+    return samples_of(table, ids, fields, request)
+
+
+def _fields_like(table: Table, matrix: Samples, request: Request) -> Iterator[int]:
+    """The fields that have the name of the matrix's ID column, or hold its IDs."""
+    known = {name for ids in matrix.ids.values() for name in ids}
+    for at, name in enumerate(table.names[:_MOST_ID_COLUMNS]):
+        if name and not find_name(name, request.covariates):
+            held = set(table.texts(at))
+            holds_ids = len(held & known) > len(held) / 2
+            if find_name(name, matrix.ids) or (holds_ids and not match_by_chance(held & known, table.size)):
+                yield at
+
+
+def has_covariates(labels: list[str], request: Request) -> bool:
+    return any(find_name(name, labels) for name in request.covariates)
+
+
+def phenotype_names(count: int) -> list[str]:
+    return ["phenotype", *(f"phenotype{number}" for number in range(2, count + 1))][:count]
+
+
+def _plink_names(table: Table, matrix: Samples) -> list[str]:
+    """Names for a table without a header: one ID or PLINK's two, and then phenotypes."""
+    ids = ["ID"]
+    if len(table.names) > 2:
+        first, second = table.texts(0), table.texts(1)
+        known = next(iter(matrix.ids.values()), [])
+        has_pairs = set(zip(matrix.families or [], known, strict=False)) & set(
+            zip(first, second, strict=True)
+        )
+        if has_pairs or first == second or len(set(known) & set(second)) > len(set(known) & set(first)):
+            ids = ["FID", "IID"]
+    return ids + phenotype_names(len(table.names) - len(ids))
+
+
+def _named(table: Table, name: str) -> int | None:
+    return next(
+        (at for at, other in enumerate(table.names[:_MOST_ID_COLUMNS]) if names.plain(other) == name), None
+    )
+
+
+def _starts_with_families(table: Table) -> bool:
+    """Whether the first two fields are PLINK's pair of IDs under other names, and both are needed."""
+    if len(table.names) < 3 or not names.is_family(table.names[0]) or not names.is_id(table.names[1]):
+        return False
+    families, people = table.texts(0), table.texts(1)
+    return len(set(people)) < table.size == len(set(zip(families, people, strict=True)))
+
+
+def id_fields(table: Table, others: Iterable[int], request: Request) -> list[int]:
+    """The fields that could be the ID, by likelihood: the first, those named so, and text in `others`."""
+    if table.records is not None or request.id_column is False:
+        return []
+    if request.id_column is not None and (name := find_name(str(request.id_column), table.names)) is not None:
+        return [table.names.index(name)]
+    if (person := _named(table, "iid")) is not None:
+        return [person]
+    if _starts_with_families(table):
+        return [1]
+    declared = {
+        find_name(name, table.names) for name in [*request.covariates, *(request.trait_columns or [])]
+    }
+    first = next((at for at, name in enumerate(table.names) if name or any(table.texts(at))), 0)
+    named = [at for at, name in enumerate(table.names) if names.is_id(name)][:_MOST_ID_COLUMNS]
+    # Row numbers would join by position, so they serve only where there is nothing else.
+    numbering = [first] if counts_rows(table, first) else []
+    first = min(first + len(numbering), len(table.names) - 1)
+    ranks = {
+        at: _rank(table.names[at], table.texts(at), at == first, bool(numbering), request)
+        for at in {first, *named, *list(others)[:_MOST_ID_COLUMNS]} - set(numbering)
+        if table.names[at] not in declared
+    }
+    if table.has_header and not numbering and not table.names[first]:
+        ranks[first] = 2  # row names
+    return [at for _, at in sorted((rank, at) for at, rank in ranks.items() if rank)] or numbering
+
+
+def _rank(name: str, texts: list[str], is_first: bool, is_numbered: bool, request: Request) -> int:
+    """How likely a field is the ID: 1 the most, 0 not at all. IDs that repeat still count, to be refused."""
+    present = list(filter(None, texts))
+    distinct = set(present)
+    if not present:
+        return 0
+    share, is_text = len(distinct) / len(present), _are_names(distinct)
+    if names.plain(name) == "id":
+        return 1
+    if names.is_id(name):
+        if share == 1:
+            return 2
+        return 3 * (share > 0.5 or names.is_surely_id(name) or (is_first and not is_numbered and is_text))
+    if names.is_trait(name):
+        return 3 * (is_first and is_text and share == 1)
+    # Single letters can be calls, but a marker does not have a new one in every row.
+    is_lettered = share == 1 and distinct <= set(ascii_letters) and not distinct <= set("ACGTNF")
+    if is_first and (is_lettered or not all(map(is_value, distinct))):
+        return 2 * (share > (0.9 if is_numbered else 0.5))
+    if is_first and not is_numbered:
+        # Among counts, a first column of numbers is a species unless it looks like nothing but an ID.
+        is_count = request.coding == "presence" and present != sorted(
+            present, key=lambda text: (len(text), text)
+        )
+        return 3 * (share >= 0.9 and _are_serials(distinct) and not (is_count and min(map(len, present)) < 4))
+    return 3 * (is_text and len(distinct) == len(texts))
+
+
+def _are_names(texts: set[str]) -> bool:
+    return sum(map(is_value, texts)) < len(texts) / 2
+
+
+def _are_serials(texts: set[str]) -> bool:
+    """Whether numbers are written as IDs are (00417, 2E5, 2.04E+11), and not as measurements or calls."""
+    is_serial = re.compile(r"[0-9]+(E[0-9]+)?|[0-9.,]+E\+[0-9]+", re.IGNORECASE).fullmatch
+    return all(map(is_serial, texts)) and not texts <= {"0", "1", "2"}
+
+
+def counts_rows(table: Table, at: int) -> bool:
+    """Whether a field holds the row numbers of R or pandas, perhaps with the gaps that a subset leaves."""
+    if not (table.has_header and names.is_row_number(table.names[at])):
+        return False
+    texts = table.texts(at)
+    if len(set(texts)) < len(texts) or not all(map(re.compile(r"0|[1-9][0-9]{0,9}").fullmatch, texts)):
+        return False
+    return max(map(int, texts)) <= 5 * len(texts) and (len(texts) > 2 or not table.names[at])
+
+
+def samples_of(table: Table, ids: list[int], traits: Iterable[int], request: Request) -> Samples:
+    """Gather the IDs and traits. An ID field is a trait too, until the join has chosen among them."""
+    samples = Samples(table.where, table.size, {table.names[at]: table.texts(at) for at in ids})
+    if table.records is not None:
+        samples.ids = {"": table.record_names} if table.has_header else {}
+    family = _named(table, "fid")
+    is_plink = len(ids) == 1 and names.plain(table.names[ids[0]]) == "iid"
+    if is_plink and family is not None and names.plain(str(request.id_column)) != "iid":
+        samples.families = table.texts(family)
+    elif ids[:1] == [1] and request.id_column is None and _starts_with_families(table):
+        samples.families = table.texts(0)
+    is_tassel = any(text.casefold() in ("<trait>", "<phenotype>") for text in [table.names[0], *table.titles])
+    codes = [*request.missing_values, *(["-9"] if is_plink else []), *(["-999"] if is_tassel else [])]
+
+    for at in traits:
+        name = table.names[at]
+        if not name or (is_plink and at in (family, ids[0])) or (not at and counts_rows(table, at)):
+            continue
+        if name in samples.traits:
+            if find_name(name, request.covariates):
+                raise InputError(f"{table.where} has two columns named {name!r}. Rename or remove one.")
+            name = f"{name}#{at + 1}"
+        samples.traits[name] = Trait(table.texts(at), partial(table.place, at), codes, request.decimal)
+        if is_plink and names.plain(name).startswith("pheno"):
+            _mark_unknown_status(name, samples.traits[name], request)
+    decimal = _likely_decimal(table, samples.traits.values())
+    for trait in samples.traits.values():
+        trait.likely_decimal = decimal
+    return samples
+
+
+def _mark_unknown_status(name: str, trait: Trait, request: Request) -> None:
+    """PLINK writes 1 for a control, 2 for a case and 0 for unknown. With only 0 and 1, both are values."""
+    numbers = list(map(any_number, trait.texts))
+    seen = set(numbers) - {None, -9}
+    if 0 in seen and seen <= {0, 1, 2} and seen != {0, 1}:
+        trait.missing_values = [*trait.missing_values, "0"]
+        if find_name(name, request.covariates):
+            unknown = counted(numbers.count(0), "row")
+            request.notes.append(f"{name!r} is PLINK's case/control status, so 0 ({unknown}) is missing.")
+
+
+def _likely_decimal(table: Table, traits: Iterable[Trait]) -> str | None:
+    """The decimal mark of the numbers that can be read only one way; else see `Trait.likely_decimal`."""
+    marks = set()
+    for trait in traits:
+        for text in trait.texts[:200]:
+            readable = [mark for mark in ".," if as_number(text, mark) is not None]
+            marks.update(readable if len(readable) == 1 else [])
+    if len(marks) == 1 and table.separator:
+        return marks.pop()
+    has_comma = any("," in text for trait in traits for text in trait.texts[:200])
+    if table.separator != ";" or marks:
+        return None
+    return "," if has_comma else ";"

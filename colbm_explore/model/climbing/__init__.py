@@ -1,0 +1,1 @@
+"""One climb of block EM: what it is given, its state, and how it is scored."""

@@ -1,0 +1,26 @@
+"""The free energy without the ridge, and BIC."""
+
+import math
+
+from ...kernels.blocks import RIDGE
+from .prepared import PreparedData
+from .run import Run
+
+
+def free_energy(prepared: PreparedData, run: Run, covariate_weight: float) -> float:
+    """F at the run's labels and parameters, for any weight, in y's own units."""
+    state = run.state
+    log_density = float((state.t * state.log_density).sum()) - prepared.log_scale
+    ridge = RIDGE / 2 * float((state.beta**2).sum())
+    return run.free_energy + ridge + (covariate_weight - prepared.covariate_weight) * log_density
+
+
+def bic(prepared: PreparedData, run: Run) -> float:
+    """Lower is better. It always uses F at weight 1, the only one that bounds a likelihood."""
+    (n, m), (g, d), p = prepared.bits.shape, run.shape, prepared.y.shape[1]
+    per_row = g - 1 + g * (p + p * (p + 1) / 2)
+    penalty = per_row * math.log(n) + (d - 1) * math.log(m) + g * d * (p + 1) * math.log(n * m)
+    if prepared.column_offsets:
+        # Each offset is learned from n cells; their common level is already counted in the intercepts.
+        penalty += (m - 1) * math.log(n)
+    return -2 * free_energy(prepared, run, 1) + penalty

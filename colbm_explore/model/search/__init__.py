@@ -1,0 +1,1 @@
+"""Finding a good optimum: starts, moves and the grid over g and d."""

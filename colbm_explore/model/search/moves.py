@@ -1,0 +1,137 @@
+"""Split and merge moves: the ways out of a local optimum, and from one (g, d) to the next."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from ...data.bitmatrix import Axis
+from ...data.sums import Sums
+from ...kernels.geometry import bisect_classes, likeliest
+from ..climbing.offsets import smoothed_frequencies
+from ..climbing.prepared import PreparedData
+from ..climbing.run import Run
+
+# Both estimates ignore the refit, so a move is tried unless its cost far exceeds its gain.
+# New groups gain more from it than new clusters do, since the columns regroup around them.
+_OPTIMISM = {"rows": 10.0, "columns": 3.0}
+_SLACK = 5.0
+
+
+class Side:
+    """The groups or the clusters of a run that has iterated, with what splits and merges promise."""
+
+    def __init__(self, prepared: PreparedData, run: Run, lines: Axis) -> None:
+        self.prepared, self.run, self.lines = prepared, run, lines
+        state = run.state
+        self.axis = int(lines == "columns")
+        self.probabilities, self.logits = (
+            (state.r, state.column_logits) if self.axis else (state.t, state.row_logits)
+        )
+        self.classes = len(self.probabilities)
+        self.labels = likeliest(self.logits)
+
+    @cached_property
+    def merge_costs(self) -> np.ndarray:
+        """What the objective loses if a class hands its members to their next best, before any refit."""
+        items = np.arange(len(self.labels))
+        gaps = self.logits - self.logits[self.labels, items]
+        gaps[self.labels, items] = -np.inf
+        runner_up = gaps.max(axis=0)
+        others = runner_up + np.log(np.exp(np.maximum(gaps - runner_up, -50)).sum(axis=0))
+        losses = -np.log1p(-np.minimum(self.probabilities, 0.5))
+        losses[self.labels, items] = np.logaddexp(0, -others)
+        freed = np.log(np.maximum(1 - self.probabilities.mean(axis=1), 1e-300))
+        return losses.sum(axis=1) + len(items) * freed
+
+    @cached_property
+    def splits(self) -> tuple[np.ndarray, np.ndarray]:
+        """One half of each class, and about what the likelihood gains when the halves part."""
+        points, weights = self._column_points() if self.axis else self._row_points()
+        upper, gains = np.zeros(len(self.labels), bool), np.zeros(self.classes)
+        bisect_classes(np.ascontiguousarray(points), weights, self.labels, upper, gains)
+        return upper, gains
+
+    def _column_points(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each column's sums, scaled to have unit noise in its own cluster."""
+        state, prepared = self.run.state, self.prepared
+        g, _, size = state.beta.shape
+        frequencies = smoothed_frequencies(prepared.bits)
+        sums, weights = state.column_sums, np.ones(len(frequencies))
+        if prepared.bits.has_missing:
+            sums = sums + frequencies * Sums(prepared.bits, "columns").over_missing(state.column_sums_seen)
+        if prepared.column_offsets:
+            weights = frequencies * (1 - frequencies)
+            sums = (sums - frequencies * state.column_sums_seen.sum(axis=1)[:, None]) / weights
+        masses = np.maximum((state.r * weights).sum(axis=1), 1e-9)
+        # The added unit keeps a block of only zeros or ones from magnifying a single stray cell.
+        noise = (state.information + np.eye(size)) / masses[:, None, None]
+        whitening = np.linalg.inv(np.linalg.cholesky(noise))[:, self.labels]
+        points = np.einsum("kjab,kbj->kaj", whitening, sums.reshape(g, size, -1))
+        return points.reshape(g * size, -1), weights
+
+    def _row_points(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each row's Pearson residuals in its own group, their products with y, and y."""
+        state, prepared = self.run.state, self.prepared
+        n = len(self.labels)
+        at = np.arange(n) if len(prepared.design) > 1 else np.zeros(n, int)
+        sigmoid = state.sigmoid[self.labels, :, :, at].transpose(1, 2, 0)
+        expected = state.trials * sigmoid
+        variance = np.maximum((expected * (1 - sigmoid)).sum(axis=1), 0) + 0.05
+        residuals = (state.successes - expected.sum(axis=1)) / np.sqrt(variance)
+        spreads = np.sqrt(np.einsum("kaa->ka", state.covariances))
+        covariates = (prepared.design[1:] - state.means[self.labels].T) / spreads[self.labels].T
+        slopes = 0.5 * (covariates[:, None] * residuals).reshape(-1, n)
+        return np.vstack([residuals, slopes, np.sqrt(prepared.covariate_weight) * covariates]), np.ones(n)
+
+    def changed(self, merge: int | None = None, split: int | None = None) -> Run:
+        """A new run in which class `merge` joins the others, and class `split` parts in two."""
+        probabilities = self.probabilities
+        sources = np.arange(self.classes)
+        if merge is not None:
+            logits = self.logits.copy()
+            logits[merge] = -np.inf
+            affected = probabilities[merge] > 0
+            shares = np.exp(logits[:, affected] - logits[:, affected].max(axis=0))
+            probabilities = probabilities.copy()
+            probabilities[:, affected] = shares / shares.sum(axis=0)
+        if split is not None:
+            if merge is None:
+                probabilities = np.vstack([probabilities, np.zeros(len(self.labels))])
+                sources = np.append(sources, split)
+            place = -1 if merge is None else merge
+            leaving = self.splits[0] & (self.labels == split)
+            probabilities[place] = probabilities[split] * leaving
+            probabilities[split] *= ~leaving
+            sources[place] = split
+        elif merge is not None:
+            probabilities, sources = np.delete(probabilities, merge, axis=0), np.delete(sources, merge)
+        return self.relabelled(probabilities, self.run.state.beta.take(sources, axis=self.axis))
+
+    def padded(self) -> Run:
+        """A new run with one more class, which is empty."""
+        sources = np.append(np.arange(self.classes), 0)
+        probabilities = np.vstack([self.probabilities, np.zeros(len(self.labels))])
+        return self.relabelled(probabilities, self.run.state.beta.take(sources, axis=self.axis))
+
+    def relabelled(self, probabilities: np.ndarray, beta: np.ndarray) -> Run:
+        state = self.run.state
+        t, r = (state.t, probabilities) if self.axis else (probabilities, state.r)
+        return self.run.branch(self.prepared.fixed, t, r, beta)
+
+    def candidates(self) -> Iterator[tuple[int, int]]:
+        """Pairs (merge, split), the most promising first, leaving out those that cannot pay."""
+        if self.classes < 2:
+            return
+        costs, gains = self.merge_costs[:, None], self.splits[1]
+        promise = gains - 0.5 * costs
+        hopeful = (
+            (gains > 1e-3)
+            & (_OPTIMISM[self.lines] * gains + _SLACK > costs)
+            & ~np.eye(self.classes, dtype=bool)
+        )
+        pairs = np.argwhere(hopeful)
+        for merge, split in pairs[np.argsort(-promise[hopeful].round(3), kind="stable")]:
+            yield int(merge), int(split)

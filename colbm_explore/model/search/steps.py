@@ -1,0 +1,56 @@
+"""A fit as a watcher sees it: labels in canonical order, one step at a time."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...kernels.geometry import likeliest
+from ..climbing.prepared import PreparedData
+from ..climbing.run import Run
+from .stages import RunInProgress
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """One point of a fit.
+
+    Attributes
+    ----------
+    start : which start this is, from 0. After all of them, the best one goes on under its own number.
+    iteration : counted from 1 within the start; 0 is the start itself.
+    free_energy : the objective that is climbed. It never falls within a start.
+    phase : "iteration" or "move"; with `half_steps`, "start", "row E", "row M", "column E" or "column M".
+    note : what a move did.
+    row_labels, column_labels : the likeliest labels, in the canonical order of this step.
+    group_ids, cluster_ids : for each label, an identity that stays put when the order changes.
+    """
+
+    start: int
+    iteration: int
+    free_energy: float
+    phase: str
+    note: str
+    row_labels: np.ndarray = field(repr=False)
+    column_labels: np.ndarray = field(repr=False)
+    group_ids: np.ndarray = field(repr=False)
+    cluster_ids: np.ndarray = field(repr=False)
+
+
+def canonical_labels(
+    prepared: PreparedData, run: Run
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Row labels, column labels, and the run's own number for each group and each cluster."""
+    state, (g, d) = run.state, run.shape
+    rows, columns = likeliest(state.t), likeliest(state.r)
+    if state.means.size:
+        groups = np.argsort(state.means[:, 0], kind="stable")
+    else:
+        groups = prepared.bits.order_by_density("rows", rows, g)
+    clusters = prepared.bits.order_by_density("columns", columns, d)
+    return np.argsort(groups)[rows], np.argsort(clusters)[columns], groups, clusters
+
+
+def step_of(prepared: PreparedData, event: RunInProgress) -> Step:
+    iteration = len(event.run.history) + (event.phase in ("row E", "row M", "column E"))
+    labels = canonical_labels(prepared, event.run)
+    return Step(event.start, iteration, event.run.free_energy, event.phase, event.note, *labels)
