@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
-from ..data.dataset import Dataset
 from ..errors import InputError
-from .loading import load
-from .request import require_choice
+
+# The command line and the page list the examples, so nothing heavy is imported until one is loaded.
+if TYPE_CHECKING:
+    from ..data.dataset import Dataset
 
 _FOLDER_VARIABLE = "COLBM_EXPLORE_DATA"
 _SORGHUM_URL = (
@@ -18,6 +21,15 @@ _SORGHUM_SHA256 = {
     "example_genotypes.vcf.gz": "633b676c119dc6c06e1d619912c8634dedf01cb171f1a726b895dbd2de6d1767",
     "example_phenotypes.csv": "15a11d2023629210db0311c14b7e4d9a6812f9fa8e968f746027d697019fd172",
 }
+
+
+class Example(NamedTuple):
+    name: str
+    title: str
+    description: str
+    g: int  # a good first choice
+    d: int
+    build: Callable[[], Dataset]
 
 
 def example(name: str = "permeability") -> Dataset:
@@ -30,14 +42,26 @@ def example(name: str = "permeability") -> Dataset:
         "malaria_like": simulated, 885 × 45, with one risk score.
         "sorghum": 726 lines × 6,533 SNPs, with plant height. Its two files (1 MB) are downloaded once, or
         are taken from the folder that the environment variable COLBM_EXPLORE_DATA names.
+
+    Returns
+    -------
+    Dataset
+
+    Examples
+    --------
+    >>> cx.example("permeability").shape
+    (165, 1107)
     """
-    require_choice("name", name, tuple(_EXAMPLES))
-    data = _EXAMPLES[name]()
+    if not isinstance(name, str) or name not in EXAMPLES:
+        raise InputError(f"There is no example {name!r}. Choose from {', '.join(map(repr, EXAMPLES))}.")
+    data = EXAMPLES[name].build()
     data.source = f'cx.example("{name}")'
     return data
 
 
 def _permeability() -> Dataset:
+    from .loading import load
+
     path = Path(__file__).parent / "embedded" / "permeability_qsar.csv.gz"
     data = load(path, covariates="permeability", transform="log")
     data.name = "permeability"
@@ -55,6 +79,8 @@ def _malaria_like() -> Dataset:
 
 
 def _sorghum() -> Dataset:
+    from .loading import load
+
     folder = os.environ.get(_FOLDER_VARIABLE)
     genotypes, traits = (_find(Path(folder), name) if folder else _download(name) for name in _SORGHUM_SHA256)
     data = load(genotypes, traits, "PlantHeight")
@@ -104,4 +130,18 @@ def _download(name: str) -> Path:
     ) from failure
 
 
-_EXAMPLES = {"permeability": _permeability, "malaria_like": _malaria_like, "sorghum": _sorghum}
+_EXAMPLES = (
+    Example(
+        "permeability", "Permeability", "165 compounds × 1,107 chemical fingerprints", 2, 8, _permeability
+    ),
+    Example(
+        "malaria_like",
+        "Malaria-like (simulated)",
+        "885 × 45, with a risk score: the shape of the paper's study",
+        2,
+        11,
+        _malaria_like,
+    ),
+    Example("sorghum", "Sorghum", "726 lines × 6,533 SNPs, with height; downloads 1 MB", 2, 8, _sorghum),
+)
+EXAMPLES = {entry.name: entry for entry in _EXAMPLES}
