@@ -3,14 +3,17 @@
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import ndtri
+from scipy.special import expit, ndtri
 
+from ..data.bitmatrix import BitMatrix
 from ..data.dataset import Dataset
 from ..errors import InputError
+from ..model.climbing.prepared import design_of, standardise
 from ..model.estimator import CoLBM
 from ..model.prediction import block_logits, require_fitted_to, sigmoid
 
 _MOST_OFFSETS = 64
+_RIDGE = 1e-3
 _NORMAL_SAMPLE = ndtri((np.arange(64) + 0.5) / 64)
 
 
@@ -35,7 +38,12 @@ def observed_rates(
     Returns a table of group, y (the bin's mean), rate and cells. With no covariate a group is one bin.
     """
     require_fitted_to(model, data)
-    y, chosen = _along(data, covariate), np.atleast_1d(columns)
+    y, bits, chosen = _along(data, covariate), data.bits, np.atleast_1d(columns)
+    if len(chosen) == 1:  # counting in the whole matrix would read every row to its end
+        bits, chosen = (
+            BitMatrix.from_chunks([bits.codes(columns=chosen)], 1, "rows", bits.trials),
+            np.zeros(1),
+        )
     parts = []
     for group in np.unique(model.row_labels_):
         rows = np.flatnonzero(model.row_labels_ == group)
@@ -43,7 +51,7 @@ def observed_rates(
         # Tied values share a bin.
         firsts = np.unique(np.searchsorted(y[rows], y[rows][np.arange(bins) * len(rows) // bins]))
         edges = np.append(firsts, len(rows))
-        ones, cells = (count[:, 0] for count in data.bits.binned(rows, edges, chosen, [0, len(chosen)]))
+        ones, cells = (count[:, 0] for count in bits.binned(rows, edges, chosen, [0, len(chosen)]))
         centres = np.add.reduceat(y[rows], firsts) / np.diff(edges)
         parts.append(
             pd.DataFrame({"group": group, "y": centres, "rate": ones / np.maximum(cells, 1), "cells": cells})
@@ -94,3 +102,38 @@ def fitted_curves(
         chance = sigmoid(eta[:, None] + np.add.outer(offsets, others).ravel()).mean(axis=1)
         parts.append(pd.DataFrame({"group": group, "y": grid, "probability": chance}))
     return pd.concat(parts, ignore_index=True)
+
+
+def own_curves(
+    model: CoLBM, data: Dataset, column: int, covariate: int | str = 0, points: int = 60
+) -> pd.DataFrame:
+    """A logistic regression of one column (a position) on one covariate, in each group.
+
+    A block's curve is shared by all of its columns, so a column with a strong effect can lie far from it.
+    Returns a table like that of `fitted_curves`, without the groups in which no cell is observed.
+    """
+    require_fitted_to(model, data)
+    y, cells = _along(data, covariate), data.bits.codes(columns=[column])[:, 0]
+    parts = [pd.DataFrame({"group": np.zeros(0, int), "y": np.zeros(0), "probability": np.zeros(0)})]
+    for group in np.unique(model.row_labels_[cells >= 0]):
+        rows = (model.row_labels_ == group) & (cells >= 0)
+        grid = np.unique(np.linspace(y[rows].min(), y[rows].max(), points))
+        chance = _logistic_curve(y[rows], cells[rows] / data.bits.trials, grid)
+        parts.append(pd.DataFrame({"group": group, "y": grid, "probability": chance}))
+    return pd.concat(parts, ignore_index=True)
+
+
+def _logistic_curve(y: np.ndarray, shares: np.ndarray, grid: np.ndarray) -> np.ndarray:
+    """Newton's method, with a ridge that keeps the slope finite where y separates the 0s from the 1s."""
+    if len(grid) == 1 or np.ptp(shares) == 0:
+        return np.full(len(grid), shares.mean())
+    scaled, centre, scale = standardise(y[:, None])
+    design, beta = design_of(scaled), np.zeros(2)
+    for _ in range(50):
+        chance = expit(beta @ design)
+        information = (design * chance * (1 - chance)) @ design.T + _RIDGE * np.eye(2)
+        step = np.linalg.solve(information, design @ (shares - chance) - _RIDGE * beta)
+        beta += step / max(1, np.abs(step).max() / 4)
+        if np.abs(step).max() < 1e-8:
+            break
+    return expit(beta[0] + beta[1] * (grid - centre) / scale)

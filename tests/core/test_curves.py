@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy.special import expit
+from sklearn.linear_model import LogisticRegression
 
 import colbm_explore as cx
-from colbm_explore.analysis.curves import fitted_curves, observed_rates
+from colbm_explore.analysis.curves import fitted_curves, observed_rates, own_curves
 
 
 @pytest.mark.parametrize("offsets", [False, True])
@@ -41,3 +42,23 @@ def test_probabilities_follow_the_labels():
     expected = expit(model.column_offsets_ + beta[..., 0] + beta[..., 1] * data.y)
     assert_allclose(model.probabilities(data), expected)
     assert_allclose(model.probabilities(data, [7, 2], [11]), expected[[7, 2]][:, [11]])
+
+
+def test_a_columns_own_curve_is_its_logistic_regression():
+    data = cx.simulate(300, 12, 2, 3, missing=0.2)[0]
+    model, cells = cx.CoLBM(2, 3).fit(data), data.to_numpy()[:, 5]
+    curves = own_curves(model, data, 5)
+    assert set(curves.group) == {0, 1}
+    for group, curve in curves.groupby("group"):
+        rows = (model.row_labels_ == group) & ~np.isnan(cells)
+        plain = LogisticRegression(C=1e9, tol=1e-10).fit(data.y[rows], cells[rows])
+        assert_allclose(curve.probability, plain.predict_proba(curve[["y"]].to_numpy())[:, 1], atol=2e-3)
+
+
+def test_own_curves_of_separated_constant_and_unobserved_columns():
+    y = np.linspace(-1, 1, 40)
+    data = cx.Dataset(np.c_[y > 0, np.ones(40), np.full(40, np.nan)], y)
+    model = cx.CoLBM(1, 1).fit(data)
+    assert_allclose(own_curves(model, data, 0, points=4).probability, [0, 0, 1, 1], atol=0.01)
+    assert (own_curves(model, data, 1).probability == 1).all()
+    assert own_curves(model, data, 2).empty

@@ -1,0 +1,84 @@
+"""Everything that is known of one fit, and the tables of it that the command line and the explorer export."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from ..data.dataset import Dataset
+from ..model.estimator import CoLBM
+from ..model.selection import Selection
+from .export import to_csv
+from .scores import influence, row_table
+from .uncertainty import coefficients
+
+
+@dataclass(eq=False, repr=False)
+class Results:
+    """A fit and its analyses. `scores` is computed if it is not given; the others are left out."""
+
+    model: CoLBM
+    data: Dataset
+    scores: pd.DataFrame = field(default_factory=pd.DataFrame)  # from `influence`
+    selection: Selection | None = None
+    association: pd.DataFrame | None = None
+    effects: pd.DataFrame | None = None
+    loci: pd.DataFrame | None = None
+    replication: pd.DataFrame | None = None
+
+    def __post_init__(self) -> None:
+        if self.scores.empty:
+            self.scores = influence(self.model, self.data)
+
+    def table(self, name: str) -> pd.DataFrame | None:
+        """One of `TABLES`, or None if its analysis was not given."""
+        return TABLES[name](self)
+
+    def csv(self, name: str) -> bytes | None:
+        """That table as the content of a file."""
+        table = self.table(name)
+        return None if table is None else to_csv(table).encode(errors="backslashreplace")
+
+
+def _rows(results: Results) -> pd.DataFrame:
+    labels, data = row_table(results.model, results.data), results.data
+    return labels.join(pd.DataFrame(data.y, labels.index, data.covariate_names), rsuffix="_trait")
+
+
+def _described(table: pd.DataFrame | None, data: Dataset) -> pd.DataFrame | None:
+    """A table by column ID, followed by each column's place, counted allele and other descriptors."""
+    return None if table is None else table.join(data.column_info, rsuffix="_info")
+
+
+def _loci(results: Results) -> pd.DataFrame | None:
+    loci, alleles = results.loci, results.data.column_info.get("counted_allele")
+    if loci is None or alleles is None:
+        return loci
+    return loci.assign(counted_allele=alleles.reindex(loci.lead).to_numpy())
+
+
+def _grid(results: Results) -> pd.DataFrame | None:
+    return results.selection.table.sort_values(["g", "d"], ignore_index=True) if results.selection else None
+
+
+def _tests(results: Results) -> pd.DataFrame | None:
+    if results.association is None:
+        return None
+    # A file travels without the warning that a page or a plot gives, so its heading carries one.
+    return results.association.rename(columns={"p_clustered_naive": "p_clustered_naive_invalid"})
+
+
+# Each name is the stem of the table's file.
+TABLES: dict[str, Callable[[Results], pd.DataFrame | None]] = {
+    "row_labels": _rows,
+    "column_labels": lambda results: results.scores[["cluster", "certainty"]],
+    "influence": lambda results: _described(results.scores, results.data),
+    "coefficients": lambda results: coefficients(results.model, results.data),
+    "effects": lambda results: _described(results.effects, results.data),
+    "loci": _loci,
+    "bic": _grid,
+    "replication": lambda results: results.replication,
+    "association": _tests,
+}
