@@ -7,8 +7,9 @@ from __future__ import annotations
 
 import pickle
 import threading
-import warnings
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import suppress
+from itertools import islice
 from numbers import Integral
 from typing import Any, TypeVar
 
@@ -20,6 +21,7 @@ from .errors import InputError
 Result = TypeVar("Result")
 StopCheck = Callable[[], bool] | None
 Work = Generator[Any, None, Result]
+_BATCH = 4  # jobs for each worker between two looks at `should_stop`, where results cannot stream
 
 
 class Stopped(Exception):
@@ -53,6 +55,15 @@ def _run(function: Callable[..., Work[Result]], shared: Any, job: Any, should_st
     return finish(function(shared, job), should_stop)
 
 
+def _on_cluster(client: Any, shared: Any) -> Any:
+    """joblib would scatter it, and scattered data dies with its worker. A task's result is made again."""
+    import dask.config
+
+    packed = pickle.dumps(shared)
+    with dask.config.set({"distributed.admin.large-graph-warning-threshold": 2 * len(packed) + 10**7}):
+        return client.submit(pickle.loads, packed, pure=False)
+
+
 class Workers:
     """Runs jobs that all read one large object, which goes to each Dask worker once."""
 
@@ -62,11 +73,9 @@ class Workers:
         backend = get_active_backend(prefer="threads")[0]
         self._share_memory = getattr(backend, "supports_sharedmem", False)
         self.threads = self.count if self._share_memory else 1  # for work that stays in this process
+        self._streams = backend.supports_return_generator
         if self.count > 1 and hasattr(backend, "client"):
-            # joblib would scatter it, and scattered data dies with its worker. A task's result is made again.
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "Sending large graph")
-                self._shared = backend.client.submit(pickle.loads, pickle.dumps(shared), pure=False)
+            self._shared = _on_cluster(backend.client, shared)
 
     def map(
         self, function: Callable[..., Work[Result]], jobs: Sequence[Any]
@@ -81,8 +90,8 @@ class Workers:
             return abandoned.is_set() or bool(self._should_stop and self._should_stop())
 
         check = should_stop if self._share_memory else None
-        parallel = joblib.Parallel(self.count, prefer="threads", return_as="generator")
-        results = parallel(joblib.delayed(_run)(function, self._shared, job, check) for job in jobs)
+        calls = (joblib.delayed(_run)(function, self._shared, job, check) for job in jobs)
+        results = self._streamed(calls) if self._streams else self._in_batches(calls)
         try:
             for result in results:
                 if should_stop():
@@ -90,6 +99,14 @@ class Workers:
                 yield result
         finally:
             abandoned.set()
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", r"\d+ tasks")  # joblib's advice on results left unread
-                results.close()
+            with suppress(Stopped):
+                results.throw(Stopped())  # on `close`, joblib would warn of the results left unread
+
+    def _streamed(self, calls: Iterator[Any]) -> Generator[Any, None, None]:
+        return joblib.Parallel(self.count, prefer="threads", return_as="generator")(calls)
+
+    def _in_batches(self, calls: Iterator[Any]) -> Generator[Any, None, None]:
+        """For a backend, such as "multiprocessing", that returns nothing until all its jobs have ended."""
+        with joblib.Parallel(self.count) as parallel:
+            while batch := list(islice(calls, _BATCH * self.count)):
+                yield from parallel(batch)

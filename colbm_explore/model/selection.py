@@ -10,11 +10,11 @@ from itertools import product
 from typing import Any
 
 import pandas as pd
-from tqdm.auto import tqdm
 
 from ..data.dataset import Dataset
 from ..errors import EdgeOfGridWarning, InputError, whole_number
 from ..jobs import StopCheck, Stopped, Workers
+from ..progress import progress_bar
 from .estimator import CoLBM
 from .options import as_dataset, prepare, seed_of, settings_of
 from .search.grid import Cell, fill
@@ -143,7 +143,7 @@ def select(
     models: dict[Cell, CoLBM] = {}
     cells = len(grid[0]) * len(grid[1])
     try:
-        with tqdm(total=cells, desc="Fitting", unit="fit", disable=not progress, leave=False) as bar:
+        with progress_bar("Fitting", progress, total=cells, unit="fit") as bar:
             for model in stream:
                 models[model.g, model.d] = model
                 bar.update(len(models) - bar.n)

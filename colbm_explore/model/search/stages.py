@@ -7,53 +7,27 @@ from __future__ import annotations
 
 import math
 from collections.abc import Generator, Iterator
-from dataclasses import dataclass
+from dataclasses import replace
 from itertools import islice
-from typing import NamedTuple
 
 import numpy as np
 
 from ...data.bitmatrix import Axis
-from ...jobs import Work, Workers, finish
+from ...jobs import StopCheck, Work, Workers, finish
 from ...kernels.bem import CONVERGED
 from ...kernels.threads import at_once, kept_threads
 from ..climbing.prepared import PreparedData
 from ..climbing.run import Run, new_state, one_hot
 from . import starts
 from .moves import Side
+from .optima import Findings, Tally
+from .settings import SearchSettings
+from .steps import RunInProgress
 
-_ROUGH_TOLERANCE = 0.05  # nats: enough to rank starts and moves
 _LEAST_IMPROVEMENT = 0.25  # nats that a move must gain
 _EXACT_GAIN = 1e-11  # where Newton's method stops in the last polish
 # Each side, and how many of its most promising moves must fail before the search ends.
 _MOVES: tuple[tuple[Axis, str, int], ...] = (("columns", "clusters", 8), ("rows", "groups", 3))
-
-
-@dataclass(frozen=True)
-class SearchSettings:
-    """A model's options, checked."""
-
-    g: int
-    d: int
-    init: str | tuple[np.ndarray | None, np.ndarray | None]
-    n_init: int
-    split_merge: bool
-    max_iter: int
-    tolerance: float  # nats
-    seed: int
-
-    @property
-    def rough_tolerance(self) -> float:
-        return max(self.tolerance, _ROUGH_TOLERANCE)
-
-
-class RunInProgress(NamedTuple):
-    """A point of the fit that a watcher sees. `run` goes on changing afterwards."""
-
-    start: int
-    phase: str
-    run: Run
-    note: str = ""
 
 
 Stage = Generator[RunInProgress | None, None, Run]
@@ -160,10 +134,9 @@ def polish(
     return run
 
 
-def search(
-    prepared: PreparedData, settings: SearchSettings, pace: str | None = None, n_jobs: int | None = 1
+def _quick(
+    prepared: PreparedData, settings: SearchSettings, tally: Tally, pace: str | None, n_jobs: int | None
 ) -> Stage:
-    """The whole fit. Neither `pace` nor `n_jobs` changes its result."""
     jobs, threads = None, 1
     if n_jobs != 1 and (workers := Workers(prepared, n_jobs)).count > 1:
         threads = workers.threads
@@ -174,9 +147,10 @@ def search(
                 if settings.g > 1 and settings.init == "structured":
                     starts.row_scores(prepared, settings.g, threads)
         jobs = workers.map(_start_job, [(settings, start) for start in range(settings.n_init)])
-    best, winner = None, 0
+    best, winner, runs = None, 0, []
     for start in range(settings.n_init):
         run = next(jobs) if jobs else (yield from climb_from_start(prepared, settings, start, pace))
+        runs.append(run)
         if best is None or beats(run, best.free_energy, settings):
             best, winner = run, start
     assert best is not None
@@ -184,4 +158,59 @@ def search(
         next(jobs, None)
         best = best if threads > 1 else best.copy()  # arrays from another process may be read-only
     best = yield from improve(prepared, settings, best, winner, threads)
-    return (yield from polish(prepared, settings, best, winner, pace))
+    best = yield from polish(prepared, settings, best, winner, pace)
+    for run in [best, *runs[:winner], *runs[winner + 1 :]]:
+        tally.add(run)
+    return best
+
+
+def survey(
+    prepared: PreparedData,
+    settings: SearchSettings,
+    pace: str | None = None,
+    n_jobs: int | None = 1,
+    should_stop: StopCheck = None,
+) -> Generator[RunInProgress | Findings | None, None, Findings]:
+    """The whole fit, with its findings after each round. Neither `pace` nor `n_jobs` changes them."""
+    tally, starts, found = Tally(prepared), 0, None
+    while not (found and found.stopped):
+        before = tally.best
+        own = replace(settings, seed=settings.seed + 7919 * starts)
+        run = yield from _quick(prepared, own, tally, None if starts else pace, n_jobs)
+        starts += settings.n_init
+        if before and run is tally.best:
+            yield RunInProgress(starts, "move", run, "found a better optimum")
+        stopped = None
+        if settings.search == "quick" or starts >= settings.budget:
+            stopped = "budget"
+        if settings.search == "thorough" and tally.times_found >= 3:
+            stopped = "found again"
+        yield (found := tally.findings(starts, stopped))
+    return found
+
+
+def search(
+    prepared: PreparedData, settings: SearchSettings, pace: str | None = None, n_jobs: int | None = 1
+) -> Stage:
+    """The best run of `survey`, for a refit that needs no more."""
+    stream = survey(prepared, settings, pace, n_jobs)
+    while True:
+        try:
+            event = next(stream)
+        except StopIteration as end:
+            return end.value.run
+        yield None if isinstance(event, Findings) else event
+
+
+def run_search(prepared: PreparedData, settings: SearchSettings, n_jobs: int | None) -> Findings:
+    """Drive `survey` to its end. Once there is a fit, an interrupt returns the best so far."""
+    found = None
+    try:
+        for event in survey(prepared, settings, n_jobs=n_jobs):
+            found = event if isinstance(event, Findings) else found
+    except KeyboardInterrupt:
+        if found is None:
+            raise
+        return replace(found, stopped=found.stopped or "interrupted")
+    assert found is not None
+    return found

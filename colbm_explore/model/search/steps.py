@@ -1,13 +1,22 @@
 """A fit as a watcher sees it: labels in canonical order, one step at a time."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from ...kernels.geometry import likeliest
 from ..climbing.prepared import PreparedData
 from ..climbing.run import Run
-from .stages import RunInProgress
+
+
+class RunInProgress(NamedTuple):
+    """A point of the fit that a watcher sees. `run` goes on changing afterwards."""
+
+    start: int
+    phase: str
+    run: Run
+    note: str = ""
 
 
 @dataclass(frozen=True, eq=False)
