@@ -1,27 +1,40 @@
-"""Turn arrays, DataFrames and sparse matrices into packed bits and covariates."""
+"""Turn arrays, DataFrames and sparse matrices into packed bits."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from numbers import Real
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
+from ..errors import Fix, InputError
 from .bitmatrix import Axis, BitMatrix, pack, words_for
+from .codings import Coding
 from .limits import require_room
 
 _CHUNK_BYTES = 1 << 19  # small enough that a chunk's second pass reads from the cache
 _SLICED_CELLS = 1 << 20  # slicing a DataFrame or a sparse matrix costs more per chunk
 
 
-def as_bits(X: Any) -> BitMatrix:
-    """Pack a matrix of 0, 1 and NaN by chunks, with no float copy of the whole.
+class _Cells(NamedTuple):
+    """Flags on the cells of a chunk; None where no cell has one."""
+
+    ones: np.ndarray  # above 0
+    twos: np.ndarray | None = None
+    missing: np.ndarray | None = None
+    stray: np.ndarray | None = None  # what the coding does not allow
+
+
+def as_bits(X: Any, coding: Coding | None = None) -> BitMatrix:
+    """Pack a matrix by chunks, with no float copy of the whole. NaN is missing.
 
     Parameters
     ----------
     X : array, masked array, DataFrame, sparse matrix or BitMatrix of shape (n, m)
+    coding : None allows 0 and 1, "presence" any count, and the others 0, 1 and 2.
+        Under "recessive" the twos are kept apart, as under "additive", for `coded` to choose.
     """
     if isinstance(X, BitMatrix):
         return X
@@ -43,21 +56,24 @@ def as_bits(X: Any) -> BitMatrix:
     lines, cells, read = _chunk_reader(X)
     count, length = X.shape if lines == "rows" else X.shape[::-1]
     ones = np.empty((count, words_for(length)), np.uint64)
+    twos = np.zeros_like(ones) if coding in ("additive", "recessive") else None
     missing = None
     step = max(1, cells // length)
     for at in range(0, count, step):
         part = slice(at, at + step)
         chunk = read(part)
-        is_one, is_missing, is_stray = _split(chunk)
-        if is_stray is not None:
-            line, cell = np.argwhere(is_stray)[0]
+        found = _split(chunk, coding)
+        if found.stray is not None:
+            line, cell = np.argwhere(found.stray)[0]
             place = (at + line, cell) if lines == "rows" else (cell, at + line)
-            raise _not_binary(X, chunk[line, cell], *place)
-        ones[part] = pack(is_one)
-        if is_missing is not None:
+            raise _refusal(X, chunk[line, cell], *place, coding)
+        ones[part] = pack(found.ones)
+        if twos is not None and found.twos is not None:
+            twos[part] = pack(found.twos)
+        if found.missing is not None:
             missing = np.zeros_like(ones) if missing is None else missing
-            missing[part] = pack(is_missing)
-    return BitMatrix(ones, missing, length, lines)
+            missing[part] = pack(found.missing)
+    return BitMatrix(ones, missing, length, lines, twos)
 
 
 def _chunk_reader(X: Any) -> tuple[Axis, int, Callable[[slice], np.ndarray]]:
@@ -83,35 +99,76 @@ def _frame_values(frame: pd.DataFrame) -> np.ndarray:
     return frame.to_numpy()
 
 
-def _split(chunk: np.ndarray) -> tuple[np.ndarray, np.ndarray | None, np.ndarray | None]:
-    """Flag the ones, the missing cells and the cells that are neither; None where there are none."""
+def _split(chunk: np.ndarray, coding: Coding | None) -> _Cells:
     if isinstance(chunk, np.ma.MaskedArray):
         chunk = np.where(np.ma.getmaskarray(chunk), np.nan, chunk.data)
     kind = chunk.dtype.kind
     if kind == "b":
-        return chunk, None, None
+        return _Cells(chunk)
     if kind in "iu" and chunk.itemsize == 1 and chunk.view(np.uint8).max() <= 1:
-        return chunk.view(bool), None, None
+        return _Cells(chunk.view(bool))
     if kind == "O":
         chunk = np.where(pd.isna(chunk), np.nan, chunk)
+        try:
+            chunk = (chunk + 0).astype(float)  # the sum refuses text, which `astype` would parse
+        except (TypeError, ValueError, OverflowError):
+            return _Cells(chunk, stray=~np.vectorize(_is_number, [bool])(chunk))
     elif kind not in "iuf":
-        return chunk, None, np.ones(chunk.shape, bool)
-    is_one, is_zero = chunk == 1, chunk == 0
+        return _Cells(chunk, stray=np.ones(chunk.shape, bool))
+    is_zero, is_two = chunk == 0, None
+    if coding == "presence":
+        is_one = (chunk > 0) & (chunk < np.inf)
+    else:
+        is_one = chunk == 1
+        if coding is not None:
+            is_two = chunk == 2
+            is_one |= is_two
     if np.count_nonzero(is_one) + np.count_nonzero(is_zero) == chunk.size:
-        return is_one, None, None
+        return _Cells(is_one, is_two)
     is_missing = chunk != chunk
     is_stray = ~(is_one | is_zero | is_missing)
-    return is_one, is_missing, is_stray if is_stray.any() else None
+    return _Cells(is_one, is_two, is_missing, is_stray if is_stray.any() else None)
 
 
-def _not_binary(X: Any, value: Any, row: int, column: int) -> InputError:
+def _is_number(value: Any) -> bool:
+    return isinstance(value, Real | np.bool_) and not abs(value) > np.finfo(float).max
+
+
+def _refusal(X: Any, value: Any, row: int, column: int, coding: Coding | None) -> InputError:
+    """Name a cell that the coding does not allow, and only the codings that take all of X."""
     place = f"row {row}, column {column}"
     if isinstance(X, pd.DataFrame):
         place = f"row {_plain(X.index[row])!r}, column {_plain(X.columns[column])!r}"
+    allowed = {
+        None: "be binary (0, 1, or NaN for missing)",
+        "presence": "hold counts (0 or more, or NaN for missing)",
+    }.get(coding, "hold copies of an allele (0, 1, 2, or NaN for missing)")
+    cause = f"X must {allowed}, but holds {_plain(value)!r} at {place}."
+    if not _is_number(value):
+        return InputError(f"{cause} Pass numbers only, or read the file with cx.load, which codes calls.")
+    if not _takes(X, "presence"):
+        return InputError(f"{cause} If a negative or infinite value means missing, replace it with NaN.")
+    if _takes(X, "additive"):
+        return InputError(
+            f"{cause} Tell cx.Dataset how to code it; NaN stays missing.",
+            Fix("Keep the dosages", {"coding": "additive"}),
+            Fix("Mark the carriers", {"coding": "dominant"}),
+        )
+    if 0 < value < 2:
+        cause += " If these are imputed dosages, round them first: np.round(X) keeps NaN."
+    elif coding is not None:
+        cause += " If it means missing, replace it with NaN."
     return InputError(
-        f"X must be binary (0, 1, or NaN for missing), but holds {_plain(value)!r} at {place}. "
-        "Recode counts or genotypes first (X > 0), or read the file with cx.load, which codes them."
+        f"{cause} cx.Dataset takes counts too.",
+        Fix("Treat counts as present or absent", {"coding": "presence"}),
     )
+
+
+def _takes(X: Any, coding: Coding) -> bool:
+    lines, cells, read = _chunk_reader(X)
+    count, length = X.shape if lines == "rows" else X.shape[::-1]
+    step = max(1, cells // length)
+    return all(_split(read(slice(at, at + step)), coding).stray is None for at in range(0, count, step))
 
 
 def _plain(value: Any) -> Any:

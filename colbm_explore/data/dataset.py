@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
-from .arrays import as_bits, as_covariates
+from ..errors import InputError, InputWarning, as_keywords
+from .arrays import as_bits
 from .bitmatrix import MISSING, BitMatrix
+from .codings import MEANINGS, Coding, checked_coding, coded
+from .covariates import Kind, column_names
 from .join import match, require_unique
 from .limits import require_memory
-from .notes import Report, counted, first_few
+from .notes import Note, Report, counted, first_few
+from .traits import checked_kinds, encode, is_absent, trait_columns
 
 
 class Dataset:
@@ -50,11 +54,14 @@ class Dataset:
         column_ids: Any = None,
         *,
         covariate_names: Any = None,
+        coding: Coding | None = None,
+        covariate_kinds: Mapping[str, Kind] | None = None,
     ) -> None:
         self.name = "dataset"
         self.source: str | None = None
-        self._notes: list[str] = []
-        self.bits: BitMatrix = as_bits(X)
+        self.notes: list[Note] = []
+        self.origin: Any = None
+        self._set_matrix(X, checked_coding(coding))
         n, m = self.bits.shape
         labels = None
         if isinstance(X, pd.DataFrame):
@@ -70,7 +77,29 @@ class Dataset:
                 covariate_names = y.columns if y.ndim == 2 else [y.name]
         if "row_ids" in vars(self):
             require_unique(self.row_ids, "X")
-        self._set_covariates(y, covariate_names)
+        self._set_covariates(y, covariate_names, covariate_kinds)
+
+    @property
+    def _notes(self) -> list[Note]:
+        return self.notes
+
+    @_notes.setter
+    def _notes(self, notes: list[Note]) -> None:
+        self.notes = notes
+
+    def _set_matrix(self, X: Any, coding: Coding | None) -> None:
+        bits = as_bits(X, coding)
+        self.coding: Coding | None = coding or ("additive" if bits.trials == 2 else None)
+        self.bits: BitMatrix = coded(bits, coding)
+        if coding is None or isinstance(X, BitMatrix):
+            return
+        if coding == "recessive" and not self.bits.counts("columns")[0].any():
+            # As in `load`: a table of 0 and 1 has been coded already.
+            self.bits = coded(bits, "dominant")
+            self.notes.append(InputWarning("No cell is 2, so X was taken to be coded as recessive already."))
+            warnings.warn(self.notes[-1], stacklevel=3)
+        else:
+            self.notes.append(f"Coded as {coding}: {MEANINGS[coding]}.")
 
     def _distinct(self, names: list[str]) -> list[str]:
         """Number the repeats of a column ID, since results are looked up by it."""
@@ -86,7 +115,7 @@ class Dataset:
                     copies[name] += 1
                 names[at] = f"{name}#{copies[name]}"
                 renamed.append(names[at])
-        self._notes.append(f"Numbered {counted(len(renamed), 'duplicate column ID')}: {first_few(renamed)}")
+        self.notes.append(f"Numbered {counted(len(renamed), 'duplicate column ID')}: {first_few(renamed)}")
         return names
 
     def _aligned(self, y: Any, labels: pd.Index | None, renamed: bool) -> Any:
@@ -108,10 +137,10 @@ class Dataset:
                     "them by label, or y.to_numpy() to join them by position."
                 )
             if labels is not None:
-                self._notes.append("X and y were paired by position, as only one of them has labelled rows.")
+                self.notes.append("X and y were paired by position, as only one of them has labelled rows.")
             return y
         rows, y_rows, notes = match(ids, _texts(y.index), "X", "y")
-        self._notes += notes
+        self.notes += notes
         self._keep_rows(rows)
         return y.iloc[y_rows]
 
@@ -120,23 +149,19 @@ class Dataset:
             self.row_ids = [self.row_ids[row] for row in rows]
             self.bits = self.bits.take(rows)
 
-    def _set_covariates(self, y: Any, names: Any) -> None:
-        self.y = as_covariates(y, self.shape[0])
-        p = self.y.shape[1]
+    def _set_covariates(self, y: Any, names: Any, kinds: Any) -> None:
+        traits = trait_columns(y, self.shape[0])
         if names is None:
-            names = ["y"] if p == 1 else [f"y{a + 1}" for a in range(p)]
-        names = [names] if isinstance(names, str) else names
-        self.covariate_names = _names(names, p, "covariate_names", "covariate")
-        if len(set(self.covariate_names)) < p:
-            raise InputError(
-                f"A covariate is named twice in {first_few(self.covariate_names)}. Name each once."
-            )
-        for name, values in zip(self.covariate_names, self.y.T, strict=True):
-            if (values == values[0]).all():
-                raise InputError(
-                    f"Covariate {name!r} is constant ({values[0]:g} in every row), so it cannot tell rows "
-                    "apart. Choose another, or fit with none."
-                )
+            names = ["y"] if len(traits) == 1 else [f"y{at + 1}" for at in range(len(traits))]
+        names = _names(
+            [names] if isinstance(names, str) else names, len(traits), "covariate_names", "covariate"
+        )
+        self.covariate_kinds = checked_kinds(kinds, names)
+        self.y, self.covariates = encode(traits, names, self.covariate_kinds, self.shape[0])
+        self.covariate_names = column_names(self.covariates)
+        for listed in (names, self.covariate_names):
+            if len(set(listed)) < len(listed):
+                raise InputError(f"A covariate is named twice in {first_few(listed)}. Name each once.")
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -153,20 +178,32 @@ class Dataset:
 
     @cached_property
     def traits(self) -> pd.DataFrame:
-        return pd.DataFrame(self.y, index=self.row_ids, columns=self.covariate_names, copy=True)
+        values = {covariate.name: covariate.values_in(self.y) for covariate in self.covariates}
+        return pd.DataFrame(values, index=self.row_ids, copy=True)
 
     @cached_property
     def column_info(self) -> pd.DataFrame:
         return pd.DataFrame(index=self.column_ids)
 
     @property
+    def warnings(self) -> list[InputWarning]:
+        return [note for note in self.notes if isinstance(note, InputWarning)]
+
+    @property
     def report(self) -> Report:
+        return self.worded_report(as_keywords)
+
+    def worded_report(self, spell: Callable[[Mapping[str, Any]], str]) -> Report:
+        """The report, with the arguments that a warning proposes as `spell` writes them."""
         n, m = self.shape
         head = (
             f"{self.name}: {counted(n, 'row')} × {counted(m, 'column')}, {_share_missing(self.bits)} missing"
         )
-        covariates = ", ".join(self.covariate_names) or "none"
-        return Report("\n".join([f"{head}; covariates: {covariates}.", *self._notes]))
+        names = ", ".join(covariate.name for covariate in self.covariates) or "none"
+        lines = [note if isinstance(note, str) else note.worded(spell) for note in self.notes]
+        if self.covariate_kinds or any(covariate.is_discrete for covariate in self.covariates):
+            lines += [covariate.describe() for covariate in self.covariates]
+        return Report("\n".join([f"{head}; covariates: {names}.", *lines]))
 
     def to_numpy(self) -> np.ndarray:
         """The matrix as float64 of shape (n, m), NaN where a cell is missing."""
@@ -174,7 +211,9 @@ class Dataset:
         codes = self.bits.codes()
         return np.where(codes == MISSING, np.nan, codes)
 
-    def with_covariates(self, names: str | Sequence[str]) -> Dataset:
+    def with_covariates(
+        self, names: str | Sequence[str], *, covariate_kinds: Mapping[str, Kind] | None = None
+    ) -> Dataset:
         """The same matrix with other columns of `traits` as y, less the rows that lack them."""
         names = [names] if isinstance(names, str) else list(names)
         unknown = [name for name in names if name not in self.traits.columns]
@@ -182,23 +221,44 @@ class Dataset:
             raise InputError(
                 f"There is no trait {first_few(unknown)}. Choose from {first_few(list(self.traits), 12)}."
             )
+        kept = {name: kind for name, kind in self.covariate_kinds.items() if name in names}
+        asked = checked_kinds(covariate_kinds, names)
+        lacking = np.zeros(self.shape[0], bool)
         for name in names:
-            values = self.traits[name].dropna()
-            if len(words := values[pd.to_numeric(values, errors="coerce").isna()]):
-                raise InputError(
-                    f"The trait {name!r} holds text, such as {words.iloc[0]!r}. Choose one of numbers."
-                )
-        rows = np.flatnonzero(self.traits[names].notna().all(axis=1))
+            lacking |= is_absent(self.traits[name])
+        rows = np.flatnonzero(~lacking)
         if not len(rows):
             raise InputError(f"No row has a value for {first_few(names)}. Choose another trait.")
         other = copy.copy(self)
         other._keep_rows(rows)
         other.traits = self.traits.iloc[rows]
-        other._set_covariates(other.traits[names], names)
-        other._notes = list(self._notes)
+        other._set_covariates(other.traits[names], names, kept | asked)
+        other.notes = list(self.notes)
         if dropped := self.shape[0] - len(rows):
-            other._notes.append(f"Then dropped {counted(dropped, 'row')} with no {' or '.join(names)}.")
-        other.source = self.source and f"{self.source}.with_covariates({names!r})"
+            other.notes.append(f"Then dropped {counted(dropped, 'row')} with no {' or '.join(names)}.")
+        arguments = f"{names!r}, covariate_kinds={asked!r}" if asked else repr(names)
+        other.source = self.source and f"{self.source}.with_covariates({arguments})"
+        return other
+
+    def with_coding(self, coding: Coding) -> Dataset:
+        """The same data under another coding. Only dosages ("additive") hold enough for that.
+
+        Examples
+        --------
+        >>> cx.Dataset([[0, 1, 2]], coding="additive").with_coding("recessive").to_numpy()
+        array([[0., 0., 1.]])
+        """
+        if checked_coding(coding) == self.coding:
+            return self
+        if self.coding != "additive" or coding is None:
+            raise InputError(
+                f"Cells coded as {self.coding or '0 and 1'} do not tell what they would be as {coding}. "
+                f"Read the file or the array again, with coding={coding!r}."
+            )
+        other = copy.copy(self)
+        other.bits, other.coding = coded(self.bits, coding), coding
+        other.notes = [*self.notes, f"Then recoded as {coding}: {MEANINGS[coding]}."]
+        other.source = self.source and f"{self.source}.with_coding({coding!r})"
         return other
 
     def __repr__(self) -> str:
@@ -209,7 +269,7 @@ class Dataset:
 def _share_missing(bits: BitMatrix) -> str:
     if not bits.has_missing:
         return "no cell"
-    share = 1 - bits.counts(bits._stored)[1].sum() / (bits.shape[0] * bits.shape[1])
+    share = 1 - bits.counts("columns")[1].sum() / (bits.trials * bits.shape[0] * bits.shape[1])
     return f"{share:.1%}" if share >= 0.001 else "under 0.1%"
 
 

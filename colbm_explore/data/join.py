@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
-from .notes import WarningNote, counted, first_few
+from ..errors import Fix, InputError
+from .notes import Note, WarningNote, counted, first_few
 
 _ROUNDED = re.compile(r"[1-9](?:[.,]([0-9]+))?E\+[0-9]{2}", re.IGNORECASE)
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
@@ -24,7 +24,7 @@ _ROUNDED_ADVICE = (
 class Match(NamedTuple):
     rows: np.ndarray  # positions in the matrix, ascending
     trait_rows: np.ndarray
-    notes: list[str]
+    notes: list[Note]
 
 
 def repeated(ids: Sequence[str]) -> list[str]:
@@ -85,15 +85,13 @@ def match(
 ) -> Match:
     """Join by ID, in the matrix's order. `loose` is None where the caller has no such argument."""
     sides = f"IDs in {where}: {first_few(ids)}. IDs in {trait_where}: {first_few(trait_ids)}."
-    if loose is not None:
-        sides += " If one is the wrong column, name the right one with id_column=."
     require_unique(ids, where, sides)
     require_unique(trait_ids, trait_where, sides)
     position = {name: at for at, name in enumerate(trait_ids)}
     found = np.array([position.get(name, -1) for name in ids], np.intp)
 
-    notes: list[str] = []
-    near_miss = ""
+    notes: list[Note] = []
+    near_miss, fixes = "", []
     for plain, accept in ((lambda name: name.strip().casefold(), True), (_loosely, loose)):
         if pairs := _pair_up(ids, trait_ids, found, plain):
             row, trait_row = next(iter(pairs.items()))
@@ -104,8 +102,11 @@ def match(
                 found[list(pairs)] = list(pairs.values())
                 notes.append(f"Matched {alike}.")
             else:
-                fix = "spell them alike" if loose is None else "pass loose_ids=True"
-                near_miss = f"Did not match {alike}, as by a spreadsheet or R. If they are the same, {fix}."
+                near_miss = f"Did not match {alike}, as by a spreadsheet or R."
+                if loose is None:
+                    near_miss += " If they are the same, spell them alike."
+                else:
+                    fixes = [Fix("Join IDs that are spelled alike", {"loose_ids": True})]
 
     rows = np.flatnonzero(found >= 0)
     no_traits = [ids[row] for row in np.flatnonzero(found < 0).tolist()]
@@ -114,7 +115,8 @@ def match(
     near_miss = near_miss or _turned_to_dates(no_traits, no_genotype)
     if not len(rows):
         raise InputError(
-            f"{where} and {trait_where} share no ID. {rounded or near_miss} {sides}".replace(".  ", ". ")
+            f"{where} and {trait_where} share no ID. {rounded or near_miss} {sides}".replace(".  ", ". "),
+            *fixes,
         )
     if rounded and any(name.isdigit() and len(name) > 11 for name in (*no_traits, *no_genotype)):
         raise InputError(f"{where} and {trait_where} cannot be joined in full. {rounded} {sides}")
@@ -124,7 +126,7 @@ def match(
         line += f" Dropped {len(no_traits):,} not in {trait_where} (no covariate): {first_few(no_traits, 3)}."
     if no_genotype:
         line += f" Dropped {len(no_genotype):,} not in {where} (no genotype): {first_few(no_genotype, 3)}."
-    notes += doubt_rounded(trait_ids) + ([WarningNote(near_miss)] if near_miss else [])
+    notes += doubt_rounded(trait_ids) + ([WarningNote(near_miss, *fixes)] if near_miss else [])
     if len(no_traits) == len(no_genotype) == 1 and {*no_traits, *no_genotype} == {"0", str(len(ids))}:
         notes.append(
             WarningNote("One side's IDs count from 0 and the other's from 1: rows may be off by one.")

@@ -5,6 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from ..errors import InputWarning
+
+# A line of the report. It is a warning where the reading may not be the one that was meant.
+Note = str | InputWarning
+
 
 class Report(str):
     """What was read, matched, dropped and recoded: text that shows as lines in a notebook too."""
@@ -13,8 +18,11 @@ class Report(str):
         return str(self)
 
 
-class WarningNote(str):
-    """A line of the report that is also raised as a warning, since the reading may not be the one meant."""
+class WarningNote(InputWarning):
+    """The old name of a note that is an `InputWarning`."""
+
+    def replace(self, old: str, new: str) -> WarningNote:
+        return WarningNote(self.cause.replace(old, new), *self.fixes)
 
 
 def first_few(names: Sequence[Any], limit: int = 4) -> str:

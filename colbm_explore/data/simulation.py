@@ -1,14 +1,19 @@
 """Data simulated from the model itself, with the truth that produced it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from string import ascii_uppercase
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..errors import InputError, real_number, whole_number
 from .bitmatrix import MISSING, BitMatrix
+from .codings import Coding, checked_coding, trials_of
+from .covariates import Kind
 from .dataset import Dataset
+from .traits import encode, trait_columns
 
 _CHUNK_CELLS = 1 << 21
 
@@ -44,6 +49,8 @@ def simulate(
     effect: float = 1.0,
     missing: float = 0.0,
     column_offsets: bool = False,
+    coding: Coding | None = None,
+    levels: int | Sequence[int] = 0,
 ) -> tuple[Dataset, Truth]:
     """Draw a data set from the latent block model.
 
@@ -58,11 +65,21 @@ def simulate(
     missing : share of cells that are missing, completely at random.
     column_offsets : give each column an offset, the logit of a frequency drawn from 0.05 to 0.5.
         Each cluster's η is then centred over the rows, so that frequency says little about the cluster.
+    coding : with "additive", a cell is 0, 1 or 2: the successes in two trials. Otherwise it is 0 or 1.
+    levels : the levels of every covariate, or of each: 0 for a numeric one, 2 for a binary one (0 and 1),
+        more for a categorical one ("A", "B", ...). A Gaussian covariate is drawn and cut into that many
+        equal parts, so `separation` sets how much the levels' shares differ between groups.
 
     Returns
     -------
     data : Dataset
     truth : Truth
+
+    Examples
+    --------
+    >>> data, truth = cx.simulate(200, 30, g=2, d=3, levels=2, coding="additive")
+    >>> data.covariates[0].kind, data.to_numpy().max().item(), truth.coef.shape
+    ('binary', 2.0, (2, 3, 2))
     """
     for name, value, least in (("n", n, 2), ("m", m, 1), ("g", g, 1), ("d", d, 1), ("p", p, 0)):
         whole_number(name, value, least)
@@ -72,12 +89,20 @@ def simulate(
     real_number("effect", effect, 0)
     if real_number("missing", missing, 0) >= 1:
         raise InputError(f"missing is a share of the cells, so it must be below 1, not {missing}.")
+    counts = _level_counts(levels, p, n)
+    trials = trials_of(checked_coding(coding))
 
     rng = np.random.default_rng(random_state)
     rows, columns = _labels(n, g, rng), _labels(m, d, rng)
     means = np.repeat(separation * (np.arange(g)[:, None] - (g - 1) / 2), p, axis=1)
     y = means[rows] + rng.standard_normal((n, p))
-    coef = effect * rng.standard_normal((g, d, 1 + p))
+    traits, kinds = _traits(y, counts)
+    covariances = np.tile(np.eye(p), (g, 1, 1))
+    if any(counts):
+        y = encode(trait_columns(traits, n), list(traits), kinds, n)[0]
+        means = np.array([y[rows == k].mean(axis=0) for k in range(g)])
+        covariances = np.array([np.atleast_2d(np.cov(y[rows == k].T, bias=True)) for k in range(g)])
+    coef = effect * rng.standard_normal((g, d, 1 + y.shape[1]))
     eta = coef[rows, :, 0] + np.einsum("ia,ila->il", y, coef[rows, :, 1:])
     offsets = np.zeros(m)
     if column_offsets:
@@ -85,26 +110,28 @@ def simulate(
         offsets = np.log(frequencies / (1 - frequencies))
         coef[:, :, 0] -= eta.mean(axis=0)
         eta -= eta.mean(axis=0)
-    bits = BitMatrix.from_chunks(_cells(eta, columns, offsets, missing, rng), m, "rows")
+    bits = BitMatrix.from_chunks(_cells(eta, columns, offsets, missing, trials, rng), m, "rows", trials)
 
-    group_order = np.arange(g) if p else bits.order_by_density("rows", rows, g)
+    group_order = np.argsort(means[:, 0], kind="stable") if p else bits.order_by_density("rows", rows, g)
     cluster_order = bits.order_by_density("columns", columns, d)
     truth = Truth(
         np.argsort(group_order)[rows],
         np.argsort(cluster_order)[columns],
         coef[np.ix_(group_order, cluster_order)],
-        means,
-        np.tile(np.eye(p), (g, 1, 1)),
+        means[group_order],
+        covariances[group_order],
         offsets,
         np.full(g, 1 / g),
         np.full(d, 1 / d),
     )
-    data = Dataset(bits, y if p else None)
+    data = Dataset(bits, traits if p else None, coding=coding, covariate_kinds=kinds)
     data.name = "Simulated data"
     if isinstance(random_state, int | np.integer):
+        extras = f"coding={coding!r}, " * bool(coding) + f"levels={counts}, " * any(counts)
         data.source = (
             f"cx.simulate({n}, {m}, {g}, {d}, p={p}, separation={separation}, effect={effect}, "
-            f"missing={missing}, column_offsets={bool(column_offsets)}, random_state={random_state})[0]"
+            f"missing={missing}, column_offsets={bool(column_offsets)}, "
+            f"{extras}random_state={random_state})[0]"
         )
     return data, truth
 
@@ -124,17 +151,47 @@ def malaria_like() -> tuple[Dataset, Truth]:
     return data, truth
 
 
+def _level_counts(levels: int | Sequence[int], p: int, n: int) -> list[int]:
+    listed = list(levels) if isinstance(levels, Sequence | np.ndarray) else [levels] * p
+    counts = [whole_number("levels", count, 0) for count in listed]
+    most = min(len(ascii_uppercase), max(2, n - 1))
+    if len(counts) != p or any(count == 1 or count > most for count in counts):
+        raise InputError(f"levels must be 0, or 2 to {most}, for each of the {p} covariates, not {levels!r}.")
+    return counts
+
+
+def _traits(y: np.ndarray, counts: list[int]) -> tuple[pd.DataFrame, dict[str, Kind]]:
+    """Gaussian covariates, with those that have levels cut into equal parts; and their kinds."""
+    traits: dict[str, np.ndarray] = {}
+    kinds: dict[str, Kind] = {}
+    for at, (values, count) in enumerate(zip(y.T, counts, strict=True)):
+        name = "y" if len(counts) == 1 else f"y{at + 1}"
+        if count:
+            values = values.argsort().argsort() * count // len(values)
+        if count > 2:
+            values, kinds[name] = np.array(list(ascii_uppercase))[values], "categorical"
+        traits[name] = values
+    return pd.DataFrame(traits), kinds
+
+
 def _labels(size: int, classes: int, rng: np.random.Generator) -> np.ndarray:
     return rng.permutation(np.concatenate([np.arange(classes), rng.integers(classes, size=size - classes)]))
 
 
 def _cells(
-    eta: np.ndarray, columns: np.ndarray, offsets: np.ndarray, missing: float, rng: np.random.Generator
+    eta: np.ndarray,
+    columns: np.ndarray,
+    offsets: np.ndarray,
+    missing: float,
+    trials: int,
+    rng: np.random.Generator,
 ) -> Iterator[np.ndarray]:
     step = max(1, _CHUNK_CELLS // len(columns))
     for first in range(0, len(eta), step):
         chance = 0.5 + 0.5 * np.tanh((eta[first : first + step, columns] + offsets) / 2)
         codes = (rng.random(chance.shape) < chance).view(np.int8)
+        if trials == 2:
+            codes += rng.random(chance.shape) < chance
         if missing:
             codes[rng.random(chance.shape) < missing] = MISSING
         yield codes

@@ -1,95 +1,186 @@
-"""Checks of a model's options against the data, with errors that say what to change."""
+"""Each argument of `CoLBM`, declared once. Checks, saved files, flags and the explorer's traits follow."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from functools import partial
+from numbers import Integral
+from typing import Any
 
-import numpy as np
-from sklearn.base import clone
-
-from ..data.dataset import Dataset
 from ..errors import InputError, real_number, whole_number
-from .climbing.prepared import PreparedData
-from .search.stages import SearchSettings
+from ..options import Option
 
-if TYPE_CHECKING:
-    from .estimator import CoLBM
-
-
-def as_dataset(X: Any, y: Any = None) -> Dataset:
-    if not isinstance(X, Dataset):
-        return Dataset(X, y)
-    if y is not None:
-        raise InputError(
-            "A Dataset carries its own covariates: leave out y, or use data.with_covariates(names)."
-        )
-    return X
+Check = Callable[[str, Any], Any]
+_count = partial(whole_number, least=1)
+_INITS = ("structured", "random")
 
 
-def seed_of(random_state: Any) -> int:
-    if random_state is None or isinstance(random_state, np.random.Generator):
-        return int(np.random.default_rng(random_state).integers(2**31))
-    if isinstance(random_state, np.random.RandomState):
-        return int(random_state.randint(2**31 - 1))
-    return whole_number("random_state", random_state, 0)
-
-
-def _flag(name: str, value: Any) -> bool:
-    if not isinstance(value, bool | np.bool_):
+def _switch(name: str, value: Any) -> bool:
+    if (not isinstance(value, bool) and getattr(value, "dtype", None) != "bool") or getattr(value, "ndim", 0):
         raise InputError(f"{name} must be True or False, not {value!r}.")
     return bool(value)
 
 
-def prepare(model: CoLBM, data: Dataset) -> PreparedData:
-    weight = model.covariate_weight
-    if isinstance(weight, str) and weight == "paper":
-        weight = data.shape[1]
-    weight = real_number("covariate_weight", weight, 0, hint=', or "paper"')
-    return PreparedData(data.bits, data.y, weight, _flag("column_offsets", model.column_offsets))
+def _or_none(check: Check) -> Check:
+    return lambda name, value: None if value is None else check(name, value)
 
 
-def _labels(labels: Any, side: str, size: int, classes: int) -> np.ndarray | None:
-    if labels is None:
-        return None
-    values = np.asarray(labels)
-    if values.shape != (size,):
-        raise InputError(
-            f"init needs one label for each of the {size} {side}s, but they have shape {values.shape}."
-        )
-    if values.dtype.kind not in "biuf" or not np.isin(values, np.arange(classes)).all():
-        raise InputError(f"The {side} labels in init must be whole numbers from 0 to {classes - 1}.")
-    return values.astype(np.int64)
+def _weight(name: str, value: Any) -> float | str:
+    if isinstance(value, str) and value == "paper":
+        return value
+    return real_number(name, value, 0, hint=', or "paper"')
 
 
-def settings_of(model: CoLBM, shape: tuple[int, int]) -> SearchSettings:
-    n, m = shape
-    g, d = whole_number("g", model.g, 1), whole_number("d", model.d, 1)
-    if g > n:
-        raise InputError(f"g = {g} row groups is more than the {n} rows. Choose g of at most {n}.")
-    if d > m:
-        raise InputError(f"d = {d} column clusters is more than the {m} columns. Choose d of at most {m}.")
-    init, n_init = model.init, whole_number("n_init", model.n_init, 1)
-    if isinstance(init, tuple | list) and len(init) == 2:
-        init = _labels(init[0], "row", n, g), _labels(init[1], "column", m, d)
-        if init[0] is not None and init[1] is not None:
-            n_init = 1
-    elif not isinstance(init, str) or init not in ("structured", "random"):
-        raise InputError(
-            f'init must be "structured", "random" or (row_labels, column_labels), not {init!r:.60}.'
-        )
-    return SearchSettings(
-        g=g,
-        d=d,
-        init=init,
-        n_init=n_init,
-        split_merge=_flag("split_merge", model.split_merge),
-        max_iter=whole_number("max_iter", model.max_iter, 1),
-        tolerance=n * real_number("tol", model.tol, 0),
-        seed=seed_of(model.random_state),
+def _parse_weight(text: str) -> float | str:
+    return text if text == "paper" else float(text)
+
+
+def _start(name: str, value: Any) -> Any:
+    if (isinstance(value, str) and value in _INITS) or (isinstance(value, tuple | list) and len(value) == 2):
+        return value
+    raise InputError(
+        f'{name} must be "structured", "random" or (row_labels, column_labels), not {value!r:.60}.'
     )
 
 
-def refit_settings(model: CoLBM, shape: tuple[int, int]) -> SearchSettings:
-    """The model's procedure for other data. Its starting labels are left out: they may carry the answer."""
-    given_labels = not isinstance(model.init, str)
-    return settings_of(clone(model).set_params(init="structured") if given_labels else model, shape)
+def _seed(name: str, value: Any) -> Any:
+    is_generator = hasattr(value, "standard_normal")
+    return value if value is None or is_generator else whole_number(name, value, 0)
+
+
+def _jobs(name: str, value: Any) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or value == 0:
+        raise InputError(f"{name} must be a whole number other than 0 (-1 is every core), not {value!r}.")
+    return int(value)
+
+
+def _labels(name: str, value: Any) -> Any:
+    if isinstance(value, str | bytes | set) or not hasattr(value, "__len__"):
+        raise InputError(
+            f"{name} must hold labels, with -1 where one is unknown, not {value!r:.60}. "
+            'To take them from a trait, pass data.traits["its name"].'
+        )
+    return value
+
+
+_OPTIONS = (
+    Option("g", 2, "Row groups (g)", "The number of row groups.", check=_count, parse=int),
+    Option(
+        "d",
+        2,
+        "Column clusters (d)",
+        "The number of column clusters.",
+        check=_count,
+        parse=int,
+    ),
+    Option(
+        "covariate_weight",
+        1,
+        "Weight of the covariates",
+        'How many times the density of y counts: 1 is the generative model, "paper" is once for each column.',
+        check=_weight,
+        parse=_parse_weight,
+    ),
+    Option(
+        "column_offsets",
+        False,
+        "Column offsets",
+        "Give each column an offset for its frequency, so that clusters follow the response to y instead.",
+        check=_switch,
+    ),
+    Option("init", "structured", "Start", 'How to start: "structured" or "random".', check=_start),
+    Option("n_init", 4, "Starts", "The number of starts of the quick search.", check=_count, parse=int),
+    Option(
+        "split_merge",
+        True,
+        "Split and merge",
+        "Try splitting and merging classes, to leave a local optimum.",
+        check=_switch,
+    ),
+    Option(
+        "max_iter",
+        1000,
+        "Most iterations",
+        "The most iterations of one start.",
+        check=_count,
+        parse=int,
+        offered=("command",),
+    ),
+    Option(
+        "tol",
+        1e-6,
+        "Tolerance",
+        "The fit has converged when an iteration gains less than this many nats per row.",
+        check=partial(real_number, least=0),
+        parse=float,
+        offered=("command",),
+    ),
+    Option(
+        "random_state",
+        0,
+        "Seed",
+        "The same seed gives the same fit.",
+        check=_seed,
+        parse=int,
+        flag_name="--seed",
+    ),
+    Option(
+        "n_jobs",
+        None,
+        "Threads",
+        "The number of threads, or -1 for every core. It changes no result.",
+        check=_or_none(_jobs),
+        parse=int,
+        offered=("command",),
+        flag_name="--jobs",
+    ),
+    Option(
+        "search",
+        "quick",
+        "Search",
+        "A thorough search goes on from new starts until it has found its best optimum again.",
+        choices=("quick", "thorough"),
+    ),
+    Option(
+        "max_starts",
+        None,
+        "Most starts",
+        "The most starts of the thorough search.",
+        check=_or_none(_count),
+        parse=int,
+        offered=("command",),
+    ),
+    Option(
+        "algorithm",
+        "vem",
+        "Algorithm",
+        "While it climbs, labels are soft (vem), hard (cem) or drawn at random (sem).",
+        choices=("vem", "cem", "sem"),
+    ),
+    Option(
+        "known_rows",
+        None,
+        "Known groups",
+        "The groups of the rows that are known. The fit places the other rows.",
+        check=_or_none(_labels),
+        offered=(),
+    ),
+    Option(
+        "known_columns",
+        None,
+        "Known clusters",
+        "The clusters of the columns that are known. The fit places the other columns.",
+        check=_or_none(_labels),
+        offered=(),
+    ),
+)
+MODEL_OPTIONS: dict[str, Option] = {option.name: option for option in _OPTIONS}
+
+
+def __getattr__(name: str) -> Any:
+    # These moved to procedure.py; this goes when nothing imports them from here.
+    if name in ("as_dataset", "seed_of", "prepare", "settings_of", "refit_settings"):
+        from . import procedure
+
+        return getattr(procedure, name)
+    raise AttributeError(name)

@@ -71,7 +71,7 @@ def changed(value, dtype=float, order="C"):
         ((X, changed(np.nan)), "NaN at row 61, column 7"),
         ((X, changed(np.inf)), "infinite"),
         ((X, np.ones(70)), "constant"),
-        ((X, ["a"] * 70), "real numbers"),
+        ((X, [1j] * 70), "real numbers"),
         ((X, None, ["r"]), "row_ids has 1 name for 70 rows"),
         ((X[:2], None, ["r", "r"]), "duplicate IDs: 'r'"),
     ],
@@ -121,9 +121,9 @@ def test_with_covariates(load):
     assert (other.row_ids, other.y.tolist()) == (["p", "r"], [[4, 1.5], [6, 3.5]])
     assert (other.to_numpy().tolist(), data.shape) == ([[0], [1]], (3, 1))
     assert eval(other.source, {"cx": cx}).y.tolist() == other.y.tolist()
-    for name, cause in (("town", "'town' holds text, such as 'Ayr'"), ("z", "no trait 'z'")):
-        with pytest.raises(cx.InputError, match=cause):
-            data.with_covariates(name)
+    assert data.with_covariates("town").y.tolist() == [[0], [1], [0]]
+    with pytest.raises(cx.InputError, match="no trait 'z'"):
+        data.with_covariates("z")
 
 
 def test_pickle_and_repr():
