@@ -21,6 +21,17 @@ def to_csv(table: pd.DataFrame | pd.Series, path: str | os.PathLike[str] | None 
 
     Text that a spreadsheet would run as a formula, such as the ID ``=A1``, gets an apostrophe in front.
     Numbers keep every digit. The index is the first column, unless it only counts the rows.
+
+    Parameters
+    ----------
+    table : DataFrame or Series
+    path : the file to write, whole or not at all.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> cx.to_csv(pd.DataFrame({"id": ["=A1"], "x": [0.5]})).split()
+    ['id,x', "'=A1,0.5"]
     """
     if not isinstance(table, pd.DataFrame | pd.Series):
         raise InputError(f"table must be a DataFrame or a Series, not {type(table).__name__}.")

@@ -44,19 +44,13 @@ class Results:
 
 def _rows(results: Results) -> pd.DataFrame:
     labels, data = row_table(results.model, results.data), results.data
-    return labels.join(pd.DataFrame(data.y, labels.index, data.covariate_names), rsuffix="_trait")
+    traits = {trait.name: trait.values_in(data.y) for trait in data.covariates}
+    return labels.join(pd.DataFrame(traits, labels.index), rsuffix="_trait")
 
 
 def _described(table: pd.DataFrame | None, data: Dataset) -> pd.DataFrame | None:
     """A table by column ID, followed by each column's place, counted allele and other descriptors."""
     return None if table is None else table.join(data.column_info, rsuffix="_info")
-
-
-def _loci(results: Results) -> pd.DataFrame | None:
-    loci, alleles = results.loci, results.data.column_info.get("counted_allele")
-    if loci is None or alleles is None:
-        return loci
-    return loci.assign(counted_allele=alleles.reindex(loci.lead).to_numpy())
 
 
 def _grid(results: Results) -> pd.DataFrame | None:
@@ -77,7 +71,7 @@ TABLES: dict[str, Callable[[Results], pd.DataFrame | None]] = {
     "influence": lambda results: _described(results.scores, results.data),
     "coefficients": lambda results: coefficients(results.model, results.data),
     "effects": lambda results: _described(results.effects, results.data),
-    "loci": _loci,
+    "loci": lambda results: results.loci,
     "bic": _grid,
     "replication": lambda results: results.replication,
     "association": _tests,

@@ -16,15 +16,25 @@ FREQUENCY_BINS_R2 = 0.9  # the `frequency_r2` above which the clusters are littl
 def influence(model: CoLBM, data: Dataset) -> pd.DataFrame:
     """Score every column.
 
+    Parameters
+    ----------
+    model, data : a fit, and the data that it was fitted to.
+
     Returns
     -------
     DataFrame by column ID, in the matrix's order
         cluster, and certainty: the probability of that cluster.
-        frequency: the share of ones among the observed cells.
+        frequency: the share of ones among the observed cells; for dosages, the counted allele's frequency.
         influence: the paper's I(j), the column's log-likelihood. It mostly measures rarity.
         evidence: the score statistic for the column's own slope on y inside the row groups; 0 with no
-        covariate. It is not a χ² variable, since the groups were fitted to the same cells: see `associate`.
+        covariate. It is not a χ² variable, since the groups were fitted to the same cells: see `effects`.
         influence_rank, evidence_rank: 1 for the highest.
+
+    Examples
+    --------
+    >>> data = cx.example("permeability")
+    >>> cx.influence(cx.CoLBM(2, 8).fit(data), data).evidence.idxmax()
+    'chem_fp_0006'
     """
     require_fitted_to(model, data)
     table = pd.DataFrame(
@@ -52,7 +62,10 @@ def _log_likelihoods(model: CoLBM, data: Dataset) -> np.ndarray:
         sums = Sums(data.bits, "columns", columns)
         spent = sums.over_observed(np.logaddexp(0, nodes[:, None] + eta[cluster]))
         earned = sums.over_ones(eta[cluster][None])[0]
-        out[columns] += earned - (basis * spent).sum(axis=0)
+        out[columns] += earned - data.bits.trials * (basis * spent).sum(axis=0)
+        if data.bits.trials == 2:  # one copy can come about in two ways
+            every_row = np.ones((1, len(data.y)))
+            out[columns] += np.log(2) * (sums.over_ones(every_row) - 2 * sums.over_twos(every_row))[0]
     return out
 
 

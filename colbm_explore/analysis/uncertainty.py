@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,25 +10,41 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import linear_sum_assignment
 from sklearn.metrics import adjusted_rand_score
-from tqdm.auto import tqdm
 
 from ..data.dataset import Dataset
 from ..errors import whole_number
-from ..jobs import Work, Workers, job_seeds
+from ..jobs import StopCheck, Stopped, Work, Workers, job_seeds
 from ..model.climbing.prepared import PreparedData
 from ..model.estimator import CoLBM
-from ..model.options import prepare, refit_settings, seed_of
 from ..model.prediction import loaded_state, require_fitted_to
+from ..model.procedure import prepare, refit_settings, seed_of
 from ..model.search.stages import SearchSettings, search
+from ..progress import progress_bar
 from .scores import row_table
 from .statistics import overlaps
 
 
 def coefficients(model: CoLBM, data: Dataset) -> pd.DataFrame:
-    """Each block's coefficients in y's own units: group, cluster, term, estimate and se_given_labels.
+    """Each block's coefficients in y's own units.
 
-    The standard errors take the memberships (and any column offsets) as known, so they are too small
-    where the labels are unsure. They are NaN in an empty block.
+    Parameters
+    ----------
+    model, data : a fit, and the data that it was fitted to.
+
+    Returns
+    -------
+    DataFrame of g × d × (1 + p) lines
+        group, cluster, term, and estimate, in log odds.
+        se_given_labels : takes the memberships (and any column offsets) as known, so it is too small where
+        the labels are unsure. It is NaN in an empty block.
+        odds_ratio : only where a covariate is discrete. It holds a level against the reference level, or
+        is for one unit of a numeric or ordinal covariate.
+
+    Examples
+    --------
+    >>> data, _ = cx.simulate(200, 20, g=2, d=3)
+    >>> cx.coefficients(cx.CoLBM(2, 3).fit(data), data).shape
+    (12, 5)
     """
     require_fitted_to(model, data)
     _, state, to_own_units = loaded_state(model, data.bits, data.y, model.row_probabilities_.T)
@@ -37,7 +54,7 @@ def coefficients(model: CoLBM, data: Dataset) -> pd.DataFrame:
     errors[np.bincount(model.row_labels_, minlength=g) == 0] = np.nan
     errors[:, np.bincount(model.column_labels_, minlength=d) == 0] = np.nan
     groups, clusters, terms = np.indices(errors.shape).reshape(3, -1)
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
             "group": groups,
             "cluster": clusters,
@@ -46,6 +63,14 @@ def coefficients(model: CoLBM, data: Dataset) -> pd.DataFrame:
             "se_given_labels": errors.ravel(),
         }
     )
+    if any(trait.is_discrete for trait in data.covariates):
+        steps = np.append(np.nan, np.ones(data.y.shape[1]))
+        for trait in data.covariates:
+            if trait.kind == "binary":  # its two values need not be 0 and 1
+                steps[1 + trait.columns[0]] = np.diff(trait.level_values[:, 0])[0]
+        with np.errstate(over="ignore"):
+            table["odds_ratio"] = np.exp(table.estimate * steps[terms]).where(table.se_given_labels.notna())
+    return table
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -78,29 +103,57 @@ def stability(
     *,
     n_jobs: int | None = None,
     progress: bool = True,
+    callback: Callable[[int, int], Any] | None = None,
+    should_stop: StopCheck = None,
 ) -> Stability:
-    """Draw the rows with replacement, repeat the whole fit, and see which labels stay."""
+    """Draw the rows with replacement, repeat the whole fit, and see which labels stay.
+
+    Parameters
+    ----------
+    model, data : a fit, and the data that it was fitted to. Known labels hold in every resample.
+    resamples : how many fits.
+    random_state : seed of the draws.
+    n_jobs : workers, as joblib counts them. It changes no result.
+    progress : show a progress bar.
+    callback : called with (done, total) after each resample.
+    should_stop : polled; when it returns true, the resamples done so far make the result.
+
+    Returns
+    -------
+    Stability, with the tables `rows` (n lines), `columns` (m lines) and `resamples`.
+
+    Examples
+    --------
+    >>> data, _ = cx.simulate(200, 20, g=2, d=3)
+    >>> found = cx.stability(cx.CoLBM(2, 3).fit(data), data, resamples=5, progress=False)
+    >>> list(found.rows)
+    ['group', 'certainty', 'stability']
+    """
     require_fitted_to(model, data)
     seeds = job_seeds(seed_of(random_state), whole_number("resamples", resamples, 1))
-    workers = Workers((prepare(model, data), refit_settings(model, data.shape)), n_jobs)
+    workers = Workers((prepare(model, data), refit_settings(model, data.shape)), n_jobs, should_stop)
     n, m = data.shape
     drawn, rows_kept, columns_kept, agreements = np.zeros(n), np.zeros(n), np.zeros(m), []
-    fits = workers.map(_resample_job, seeds)
-    for rows, groups, clusters in tqdm(
-        fits, "Resampling", resamples, leave=False, unit="fit", disable=not progress
-    ):
-        pairs = (model.row_labels_[rows], groups), (model.column_labels_, clusters)
-        drawn[rows] += 1
-        rows_kept[rows] += _agree(*pairs[0])
-        columns_kept += _agree(*pairs[1])
-        agreements.append([adjusted_rand_score(*pair) for pair in pairs])
+    fits = progress_bar("Resampling", progress, total=resamples, over=workers.map(_resample_job, seeds))
+    try:
+        for rows, groups, clusters in fits:
+            pairs = (model.row_labels_[rows], groups), (model.column_labels_, clusters)
+            drawn[rows] += 1
+            rows_kept[rows] += _agree(*pairs[0])
+            columns_kept += _agree(*pairs[1])
+            agreements.append([adjusted_rand_score(*pair) for pair in pairs])
+            if callback:
+                callback(len(agreements), resamples)
+    except Stopped:
+        if not agreements:
+            raise
     return Stability(
         row_table(model, data).assign(stability=rows_kept / np.where(drawn > 0, drawn, np.nan)),
         pd.DataFrame(
             {
                 "cluster": model.column_labels_,
                 "certainty": model.column_probabilities_.max(axis=1),
-                "stability": columns_kept / resamples,
+                "stability": columns_kept / len(agreements),
             },
             index=pd.Index(data.column_ids, name="column"),
         ),
