@@ -14,7 +14,14 @@ class Fix(NamedTuple):
 
 
 def as_keywords(arguments: Mapping[str, Any]) -> str:
-    return ", ".join(f"{name}={value!r}" for name, value in arguments.items())
+    """Arguments as Python. A value of `...` is the user's to choose."""
+
+    def written(value: Any) -> str:
+        if isinstance(value, str) and not {'"', "'"} & set(value):
+            return f'"{repr(value)[1:-1]}"'
+        return "..." if value is ... else repr(value)
+
+    return ", ".join(f"{name}={written(value)}" for name, value in arguments.items())
 
 
 class Advice(Exception):
