@@ -1,41 +1,61 @@
-"""Co-cluster a binary matrix with Gaussian covariates, and explore the fit live in Jupyter."""
+"""Co-cluster a binary matrix with the traits of its rows, and explore the fit live in Jupyter."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .errors import EdgeOfGridWarning, EmptyClusterWarning, InputError
+from .errors import EdgeOfGridWarning, EmptyClusterWarning, Fix, InputError, InputWarning
+from .version import __version__ as __version__
 
 if TYPE_CHECKING:
     from . import plots
     from .analysis.association import associate
+    from .analysis.description.tables import Description, describe
+    from .analysis.effects import effects
     from .analysis.export import to_csv
+    from .analysis.loci import loci
+    from .analysis.replication.table import replication
     from .analysis.scores import influence
-    from .analysis.uncertainty import coefficients, stability
+    from .analysis.uncertainty import Stability, coefficients, stability
+    from .data.covariates import Covariate
     from .data.dataset import Dataset
-    from .data.simulation import simulate
+    from .data.notes import Report
+    from .data.simulation import Truth, simulate
     from .io.examples import example
     from .io.loading import load
+    from .jobs import Stopped
     from .model.estimator import CoLBM
     from .model.saving import load_model
-    from .model.selection import iter_select, select
+    from .model.search.steps import Step
+    from .model.selection import Selection, iter_select, select
     from .report.page import save_report
     from .widgets.explorer import Explorer, explore
 
-__version__ = "0.1.0"
 
 # Each name loads on first use, so that importing the package costs nothing.
 _HOMES = {
     "CoLBM": "model.estimator",
+    "Covariate": "data.covariates",
     "Dataset": "data.dataset",
+    "Description": "analysis.description.tables",
     "Explorer": "widgets.explorer",
+    "Report": "data.notes",
+    "Selection": "model.selection",
+    "Stability": "analysis.uncertainty",
+    "Step": "model.search.steps",
+    "Stopped": "jobs",
+    "Truth": "data.simulation",
     "associate": "analysis.association",
     "coefficients": "analysis.uncertainty",
+    "describe": "analysis.description.tables",
+    "effects": "analysis.effects",
     "example": "io.examples",
     "explore": "widgets.explorer",
     "influence": "analysis.scores",
     "iter_select": "model.selection",
     "load": "io.loading",
     "load_model": "model.saving",
+    "loci": "analysis.loci",
+    "replication": "analysis.replication.table",
     "save_report": "report.page",
     "select": "model.selection",
     "simulate": "data.simulation",
@@ -45,20 +65,34 @@ _HOMES = {
 
 __all__ = [
     "CoLBM",
+    "Covariate",
     "Dataset",
+    "Description",
     "EdgeOfGridWarning",
     "EmptyClusterWarning",
     "Explorer",
+    "Fix",
     "InputError",
+    "InputWarning",
+    "Report",
+    "Selection",
+    "Stability",
+    "Step",
+    "Stopped",
+    "Truth",
     "associate",
     "coefficients",
+    "describe",
+    "effects",
     "example",
     "explore",
     "influence",
     "iter_select",
     "load",
     "load_model",
+    "loci",
     "plots",
+    "replication",
     "save_report",
     "select",
     "simulate",

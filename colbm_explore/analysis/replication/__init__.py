@@ -1,0 +1,1 @@
+"""Whether disjoint halves of the columns give the same row groups."""

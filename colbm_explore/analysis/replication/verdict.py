@@ -1,0 +1,45 @@
+"""From a table of agreement to a number of groups, and the words for it."""
+
+import pandas as pd
+
+_LEAST_AGREEMENT = 0.5
+_LEAST_OVERLAP = 0.45  # a group that each half cuts in two at random overlaps its partner by a third
+_SURE_OVERLAP = 0.8
+_NEAR_BEST = 0.1
+
+
+def replicates(table: pd.DataFrame) -> pd.Series:
+    """Agreement alone stays high when one surplus group is small or empty, so every group must be found."""
+    return (table.agreement >= _LEAST_AGREEMENT) & (table.weakest_group >= _LEAST_OVERLAP)
+
+
+def recommended(table: pd.DataFrame) -> int | None:
+    """The finest grouping that replicates about as well as any: merging real groups replicates too."""
+    passing = table[table.replicates]
+    if passing.empty:
+        return None
+    sure = passing[passing.weakest_group >= _SURE_OVERLAP]
+    near_best = passing[passing.agreement >= passing.agreement.max() - _NEAR_BEST]
+    return int((near_best if sure.empty else sure).index.max())
+
+
+def recommendation(table: pd.DataFrame) -> str:
+    g = recommended(table)
+    if g is None:
+        best = table.agreement.idxmax()
+        reason = (
+            f"The halves of the columns agree best at g = {best}, and only by {table.agreement[best]:.2f}, "
+            "where 1 is identical and 0 is chance."
+            if table.agreement[best] < _LEAST_AGREEMENT
+            else "At every g tried, the halves of the columns disagree about at least one group."
+        )
+        return f"No grouping replicates. {reason} Read the groups as a summary, not as populations."
+    words = (
+        f"g = {g} is the finest grouping that replicates well: the halves of the columns agree by "
+        f"{table.agreement[g]:.2f}, where 1 is identical and 0 is chance."
+    )
+    if table.weakest_group[g] < _SURE_OVERLAP:
+        words += " Some rows lie between groups, or one group is less sure than the others."
+    if g == table.index.max():
+        words += " It is the largest g tried, so try larger ones too."
+    return words

@@ -1,0 +1,84 @@
+import joblib
+import numpy as np
+import pandas as pd
+import pytest
+
+import colbm_explore as cx
+from benchmarks.replication import one_population
+from colbm_explore.analysis.replication.halves import bundles_of
+from colbm_explore.analysis.replication.table import weakest_overlap
+
+
+def replicate(data, **options):
+    return cx.replication(data, **{"g": range(2, 6), "d": 5, "splits": 3, "progress": False} | options)
+
+
+def halves(data, seed):
+    return bundles_of(data, np.arange(data.shape[1])).halves(np.random.default_rng(seed))
+
+
+@pytest.mark.parametrize("g", [2, 3, 4])
+def test_the_planted_g_is_recommended_though_others_agree_well(g):
+    table = replicate(cx.simulate(200, 300, g, 8, p=0, random_state=g)[0])
+    assert table.attrs["recommended"] == g
+    assert table.agreement[g] > 0.8
+    assert table.agreement[g + 1] > 0.5
+    assert f"g = {g} is the finest" in table.attrs["recommendation"]
+
+
+@pytest.mark.parametrize(("run", "shuffled"), [(1, False), (20, False), (20, True)])
+def test_one_population_has_no_grouping(run, shuffled):
+    table = replicate(one_population(150, 200, run, 0, shuffled), g=[2, 3])
+    assert table.attrs["recommended"] is None
+    assert table.attrs["recommendation"].startswith("No grouping replicates.")
+
+
+def test_a_linked_run_is_not_cut():
+    for seed in range(3):
+        first, second = halves(one_population(300, 200, 20, seed), seed)
+        assert sorted([*first, *second]) == list(range(200))
+        assert not set(first // 20) & set(second // 20)
+
+
+def test_a_chromosome_is_not_cut_and_an_unplaced_column_is_left_out():
+    data = one_population(50, 100, 1, 0)
+    names = np.array([None, "1", "2", "3", "X"] * 20, object)
+    data.column_info = pd.DataFrame({"chromosome": names}, index=data.column_ids)
+    first, second = (set(names[half]) for half in halves(data, 0))
+    assert (len(first), len(second), first | second) == (2, 2, {"1", "2", "3", "X"})
+
+
+def test_the_weakest_overlap_sees_a_group_cut_at_random():
+    labels, others = np.array([0, 0, 0, 0, 1, 1, 2, 2]), np.array([2, 2, 2, 2, 0, 1, 0, 1])
+    assert weakest_overlap(labels, others, 3) == pytest.approx(1 / 3)
+    assert weakest_overlap(labels, labels, 4) == 0
+
+
+def test_neither_the_covariate_nor_the_workers_change_the_result():
+    data, _ = cx.simulate(80, 60, 2, 3, missing=0.05)
+    table = replicate(data, g=[1, 2, 3])
+    assert table.index.tolist() == [2, 3]
+    with joblib.parallel_config(n_jobs=2, backend="threading"):
+        pd.testing.assert_frame_equal(replicate(data.with_covariates([]), g=[2, 3]), table)
+
+
+def test_a_stop_keeps_the_whole_splits():
+    data, calls = cx.simulate(80, 60, 2, 3)[0], []
+    stopped = replicate(
+        data, g=[2, 3], callback=lambda *at: calls.append(at), should_stop=lambda: len(calls) > 4
+    )
+    assert (stopped.attrs["splits"], stopped.attrs["complete"], calls[-1]) == (2, False, (5, 6))
+    pd.testing.assert_frame_equal(stopped, replicate(data, g=[2, 3], splits=2))
+
+
+def test_what_cannot_be_halved_is_refused():
+    with pytest.raises(cx.InputError, match="at least 2 columns that vary"):
+        replicate(cx.Dataset([[0, 1], [1, 1], [0, 1]]))
+    with pytest.raises(cx.InputError, match="no number of groups"):
+        replicate(cx.simulate(20, 10, 2, 2)[0], g=1)
+
+
+@pytest.mark.slow
+def test_maize_has_three_or_four_groups(public_data):
+    data = cx.load(public_data / "maize_mdp" / "mdp_genotype_test.hmp.txt")
+    assert cx.replication(data, progress=False).attrs["recommended"] in (3, 4)
