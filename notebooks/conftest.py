@@ -1,12 +1,34 @@
 """Run the notebooks under nbval with no network, away from the checkout and the user's IPython settings."""
 
 import os
+import re
 import tempfile
+from collections import defaultdict
 from pathlib import Path
 
+import nbformat
 import pytest
+from nbval.plugin import IPyNbCell, IPyNbFile
 
-NEEDS_SORGHUM = "05_real_study.ipynb"
+SOLUTION = re.compile(r"<summary>Solution</summary>\s*```python\n(.*?)```", re.S)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report(collector):
+    """The solutions are text, so that Run All gives no answer away. Here they run after the last cell."""
+    report = yield
+    if isinstance(collector, IPyNbFile):
+        for number, code in enumerate(SOLUTION.findall(_text(collector)), 1):
+            place = {"name": f"Solution {number}", "cell_num": len(report.result)}
+            cell = nbformat.v4.new_code_cell(code)
+            report.result.append(
+                IPyNbCell.from_parent(collector, cell=cell, options=defaultdict(bool), **place)
+            )
+    return report
+
+
+def _text(notebook):
+    return "\n".join(cell.source for cell in notebook.nb.cells)
 
 
 def pytest_collection_modifyitems(config, items):
@@ -23,7 +45,7 @@ def pytest_collection_modifyitems(config, items):
     if not (public_data / "sorghum").is_dir():
         reason = "the sorghum files are absent: set COLBM_EXPLORE_TEST_DATA to the public data's folder"
         for cell in cells:
-            if cell.path.name == NEEDS_SORGHUM:
+            if 'example("sorghum")' in _text(cell.parent):
                 cell.add_marker(pytest.mark.skip(reason=reason))
 
 

@@ -1,4 +1,5 @@
 import os
+import socket
 from pathlib import Path
 
 import pytest
@@ -17,3 +18,33 @@ def public_data():
     if not folder.is_dir():
         pytest.skip("the public data sets are absent: set COLBM_EXPLORE_TEST_DATA to their folder")
     return folder
+
+
+@pytest.fixture
+def sandbox(tmp_path, monkeypatch):
+    """An empty folder and no network; figures and widgets are closed afterwards."""
+    import ipywidgets
+    from matplotlib import pyplot
+
+    resolve, connect, widgets = socket.getaddrinfo, socket.socket.connect, []
+
+    def local(host):
+        if host not in (None, "localhost", "127.0.0.1", "::1"):
+            pytest.fail(f"The page reached for {host}.")
+        return host
+
+    def connect_locally(own, address):
+        if isinstance(address, tuple):
+            local(address[0])
+        return connect(own, address)
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLBM_EXPLORE_DATA", str(tmp_path))
+    monkeypatch.setattr(socket, "getaddrinfo", lambda host, *rest, **kw: resolve(local(host), *rest, **kw))
+    monkeypatch.setattr(socket.socket, "connect", connect_locally)
+    ipywidgets.Widget.on_widget_constructed(widgets.append)
+    yield
+    ipywidgets.Widget.on_widget_constructed(None)
+    for widget in widgets:
+        widget.close()
+    pyplot.close("all")

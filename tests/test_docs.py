@@ -1,14 +1,11 @@
 """The manual's Python runs, and its links lead somewhere."""
 
 import re
-import socket
 import textwrap
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
-import ipywidgets
 import pytest
-from matplotlib import pyplot
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -52,33 +49,7 @@ def broken_links(page):
     return broken
 
 
-@pytest.fixture
-def sandbox(tmp_path, monkeypatch):
-    """An empty folder and no network; figures and widgets are closed afterwards."""
-    resolve, connect, widgets = socket.getaddrinfo, socket.socket.connect, []
-
-    def local(host):
-        if host not in (None, "localhost", "127.0.0.1", "::1"):
-            pytest.fail(f"The page reached for {host}.")
-        return host
-
-    def connect_locally(own, address):
-        if isinstance(address, tuple):
-            local(address[0])
-        return connect(own, address)
-
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("COLBM_EXPLORE_DATA", str(tmp_path))
-    monkeypatch.setattr(socket, "getaddrinfo", lambda host, *rest, **kw: resolve(local(host), *rest, **kw))
-    monkeypatch.setattr(socket.socket, "connect", connect_locally)
-    ipywidgets.Widget.on_widget_constructed(widgets.append)
-    yield
-    ipywidgets.Widget.on_widget_constructed(None)
-    for widget in widgets:
-        widget.close()
-    pyplot.close("all")
-
-
+@pytest.mark.slow
 @pytest.mark.parametrize("page", list(filter(python_blocks, PAGES)), ids=lambda page: page.name)
 def test_the_code_of_a_page_runs(page, request, monkeypatch):
     uses_sorghum = re.search(r"example\(\s*(name=)?[\"']sorghum", "".join(python_blocks(page)))

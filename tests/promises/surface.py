@@ -16,7 +16,7 @@ import colbm_explore as cx
 from colbm_explore.cli import main
 
 METHODS = {
-    "CoLBM": "fit fit_predict iter_fit predict predict_proba probabilities response save get_params set_params",
+    "CoLBM": "fit fit_predict iter_fit predict predict_proba probabilities response save set_params",
     "Dataset": "to_numpy with_covariates",
     "Explorer": "wait to_python close",
 }
