@@ -1,10 +1,13 @@
-"""The colours that the figures and the widget share."""
+"""The colours that the figures and the widget share. Each has one meaning."""
 
 # Okabe and Ito's colour-blind safe hues; grey stands in for black, which a dark theme would hide.
 GROUP_COLORS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442", "#999999")
 
 # Clusters are many and always numbered, so two alternating tones tell neighbours apart.
 CLUSTER_COLORS = ("#5B6BBF", "#44AA99")
+
+# Neighbouring chromosomes.
+CHROMOSOME_COLORS = ("#5F6673", "#A9AFBA")
 
 ZERO_COLOR = "#F4F6FA"
 ONE_COLOR = "#1B2A49"
@@ -13,3 +16,6 @@ BOUNDARY_COLOR = "#D55E00"
 
 # Low, middle and high values of a covariate.
 COVARIATE_COLORS = ("#762A83", "#F1F1F1", "#1B7837")
+
+# The levels of a trait: dark and pale by turns, where the groups' hues are all vivid.
+LEVEL_COLORS = ("#D9C2E3", "#762A83", "#BFDD9A", "#3F5B16", "#E3CDA4", "#6B4420", "#F5C4CB", "#8C1C36")

@@ -16,13 +16,15 @@ for (const [name, source] of MODULES) {
   urls[name] = URL.createObjectURL(new Blob([linked], { type: "text/javascript" }));
 }
 const main = await import(urls["main.js"]);
+const parts = [];
+for (const [title, name] of PARTS) parts.push({ title, ...(await import(urls[name])) });
 for (const url of Object.values(urls)) URL.revokeObjectURL(url);
-export default main.default;
+export default main.widget(parts);
 """
 
 
-def script() -> str:
-    """Every module that main.js needs, each after those that it imports."""
+def script(parts: list[tuple[str, str]]) -> str:
+    """main.js and the parts' scripts (given with their titles), each after the modules that it imports."""
     modules: dict[str, str] = {}
 
     def add(name: str) -> str:
@@ -33,9 +35,12 @@ def script() -> str:
             )
         return f"colbm:{name}"
 
-    add("main.js")
-    return f"const MODULES = {json.dumps(list(modules.items()))};{_LOADER}"
+    for name in ("main.js", *(name for _, name in parts)):
+        add(name)
+    return f"const PARTS = {json.dumps(parts)}, MODULES = {json.dumps(list(modules.items()))};{_LOADER}"
 
 
 def style() -> str:
-    return "\n".join(path.read_text(encoding="utf-8") for path in sorted(_STATIC.glob("*.css")))
+    """Every style sheet. The shared ones come first, so that a part's own can overrule them."""
+    paths = sorted(_STATIC.rglob("*.css"), key=lambda path: (path.parent.name != "ui", path))
+    return "\n".join(path.read_text(encoding="utf-8") for path in paths)

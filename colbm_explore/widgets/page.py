@@ -1,198 +1,230 @@
-"""The kernel's side of the page: the state that every view is sent, and the jobs behind it."""
+"""The kernel's side of the page: the data and the fit on screen, which all its parts share."""
 
 from __future__ import annotations
 
-import itertools
-from typing import TYPE_CHECKING, Any
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from ..data.dataset import Dataset
 from ..model.estimator import CoLBM
-from . import frames, summaries
-from .bic_map import BicMap
-from .fits import Fit, Recipe
-from .fitter import Fitter
-from .hits import Permutations
-from .pictures import Layout
-from .player import Player
-from .requests import Requests, describe
-from .source import Source, positions
-from .uploads import Uploads
-from .wire import Payload, Wire
+from .controls import FIT_TRAITS, MODEL_TRAITS, Controls
+from .fitting.fits import Fit
+from .fitting.fitter import Fitter
+from .fitting.player import Player
+from .fitting.spec import FitSpec, Origin, fitting_code
+from .study import Study, positions
+from .transport.router import Router, methods
+from .transport.wire import Wire, describe
+from .transport.workers import Worker
 
-if TYPE_CHECKING:
-    from .explorer import Explorer
+SomePart = TypeVar("SomePart")
+
+
+class Shown(NamedTuple):
+    """A fit, and the study that its data came from."""
+
+    study: Study
+    fit: Fit
+
+    @property
+    def key(self) -> str:
+        """Tells the page which topics are about the same rows and columns."""
+        return f"{self.study.serial} {self.fit.data.covariate_names}"
 
 
 class Page:
-    """Each topic is built from the present state when it is sent, so a late view misses nothing."""
+    """Keeps the fit in step with the controls, and tells the parts of each change."""
 
-    def __init__(self, explorer: Explorer) -> None:
-        self.explorer = explorer
-        topics = {
-            "data": self._data,
-            "status": self._status,
-            "tracks": self._tracks,
-            "selection": self._selection,
-            "fit": self._fit,
-            "frame": self._frame,
-            "map": lambda: self.bic_map.payload(),
-            "permutations": lambda: self.permutations.progress,
-        }
-        self.wire: Wire = Wire(lambda *message: explorer.send(*message), topics, self.report)
-        self.fitter = Fitter(self._on_fit, self.report)
-        self.player = Player(lambda: self.wire.mark("frame"), self.report)
-        self.bic_map: BicMap = BicMap(self.fitter, lambda: self.wire.mark("map"), self.report)
-        self.permutations: Permutations = Permutations(
-            self.fitter, lambda: self.wire.mark("permutations"), self.report
-        )
-        self.uploads = Uploads()
-        self.layout: Layout | None = None
-        self.selection_stamp: Any = None  # which click of which view the selection has caught up with
-        self._requests = Requests(self)
-        self._source: Source | None = None
-        self._problem: str | None = None
-        self._is_new_data = False
-        self._last_status: Payload = {}
-        self._layouts = itertools.count(1)
+    def __init__(self, controls: Controls, study: Study | None, options: dict[str, Any]) -> None:
+        self.controls, self.study = controls, study
+        self.options = options  # those arguments of `CoLBM` that have no control
+        self.lock = threading.RLock()  # held while the controls or the study change
+        self.problem: str | None = None
+        self.parts: list[Any] = []
+        self.views: set[str] = set()
+        self.wire = Wire(lambda *message: controls.send(*message), {}, self.report)
+        self.fitter = Fitter(self._on_fitter, self.report)
+        self.player = Player(lambda: self.mark("frame"), self.report)
+        self._workers = [self.wire.worker, self.fitter.worker, self.player.worker]
+        self._fitted_study: Study | None = None
+        self._announced: Fit | None = None
+        self._is_held = self._is_new_data = False
 
-    def show(self, recipe: Recipe, model: CoLBM | None = None) -> None:
-        with self.fitter.lock:
-            last, source = self.fitter.fit, self.explorer._source
-            # A simulation's sliders redraw too often for each draw to be shown unsorted.
-            self._is_new_data = source is not self._source and not (source and source.simulation)
-            self._source, self._problem = source, None
-            self.fitter.show(recipe, model)
-            self.fitter.cache.keep_only(self._source.datasets if self._source else [])
-        self.bic_map.drop_unless_of(recipe)
-        if last is not self.fitter.fit:
-            self.permutations.lane.cancel()
-        if not last or last.data is not recipe.data:
-            self.wire.mark()
-
-    def current(self) -> tuple[Source, Fit] | None:
-        with self.fitter.lock:
-            return (self._source, self.fitter.fit) if self._source and self.fitter.fit else None
-
-    def covariate_of(self, fit: Fit) -> int:
-        """The position of the covariate that the plots run along."""
-        names, chosen = fit.data.covariate_names, self.explorer._phenotype
-        return names.index(chosen) if chosen in names else 0
-
-    def welcome(self) -> None:
-        """A view has opened. The first one is shown the fit from its start."""
-        with self.fitter.lock:
-            if not self.wire.has_audience and self.fitter.fit:
-                self.player.load(self.fitter.fit, "follow", unsorted_first=True)
-            if self.player.position < 0:
-                self.layout = None  # this view has no last picture to leave up
-            self.wire.has_audience = True
-        self.wire.mark()
-
-    def receive(self, _: Any, message: Payload, buffers: list[memoryview]) -> None:
-        self._requests.handle(message, buffers)
-
-    def report(self, error: Exception | None) -> None:
-        self._problem = describe(error) if error else None
-        self.wire.mark("status")
+    def start(self, parts: Iterable[Any]) -> None:
+        self.parts = list(parts)
+        self.wire.topics = methods(self.parts, "topic_")
+        router = Router(self.parts, self.wire, self._fit_of, self.report)
+        self._workers += router.workers.values()
+        self.controls.on_msg(lambda _, message, buffers: router.handle(message, buffers))
+        self.controls.observe(self._on_trait)
+        self._refit()
 
     def close(self) -> None:
         self.wire.has_audience = False
-        parts = (self.wire, self.fitter, self.player, self.bic_map, self.permutations)
-        lanes = [*self._requests.lanes.values(), *(part.lane for part in parts)]
-        for lane in lanes:
-            lane.close()
+        for worker in self._workers:
+            worker.close()
         self.player.wake()
-        for lane in lanes:
-            lane.join(0.5)
-        self.uploads.clear()
+        for worker in self._workers:
+            worker.join(0.5)
+        self.tell_parts("on_close")
         self.fitter.forget()
 
-    def _on_fit(self) -> None:
-        self.explorer._compiling = self.fitter.is_compiling
+    @property
+    def fit(self) -> Fit | None:
+        """The fit on screen, which may still be running."""
+        return self.fitter.fit
+
+    @property
+    def data(self) -> Dataset | None:
+        """The data as the controls choose it."""
+        with self.lock:
+            return self.study.with_covariates(self.controls.covariates) if self.study else None
+
+    @property
+    def has_views(self) -> bool:
+        return bool(self.views)
+
+    def shown(self) -> Shown | None:
         with self.fitter.lock:
-            fit = self.fitter.fit
-            if not (fit and self.wire.has_audience):
-                return
-            if fit is not self.player.fit:
-                self.player.load(fit, "skip" if fit.is_ready else "follow", self._is_new_data)
-            self.player.tick()
-            self.player.wake()
-            status, self._last_status = self._last_status, self._status()
-        if status != self._last_status:
-            if self.fitter.is_compiling:  # the thread that builds frames may be waiting for the compiler too
-                self.wire.publish("status")
-            self.wire.mark("status")
-        if fit.is_ready:
-            self.wire.mark("fit", *["frame"] * (self.player.mode == "pause"))
+            return Shown(self._fitted_study, self.fit) if self._fitted_study and self.fit else None
 
-    @staticmethod
-    def key_of(source: Source, fit: Fit) -> str:
-        """Tells the page which topics are about the same rows and columns."""
-        return f"{source.serial} {fit.data.covariate_names}"
+    def part(self, kind: type[SomePart]) -> SomePart:
+        return next(part for part in self.parts if isinstance(part, kind))
 
-    def _data(self) -> Payload | None:
-        if not (now := self.current()):
-            return None
-        source, fit = now
-        home = self.explorer._home
-        return summaries.of_data(fit.data, source.whole) | {
-            "key": self.key_of(*now),
-            "source": source.serial,
-            "trueClusters": source.truth.column_labels if source.truth else None,
-            "simulation": source.simulation,
-            "home": home[0].whole.name if home else None,
-        }
-
-    def _tracks(self) -> Payload | None:
-        if not (now := self.current()):
-            return None
-        tracks = summaries.row_tracks(now[1].data, self.explorer._tracks, now[0].truth)
-        return {"key": self.key_of(*now), "rows": tracks}
+    def covariate_of(self, fit: Fit) -> int:
+        """The position of the covariate that the plots run along."""
+        names, chosen = fit.data.covariate_names, self.controls.phenotype
+        return names.index(chosen) if chosen in names else 0
 
     def selected(self, fit: Fit, side: str) -> np.ndarray:
-        names = getattr(self.explorer, f"selected_{side}s")
-        place = positions(fit.data, side) if names else {}
-        return np.array([place[name] for name in names if name in place], np.int32)
+        """The positions of the selected items of a side, "row" or "column"."""
+        names = getattr(self.controls, f"selected_{side}s")
+        position = positions(fit.data, side) if names else {}
+        return np.array([position[name] for name in names if name in position], np.int32)
 
-    def _selection(self) -> Payload | None:
-        if not (now := self.current()):
-            return None
-        with self.explorer._lock:
-            rows, columns = (self.selected(now[1], side) for side in ("row", "column"))
-            return {"key": self.key_of(*now), "stamp": self.selection_stamp, "rows": rows, "columns": columns}
+    def worker(self, name: str) -> Worker:
+        """A thread for a part's background jobs. Their errors show in the page."""
+        self._workers.append(Worker(name, self.report))
+        return self._workers[-1]
 
-    def _fit(self) -> Payload | None:
-        fit = self.fitter.fit
-        return summaries.of_fit(fit) if fit and fit.is_ready else None
+    def give_way(self, cancelled: threading.Event) -> bool:
+        """A `should_stop` for side jobs, which holds them still while the user waits for a fit."""
+        return self.fitter.give_way(cancelled)
 
-    def _frame(self) -> Payload | None:
-        with self.fitter.lock, self.player.lock:
-            now, position, mode = self.current(), self.player.position, self.player.mode
-            earlier = list(self.fitter.earlier)
-        if not now:
-            return None
-        fit, explorer = now[1], self.explorer
-        # Until it has labels, a new fit leaves the last picture up; new data is shown unsorted.
-        if position < 0 and self.layout and self.layout.data is fit.data:
-            return None
-        score = explorer.score if fit.data.covariate_names else "influence"
-        look = frames.Look(explorer.order, explorer.sort_by, score, self.covariate_of(fit))
-        labels = fit.trace.labels(position) if position >= 0 else None
-        self.layout = layout = frames.lay_out(next(self._layouts), fit, position, look, labels)
-        return frames.frame(fit, position, layout, labels, self.player.half_steps) | {
-            "key": self.key_of(*now),
-            "mode": mode,
-            "blocks": labels is not None and look.order != "original",
-            "earlier": frames.earlier_curves(fit, earlier),
-        }
+    def mark(self, *topics: str) -> None:
+        """Have these topics sent to every view again."""
+        self.wire.mark(*topics)
 
-    def _status(self) -> Payload:
-        fit = self.fitter.fit
-        return {
-            "fit": fit.serial if fit else None,
-            "stem": fit and summaries.file_stem(fit),
-            "compiling": self.fitter.is_compiling,
-            "failure": describe(fit.error) if fit and fit.error else None,
-            "problem": self._problem,
-        }
+    def report(self, error: Exception | None) -> None:
+        """Show an error in the page, or with None take it away."""
+        self.problem = describe(error) if error else None
+        self.mark("status")
+
+    def tell_parts(self, hook: str, *arguments: Any) -> None:
+        for part in self.parts:
+            try:
+                getattr(part, hook)(*arguments)
+            except Exception as error:
+                self.report(error)
+
+    @contextmanager
+    def holding(self) -> Iterator[None]:
+        """Change several traits without a fit for each."""
+        with self.lock:
+            was_held, self._is_held = self._is_held, True
+            try:
+                yield
+            finally:
+                self._is_held = was_held
+
+    def go_to(self, spec: FitSpec, model: CoLBM | None = None) -> None:
+        """Show this fit, and move the controls to it. `model` is its result, where that is known already."""
+        # The fit changes before the traits do, so that whoever observes them finds the new model.
+        with self.holding():
+            self._show(spec, model)
+            self.controls.covariates = spec.data.covariate_names
+            self.controls.g, self.controls.d = spec.g, spec.d
+
+    def show_model(self, model: CoLBM, label: str, code: str | None = None) -> None:
+        """Show a model of the data on screen. `code` repeats it, if a plain fit with its options does not."""
+        with self.lock:
+            if fit := self.fit:
+                origin = Origin(label, code or fitting_code(model.get_params()))
+                self.go_to(replace(fit.spec.usual, g=model.g, d=model.d, origin=origin), model)
+
+    def use(
+        self, study: Study, sizes: tuple[int, int] | None = None, covariates: list[str] | None = None
+    ) -> None:
+        """Show other data."""
+        controls = self.controls
+        with self.holding():
+            data = study.whole if covariates is None else study.with_covariates(covariates)
+            controls.selected_columns, controls.selected_rows, controls.adjust = [], [], []
+            self.study = study
+            self.go_to(self._spec(data, *(sizes or (controls.g, controls.d))))
+
+    def _spec(self, data: Dataset, g: int, d: int) -> FitSpec:
+        n, m = data.shape
+        options = {name: getattr(self.controls, name) for name in MODEL_TRAITS} | self.options
+        return FitSpec(data, min(g, n), min(d, m), tuple(options.items()))
+
+    def _fit_of(self, serial: int | None) -> Fit | None:
+        fit = self.fit
+        return fit if fit and fit.serial == serial else None
+
+    def _on_trait(self, change: Any) -> None:
+        if change.name in FIT_TRAITS:
+            self._refit()
+        self.tell_parts("on_trait", change.name)
+
+    def _refit(self) -> None:
+        with self.lock:
+            if self._is_held or not (data := self.data):
+                return
+            fit, spec = self.fit, self._spec(data, self.controls.g, self.controls.d)
+            if not fit or fit.spec.usual != spec:
+                self.go_to(spec)
+            if fit and fit.data is not data:  # other covariates may have dropped rows
+                kept = positions(data, "row")
+                self.controls.selected_rows = [name for name in self.controls.selected_rows if name in kept]
+
+    def _show(self, spec: FitSpec, model: CoLBM | None) -> None:
+        with self.fitter.lock:  # which also keeps a quick fit from ending before the parts hear of it
+            last, study = self.fit, self.study
+            # A simulation's sliders redraw too often for each draw to be shown unsorted.
+            self._is_new_data = study is not self._fitted_study and not (study and study.simulation)
+            self._fitted_study, self.problem = study, None
+            self.fitter.show(spec, model)
+            self.fitter.cache.keep_only(study.datasets if study else [])
+            if self.fit is not last:
+                self._announced = None
+                self.tell_parts("on_fit", self.fit)
+        self._on_fitter()
+        if not last or last.data is not spec.data:
+            self.mark()
+        else:
+            self.mark("status")
+
+    def _on_fitter(self) -> None:
+        self.controls.is_compiling = self.fitter.is_compiling
+        with self.fitter.lock:
+            if not (fit := self.fit):
+                return
+            is_news = fit.is_ready and fit is not self._announced
+            if is_news:
+                self._announced = fit
+            if self.wire.has_audience:
+                if fit is not self.player.fit:
+                    self.player.load(fit, "skip" if fit.is_ready else "follow", self._is_new_data)
+                self.player.tick()
+                self.player.wake()
+        if fit.error:
+            self.mark("status")
+        if is_news:
+            self.mark("fit", *["frame"] * (self.player.mode == "pause"))
+            self.tell_parts("on_ready", fit)

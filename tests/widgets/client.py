@@ -54,7 +54,7 @@ class Client:
         self.explorer._handle_custom_msg({"kind": kind, "arguments": arguments}, [])
 
     def ask(self, kind, buffers=(), **arguments):
-        name, fit = str(next(self._ids)), self.explorer._page.fitter.fit
+        name, fit = str(next(self._ids)), self.explorer._page.fit
         message = {"kind": kind, "id": name, "fit": fit and fit.serial, "arguments": arguments}
         self.explorer._handle_custom_msg(message, list(buffers))
         answer = until(lambda: self._answers.get(name))
@@ -71,7 +71,7 @@ class Client:
     def final(self):
         """Skip to the end of the current fit, and return that frame."""
         self.explorer.wait()
-        serial = self.explorer._page.fitter.fit.serial
+        serial = self.explorer._page.fit.serial
         return self.frame_after(
             lambda: self.tell("skip"),
             lambda frame: frame["fit"] == serial and frame["final"] and frame["mode"] == "pause",
@@ -88,3 +88,9 @@ class Client:
             content = path.read_bytes()
             for at in range(0, len(content), chunk):
                 self.ask("chunk", [content[at : at + chunk]], name=path.name, at=at)
+
+
+def assert_repeats(explorer, **names):
+    exec(explorer.to_python(), names)
+    for attribute in ("row_probabilities_", "column_probabilities_", "coef_", "bic_", "row_ids_"):
+        np.testing.assert_array_equal(getattr(names["model"], attribute), getattr(explorer.model, attribute))

@@ -1,7 +1,10 @@
+import threading
+
 import pytest
 
 import colbm_explore as cx
 from tests.widgets.browser import Notebook, chromium, jupyter, watched_page, write_notebook
+from tests.widgets.client import until
 from tests.widgets.tables import write_study
 
 
@@ -43,3 +46,17 @@ def explore():
 @pytest.fixture
 def study(tmp_path):
     return cx.load(*write_study(tmp_path), covariates=["height"], trait_columns=[])
+
+
+@pytest.fixture
+def gate(monkeypatch):
+    """Holds every fit after its first step, until it is set."""
+    opened, iter_fit = threading.Event(), cx.CoLBM.iter_fit
+
+    def held(model, data, *, half_steps, should_stop):
+        for step in iter_fit(model, data, half_steps=half_steps, should_stop=should_stop):
+            yield step
+            until(lambda: opened.is_set() or should_stop())
+
+    monkeypatch.setattr(cx.CoLBM, "iter_fit", held)
+    return opened

@@ -4,17 +4,11 @@ import numpy as np
 import pytest
 
 import colbm_explore as cx
-from colbm_explore.widgets import uploads
-from tests.widgets.client import Client, Refusal
+from colbm_explore.widgets.tabs.data import uploads
+from tests.widgets.client import Client, Refusal, assert_repeats
 from tests.widgets.tables import write_study
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-
-
-def assert_repeats(explorer, **names):
-    exec(explorer.to_python(), names)
-    for attribute in ("row_probabilities_", "column_probabilities_", "coef_", "bic_", "row_ids_"):
-        np.testing.assert_array_equal(getattr(names["model"], attribute), getattr(explorer.model, attribute))
 
 
 @pytest.mark.parametrize(
@@ -40,24 +34,6 @@ def test_random_starts_and_the_way_back(explore, study):
     assert [curve["name"] for curve in client.final()["earlier"]] == ["usual fit", "random start 1"]
     client.tell("usual_fit")
     assert explorer.model is usual
-
-
-def test_every_cell_of_the_map_is_that_of_select_and_repeats(explore):
-    data = cx.simulate(60, 9, 2, 3, effect=0.6)[0]
-    explorer = explore(data, 1, 1, n_init=1, split_merge=False)
-    client = Client(explorer)
-    bics = client.bic_map()
-    found = cx.select(data, n_init=1, split_merge=False, progress=False)
-    assert bics == {cell: model.bic_ for cell, model in found.models.items()}
-    examples = {}
-    for (g, d), bic in bics.items():
-        client.tell("go_to_cell", g=g, d=d)
-        assert (explorer.g, explorer.d, explorer.model.bic_) == (g, d, bic)
-        examples["cx.select" in explorer.to_python()] = {"g": g, "d": d}
-    for is_from_a_neighbour in (False, True):
-        client.tell("go_to_cell", **examples[is_from_a_neighbour])
-        assert_repeats(explorer)
-    assert client.final()["origin"] == "from the BIC map"
 
 
 @pytest.mark.parametrize("covariates", [[], ["weight"], ["weight", "height"]])

@@ -13,26 +13,12 @@ import pytest
 from matplotlib.image import imread
 
 import colbm_explore as cx
-from colbm_explore.widgets import fits
+from colbm_explore.widgets.fitting import fits
 from tests.widgets.client import Client, until
 
 
 def our_threads():
     return [thread for thread in threading.enumerate() if thread.name.startswith("colbm-explore")]
-
-
-@pytest.fixture
-def gate(monkeypatch):
-    """Holds every fit after its first step, until it is set."""
-    opened, iter_fit = threading.Event(), cx.CoLBM.iter_fit
-
-    def held(model, data, *, half_steps, should_stop):
-        for step in iter_fit(model, data, half_steps=half_steps, should_stop=should_stop):
-            yield step
-            until(lambda: opened.is_set() or should_stop())
-
-    monkeypatch.setattr(cx.CoLBM, "iter_fit", held)
-    return opened
 
 
 def test_the_model_is_the_one_that_fit_gives(explore, study):
@@ -156,16 +142,6 @@ def test_an_error_in_the_worker_is_raised_by_wait_and_the_next_fit_works(explore
     assert explorer.model is None
     explorer.d = 4
     assert explorer.wait().converged_
-
-
-def test_the_map_holds_still_while_a_fit_runs(explore, study, gate):
-    explorer = explore(study, 2, 3)
-    client = Client(explorer)
-    client.tell("fill_map")
-    client.frame_after(lambda: None, lambda frame: frame["step"])
-    assert client.topics["map"]["cells"] == []
-    gate.set()
-    until(lambda: client.topics["map"]["cells"])
 
 
 def test_threads_end_when_idle_and_when_closed(explore, study, gate):

@@ -1,6 +1,5 @@
 """What the kernel sends the page, against plain NumPy."""
 
-import io
 from itertools import pairwise
 
 import numpy as np
@@ -8,9 +7,8 @@ import pandas as pd
 import pytest
 
 import colbm_explore as cx
-from colbm_explore.analysis.curves import observed_rates
-from colbm_explore.widgets import wire
-from colbm_explore.widgets.trace import Trace
+from colbm_explore.widgets.fitting.trace import Trace
+from colbm_explore.widgets.transport import wire
 from tests.widgets.client import Client, until
 
 
@@ -85,7 +83,7 @@ def test_the_trace_keeps_every_step_under_steady_numbers():
         trace.add(step)
     trace.settle()
     reordered = 0
-    for position, (step, moment) in enumerate(zip(steps, trace.moments, strict=True)):
+    for position, (step, recorded) in enumerate(zip(steps, trace.steps, strict=True)):
         rows, columns = trace.labels(position)
         assert (
             len(set(zip(columns, step.column_labels, strict=True)))
@@ -93,9 +91,11 @@ def test_the_trace_keeps_every_step_under_steady_numbers():
             == len(set(step.column_labels))
         )
         reordered += (columns != step.column_labels).any()
-        if moment.previous >= 0:
+        if recorded.previous >= 0:
             moved = trace.moved(position, half_steps=True)
-            for now, before, ours in zip((rows, columns), trace.labels(moment.previous), moved, strict=True):
+            for now, before, ours in zip(
+                (rows, columns), trace.labels(recorded.previous), moved, strict=True
+            ):
                 np.testing.assert_array_equal(np.flatnonzero(now != before), ours)
             assert step.phase not in ("row M", "column M") or not any(map(len, moved))
     assert reordered, "the canonical order never changed, so nothing was shown"
@@ -111,41 +111,3 @@ def test_the_offsets_are_suggested_only_where_clusters_are_frequency_bins(explor
         serial = client.final()["fit"]
         until(lambda serial=serial: (client.topics["fit"] or {}).get("serial") == serial)
         assert client.topics["fit"]["suggestOffsets"] is expected
-
-
-def test_a_columns_observed_rates_are_its_own(explore, study):
-    explorer = explore(study, 2, 3)
-    expected = observed_rates(explorer.model, study, [17])
-    rates = Client(explorer).ask("column", column=17)["response"]["rates"]
-    pd.testing.assert_frame_equal(pd.DataFrame(rates), expected, check_dtype=False)
-
-
-def test_a_block_and_the_histogram(explore, study):
-    explorer = explore(study, 2, 3)
-    client, model = Client(explorer), explorer.model
-    block = client.ask("block", group=1, cluster=2)
-    cells = study.to_numpy()[np.ix_(model.row_labels_ == 1, model.column_labels_ == 2)]
-    assert (block["rows"], block["columns"], block["density"]) == (
-        *cells.shape,
-        pytest.approx(np.nanmean(cells)),
-    )
-    assert [estimate for _, estimate, _ in block["terms"]] == list(model.coef_[1, 2])
-    histogram = client.ask("phenotype")
-    for group, part in enumerate(histogram["groups"]):
-        expected = np.histogram(study.y[model.row_labels_ == group, 0], histogram["edges"])[0]
-        np.testing.assert_array_equal(part["counts"], expected)
-    area = np.trapezoid(histogram["mixture"], histogram["grid"]) / np.diff(histogram["edges"])[0]
-    assert area == pytest.approx(80, rel=0.06)
-
-
-def test_the_permutations_are_those_of_associate(explore, study):
-    explorer = explore(study, 2, 3)
-    client = Client(explorer)
-    expected = cx.associate(explorer.model, study, 39, progress=False)
-    client.tell("permute", count=39)
-    until(lambda: client.topics.get("permutations") == {"running": False})
-    naive = expected.p_clustered_naive < 0.05
-    assert client.ask("tests")["survivors"] == (naive & (expected.p_clustered < 0.05)).sum() > 0
-    table = pd.read_csv(io.BytesIO(client.ask("download", what="association")["content"]))
-    np.testing.assert_allclose(table["p_clustered_naive (invalid)"], expected.p_clustered_naive)
-    np.testing.assert_allclose(table.p_evidence_fwer, expected.p_evidence_fwer)

@@ -54,7 +54,7 @@ def test_a_reload_restores_the_view(notebook):
     view.converged(3, 4).matrix.click(position=view.point(0.5, 0.5))
     view.button("Zoom in").click()
     view.open("Columns")
-    notebook.until("ex._place.get('panel') == 'Columns' and ex.selected_columns")
+    notebook.until("ex.view_state.get('tab') == 'Columns' and ex.selected_columns")
     notebook.reload()
     view.converged(3, 4)
     assert view.cells()["rows"] == [75, 225]
@@ -69,7 +69,7 @@ def test_ten_runs_of_the_cell_leave_no_thread_behind(notebook):
     notebook.until(f"not {ours}")
     before = notebook.python("threading.active_count()")
     for _ in range(10):
-        view.open("BIC map")
+        view.open("How many?")
         notebook.run(SMALL)
     view.converged()
     notebook.until(f"not {ours} and threading.active_count() <= {before}")
@@ -175,10 +175,10 @@ def test_the_keyboard_alone_is_enough(notebook):
     notebook.until(lambda: view.cells()["rows"] == [75, 225])
     keys.press("Escape")
     notebook.until("not ex.selected_columns")
-    view.root.get_by_role("tab", name="BIC map").focus()
+    view.root.get_by_role("tab", name="How many?").focus()
     for key in ("ArrowRight", "Enter"):
         keys.press(key)
-    expect(view.root.get_by_role("tabpanel", name="Phenotype")).to_be_visible()
+    expect(view.root.get_by_role("tabpanel", name="Groups")).to_be_visible()
 
 
 def test_nothing_sticks_out_at_700_pixels(notebook):

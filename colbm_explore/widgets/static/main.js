@@ -1,31 +1,27 @@
 // One view of an explorer.
 
-import { curveCard } from "./curve.js";
-import { detailsCard } from "./details.js";
-import { div, h } from "./dom.js";
-import { drawer } from "./drawer.js";
-import { header } from "./header.js";
-import { Matrix } from "./matrix.js";
-import { scoreChart } from "./scores.js";
+import { curveCard } from "./fitting/curve.js";
+import { header } from "./frame/header.js";
+import { tabBar } from "./frame/tab-bar.js";
+import { Matrix } from "./matrix/matrix.js";
+import { scoreChart } from "./matrix/scores.js";
+import { toolbar } from "./matrix/toolbar.js";
 import { Store } from "./store.js";
-import { readTheme } from "./theme.js";
-import { toolbar } from "./toolbar.js";
+import { div, h } from "./ui/dom.js";
+import { readTheme } from "./ui/theme.js";
 
-const REMEMBER_AFTER_MS = 300;
-
-/** @param {Store} store */
-function stage(store) {
+/** @param {Store} store @param {PartScript[]} parts */
+function stage(store, parts) {
   const [scores, matrix] = [scoreChart(store), new Matrix(store).chart];
   store.figures.set("Matrix", [scores, matrix]);
   const waiting = div("waiting");
   const figure = div("figure", div("of-frame", scores.canvas, matrix.canvas), waiting);
-  const side = div("side", curveCard(store), detailsCard(store));
+  const side = div("side", curveCard(store), ...parts.map((part) => part.details?.(store)));
   const element = div("stage", div("main", toolbar(store), figure), side);
   element.hidden = true;
   store.on(["status", "data"], () => {
-    const { status } = store.topics;
     element.hidden = !store.data;
-    waiting.hidden = !status?.compiling || Boolean(store.frame?.step && !store.isStale);
+    waiting.hidden = !store.model.get("is_compiling") || Boolean(store.frame?.step && !store.isStale);
     waiting.textContent = "Compiling the fitting code, which is needed only once.";
     store.root.classList.toggle("cx-stale", store.isStale);
     store.root.classList.toggle("cx-unfitted", !store.readyFit);
@@ -65,20 +61,15 @@ function followTheme(store) {
   });
 }
 
-/** Keep the zoom and the open panel in the kernel, where a reloaded page finds them. @param {Store} store */
+/** @param {Store} store */
 function rememberPlace(store) {
-  let timer = 0;
-  store.panel = store.model.get("_place").panel ?? "";
-  store.on(["zoom", "open"], () => {
-    const { viewport, panel, closed } = store;
-    const place = { panel, zoom: viewport.isZoomed ? viewport.spans : null };
-    clearTimeout(timer);
-    timer = setTimeout(() => closed.aborted || store.set("_place", place), REMEMBER_AFTER_MS);
-  });
+  store.tab = store.recall("tab") ?? "";
+  store.on(["open"], () => store.remember("tab", store.tab));
+  store.on(["zoom"], () => store.remember("zoom", store.viewport.isZoomed ? store.viewport.spans : null));
 }
 
-/** @param {{model: WidgetModel, el: HTMLElement}} context */
-function render({ model, el }) {
+/** @param {PartScript[]} parts @param {{model: WidgetModel, el: HTMLElement}} context */
+function render(parts, { model, el }) {
   // MathJax must leave names such as $x$ alone, and JupyterLab must leave the keys alone.
   const root = h("div", {
     class: "cx-root tex2jax_ignore mathjax_ignore",
@@ -95,12 +86,16 @@ function render({ model, el }) {
   followTheme(store);
   rememberPlace(store);
   root.append(
-    header(store),
+    header(
+      store,
+      parts.map((part) => part.statusNote?.(store)),
+    ),
     still(store),
-    stage(store),
-    drawer(store),
+    stage(store, parts),
+    tabBar(store, parts),
     h("div", { class: "cx-tooltip", role: "tooltip", hidden: true }),
   );
+  for (const part of parts) part.start?.(store);
   store.emit("status");
   store.link.tell("hello", { view: store.link.view });
   return () => {
@@ -109,4 +104,5 @@ function render({ model, el }) {
   };
 }
 
-export default { render };
+/** What anywidget takes. @param {PartScript[]} parts */
+export const widget = (parts) => ({ render: render.bind(null, parts) });

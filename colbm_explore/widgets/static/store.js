@@ -1,11 +1,13 @@
 // One view's state. The kernel's topics arrive one by one, and are shown only where they agree.
 
-import { Link } from "./link.js";
-import { readTheme } from "./theme.js";
-import { Viewport } from "./viewport.js";
+import { Viewport } from "./matrix/viewport.js";
+import { Link } from "./transport/link.js";
+import { where } from "./ui/numbers.js";
+import { readTheme } from "./ui/theme.js";
 
-const FIT_TRAITS = ["g", "d", "covariate_weight", "column_offsets", "covariates"];
-const LOOK_TRAITS = ["order", "sort_by", "score", "_phenotype", "_tracks"];
+const LOOK_TRAITS = ["order", "sort_by", "score", "phenotype", "tracks"];
+const OTHER_TRAITS = ["adjust", "kinship"];
+const REMEMBER_AFTER_MS = 300;
 const GIVE_UP_MS = 4000;
 
 /** @param {Int32Array} order */
@@ -24,7 +26,7 @@ function chosen(positions, size) {
 }
 
 /**
- * Its events are the topics' names, "settings", "look", "zoom", "names", "theme", "fresh" (no longer stale),
+ * Its events are the topics' and the traits' names, "region", "settings", "look", "zoom", "names", "theme", "fresh" (no longer stale),
  * "open" (a panel is asked for) and "panel" (it now shows).
  */
 export class Store {
@@ -45,12 +47,20 @@ export class Store {
   names = { rows: [], columns: [] };
   /** An error that only this view has met. */
   complaint = "";
-  panel = "";
+  /** The open tab's title, or "". */
+  tab = "";
+  /** The group or cluster whose band was clicked. @type {{side: Side, label: number} | null} */
+  band = null;
+  /** The stretch of a chromosome that was last searched for. @type {{chromosome: string, start: number, end: number} | null} */
+  region = null;
   viewport = new Viewport(() => this.emit("zoom"));
-  /** The charts that can be exported, by name. @type {Map<string, import("./chart.js").Chart[]>} */
+  /** The charts that can be exported, by name. @type {Map<string, import("./charts/chart.js").Chart[]>} */
   figures = new Map();
   /** @type {Map<string, (() => void)[]>} */
   #listeners = new Map();
+  /** What `remember` has yet to send. @type {Record<string, unknown>} */
+  #unsent = {};
+  #rememberTimer = 0;
   #clicks = 0;
   #wasReady = false;
   #wasStale = true;
@@ -62,19 +72,22 @@ export class Store {
     this.closed = closed;
     this.theme = readTheme(root, model.get("_constants").palette);
     this.link = new Link(model, this.#receive, () => this.emit("status"));
-    const onSetting = () => {
-      this.#reconcile();
-      this.emit("settings", "status");
-    };
-    const onLook = () => this.emit("look");
-    for (const name of [...FIT_TRAITS, ...LOOK_TRAITS]) {
-      const listener = FIT_TRAITS.includes(name) ? onSetting : onLook;
+    /** Those whose change starts a new fit. @type {string[]} */
+    this.fitTraits = model.get("_constants").fitTraits;
+    /** @param {string} name @param {() => void} listener */
+    const follow = (name, listener) => {
       model.on(`change:${name}`, listener);
       closed.addEventListener("abort", () => model.off(`change:${name}`, listener));
+    };
+    for (const name of this.fitTraits) {
+      follow(name, () => {
+        this.#reconcile();
+        this.emit(name, "settings", "status");
+      });
     }
-    const onCompiling = () => this.emit("status");
-    model.on("change:_compiling", onCompiling);
-    closed.addEventListener("abort", () => model.off("change:_compiling", onCompiling));
+    for (const name of LOOK_TRAITS) follow(name, () => this.emit(name, "look"));
+    for (const name of OTHER_TRAITS) follow(name, () => this.emit(name));
+    follow("is_compiling", () => this.emit("status"));
     closed.addEventListener("abort", () => this.link.close());
   }
 
@@ -105,9 +118,24 @@ export class Store {
     this.link.expectKernel();
   }
 
-  /** @param {string} panel its name, or "" to shut the one that is open */
-  open(panel) {
-    this.panel = panel;
+  /** Keep a little of the view's state in the kernel, for a reloaded page and a saved session. @param {string} key @param {unknown} value */
+  remember(key, value) {
+    this.#unsent[key] = value;
+    clearTimeout(this.#rememberTimer);
+    this.#rememberTimer = setTimeout(() => {
+      if (!this.closed.aborted) this.set("view_state", { ...this.model.get("view_state"), ...this.#unsent });
+      this.#unsent = {};
+    }, REMEMBER_AFTER_MS);
+  }
+
+  /** @param {string} key @returns {Answer} */
+  recall(key) {
+    return key in this.#unsent ? this.#unsent[key] : this.model.get("view_state")[key];
+  }
+
+  /** @param {string} tab its title, or "" to shut the one that is open */
+  open(tab) {
+    this.tab = tab;
     this.emit("open");
   }
 
@@ -181,15 +209,22 @@ export class Store {
     return this.selection.columns.list[0] ?? -1;
   }
 
-  /** @param {Partial<Record<Side, ArrayLike<number>>>} sides positions in the data @param {number} [row] */
-  select(sides, row = -1) {
+  /** @param {Partial<Record<Side, ArrayLike<number>>>} sides positions in the data @param {number} [row] @param {Store["band"]} [band] */
+  select(sides, row = -1, band = null) {
     if (!this.data) return;
-    this.row = row;
+    [this.row, this.band] = [row, band];
     this.#choose(sides, this.data);
     const names = /** @type {Side[]} */ (Object.keys(sides));
     const buffers = names.map((side) => this.selection[side].list.slice().buffer);
     const stamp = [this.link.view, ++this.#clicks];
     this.link.tell("select", { key: this.data.key, stamp, sides: names }, buffers);
+  }
+
+  /** Select the members of a group or a cluster. @param {Side} side @param {number} label */
+  selectBand(side, label) {
+    const labels = this.frame?.step?.[side === "rows" ? "rowLabels" : "columnLabels"];
+    if (labels)
+      this.select({ [side]: where(labels.length, (at) => labels[at] === label) }, -1, { side, label });
   }
 
   /**
@@ -213,7 +248,7 @@ export class Store {
 
   /** @param {Frame} frame */
   #isWanted(frame) {
-    return FIT_TRAITS.every(
+    return this.fitTraits.every(
       (name) => JSON.stringify(frame.settings[name]) === JSON.stringify(this.model.get(name)),
     );
   }
@@ -234,12 +269,13 @@ export class Store {
     this.data = data;
     this.frame = this.fit = null;
     this.row = -1;
+    this.band = this.region = null;
     this.complaint = "";
     if (data) {
       this.names = { rows: data.rowNames, columns: data.columnNames };
       this.selection = { rows: chosen([], data.n), columns: chosen([], data.m) };
-      const kept = last?.source === data.source ? this.viewport.spans : null;
-      this.viewport.resize(data.n, data.m, last ? kept : this.model.get("_place").zoom);
+      const kept = last?.study === data.study ? this.viewport.spans : null;
+      this.viewport.resize(data.n, data.m, last ? kept : this.recall("zoom"));
     }
     this.emit("data", "fit", "selection");
   }
@@ -250,7 +286,9 @@ export class Store {
     if (selection.stamp?.[0] === this.link.view && selection.stamp[1] < this.#clicks) return; // an old echo
     const isSame = (/** @type {Side} */ side) =>
       String(selection[side]) === String(this.selection[side].list);
-    if (!isSame("rows") || !isSame("columns")) this.#choose(selection, this.data);
+    if (isSame("rows") && isSame("columns")) return;
+    this.band = null;
+    this.#choose(selection, this.data);
   }
 
   #reconcile() {

@@ -1,4 +1,4 @@
-// The shapes of what the kernel sends. page.py builds them.
+// The shapes of what the kernel sends. The `topic_` methods of the parts build them.
 
 /** The part of anywidget's model that is used here. */
 interface WidgetModel {
@@ -10,7 +10,7 @@ interface WidgetModel {
   off(event: string, listener: (...values: Answer[]) => void): void;
 }
 
-/** A trait's value, or the answer to a request. requests.py says what each holds. */
+/** A trait's value, or the answer to a request. The part that answers says what it holds. */
 // biome-ignore lint/suspicious/noExplicitAny: it comes from Python, and is given a type where it is used
 type Answer = any;
 type Side = "rows" | "columns";
@@ -19,9 +19,25 @@ type Point = { x: number; y: number };
 type Box = { left: number; top: number; width: number; height: number };
 type Content = Node | string | null | undefined | false;
 
+/** What the script of a part may export. parts.py lists the parts. */
+interface PartScript {
+  /** From the part's Python class. */
+  title: string;
+  /** Builds the tab, when it is first opened. */
+  tab?(store: import("./store.js").Store): HTMLElement;
+  /** Whether the tab is offered for this data. */
+  applies?(data: DataSummary): boolean;
+  /** Builds the pane beside the matrix. */
+  details?(store: import("./store.js").Store): HTMLElement;
+  /** Builds a note to stand beside the status line. */
+  statusNote?(store: import("./store.js").Store): HTMLElement;
+  /** Runs when a view opens. */
+  start?(store: import("./store.js").Store): void;
+}
+
 interface DataSummary {
   key: string;
-  source: number;
+  study: number;
   name: string;
   n: number;
   m: number;
@@ -31,11 +47,11 @@ interface DataSummary {
   covariates: string[];
   possibleCovariates: string[];
   traits: string[];
+  traitKinds: Record<string, "numeric" | "binary" | "ordinal" | "categorical">;
   rowNames: string[];
   columnNames: string[];
   trueClusters: Int32Array | null;
   simulation: Record<string, number> | null;
-  home: string | null;
 }
 
 interface RowTrack {
@@ -109,7 +125,6 @@ interface FitSummary {
 interface Status {
   fit: number | null;
   stem: string | null;
-  compiling: boolean;
   failure: string | null;
   problem: string | null;
 }
@@ -121,8 +136,7 @@ interface Topics {
   fit?: FitSummary | null;
   frame?: Frame | null;
   status?: Status;
-  map?: { g: number; d: number; cells: [number, number, number][]; state: string } | null;
-  permutations?: { running: boolean; done: number; total: number } | null;
+  home?: string | null;
 }
 
 interface Theme {
@@ -133,6 +147,7 @@ interface Theme {
   muted: string;
   line: string;
   accent: string;
+  warning: string;
   chosen: string;
   moved: string;
   zero: string;
@@ -141,7 +156,9 @@ interface Theme {
   boundary: string;
   groups: string[];
   clusters: string[];
+  chromosomes: string[];
   covariate: string[];
+  levels: string[];
 }
 
 interface Stroke {

@@ -1,0 +1,1 @@
+"""The matrix on screen: its order, its tiles, its tracks and the selection."""

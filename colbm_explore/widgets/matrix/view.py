@@ -1,0 +1,82 @@
+"""Sends the matrix's frames and tracks, and answers the questions of the zoom and the pointer."""
+
+from __future__ import annotations
+
+import itertools
+
+from ..fitting.fits import Fit
+from ..page import Page
+from ..part import Part
+from ..transport.wire import Payload, plain_value
+from . import frames, tracks
+from .layout import Layout
+
+
+class MatrixView(Part):
+    def __init__(self, page: Page) -> None:
+        super().__init__(page)
+        self._layout: Layout | None = None
+        self._serials = itertools.count(1)
+
+    def on_trait(self, name: str) -> None:
+        if name in ("order", "sort_by", "score", "phenotype"):
+            self.page.mark("frame")
+        elif name == "tracks":
+            self.page.mark("tracks")
+
+    def on_views(self, count: int) -> None:
+        if self.page.player.position < 0:
+            self._layout = None  # a new view has no last picture to leave up
+
+    def topic_tracks(self) -> Payload | None:
+        if not (shown := self.page.shown()):
+            return None
+        rows = tracks.row_tracks(shown.fit.data, self.page.controls.tracks, shown.study.truth)
+        return {"key": shown.key, "rows": rows}
+
+    def topic_frame(self) -> Payload | None:
+        page, player, controls = self.page, self.page.player, self.page.controls
+        with page.fitter.lock, player.lock:
+            shown, position, mode = page.shown(), player.position, player.mode
+            earlier = list(page.fitter.earlier)
+            if not shown:
+                return None
+            fit = shown.fit
+            position = position if player.fit is fit else -1
+        # Until it has labels, a new fit leaves the last picture up; new data is shown unsorted.
+        if position < 0 and self._layout and self._layout.data is fit.data:
+            return None
+        score = controls.score if fit.data.covariate_names else "influence"
+        look = frames.Look(controls.order, controls.sort_by, score, page.covariate_of(fit))
+        labels = fit.trace.labels(position) if position >= 0 else None
+        self._layout = layout = frames.lay_out(next(self._serials), fit, position, look, labels)
+        return frames.frame(fit, position, layout, labels, player.half_steps) | {
+            "key": shown.key,
+            "mode": mode,
+            "blocks": labels is not None and look.order != "original",
+            "earlier": frames.earlier_curves(fit, earlier),
+        }
+
+    def ask_tile(
+        self, _: Fit, layout: int, rows: list[int], columns: list[int], height: int, width: int
+    ) -> Payload | None:
+        shown = self._layout
+        if not shown or shown.serial != layout:
+            return None
+        return shown.tile((rows[0], rows[1]), (columns[0], columns[1]), height, width)
+
+    def ask_names(self, fit: Fit, side: str, positions: list[int]) -> list[str]:
+        ids = fit.data.row_ids if side == "rows" else fit.data.column_ids
+        return [ids[at] for at in positions]
+
+    def ask_cell(self, fit: Fit, row: int, column: int, traits: list[str]) -> Payload:
+        data = fit.data
+        return {
+            "row": data.row_ids[row],
+            "column": data.column_ids[column],
+            "value": data.bits.codes([row], [column])[0, 0],
+            "probability": fit.model.probabilities(data, [row], [column])[0, 0] if fit.is_ready else None,
+            "traits": [
+                [name, plain_value(data.traits[name].iloc[row])] for name in traits if name in data.traits
+            ],
+        }

@@ -1,0 +1,34 @@
+"""Every part of the page. The tabs stand in the order of the tab bar."""
+
+from .connection import Connection
+from .details.pane import DetailsPane
+from .matrix.finder import Finder
+from .matrix.selection import Selection
+from .matrix.view import MatrixView
+from .part import Part
+from .summaries import Summaries
+from .tabs.columns import ColumnsTab
+from .tabs.data.tab import DataTab
+from .tabs.effects.tab import EffectsTab
+from .tabs.export import ExportTab
+from .tabs.groups.tab import GroupsTab
+from .tabs.how_many.tab import HowManyTab
+from .tabs.model import ModelTab
+from .tabs.steps import StepsTab
+
+PARTS: tuple[type[Part], ...] = (
+    Summaries,
+    Connection,
+    Selection,
+    MatrixView,
+    Finder,
+    DetailsPane,
+    HowManyTab,
+    GroupsTab,
+    EffectsTab,
+    ColumnsTab,
+    ModelTab,
+    StepsTab,
+    DataTab,
+    ExportTab,
+)

@@ -1,0 +1,133 @@
+// The top of the explorer: the data's name, the two sliders, the status line and any notice.
+
+/** @import { Store } from "../store.js" */
+import { button, checkbox, div, fill, h, iconButton, slider } from "../ui/dom.js";
+import { fixed } from "../ui/numbers.js";
+
+const COMPILING = "compiling (first run only)";
+
+/** @param {Store} store @param {"g" | "d"} trait @param {string} label @param {number} usualMost */
+function sizeSlider(store, trait, label, usualMost) {
+  const { element, input, show } = slider(label, { min: 1, max: usualMost }, (value) =>
+    store.set(trait, value),
+  );
+  let most = usualMost;
+  store.on(["settings", "data"], () => {
+    const [value, limit = most] = [store.model.get(trait), trait === "g" ? store.data?.n : store.data?.m];
+    most = Math.max(most, value);
+    input.max = String(Math.min(most, limit));
+    show(value);
+  });
+  return element;
+}
+
+/**
+ * What the fit is doing, and the parts of the status line that say so.
+ * @param {Store} store
+ * @returns {[string, string[]]}
+ */
+function progress({ topics: { status }, model, frame, fit, isStale }) {
+  if (status?.failure) return ["failed", ["failed"]];
+  if (model.get("is_compiling")) return ["working", [COMPILING]];
+  if (isStale || !frame?.step) return ["working", ["fitting"]];
+  const iteration = `iteration ${frame.step.iteration}`;
+  if (frame.final && fit)
+    return fit.converged
+      ? ["done", [iteration, "converged"]]
+      : ["failed", [iteration, "stopped at max_iter"]];
+  if (frame.mode === "pause" && !frame.final) return ["paused", [iteration, "paused"]];
+  return ["working", [iteration, fit ? "playing" : "fitting"]];
+}
+
+/** @param {Store} store */
+function statusLine(store) {
+  const text = h("span", { role: "status" });
+  const skip = button("Skip to the end", () => store.link.tell("skip"), "link");
+  const element = div("status", h("i"), text, skip);
+  store.on(["status"], () => {
+    const [state, parts] = progress(store);
+    const sizes = `g = ${store.model.get("g")}, d = ${store.model.get("d")}`;
+    const { isBusy, isLost } = store.link;
+    const waiting =
+      store.model.get("is_compiling") && !isLost ? [sizes, COMPILING] : ["Waiting for a kernel"];
+    const unshown = store.topics.data === null ? ["No data yet"] : waiting;
+    const line = store.data
+      ? [sizes, ...(isLost ? [] : parts), !store.isStale && store.frame?.origin]
+      : unshown;
+    const whole = [...line, isLost ? "no kernel: run the cell again" : isBusy && "kernel busy"]
+      .filter(Boolean)
+      .join(" · ");
+    if (text.textContent !== whole) text.textContent = whole;
+    element.dataset.state = isBusy || isLost || !store.data ? "paused" : state;
+    skip.hidden = store.isStale || !store.fit || Boolean(store.frame?.final);
+  });
+  return element;
+}
+
+/** @param {Store} store */
+function notices(store) {
+  const element = div("notices");
+  let shown = "";
+  const dismiss = () => {
+    store.complaint = "";
+    store.link.tell("dismiss");
+    store.emit("status");
+  };
+  store.on(["status"], () => {
+    const { failure, problem } = store.topics.status ?? {};
+    const texts = [failure && `The fit failed. ${failure}`, problem || store.complaint];
+    if (String(texts) === shown) return;
+    shown = String(texts);
+    const [failed, refused] = texts.map(
+      (text) => text && h("div", { class: "cx-alert", role: "alert" }, h("span", {}, text)),
+    );
+    if (refused) refused.append(iconButton("close", "Dismiss", dismiss));
+    fill(element, failed, refused);
+  });
+  return element;
+}
+
+/** The switch for column offsets, and the reason to use it when there is one. @param {Store} store */
+function offsetSwitch(store) {
+  const set = (/** @type {boolean} */ on) => store.set("column_offsets", on);
+  const { element, input } = checkbox("Adjust for column frequency", false, set, "switch");
+  element.title = "Give each column an offset, so that clusters follow the response to the covariates";
+  const hint = h("p", { class: "cx-hint cx-of-fit" });
+  store.on(["data", "settings", "fit"], () => {
+    const { fit, frame } = store;
+    input.checked = store.model.get("column_offsets");
+    if (input.checked || !frame || (fit && !fit.suggestOffsets)) hint.textContent = hint.title = "";
+    else if (fit) {
+      const share = `${Math.floor(100 * fit.frequencyR2)}%`;
+      hint.textContent = `Suggested: clusters explain ${share} of its variance`;
+      hint.title = `They explain ${share} of the variance of column frequency, so they may be mere bins of it.`;
+    }
+  });
+  return h("div", {}, element, hint);
+}
+
+/** @param {Store} store @param {Content[]} notes those that stand beside the status line */
+export function header(store, notes) {
+  const title = div("title");
+  const controls = div(
+    "controls",
+    sizeSlider(store, "g", "Row groups (g)", 8),
+    sizeSlider(store, "d", "Column clusters (d)", 20),
+    offsetSwitch(store),
+  );
+  controls.hidden = true;
+  store.on(["data"], () => {
+    const { data } = store;
+    controls.hidden = !data;
+    const name = data?.name ?? "Co-cluster a binary matrix";
+    const size = data && h("span", { class: "cx-aside" }, `${fixed(data.n)} × ${fixed(data.m)}`);
+    const lacksOne = data && !data.covariates.length && data.possibleCovariates.length > 0;
+    fill(
+      title,
+      h("h3", { title: name }, name),
+      size,
+      lacksOne && button("Choose a covariate", () => store.open("Model"), "link"),
+    );
+  });
+  return h("header", {}, div("top", title, statusLine(store), ...notes), controls, notices(store));
+}

@@ -1,0 +1,139 @@
+// The strips beside the matrix, and the legend that explains them.
+
+/** @import { Store } from "../store.js" */
+import { extent, short } from "../ui/numbers.js";
+import { clusterColor, groupColor, mix, ramp } from "../ui/theme.js";
+
+const NO_VALUE = 255;
+const SHADES = 33;
+
+/**
+ * @typedef {object} Track
+ * @property {string} name
+ * @property {number} size its thickness
+ * @property {(item: number) => number} value NaN where there is none
+ * @property {(value: number) => string} color
+ * @property {boolean} [isSmooth] values from 0 to 1, which are averaged within a pixel
+ * @property {boolean} [isLabel] the fit's own groups or clusters
+ * @property {Key[]} [keys]
+ *
+ * @typedef {{colors: string[], before?: string, after: string}} Key an entry of the legend
+ */
+
+/** The tracks that the user can switch, beside the traits, and whether each starts on. */
+export const SWITCHES = { groups: true, certainty: false, score: false };
+
+/** @param {Store} store @param {keyof typeof SWITCHES} name @returns {boolean} */
+export const isOn = (store, name) => store.model.get("tracks")[name] ?? SWITCHES[name];
+
+/**
+ * @param {string} name
+ * @param {string[]} stops
+ * @param {Track["value"]} value
+ * @param {Span | null} range
+ * @returns {Track}
+ */
+function smooth(name, stops, value, range) {
+  const colors = ramp(stops, SHADES);
+  const keys = range ? [{ colors, before: `${name}  ${short(range[0])}`, after: short(range[1]) }] : [];
+  return {
+    name,
+    size: 11,
+    value,
+    isSmooth: true,
+    color: (share) => colors[Math.round(share * (SHADES - 1))],
+    keys,
+  };
+}
+
+/** @param {Theme} theme @param {RowTrack} track @returns {Track} */
+function ofTrait(theme, { name, kind, codes, range, levels = [] }) {
+  const code = (/** @type {number} */ row) => (codes[row] === NO_VALUE ? Number.NaN : codes[row]);
+  if (range) return smooth(name, theme.covariate, (row) => code(row) / (NO_VALUE - 1), range);
+  const colors = kind === "groups" ? theme.groups : theme.levels;
+  const named = levels.length <= colors.length ? levels : [];
+  const keys = named.map((level, at) => ({ colors: [colors[at]], before: at ? "" : name, after: level }));
+  return { name, size: 11, value: code, color: (level) => colors[level % colors.length], keys };
+}
+
+/** Each side's tracks, from the outside in. @param {Store} store @returns {Record<Side, Track[]>} */
+export function tracksOf(store) {
+  const { theme, frame, data } = store;
+  const fit = frame?.final ? store.fit : null;
+  /** @type {Record<Side, Track[]>} */
+  const { rows, columns } = { rows: store.tracks.map((track) => ofTrait(theme, track)), columns: [] };
+  const pale = mix(theme.paper, theme.line, 0.6);
+  /** @type {(name: string, labels: Int32Array | undefined, color: typeof groupColor) => Track} */
+  const labelled = (name, labels, color) => ({
+    name,
+    size: 15,
+    isLabel: true,
+    value: (item) => labels?.[item] ?? Number.NaN,
+    color: (label) => color(theme, label),
+  });
+  if (isOn(store, "score")) {
+    const scores = fit?.[store.score];
+    const [low, high] = extent(scores ?? []);
+    const share = (/** @type {number} */ column) => ((scores?.[column] ?? Number.NaN) - low) / (high - low);
+    columns.push(smooth(store.score, [pale, theme.boundary], share, scores ? [low, high] : null));
+  }
+  if (isOn(store, "certainty")) {
+    const stops = [pale, theme.accent];
+    const share = (/** @type {number} */ sure = Number.NaN) => Math.max(0, 2 * sure - 1);
+    rows.push(smooth("certainty", stops, (row) => share(fit?.rowCertainty[row]), [0.5, 1]));
+    columns.push(smooth("certainty", stops, (column) => share(fit?.columnCertainty[column]), null));
+  }
+  if (data?.trueClusters) {
+    columns.push({ ...labelled("true", data.trueClusters, groupColor), size: 11, isLabel: false });
+  }
+  if (isOn(store, "groups")) {
+    rows.push(labelled("group", frame?.step?.rowLabels, groupColor));
+    // Out of block order, two alternating tones could not tell the clusters apart.
+    columns.push(labelled("cluster", frame?.step?.columnLabels, frame?.blocks ? clusterColor : groupColor));
+  }
+  return { rows, columns };
+}
+
+/** @param {Store} store @param {Track[]} tracks @param {boolean} showsMoves @returns {Key[]} */
+export function keysOf({ theme, frame, data }, tracks, showsMoves) {
+  const shades = ramp([theme.zero, theme.one], SHADES);
+  const isFitted = frame?.picture.fitted;
+  return [
+    { colors: shades, before: `${isFitted ? "fitted probability" : "share of ones"}  0`, after: "1" },
+    ...(data?.hasMissing && !isFitted ? [{ colors: [theme.missing], after: "missing" }] : []),
+    ...(showsMoves ? [{ colors: [theme.moved], after: "moved" }] : []),
+    ...tracks.flatMap((track) => track.keys ?? []),
+  ];
+}
+
+/**
+ * Lay the keys out in lines, and return a function that draws them.
+ * @param {Pen} pen
+ * @param {Theme} theme
+ * @param {Key[]} keys
+ * @param {number} width
+ */
+export function legend(pen, theme, keys, width) {
+  let [x, line] = [0, 0];
+  const placed = keys.map(({ colors, before = "", after }) => {
+    const [lead, tail] = [before, after].map((text) => Math.min(pen.measure(text, 10), 170));
+    const [barAt, bar] = [lead && lead + 4, colors.length > 1 ? SHADES : 9];
+    if (x && x + barAt + bar + 4 + tail > width) [x, line] = [0, line + 1];
+    const key = { colors, before, after, x, line, barAt, bar };
+    x += barAt + bar + tail + 18;
+    return key;
+  });
+  /** @param {number} left @param {number} top */
+  const draw = (left, top) => {
+    for (const { colors, before, after, x, line, barAt, bar } of placed) {
+      const [start, y] = [Math.round(left + x + barAt), top + 15 * line + 7];
+      pen.text(before, left + x, y, theme.muted, { size: 10, room: 170 });
+      pen.rect(start - 1, y - 5, bar + 2, 10, theme.line);
+      colors.forEach((color, at) => {
+        pen.rect(start + (at * bar) / colors.length, y - 4, bar / colors.length, 8, color);
+      });
+      pen.text(after, start + bar + 4, y, theme.muted, { size: 10, room: 170 });
+    }
+  };
+  return { height: 15 * (line + 1), draw };
+}

@@ -1,0 +1,3 @@
+interface Topics {
+  permutations?: { running: boolean; done: number; total: number } | null;
+}

@@ -1,0 +1,3 @@
+interface Topics {
+  map?: { g: number; d: number; cells: [number, number, number][]; state: string } | null;
+}

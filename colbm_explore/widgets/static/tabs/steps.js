@@ -1,0 +1,80 @@
+// Play, pause, step and scrub through a fit, and try other starts.
+
+/** @import { Store } from "../store.js" */
+import { button, checkbox, div, h, iconButton, note, setIcon, slider } from "../ui/dom.js";
+import { where } from "../ui/numbers.js";
+
+const PHASES = ["row E", "row M", "column E", "column M"];
+
+/** @param {Store} store */
+export function tab(store) {
+  const { link } = store;
+  /** The positions that the scrubber stops at. */
+  let stops = new Int32Array();
+  let isHeld = false;
+  const isPlaying = () => store.frame?.mode !== "pause";
+  const play = iconButton("play", "Play", () =>
+    isPlaying() ? link.tell("step", { by: 0 }) : link.tell("play"),
+  );
+  const transport = div(
+    "joined",
+    iconButton("first", "First step", () => link.tell("seek", { position: 0 })),
+    iconButton("back", "Previous step", () => link.tell("step", { by: -1 })),
+    play,
+    iconButton("forward", "Next step", () => link.tell("step", { by: 1 })),
+    iconButton("last", "Last step", () => link.tell("skip")),
+  );
+  /** @param {number} stop */
+  const describe = (stop) => {
+    const step = store.frame?.step;
+    if (!step || !stops.length) return "";
+    const iteration = `iteration ${Math.ceil(step.times[stops[stop]])}`;
+    return store.frame?.origin ? iteration : `start ${step.starts[stops[stop]]}, ${iteration}`;
+  };
+  const scrubber = slider(
+    "Step",
+    { min: 0, max: 1 },
+    (stop) => link.tell("seek", { position: stops[stop] }),
+    describe,
+  );
+  for (const name of ["pointerdown", "pointerup", "pointercancel", "keydown", "keyup", "blur"]) {
+    scrubber.input.addEventListener(name, () => {
+      isHeld = name.endsWith("down");
+    });
+  }
+  const halves = checkbox("Half-steps", false, (on) => link.tell("half_steps", { on }), "switch");
+  const phases = PHASES.map((phase) => h("span", {}, phase));
+  const [strip, caption] = [div("phases", ...phases), h("p", { class: "cx-grow cx-caption" })];
+  const usual = button("Back to the usual fit", () => link.tell("usual_fit"));
+  const about = note(
+    "One random start, with no repair, often stops at a local optimum. Earlier curves stay in orange.",
+  );
+  const element = div(
+    "stack",
+    div("bar", transport, scrubber.element, halves.element),
+    div("bar", strip, caption),
+    div(
+      "bar",
+      about,
+      usual,
+      button("New random start", () => link.tell("random_start"), "primary"),
+    ),
+  );
+
+  store.watch(element, ["frame"], () => {
+    const { frame } = store;
+    if (!frame?.step) return;
+    const { times, position, phase } = frame.step;
+    stops = where(times.length, (at) => frame.halfSteps || times[at] % 1 === 0);
+    scrubber.input.max = String(stops.length - 1);
+    if (!isHeld) scrubber.show(stops.findLastIndex((stop) => stop <= position));
+    if (isPlaying()) setIcon(play, "pause", "Pause");
+    else setIcon(play, "play", "Play");
+    halves.input.checked = frame.halfSteps;
+    strip.hidden = !frame.halfSteps;
+    for (const each of phases) each.ariaCurrent = String(each.textContent === phase);
+    caption.textContent = frame.step.caption;
+    usual.hidden = !frame.origin;
+  });
+  return element;
+}
