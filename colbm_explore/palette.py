@@ -12,7 +12,11 @@ CHROMOSOME_COLORS = ("#5F6673", "#A9AFBA")
 ZERO_COLOR = "#F4F6FA"
 ONE_COLOR = "#1B2A49"
 MISSING_COLOR = "#E8A598"
-BOUNDARY_COLOR = "#D55E00"
+BOUNDARY_COLOR = "#E5484D"
+THRESHOLD_COLOR = "#B42318"  # a level of significance, and cautions
+
+# r² with a lead column, from low to high.
+CORRELATION_COLORS = ("#C9CED8", "#F2A3A0", "#B42318", "#5C0A0A")
 
 # Low, middle and high values of a covariate.
 COVARIATE_COLORS = ("#762A83", "#F1F1F1", "#1B7837")

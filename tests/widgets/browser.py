@@ -19,7 +19,8 @@ from urllib.parse import urlsplit
 import nbformat
 from playwright.sync_api import expect, sync_playwright
 
-PATIENCE_MS = 120_000  # a first numba compile on a loaded machine
+# Long enough for a first numba compile on a loaded machine. Lower it to see failures sooner.
+PATIENCE_MS = 1000 * int(os.environ.get("COLBM_EXPLORE_TEST_PATIENCE", 120))
 expect.set_options(timeout=PATIENCE_MS)
 
 _APPS = {"lab": ("jupyterlab", "LabApp"), "notebook": ("notebook", "JupyterNotebookApp")}

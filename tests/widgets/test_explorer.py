@@ -70,8 +70,8 @@ def test_a_bad_value_is_refused_and_changes_nothing(explore, study, trait, value
 def test_a_bad_value_from_the_page_is_undone_and_told_there(explore, study):
     explorer = explore(study, 2, 3)
     client = Client(explorer)
-    explorer.set_state({"covariates": ["site"]})
-    assert "'site' holds text" in until(lambda: client.topics.get("status", {}).get("problem"))
+    explorer.set_state({"covariates": ["age"]})
+    assert "no trait 'age'" in until(lambda: client.topics.get("status", {}).get("problem"))
     assert explorer.covariates == explorer.model.covariate_names_ == ["height"]
 
 
