@@ -61,7 +61,8 @@ class Page:
         router = Router(self.parts, self.wire, self._fit_of, self.report)
         self._workers += router.workers.values()
         self.controls.on_msg(lambda _, message, buffers: router.handle(message, buffers))
-        self.controls.observe(self._on_trait)
+        self.controls.observe(lambda _: self._refit(), FIT_TRAITS)
+        self.controls.observe(lambda change: self.tell_parts("on_trait", change.name))
         self._refit()
 
     def close(self) -> None:
@@ -176,11 +177,6 @@ class Page:
     def _fit_of(self, serial: int | None) -> Fit | None:
         fit = self.fit
         return fit if fit and fit.serial == serial else None
-
-    def _on_trait(self, change: Any) -> None:
-        if change.name in FIT_TRAITS:
-            self._refit()
-        self.tell_parts("on_trait", change.name)
 
     def _refit(self) -> None:
         with self.lock:
