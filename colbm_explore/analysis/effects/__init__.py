@@ -1,0 +1,19 @@
+"""Each column's effect on a trait, by a mixed model: overall, and inside each row group."""
+
+from .groups import groups_without_y
+from .table import effects, overall_effects
+from .views import group_effects, trait_by_genotype, trait_values
+from .wording import Findings, effect_label, effect_sentence, findings
+
+__all__ = [
+    "Findings",
+    "effect_label",
+    "effect_sentence",
+    "effects",
+    "findings",
+    "group_effects",
+    "groups_without_y",
+    "overall_effects",
+    "trait_by_genotype",
+    "trait_values",
+]

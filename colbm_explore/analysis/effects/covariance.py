@@ -1,0 +1,157 @@
+"""The trait's covariance V = I + τ K, exactly: by a matrix of the rows, or of the columns if they are fewer.
+
+K is taken after the rows are weighed and the adjusting traits are projected out. On adjusted vectors, V⁻¹ is
+then the matrix P of restricted maximum likelihood, and log |V| is its determinant term.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .monitor import Monitor, slices
+from .sample import Sample, chunks
+
+_BLOCK = 128
+_BAND = 1024
+
+
+class Adjustment:
+    """Weighs the rows by `scale`, and projects out the intercept and the adjusting traits."""
+
+    def __init__(self, design: np.ndarray, scale: np.ndarray) -> None:
+        self.scale = scale
+        self.basis = np.linalg.qr((design * scale).T)[0].T.copy()
+
+    def project(self, lines: np.ndarray) -> np.ndarray:
+        return lines - (lines @ self.basis.T) @ self.basis
+
+    def apply(self, lines: np.ndarray) -> np.ndarray:
+        return self.project(lines * self.scale)
+
+
+def squares(lines: np.ndarray) -> np.ndarray:
+    return np.einsum("ji,ji->j", lines, lines)
+
+
+class Factor:
+    """The Cholesky factor L of I + τ A, for one τ at a time.
+
+    It goes by blocks, unlike LAPACK's, so that it can be stopped, frees the GIL and needs no second matrix:
+    A stays in the upper triangle, and L goes below it.
+    """
+
+    def __init__(self, matrix: np.ndarray, monitor: Monitor) -> None:
+        self._matrix, self._monitor = matrix, monitor.silent()
+        self._blocks = slices(len(matrix), _BLOCK)
+        self._inverses: list[np.ndarray] = []  # of L's diagonal blocks
+
+    def update(self, ratio: float) -> float:
+        """Factorise at τ = `ratio`, and return the log determinant."""
+        self._inverses = []
+        return sum(self._eliminate(block, ratio) for block in self._blocks)
+
+    def _eliminate(self, block: slice, ratio: float) -> float:
+        matrix, done = self._matrix, slice(block.start)
+
+        def remainder(band: slice) -> np.ndarray:
+            return ratio * matrix[block, band].T - matrix[band, done] @ matrix[block, done].T
+
+        def fill(band: slice) -> None:
+            band = slice(block.stop + band.start, block.stop + band.stop)
+            matrix[band, block] = remainder(band) @ inverse.T
+
+        root = np.linalg.cholesky(np.eye(block.stop - block.start) + remainder(block))
+        inverse = np.linalg.inv(root)
+        self._inverses.append(inverse)
+        self._monitor.map(fill, slices(len(matrix) - block.stop, _BAND))
+        return 2 * float(np.log(root.diagonal()).sum())
+
+    def whiten(self, lines: np.ndarray) -> np.ndarray:
+        """L⁻¹ times each line."""
+        out = np.empty_like(lines)
+        for block, inverse in zip(self._blocks, self._inverses, strict=True):
+            done = slice(block.start)
+            out[:, block] = (lines[:, block] - out[:, done] @ self._matrix[block, done].T) @ inverse.T
+        return out
+
+    def solve(self, lines: np.ndarray) -> np.ndarray:
+        out = self.whiten(lines)
+        for block, inverse in zip(self._blocks[::-1], self._inverses[::-1], strict=True):
+            out[:, block] = out[:, block] @ inverse
+            out[:, : block.start] -= out[:, block] @ self._matrix[block, : block.start]
+        return out
+
+
+class Covariance:
+    """Unrelated rows: V = I. Its subclasses add a kinship."""
+
+    log_determinant = 0.0
+
+    def set_ratio(self, ratio: float) -> None:
+        """Choose τ, the kinship's variance over that of the noise."""
+
+    def solve(self, lines: np.ndarray) -> np.ndarray:
+        """V⁻¹ times each adjusted line."""
+        return lines
+
+    def prepare_for(self, tested: Sample) -> None:
+        """Get ready to give the information of these columns, at the last τ."""
+
+    def information(self, lines: np.ndarray, columns: slice) -> np.ndarray:
+        """zᵀ V⁻¹ z for each of a run of the tested columns, which come adjusted as `lines`."""
+        return squares(lines)
+
+
+class ByRows(Covariance):
+    """From the n × n kinship."""
+
+    def __init__(self, kinship: np.ndarray, adjustment: Adjustment, monitor: Monitor) -> None:
+        scale, basis = adjustment.scale, adjustment.basis
+        along = (basis * scale) @ kinship * scale
+        matrix = np.empty_like(kinship)
+
+        def fill(band: slice) -> None:
+            weighed = scale[band, None] * kinship[band] * scale
+            matrix[band] = adjustment.project(weighed - basis[:, band].T @ along)
+
+        monitor.silent().map(fill, chunks(len(kinship), len(kinship)))
+        self._factor = Factor(matrix, monitor)
+
+    def set_ratio(self, ratio: float) -> None:
+        self.log_determinant = self._factor.update(ratio)
+
+    def solve(self, lines: np.ndarray) -> np.ndarray:
+        return self._factor.solve(lines)
+
+    def information(self, lines: np.ndarray, columns: slice) -> np.ndarray:
+        return squares(self._factor.whiten(lines))
+
+
+class ByColumns(Covariance):
+    """From the m × m products of the tested columns themselves, by Woodbury's identity."""
+
+    def __init__(self, sample: Sample, adjustment: Adjustment, monitor: Monitor) -> None:
+        self._sample, self._adjustment = sample, adjustment
+        along = sample.down_columns(adjustment.basis * adjustment.scale)
+        self.products = np.zeros((sample.m, sample.m))
+        for rows in chunks(sample.n, sample.m, 512):
+            monitor.check()
+            lines = sample.centred(slice(None), rows) * adjustment.scale[rows]
+            lines -= along.T @ adjustment.basis[:, rows]
+            self.products += lines @ lines.T
+        self._factor = Factor(self.products.copy(), monitor)
+
+    def set_ratio(self, ratio: float) -> None:
+        self.column_ratio = ratio / self._sample.mean_square  # the share of τ that one column carries
+        self.log_determinant = self._factor.update(self.column_ratio)
+
+    def solve(self, lines: np.ndarray) -> np.ndarray:
+        effects = self._factor.solve(self._sample.down_columns(lines * self._adjustment.scale))
+        return lines - self.column_ratio * self._adjustment.apply(self._sample.along_rows(effects))
+
+    def information(self, lines: np.ndarray, columns: slice) -> np.ndarray:
+        return squares(lines) - self.column_ratio * squares(self._factor.whiten(self.products[columns]))
+
+    def inverse(self) -> np.ndarray:
+        """(I + c ZᵀZ)⁻¹, where c is `column_ratio`."""
+        return self._factor.solve(np.eye(self._sample.m))

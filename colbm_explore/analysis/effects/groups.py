@@ -1,0 +1,83 @@
+"""Row groups that have not seen the trait, and the tests that join their effects."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import astuple, replace
+
+import numpy as np
+from scipy import special
+from scipy.optimize import linear_sum_assignment
+
+from ...data.dataset import Dataset
+from ...jobs import StopCheck, finish
+from ...model.estimator import CoLBM
+from ...model.prediction import require_fitted_to
+from ...model.procedure import prepare, refit_settings
+from ...model.search.stages import search
+from ..pvalues import LEAST_P, deviates
+from ..statistics import overlaps
+from .memory import digest, remembered
+
+
+def groups_without_y(
+    model: CoLBM, data: Dataset, *, n_jobs: int | None = None, should_stop: StopCheck = None
+) -> np.ndarray:
+    """The row groups that `effects` tests: the model's procedure, run from scratch without covariates.
+
+    Returns
+    -------
+    int array of shape (n,). Each group has the number of the model's group that it overlaps most.
+
+    Examples
+    --------
+    >>> data, truth = cx.simulate(200, 60, 2, 3)
+    >>> model = cx.CoLBM(2, 3).fit(data)
+    >>> bool((groups_without_y(model, data) == model.row_labels_).mean() > 0.8)
+    True
+    """
+    require_fitted_to(model, data)
+    labels, g = model.row_labels_, len(model.row_proportions_)
+    if g == 1 or (not data.covariates and isinstance(model.init, str)):
+        return labels.copy()
+    settings = refit_settings(model, data.shape)
+    if not isinstance(model.random_state, int | np.integer):
+        settings = replace(settings, seed=0)  # or every call would test other groups
+    known = np.full(len(labels), -1) if settings.known_rows is None else settings.known_rows
+    if (known >= 0).all():
+        return labels.copy()
+
+    def fit() -> np.ndarray:
+        stage = search(prepare(model, data.with_covariates([])), settings, n_jobs=n_jobs)
+        return finish(stage, should_stop).state.t.argmax(axis=0)
+
+    options = [digest(value) if isinstance(value, np.ndarray) else value for value in astuple(settings)]
+    found = remembered(data.bits, (*options, bool(model.column_offsets)), fit)
+    shared = overlaps(found, labels, (g, g))
+    fixed = np.unique(known[known >= 0])
+    shared[fixed, fixed] += len(labels)  # known labels keep their numbers
+    return linear_sum_assignment(shared, maximize=True)[1][found]
+
+
+def _chi_squared_p(statistic: np.ndarray, freedom: np.ndarray) -> np.ndarray:
+    return np.where(
+        freedom > 0, np.maximum(special.chdtrc(np.maximum(freedom, 1), statistic), LEAST_P), np.nan
+    )
+
+
+def joint_p(p: np.ndarray) -> np.ndarray:
+    """Is there an effect in any group? `p` is g × m, and NaN where a group does not count.
+
+    Each group adds the χ² that has its own p-value, which is (b / se)² but for the group's small size.
+    """
+    return _chi_squared_p(np.nansum(deviates(p) ** 2, axis=0), (~np.isnan(p)).sum(axis=0))
+
+
+def heterogeneity_p(effect: np.ndarray, se: np.ndarray, freedoms: Sequence[float]) -> np.ndarray:
+    """Do the groups' effects differ? By Cochran's Q, with each term taken from a t to a normal scale."""
+    counts = ~np.isnan(effect)
+    precision = np.where(counts, (np.fmin.reduce(se, axis=0) / se) ** 2, 0)
+    common = np.nansum(precision * effect, axis=0) / np.maximum(precision.sum(axis=0), 1)
+    tails = special.stdtr(np.array(freedoms)[:, None], -np.abs(effect - common) / se)
+    statistic = np.nansum(deviates(np.maximum(2 * tails, LEAST_P)) ** 2, axis=0)
+    return _chi_squared_p(statistic, counts.sum(axis=0) - 1)

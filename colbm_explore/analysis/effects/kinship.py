@@ -1,0 +1,160 @@
+"""Which kinship a test allows for, and the kinship matrix from the packed rows."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...data.bitmatrix import BitMatrix
+from ...data.dataset import Dataset
+from ...data.genome import chromosome_key
+from ...data.notes import counted, first_few
+from ...errors import Fix, InputError
+from ...kernels.kinship import line_products
+from .memory import digest, remembered
+from .monitor import Monitor, slices
+from .sample import Sample, chunks
+
+EXACT_SIZE = 5000  # the side of the largest matrix that is factorised
+KINSHIPS = ("auto", "all", "loco", "none")
+_FEW_DISTINCT, _FEW_COLUMNS = 500, 2000
+_MOST_CHROMOSOMES = 40
+_BAND = 16  # rows whose words stay in cache
+
+
+class Kinship(NamedTuple):
+    """The user's choice, checked."""
+
+    kind: str  # "all", "others", "loco", "none" or "given"
+    notes: tuple[str, ...] = ()
+    matrix: np.ndarray | None = None  # for "given": n × n, in the order of the data's rows
+    chromosomes: np.ndarray | None = None  # for "loco": the set of columns that each is left out with
+    key: bytes = b""  # tells two matrices, or two sets of chromosomes, apart
+
+
+def choose_kinship(kinship: Any, data: Dataset, rows: np.ndarray) -> Kinship:
+    """Check `kinship=` for a test of these rows, and settle what "auto" means."""
+    if kinship is not None and not isinstance(kinship, str):
+        return _given(kinship, data, rows)
+    if kinship is not None and kinship not in KINSHIPS:
+        raise InputError(f'kinship must be "auto", "all", "loco", None or a matrix, not {kinship!r}.')
+    if kinship in (None, "none"):
+        return Kinship("none")
+    if kinship == "loco":
+        return _by_chromosome(data)
+    if kinship == "auto" and data.shape[1] <= _FEW_COLUMNS:
+        distinct = len(np.unique(np.hstack(data.bits.planes("columns")), axis=0))
+        if distinct < _FEW_DISTINCT:
+            note = (
+                f"With only {counted(distinct, 'distinct column')}, a kinship of them all would absorb each "
+                "one's effect, so each is tested against the kinship of the others, less its near copies. "
+                "So few columns show only broad structure: adjust for any that you know of."
+            )
+            return Kinship("others", (note,))
+    return Kinship("all")
+
+
+def _by_chromosome(data: Dataset) -> Kinship:
+    names = data.column_info.reindex(columns=["chromosome"]).chromosome.astype(object).fillna("0").astype(str)
+    keys = names.map({name: chromosome_key(name) or "0" for name in names.unique()})
+    sizes = keys.value_counts()
+    if len(sizes.drop("0", errors="ignore")) < 2:
+        raise InputError(
+            "Leaving out one chromosome at a time needs columns on at least two chromosomes.",
+            Fix("Use the default kinship", {"kinship": "auto"}),
+        )
+    # Scaffolds are dealt out to a few sets, as each set costs a fit of its own.
+    sets = pd.Index(sizes.index).get_indexer(keys) % _MOST_CHROMOSOMES
+    note = f"The {len(sizes):,} chromosomes and scaffolds were left out in {_MOST_CHROMOSOMES} sets."
+    return Kinship("loco", (note,) * (len(sizes) > _MOST_CHROMOSOMES), chromosomes=sets, key=digest(sets))
+
+
+def _given(kinship: Any, data: Dataset, rows: np.ndarray) -> Kinship:
+    n = data.shape[0]
+    if isinstance(kinship, pd.DataFrame) and not isinstance(kinship.index, pd.RangeIndex):
+        kinship = _by_row_id(kinship, data, rows)
+    try:
+        matrix = np.asarray(kinship.toarray() if hasattr(kinship, "toarray") else kinship, float)
+    except (TypeError, ValueError):
+        raise InputError(
+            "The kinship matrix must hold numbers only, with any row IDs as its index."
+        ) from None
+    if matrix.shape != (n, n):
+        raise InputError(
+            f"The kinship matrix has shape {matrix.shape}, and the data has {n:,} rows. Give an array of "
+            f"{n:,} × {n:,} in the order of data.row_ids, or a DataFrame labelled with row IDs."
+        )
+    scale = matrix[rows, rows].mean()
+    for band in chunks(len(rows), len(rows)):
+        block = matrix[np.ix_(rows[band], rows)]
+        if not np.isfinite(block).all():
+            raise InputError("The kinship matrix has missing or infinite values. Fill them in.")
+        if np.abs(block - matrix[np.ix_(rows, rows[band])].T).max() > 1e-5 * abs(scale):
+            raise InputError("The kinship matrix is not symmetric. Give both of its triangles.")
+    if not scale > 0:
+        raise InputError("The kinship matrix has no positive diagonal. Give similarities, not distances.")
+    return Kinship("given", matrix=matrix, key=digest(matrix))
+
+
+def _by_row_id(kinship: pd.DataFrame, data: Dataset, rows: np.ndarray) -> pd.DataFrame:
+    labelled = kinship.rename(index=str, columns=str)
+    if isinstance(kinship.columns, pd.RangeIndex) and len(kinship.columns) == len(kinship):
+        labelled.columns = labelled.index
+    if not (labelled.index.is_unique and labelled.columns.is_unique):
+        raise InputError("The kinship matrix has a row ID twice. Keep one of each.")
+    present = set(labelled.index) & set(labelled.columns)
+    if absent := [data.row_ids[row] for row in rows if data.row_ids[row] not in present]:
+        raise InputError(
+            f"The kinship matrix lacks {counted(len(absent), 'row ID')} of the data: {first_few(absent)}. "
+            "Label its rows and columns with data.row_ids, or give an array in their order."
+        )
+    return labelled.reindex(index=data.row_ids, columns=data.row_ids)
+
+
+def _row_products(bits: BitMatrix, rows: np.ndarray, monitor: Monitor) -> np.ndarray:
+    """X Xᵀ of these rows, with 0 for a missing cell."""
+    ones, _, twos = bits.planes("rows")
+    if len(rows) < bits.shape[0]:
+        ones, twos = ones[rows], twos[rows]
+    products = np.empty((len(rows), len(rows)), np.min_scalar_type(4 * bits.shape[1]))
+
+    def fill(band: slice) -> None:
+        part = line_products(ones[band], twos[band], ones[band.start :], twos[band.start :])
+        products[band, band.start :], products[band.start :, band] = part, part.T
+
+    monitor.map(fill, slices(len(rows), _BAND))
+    return products
+
+
+def kinship_matrix(sample: Sample, monitor: Monitor) -> np.ndarray:
+    """K = Z Zᵀ, scaled to a mean diagonal of 1."""
+    bits, rows = sample.bits, sample.rows
+    counting, filling = monitor.split(1, bits.has_missing)
+    if bits.shape[0] <= EXACT_SIZE:  # counted once, for every trait and every group
+        every_row = np.arange(bits.shape[0])
+        products = remembered(bits, "products", lambda: _row_products(bits, every_row, counting))
+        matrix = products[np.ix_(rows, rows)].astype(float)
+    else:
+        matrix = _row_products(bits, rows, counting).astype(float)
+    if bits.has_missing:
+        _add_filled_cells(matrix, sample, filling)
+    # With its gaps filled by the column means, X differs from Z by those means alone.
+    matrix -= matrix.mean(axis=0)
+    matrix -= matrix.mean(axis=1, keepdims=True)
+    matrix /= sample.mean_square
+    return matrix
+
+
+def _add_filled_cells(matrix: np.ndarray, sample: Sample, monitor: Monitor) -> None:
+    """Turn X Xᵀ into (X + F)(X + F)ᵀ, where F holds a column's mean in each of its missing cells."""
+    sums, half = sample.row_sums, np.empty_like(matrix)
+
+    def fill(band: slice) -> None:
+        codes = sample.bits.codes(sample.rows[band])
+        half[band] = sums.over_missing(np.where(codes < 0, sample.means / 2, codes) * sample.means)
+
+    monitor.map(fill, chunks(sample.n, max(sample.m, 16 * sample.n)))
+    matrix += half
+    matrix += half.T

@@ -1,0 +1,82 @@
+"""Some rows of the packed matrix, seen as Z: each column less its mean there, and 0 where it is missing."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from ...data.bitmatrix import BitMatrix, pack
+from ...data.sums import Sums
+from ...kernels.kinship import centred_lines, line_products
+from .monitor import slices
+
+_CHUNK_CELLS = 1 << 20  # 8 MB of floats
+_MOST_LINES = 2048
+
+
+def shared_bits(lines: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """How many set bits each of a few lines shares with each other line. A plane may have no words."""
+    if not (lines.shape[1] and others.shape[1]):
+        return np.zeros((len(lines), len(others)), np.int64)
+    no_twos = np.empty((0, 0), np.uint64)
+    return line_products(lines, no_twos, others, no_twos)
+
+
+def chunks(count: int, length: int, least: int = 4) -> list[slice]:
+    """Runs of lines of this length that are small enough to hold as floats."""
+    return slices(count, min(_MOST_LINES, max(least, _CHUNK_CELLS // length)))
+
+
+class Sample:
+    """Z is never held whole. Vectors over the rows or the columns are lines: q × n or q × m."""
+
+    def __init__(self, bits: BitMatrix, rows: np.ndarray) -> None:
+        self.bits, self.rows = bits, rows
+        self.n, self.m = len(rows), bits.shape[1]
+
+    def with_columns(self, columns: np.ndarray) -> Sample:
+        ones, missing, twos = (plane[columns] for plane in self.bits.planes("columns"))
+        return Sample(BitMatrix(ones, missing, self.bits.shape[0], "columns", twos), self.rows)
+
+    @cached_property
+    def tallies(self) -> np.ndarray:
+        """How many rows have 0, 1 and 2 in each column (3 × m)."""
+        member = pack(np.isin(np.arange(self.bits.shape[0]), self.rows)[None])
+        ones, missing, twos = (shared_bits(member, plane)[0] for plane in self.bits.planes("columns"))
+        return np.array([self.n - ones - missing, ones - twos, twos])
+
+    @cached_property
+    def smaller_side(self) -> np.ndarray:
+        """For each column, the rows with its commonest value or the other rows, whichever are fewer."""
+        commonest = self.tallies.max(axis=0)
+        return np.minimum(commonest, self.tallies.sum(axis=0) - commonest)
+
+    @cached_property
+    def means(self) -> np.ndarray:
+        return np.arange(3) @ self.tallies / np.maximum(self.tallies.sum(axis=0), 1)
+
+    @cached_property
+    def mean_square(self) -> float:
+        """The mean diagonal of Z Zᵀ, which scales it to the kinship; 1 where no column varies."""
+        return float((self.tallies * (np.arange(3)[:, None] - self.means) ** 2).sum() / self.n) or 1.0
+
+    def centred(self, columns: slice | np.ndarray, rows: slice = slice(None)) -> np.ndarray:
+        """These columns of Z, one to a line."""
+        ones, missing, twos = (plane[columns] for plane in self.bits.planes("columns"))
+        return centred_lines(ones, missing, twos, self.rows[rows], self.means[columns])
+
+    @cached_property
+    def row_sums(self) -> Sums:
+        return Sums(self.bits, "rows", None if self.n == self.bits.shape[0] else self.rows)
+
+    def down_columns(self, weights: np.ndarray) -> np.ndarray:
+        """weights Z: q × n in, q × m out."""
+        spread = np.zeros((len(weights), self.bits.shape[0]))
+        spread[:, self.rows] = weights
+        sums = Sums(self.bits, "columns")
+        return sums.over_ones(spread) - self.means * sums.over_observed(spread)
+
+    def along_rows(self, weights: np.ndarray) -> np.ndarray:
+        """weights Zᵀ: q × m in, q × n out."""
+        return self.row_sums.over_ones(weights) - self.row_sums.over_observed(weights * self.means)

@@ -1,0 +1,192 @@
+"""Test every column in one set of rows: fit the model without a column, then try each in turn."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...data.bitmatrix import BitMatrix
+from ...data.limits import require_memory
+from ...model.climbing.prepared import standardise
+from . import kinship as kinships
+from .column_tests import LinearTest, LogisticTest
+from .covariance import ByColumns, ByRows, Covariance, squares
+from .iterative import NEIGHBOURS, Iterative
+from .kinship import Kinship, kinship_matrix
+from .memory import digest, remembered
+from .monitor import Monitor
+from .null import MakeCovariance, NullFit, fit_linear, fit_logistic
+from .sample import Sample, chunks
+from .trait import Trait
+
+LEAST_SIDE = 10  # rows on each side of a column, for a test in a group or of cases and controls
+LEAST_CASES = 5
+_LEAST_FREEDOM = 2
+_LEAST_LOGISTIC_INFORMATION = 0.05  # what ten carriers give when one row in 200 is a case
+_COLLINEAR = 1e-9
+_NEAR_COPY = 0.5  # r²
+
+
+class Scan(NamedTuple):
+    """Arrays of shape (m,), NaN where a column cannot be tested. They are shared, so never changed."""
+
+    effect: np.ndarray
+    se: np.ndarray
+    p: np.ndarray
+    overruled: np.ndarray  # 1 where a saddlepoint replaced the t test
+    smaller_side: np.ndarray
+    freedom: float = np.inf
+    heritability: float = np.nan
+    is_exact: bool = True
+    obstacle: str = ""  # why no column could be tested
+
+
+def scan(bits: BitMatrix, trait: Trait, kinship: Kinship, monitor: Monitor) -> Scan:
+    key = digest(trait.rows, trait.y, trait.adjusters), trait.case is None, kinship.kind, kinship.key
+    return remembered(bits, key, lambda: _scan(Sample(bits, trait.rows), trait, kinship, monitor))
+
+
+def _obstacle(trait: Trait) -> str:
+    y, design = standardise(trait.y[:, None])[0][:, 0], trait.design()
+    if len(y) - len(design) - 1 < _LEAST_FREEDOM:
+        return "there are too few rows"
+    if np.ptp(trait.y) == 0:
+        return f"{trait.name} is the same in every row"
+    if trait.case is not None and min(trait.y.sum(), len(y) - trait.y.sum()) < LEAST_CASES:
+        return f"there are fewer than {LEAST_CASES} cases or controls"
+    if np.mean((y - y @ design.T @ design) ** 2) < 1e-14:
+        return f"the adjusting traits leave nothing of {trait.name} to explain"
+    return ""
+
+
+def _scan(sample: Sample, trait: Trait, kinship: Kinship, monitor: Monitor) -> Scan:
+    results = np.full((4, sample.m), np.nan)
+    if obstacle := _obstacle(trait):
+        return Scan(*results[:, :], sample.smaller_side, obstacle=obstacle)
+    unit, freedom = 1.0, np.inf
+    if trait.case is None:
+        y, _, (unit,) = standardise(trait.y[:, None])
+        trait, freedom = trait._replace(y=y[:, 0]), sample.n - len(trait.design()) - 1
+    sets = np.zeros(sample.m, int) if kinship.chromosomes is None else kinship.chromosomes
+    heritabilities, is_exact = [], True
+    for number, part in enumerate(monitor.split(*[1] * (sets.max() + 1))):
+        source = tested = sample
+        if kinship.kind == "loco":
+            source, tested = sample.with_columns(sets != number), sample.with_columns(sets == number)
+        fitting, testing = part.split(2, 1)
+        fit = _fit_null(source, trait, kinship, fitting)
+        results[:, sets == number] = _test_columns(tested, trait, fit, kinship, freedom, testing)
+        heritabilities.append(fit.heritability)
+        is_exact &= not _needs_approximation(source, kinship)
+        del fit  # before the next chromosome's matrices are made
+    effect, se, p, overruled = results
+    heritability = np.nan if kinship.kind == "none" else float(np.mean(heritabilities))
+    return Scan(
+        unit * effect,
+        unit * se,
+        p.copy(),
+        overruled == 1,
+        sample.smaller_side,
+        freedom,
+        heritability,
+        is_exact,
+    )
+
+
+def _needs_approximation(source: Sample, kinship: Kinship) -> bool:
+    if kinship.kind == "loco":
+        return source.n > kinships.EXACT_SIZE
+    return kinship.kind == "all" and min(source.n, source.m) > kinships.EXACT_SIZE
+
+
+def _covariance_maker(source: Sample, kinship: Kinship, monitor: Monitor) -> MakeCovariance:
+    if _needs_approximation(source, kinship):
+        return lambda adjustment: Iterative(source, adjustment, monitor)
+    by_columns = kinship.kind == "others" or (
+        kinship.kind == "all" and (2 * source.m <= source.n or source.n > kinships.EXACT_SIZE)
+    )
+    side = source.m if by_columns else source.n
+    require_memory(22 * side**2, f"The kinship of {source.n:,} rows")
+    if by_columns:
+        return lambda adjustment: ByColumns(source, adjustment, monitor)
+    if kinship.matrix is None:
+        matrix = kinship_matrix(source, monitor)
+    else:
+        matrix = kinship.matrix[np.ix_(source.rows, source.rows)]
+        matrix /= max(matrix.diagonal().mean() - matrix.mean(), 1e-6 * matrix.diagonal().mean(), 1e-300)
+    return lambda adjustment: ByRows(matrix, adjustment, monitor)
+
+
+def _fit_null(source: Sample, trait: Trait, kinship: Kinship, monitor: Monitor) -> NullFit:
+    fit = fit_linear if trait.case is None else fit_logistic
+    if kinship.kind == "none":
+        return fit(trait.y, trait.design(), lambda _: Covariance(), 0.0, monitor)
+    first, second = monitor.split(1, 1)
+    ratio = None
+    if _needs_approximation(source, kinship):
+        # τ comes from as many rows as can be fitted exactly, spread evenly over the trait.
+        ranks = np.linspace(0, source.n - 1, kinships.EXACT_SIZE * 4 // 5).astype(int)
+        some = trait.within(np.sort(np.argsort(trait.y, kind="stable")[ranks]))
+        ratio = (
+            0.0 if _obstacle(some) else _fit_null(Sample(source.bits, some.rows), some, kinship, first).ratio
+        )
+    return fit(trait.y, trait.design(), _covariance_maker(source, kinship, first), ratio, second)
+
+
+def _test_columns(
+    sample: Sample, trait: Trait, fit: NullFit, kinship: Kinship, freedom: float, monitor: Monitor
+) -> np.ndarray:
+    is_linear, covariance = trait.case is None, fit.covariance
+    test = LinearTest(fit, sample, int(freedom)) if is_linear else LogisticTest(fit, trait.y)
+    covariance.prepare_for(sample)
+    spread = fit.response @ fit.residual
+    apart = None
+    if kinship.kind == "others" and isinstance(covariance, ByColumns):
+        scores = sample.down_columns(fit.residual[None] * fit.adjustment.scale)[0]
+        apart = _without_near_copies(covariance, scores, spread, monitor)
+    results = np.full((4, sample.m), np.nan)
+
+    def test_run(run: slice) -> None:
+        cells = sample.centred(run)
+        lines = fit.adjustment.apply(cells)
+        least = _COLLINEAR * squares(cells) if is_linear else _LEAST_LOGISTIC_INFORMATION
+        if apart is None:
+            terms = np.array(
+                [lines @ fit.residual, covariance.information(lines, run), np.full(len(lines), spread)]
+            )
+        else:
+            terms = apart[:, run]
+        usable = (sample.smaller_side[run] >= (1 if is_linear else LEAST_SIDE)) & (squares(lines) > least)
+        usable &= terms[1] > 0
+        columns = run.start + np.flatnonzero(usable)
+        results[:, columns] = test(lines[usable], columns, *terms[:, usable])
+
+    monitor.map(test_run, chunks(sample.m, sample.n, NEIGHBOURS if isinstance(covariance, Iterative) else 4))
+    return results
+
+
+def _without_near_copies(
+    covariance: ByColumns, scores: np.ndarray, spread: float, monitor: Monitor
+) -> np.ndarray:
+    """Each column's score, information and yᵀ P y (3 × m) once it and its near copies leave the kinship.
+
+    By Woodbury's identity, that needs only their block of (I + c ZᵀZ)⁻¹ (Listgarten et al. 2012).
+    """
+    products, inverse, ratio = covariance.products, covariance.inverse(), covariance.column_ratio
+    sizes = products.diagonal()
+    sharing: dict[bytes, list[int]] = {}
+    for column in range(len(sizes)):
+        is_near = products[column] ** 2 > _NEAR_COPY * sizes[column] * sizes
+        is_near[column] = True
+        sharing.setdefault(np.flatnonzero(is_near).tobytes(), []).append(column)
+    terms = np.empty((3, len(sizes)))
+    for key, columns in sharing.items():
+        monitor.check()
+        copies = np.frombuffer(key, np.intp)
+        restored, own = np.linalg.inv(inverse[np.ix_(copies, copies)]), np.searchsorted(copies, columns)
+        freed = restored @ scores[copies]
+        terms[0, columns] = freed[own]
+        terms[1, columns] = (restored[own, own] - 1) / ratio
+        terms[2, columns] = spread + ratio * scores[copies] @ freed
+    return terms

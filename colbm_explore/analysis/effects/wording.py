@@ -1,0 +1,183 @@
+"""Results in plain sentences, shared by the explorer, the report and the command line."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...data.dataset import Dataset
+from ...data.notes import counted
+from ..loci import column_position, loci
+from ..pvalues import LEAST_P, LEVEL, format_p, is_inflated
+from .scan import LEAST_SIDE
+from .views import counted_allele, group_effects, result_of
+
+_LOW_INFLATION = 0.8
+_ENOUGH_FOR_INFLATION = 200  # columns; with fewer, λ is mostly chance
+
+
+class Findings(NamedTuple):
+    """Plain text: what was found, how it was tested, and how far to trust it."""
+
+    headline: str
+    details: list[str]
+    cautions: list[str]
+
+
+def _p_is(p: float) -> str:
+    return f"p {'<' if p <= LEAST_P else '='} {format_p(p)}"
+
+
+def _numbers(values: list[float], precision: float) -> list[str]:
+    """Round to the second digit of `precision`, the reach of an interval, but to no more than six digits."""
+    largest = max(map(abs, values))
+    if not 1e-4 <= largest < 1e9:
+        texts = [f"{value:.2e}" for value in values]
+    else:
+        digits = 1 - math.floor(math.log10(max(precision, 1e-4 * largest)))
+        texts = [f"{round(value, digits) + 0.0:,.{max(digits, 0)}f}" for value in values]
+    return ["−" + text[1:] if text.startswith("-") else text for text in texts]
+
+
+def _outcome(table: pd.DataFrame) -> str:
+    name, case = table.attrs["covariate"], table.attrs["case"]
+    return name if case is None else f"{name} = {case}"
+
+
+def effect_label(table: pd.DataFrame, data: Dataset) -> str:
+    """The title of an axis of effects.
+
+    Examples
+    --------
+    >>> data, truth = cx.simulate(200, 30, 2, 3)
+    >>> effect_label(cx.effects(cx.CoLBM(1, 3).fit(data), data), data)
+    'Change in y'
+    """
+    quantity = "Change in" if table.attrs["case"] is None else "Log odds ratio of"
+    return f"{quantity} {_outcome(table)}{' per copy' if data.coding == 'additive' else ''}"
+
+
+def _subject(data: Dataset, position: int) -> str:
+    allele = counted_allele(data, position)
+    if data.coding == "additive":
+        return f"For each copy{f' of {allele}' if allele else ''}, rows"
+    if not allele:
+        return "Rows where it is present"
+    return f"Rows with two copies of {allele}" if data.coding == "recessive" else f"Carriers of {allele}"
+
+
+def _why_untested(table: pd.DataFrame, data: Dataset, position: int) -> str:
+    codes = data.bits.codes(columns=[position])
+    if len(np.unique(codes[codes >= 0])) < 2:
+        return "This column does not vary, so it has no effect to test."
+    if not table.attrs["tested"]:
+        return next(
+            (note for note in table.attrs["notes"] if note.startswith("No column")), "It was not tested."
+        )
+    rare = "does not vary" if table.attrs["case"] is None else f"has fewer than {LEAST_SIDE} rows on one side"
+    adjusted = ", or it follows from the adjusting traits" if table.attrs["adjusted_for"] else ""
+    return f"This column cannot be tested: among the rows used it {rare}{adjusted}."
+
+
+def effect_sentence(table: pd.DataFrame, data: Dataset, column: int | str) -> str:
+    """One column's effect in a sentence, and a second one if it differs between the groups.
+
+    Examples
+    --------
+    >>> X = np.random.default_rng(0).random((300, 40)) < 0.3
+    >>> data = cx.Dataset(X, 2 * X[:, 7] + np.random.default_rng(1).standard_normal(300))
+    >>> effect_sentence(cx.effects(cx.CoLBM(1, 2).fit(data), data), data, "7")  # doctest: +ELLIPSIS
+    'Rows where it is present are ... higher in y (95% CI ... to ...), p = ...'
+    """
+    position = column_position(data, column)
+    name = data.column_ids[position]
+    line, by_group = result_of(table, name), group_effects(table, name)
+    effect, low, high = by_group.loc["all", ["effect", "low", "high"]]
+    if np.isnan(effect):
+        return _why_untested(table, data, position)
+    if table.attrs["case"] is None:
+        ends = sorted(np.array([low, high]) * (-1 if effect < 0 else 1))
+        size, start, end = _numbers([abs(effect), *ends], (high - low) / 2)
+        claim = f"are {size} {'lower' if effect < 0 else 'higher'} in {_outcome(table)}"
+    else:
+        size, start, end = (
+            f"{ratio:,.0f}" if ratio >= 100 else f"{ratio:#.3g}" for ratio in np.exp([effect, low, high])
+        )
+        claim = f"have {size} times the odds of {_outcome(table)}"
+    sentence = f"{_subject(data, position)} {claim} (95% CI {start} to {end}), {_p_is(line.p_mixed)}."
+    # One column in twenty seems to differ between the groups by chance, so it must also be a hit.
+    if line.get("p_heterogeneity", 1) < LEVEL and line.p_combined < table.attrs["threshold"]:
+        inside = by_group.effect.drop("all").dropna()
+        values = inside.to_numpy() if table.attrs["case"] is None else np.exp(inside.to_numpy())
+        least, most = _numbers([values.min(), values.max()], np.ptp(values))
+        sentence += (
+            f" The {'effect' if table.attrs['case'] is None else 'odds ratio'} differs between the groups "
+            f"({_p_is(line.p_heterogeneity)}), from {least} in group {inside.idxmin()} "
+            f"to {most} in group {inside.idxmax()}."
+        )
+    return sentence
+
+
+def findings(table: pd.DataFrame, data: Dataset, found: pd.DataFrame | None = None) -> Findings:
+    """What a table of effects shows, and how far to trust it. `found` is its `loci`, if they are at hand.
+
+    Examples
+    --------
+    >>> data = cx.Dataset(np.random.default_rng(0).random((100, 20)) < 0.3, np.arange(100))
+    >>> findings(cx.effects(cx.CoLBM(1, 2).fit(data), data), data).headline
+    'No column is associated with y, after correcting for 20 tests.'
+    """
+    attrs, found = table.attrs, loci(table, data) if found is None else found
+    if not attrs["tested"]:
+        return Findings(f"No column could be tested against {attrs['covariate']}.", [], list(attrs["notes"]))
+    corrected = f"associated with {_outcome(table)}, after correcting for {counted(attrs['tested'], 'test')}"
+    headline, details = f"No column is {corrected}.", []
+    if len(found):
+        top = found.iloc[0]
+        count = "1 independent signal is" if len(found) == 1 else f"{len(found):,} independent signals are"
+        place = "" if pd.isna(top.position) else f", at {top.position:,.0f} on chromosome {top.chromosome}"
+        strongest = "It" if len(found) == 1 else "The strongest"
+        headline = f"{count} {corrected}. {strongest} is led by {top.lead}{place}."
+        details.append(f"{top.lead}: {effect_sentence(table, data, top.lead)}")
+    adjusted = f", adjusted for {', '.join(attrs['adjusted_for'])}" if attrs["adjusted_for"] else ""
+    groups = len(attrs.get("group_sizes", []))
+    where = f", overall and in each of {groups} groups that were fitted without it" if groups > 1 else ""
+    details.append(
+        f"{attrs['covariate']} was tested in {counted(attrs['rows'], 'row')} by a {attrs['method']}{adjusted}"
+        f"{where}. A hit has {found.attrs['test']} below {format_p(found.attrs['threshold'])}."
+    )
+    if not np.isnan(attrs["heritability"]):
+        what = "variance" if attrs["case"] is None else "liability, a rough figure that tends to be low"
+        details.append(f"Kinship accounts for {attrs['heritability']:.0%} of the trait's {what}.")
+    calibration, is_worrying = _calibration(table)
+    cautions = [calibration] * is_worrying + attrs["notes"]
+    if len(found):
+        cautions.append(
+            "A lead may only be correlated with the cause, and its effect tends to be overestimated."
+        )
+    return Findings(headline, details + [calibration] * (not is_worrying), cautions)
+
+
+def _calibration(table: pd.DataFrame) -> tuple[str, bool]:
+    """What λ says, and whether that is a reason for care."""
+    attrs = table.attrs
+    for test in ("p_mixed", "p_by_group"):
+        if test in table and is_inflated(table[test]):
+            cause = (
+                "relatives or structure, which no kinship allows for"
+                if attrs["kinship"] == "none"
+                else "structure that the kinship misses"
+            )
+            return (
+                f"{test} is inflated (λ = {attrs['inflations'][test]:.2f}). Many columns may have real "
+                f"effects or be linked to one, but the cause may also be {cause}; then some hits are false."
+            ), True
+    start = f"Inflation is λ = {attrs['inflation']:.2f}"
+    if attrs["tested"] < _ENOUGH_FOR_INFLATION:
+        return f"{start}, which says little with so few columns.", False
+    if attrs["inflation"] < _LOW_INFLATION:
+        return f"{start}, so the p-values are on the cautious side.", False
+    return f"{start}, so the p-values show no sign of confounding.", False

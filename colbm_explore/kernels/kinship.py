@@ -1,0 +1,55 @@
+"""Products between packed lines, by counting bits, and packed columns as centred numbers."""
+
+from typing import Any
+
+import numpy as np
+from numba import types, uint64
+
+from .intrinsics import intrinsic
+from .jit import kernel
+
+
+@intrinsic
+def _count_bits(typing_context: Any, word: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
+
+    return types.int64(types.uint64), generate
+
+
+@kernel
+def line_products(
+    ones: np.ndarray, twos: np.ndarray, other_ones: np.ndarray, other_twos: np.ndarray
+) -> np.ndarray:
+    """out[i, k] = Σ_cell line i × other line k. Put few lines first; 0/1 lines have `twos` of no words."""
+    out = np.empty((len(ones), len(other_ones)), np.int64)
+    for k in range(len(other_ones)):
+        for i in range(len(ones)):
+            total = 0
+            if twos.shape[1]:
+                for w in range(ones.shape[1]):
+                    both, two, other_two = ones[i, w] & other_ones[k, w], twos[i, w], other_twos[k, w]
+                    total += _count_bits(both) + _count_bits(both & (two ^ other_two))
+                    total += 3 * _count_bits(two & other_two)
+            else:
+                for w in range(ones.shape[1]):
+                    total += _count_bits(ones[i, w] & other_ones[k, w])
+            out[i, k] = total
+    return out
+
+
+@kernel
+def centred_lines(
+    ones: np.ndarray, missing: np.ndarray, twos: np.ndarray, cells: np.ndarray, means: np.ndarray
+) -> np.ndarray:
+    """The chosen cells of each line less the line's mean, and 0 where they are missing."""
+    out = np.empty((len(ones), len(cells)))
+    for line in range(len(ones)):
+        for at in range(len(cells)):
+            word, bit = uint64(cells[at]) >> uint64(6), uint64(cells[at]) & uint64(63)
+            value = (ones[line, word] >> bit) & uint64(1)
+            if twos.shape[1]:
+                value += (twos[line, word] >> bit) & uint64(1)
+            absent = missing.shape[1] > 0 and (missing[line, word] >> bit) & uint64(1) != 0
+            out[line, at] = 0.0 if absent else np.int64(value) - means[line]
+    return out
