@@ -7,7 +7,7 @@ import shutil
 from contextlib import suppress
 from pathlib import Path
 
-from .errors import InputError
+from .errors import Fix, InputError
 
 
 def write_whole(path: str | os.PathLike[str], content: bytes, overwrite: bool = True) -> None:
@@ -30,7 +30,8 @@ def write_whole(path: str | os.PathLike[str], content: bytes, overwrite: bool = 
         else:
             _place_if_free(draft, target)
     except FileExistsError:
-        raise InputError(f"{named} exists already. Choose another name, or pass overwrite=True.") from None
+        replacing = Fix("Or replace it", {"overwrite": True})
+        raise InputError(f"{named} exists already. Choose another name.", replacing) from None
     except OSError as error:
         fix = (
             f"Make the folder {named.parent} first" if error.errno == errno.ENOENT else "Choose another place"

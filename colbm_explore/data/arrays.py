@@ -12,6 +12,7 @@ import pandas as pd
 from ..errors import Fix, InputError
 from .bitmatrix import Axis, BitMatrix, pack, words_for
 from .codings import Coding
+from .labelled import ColumnFrame, LabelledMatrix
 from .limits import require_room
 
 _CHUNK_BYTES = 1 << 19  # small enough that a chunk's second pass reads from the cache
@@ -27,18 +28,19 @@ class _Cells(NamedTuple):
     stray: np.ndarray | None = None  # what the coding does not allow
 
 
-def as_bits(X: Any, coding: Coding | None = None) -> BitMatrix:
+def as_bits(matrix: LabelledMatrix, coding: Coding | None = None) -> BitMatrix:
     """Pack a matrix by chunks, with no float copy of the whole. NaN is missing.
 
     Parameters
     ----------
-    X : array, masked array, DataFrame, sparse matrix or BitMatrix of shape (n, m)
+    matrix : its values are an array, a masked array, a frame, a sparse matrix or a BitMatrix
     coding : None allows 0 and 1, "presence" any count, and the others 0, 1 and 2.
         Under "recessive" the twos are kept apart, as under "additive", for `coded` to choose.
     """
+    X = matrix.values
     if isinstance(X, BitMatrix):
         return X
-    if not isinstance(X, pd.DataFrame | np.ma.MaskedArray) and not hasattr(X, "tocsr"):
+    if not isinstance(X, pd.DataFrame | ColumnFrame | np.ma.MaskedArray) and not hasattr(X, "tocsr"):
         try:
             X = np.asarray(X)
         except ValueError as error:
@@ -66,7 +68,7 @@ def as_bits(X: Any, coding: Coding | None = None) -> BitMatrix:
         if found.stray is not None:
             line, cell = np.argwhere(found.stray)[0]
             place = (at + line, cell) if lines == "rows" else (cell, at + line)
-            raise _refusal(X, chunk[line, cell], *place, coding)
+            raise _refusal(matrix._replace(values=X), chunk[line, cell], *place, coding)
         ones[part] = pack(found.ones)
         if twos is not None and found.twos is not None:
             twos[part] = pack(found.twos)
@@ -80,6 +82,8 @@ def _chunk_reader(X: Any) -> tuple[Axis, int, Callable[[slice], np.ndarray]]:
     """The direction in which X lies in memory, the cells to take at once, and a reader of whole lines."""
     if isinstance(X, pd.DataFrame):
         return "columns", _SLICED_CELLS, lambda part: _frame_values(X.iloc[:, part]).T
+    if isinstance(X, ColumnFrame):
+        return "columns", _SLICED_CELLS, X.columns
     if hasattr(X, "tocsr"):
         by_column = X.format == "csc"
         sparse = X.T if by_column else X.tocsr()
@@ -134,11 +138,12 @@ def _is_number(value: Any) -> bool:
     return isinstance(value, Real | np.bool_) and not abs(value) > np.finfo(float).max
 
 
-def _refusal(X: Any, value: Any, row: int, column: int, coding: Coding | None) -> InputError:
+def _refusal(matrix: LabelledMatrix, value: Any, row: int, column: int, coding: Coding | None) -> InputError:
     """Name a cell that the coding does not allow, and only the codings that take all of X."""
-    place = f"row {row}, column {column}"
-    if isinstance(X, pd.DataFrame):
-        place = f"row {_plain(X.index[row])!r}, column {_plain(X.columns[column])!r}"
+    X = matrix.values
+    row_name = row if matrix.rows is None else matrix.rows[row]
+    column_name = column if matrix.columns is None else matrix.columns[column]
+    place = f"row {_plain(row_name)!r}, column {_plain(column_name)!r}"
     allowed = {
         None: "be binary (0, 1, or NaN for missing)",
         "presence": "hold counts (0 or more, or NaN for missing)",
@@ -173,35 +178,3 @@ def _takes(X: Any, coding: Coding) -> bool:
 
 def _plain(value: Any) -> Any:
     return value.item() if isinstance(value, np.generic) else value
-
-
-def as_covariates(y: Any, n: int) -> np.ndarray:
-    """Return y as a new finite float64 array of shape (n, p); None gives p = 0. A constant y passes."""
-    if y is None:
-        return np.empty((n, 0))
-    try:
-        if isinstance(y, pd.DataFrame | pd.Series):
-            kinds = {dtype.kind for dtype in (y.dtypes if y.ndim == 2 else [y.dtype])}
-        else:
-            y = np.asanyarray(y)
-            kinds = {y.dtype.kind}
-        if kinds & set("cmM"):
-            raise TypeError("it holds dates or complex numbers")
-        if isinstance(y, np.ndarray):
-            values = np.array(np.ma.filled(y.astype(float), np.nan), order="C")
-        else:
-            values = np.array(y.to_numpy(float, na_value=np.nan), order="C")
-    except (TypeError, ValueError) as error:
-        raise InputError(f"y must hold real numbers ({error}). Convert or drop the other values.") from error
-    if values.ndim not in (1, 2):
-        raise InputError(f"y must have shape (n,) or (n, p), but has shape {values.shape}.")
-    if len(values) != n:
-        raise InputError(f"X has {n} rows but y has {len(values)}. Give one row of y for each row of X.")
-    values = values[:, None] if values.ndim == 1 else values
-    if not np.isfinite(values).all():
-        row, column = np.argwhere(~np.isfinite(values))[0]
-        raise InputError(
-            f"y is {'NaN' if np.isnan(values[row, column]) else 'infinite'} at row {row}, column {column}. "
-            "Covariates must be finite: drop the rows that lack one."
-        )
-    return values

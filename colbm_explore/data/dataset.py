@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -16,35 +16,56 @@ from .arrays import as_bits
 from .bitmatrix import MISSING, BitMatrix
 from .codings import MEANINGS, Coding, checked_coding, coded
 from .covariates import Kind, column_names
-from .join import match, require_unique
+from .join import pair_rows, require_unique
+from .labelled import LabelledMatrix, labelled_matrix, labelled_traits
 from .limits import require_memory
+from .names import as_index, checked_names, is_labelled, number_repeats
 from .notes import Note, Report, counted, first_few
 from .traits import checked_kinds, encode, is_absent, trait_columns
 
 
 class Dataset:
-    """A binary matrix with real covariates for its rows.
+    """A matrix of 0 and 1, or of dosages, with covariates for its rows.
 
     Parameters
     ----------
-    X : array, masked array, DataFrame or sparse matrix of shape (n, m)
-        0, 1, or NaN where a cell is missing. It is packed into bits, and not kept.
-    y : array, Series or DataFrame of shape (n,) or (n, p), optional
-        Finite covariates. Where both X and y have labelled rows, they are joined by label.
-    row_ids, column_ids, covariate_names : sequences of length n, m and p, optional
-        Names, kept as text. By default the pandas labels, or else the positions.
+    X : array, sparse matrix, DataFrame (pandas, polars, Arrow), DataArray or AnnData of shape (n, m)
+        NaN, a null or a mask marks a missing cell. X is packed into bits, and not kept.
+    y : array, Series or DataFrame of shape (n,) or (n, traits), optional
+        Numbers, text, booleans or categories, with no gap. Where both X and y have labelled rows, they are
+        joined by label. For an AnnData, y may also name columns of `obs`.
+    row_ids, column_ids, covariate_names : sequences of length n, m and traits, optional
+        Names, kept as text. By default the labels of X and y, or else the positions.
+    coding : "additive", "dominant", "recessive" or "presence", optional
+        Without it, X must be 0 and 1. The first three take 0, 1 or 2 copies of an allele, and keep them,
+        mark at least one copy, or mark two. "presence" marks any value above 0.
+    covariate_kinds : dict, optional
+        "numeric", "binary", "ordinal" or "categorical" by name, where the guess is not what you mean.
 
     Attributes
     ----------
     shape : (n, m)
-    y : float64 array of shape (n, p); p may be 0
-    row_ids, column_ids, covariate_names : lists of str
+    y : float64 array of shape (n, p); p may be 0. A categorical covariate of L levels has L − 1 columns.
+    row_ids, column_ids, covariate_names : lists of n, m and p str
+    covariates : tuple of `Covariate`, one for each trait in y
+    coding : its name, or None for a plain matrix of 0 and 1
     traits : DataFrame by row ID, with every trait column, covariates included
     column_info : DataFrame by column ID, with chromosome, position and counted_allele where known
-    report : what was matched, dropped and recoded
+    report : what was matched, dropped and recoded. `notes` has its lines, and `warnings` the doubtful ones.
     name : a short title
     source : a Python expression that rebuilds the dataset, or None
+    origin : the call of `load` that read it, or None
+
+    Examples
+    --------
+    >>> data = cx.Dataset([[0, 2], [1, np.nan], [2, 0]], ["case", "control", "case"], coding="additive")
+    >>> data.report
+    dataset: 3 rows × 2 columns, 16.7% missing; covariates: y.
+    Coded as additive: a cell is the number of copies, 0, 1 or 2.
+    'y' is binary: 'case' against the reference 'control'.
     """
+
+    __iter__ = None  # Python would otherwise walk through `__getitem__`
 
     def __init__(
         self,
@@ -59,25 +80,27 @@ class Dataset:
     ) -> None:
         self.name = "dataset"
         self.source: str | None = None
-        self.notes: list[Note] = []
         self.origin: Any = None
-        self._set_matrix(X, checked_coding(coding))
-        n, m = self.bits.shape
-        labels = None
-        if isinstance(X, pd.DataFrame):
-            labels = X.index
-            column_ids = X.columns if column_ids is None else column_ids
-        if column_ids is not None:
-            self.column_ids = self._distinct(_names(column_ids, m, "column_ids", "column"))
-        if row_ids is not None or _is_labelled(labels):
-            self.row_ids = _names(labels if row_ids is None else row_ids, n, "row_ids", "row")
-        if isinstance(y, pd.Series | pd.DataFrame):
-            y = self._aligned(y, labels, renamed=row_ids is not None)
-            if covariate_names is None and (y.ndim == 2 or y.name is not None):
-                covariate_names = y.columns if y.ndim == 2 else [y.name]
-        if "row_ids" in vars(self):
-            require_unique(self.row_ids, "X")
+        self.notes: list[Note] = []
+        matrix = labelled_matrix(X)
+        self._set_matrix(matrix, checked_coding(coding))
+        self._set_ids(matrix, row_ids, column_ids)
+        if matrix.column_info is not None:
+            self.column_info = matrix.column_info.set_axis(self.column_ids)
+        own = None if matrix.traits is None else matrix.traits.rename(columns=str).set_axis(self.row_ids)
+        if own is not None and _names_traits(y, own):
+            self._set_covariates(None, None, None)
+            self.traits = own
+            vars(self).update(vars(self._with_traits(y, covariate_kinds)))
+            return
+        y = self._joined(y, matrix.rows, renamed=row_ids is not None)
+        if covariate_names is None and isinstance(y, pd.DataFrame):
+            covariate_names = y.columns
+        elif covariate_names is None and isinstance(y, pd.Series) and y.name is not None:
+            covariate_names = [y.name]
         self._set_covariates(y, covariate_names, covariate_kinds)
+        if own is not None:
+            self.traits = own.loc[self.row_ids].assign(**dict(self.traits.items()))
 
     @property
     def _notes(self) -> list[Note]:
@@ -87,75 +110,58 @@ class Dataset:
     def _notes(self, notes: list[Note]) -> None:
         self.notes = notes
 
-    def _set_matrix(self, X: Any, coding: Coding | None) -> None:
-        bits = as_bits(X, coding)
+    def _set_matrix(self, matrix: LabelledMatrix, coding: Coding | None) -> None:
+        bits = as_bits(matrix, coding)
         self.coding: Coding | None = coding or ("additive" if bits.trials == 2 else None)
         self.bits: BitMatrix = coded(bits, coding)
-        if coding is None or isinstance(X, BitMatrix):
+        if coding is None or isinstance(matrix.values, BitMatrix):
             return
         if coding == "recessive" and not self.bits.counts("columns")[0].any():
-            # As in `load`: a table of 0 and 1 has been coded already.
+            # As in `load`, a table of 0 and 1 has been coded already.
             self.bits = coded(bits, "dominant")
             self.notes.append(InputWarning("No cell is 2, so X was taken to be coded as recessive already."))
             warnings.warn(self.notes[-1], stacklevel=3)
         else:
             self.notes.append(f"Coded as {coding}: {MEANINGS[coding]}.")
 
-    def _distinct(self, names: list[str]) -> list[str]:
-        """Number the repeats of a column ID, since results are looked up by it."""
-        taken = set(names)
-        if len(taken) == len(names):
-            return names
-        copies: dict[str, int] = {}
-        renamed = []
-        for at, name in enumerate(names):
-            copies[name] = copies.get(name, 0) + 1
-            if copies[name] > 1:
-                while f"{name}#{copies[name]}" in taken:
-                    copies[name] += 1
-                names[at] = f"{name}#{copies[name]}"
-                renamed.append(names[at])
-        self.notes.append(f"Numbered {counted(len(renamed), 'duplicate column ID')}: {first_few(renamed)}")
-        return names
-
-    def _aligned(self, y: Any, labels: pd.Index | None, renamed: bool) -> Any:
-        """Join y to the rows by label where both sides have labels."""
-        if labels is not None and labels.equals(y.index):
-            return y
-        if _is_labelled(labels) and _is_labelled(y.index):
-            ids = _texts(labels)
-        elif (
-            renamed
-            and _is_labelled(y.index)
-            and (y.index.dtype.kind != "i" or set(self.row_ids) & set(_texts(y.index)))
-        ):
-            ids = self.row_ids
-        else:
-            if labels is not None and set(labels) == set(y.index):
-                raise InputError(
-                    "X and y have the same row numbers in different orders. Pass y.loc[X.index] to join "
-                    "them by label, or y.to_numpy() to join them by position."
+    def _set_ids(self, matrix: LabelledMatrix, row_ids: Any, column_ids: Any) -> None:
+        n, m = self.shape
+        if (column_ids := matrix.columns if column_ids is None else column_ids) is not None:
+            self.column_ids, renamed = number_repeats(checked_names(column_ids, m, "column_ids", "column"))
+            if renamed:
+                self.notes.append(
+                    f"Numbered {counted(len(renamed), 'duplicate column ID')}: {first_few(renamed)}"
                 )
-            if labels is not None:
+        self.has_row_ids = row_ids is not None or is_labelled(matrix.rows)
+        if self.has_row_ids:
+            self.row_ids = checked_names(matrix.rows if row_ids is None else row_ids, n, "row_ids", "row")
+            require_unique(self.row_ids, "X")
+
+    def _joined(self, y: Any, labels: pd.Index | None, renamed: bool) -> Any:
+        """y in the order of the rows, less the rows that it lacks."""
+        given = self.row_ids if renamed else None
+        y = labelled_traits(y, pd.Index(given) if labels is None and given else labels)
+        if not isinstance(y, pd.Series | pd.DataFrame):
+            return y
+        if (paired := pair_rows(labels, given, y.index)) is None:
+            if labels is not None and not labels.equals(y.index):
                 self.notes.append("X and y were paired by position, as only one of them has labelled rows.")
             return y
-        rows, y_rows, notes = match(ids, _texts(y.index), "X", "y")
-        self.notes += notes
-        self._keep_rows(rows)
-        return y.iloc[y_rows]
+        self.notes += paired.notes
+        self._keep_rows(paired.rows)
+        return y.iloc[paired.trait_rows]
 
     def _keep_rows(self, rows: np.ndarray) -> None:
         if len(rows) < self.shape[0]:
-            self.row_ids = [self.row_ids[row] for row in rows]
+            self.row_ids, self.has_row_ids = [self.row_ids[row] for row in rows], True
             self.bits = self.bits.take(rows)
 
     def _set_covariates(self, y: Any, names: Any, kinds: Any) -> None:
         traits = trait_columns(y, self.shape[0])
         if names is None:
             names = ["y"] if len(traits) == 1 else [f"y{at + 1}" for at in range(len(traits))]
-        names = _names(
-            [names] if isinstance(names, str) else names, len(traits), "covariate_names", "covariate"
-        )
+        names = [names] if isinstance(names, str) else names
+        names = checked_names(names, len(traits), "covariate_names", "covariate")
         self.covariate_kinds = checked_kinds(kinds, names)
         self.y, self.covariates = encode(traits, names, self.covariate_kinds, self.shape[0])
         self.covariate_names = column_names(self.covariates)
@@ -179,11 +185,11 @@ class Dataset:
     @cached_property
     def traits(self) -> pd.DataFrame:
         values = {covariate.name: covariate.values_in(self.y) for covariate in self.covariates}
-        return pd.DataFrame(values, index=self.row_ids, copy=True)
+        return pd.DataFrame(values, index=as_index(self.row_ids), copy=True)
 
     @cached_property
     def column_info(self) -> pd.DataFrame:
-        return pd.DataFrame(index=self.column_ids)
+        return pd.DataFrame(index=as_index(self.column_ids))
 
     @property
     def warnings(self) -> list[InputWarning]:
@@ -196,17 +202,21 @@ class Dataset:
     def worded_report(self, spell: Callable[[Mapping[str, Any]], str]) -> Report:
         """The report, with the arguments that a warning proposes as `spell` writes them."""
         n, m = self.shape
-        head = (
-            f"{self.name}: {counted(n, 'row')} × {counted(m, 'column')}, {_share_missing(self.bits)} missing"
-        )
+        size = f"{counted(n, 'row')} × {counted(m, 'column')}, {_share_missing(self.bits)} missing"
         names = ", ".join(covariate.name for covariate in self.covariates) or "none"
         lines = [note if isinstance(note, str) else note.worded(spell) for note in self.notes]
         if self.covariate_kinds or any(covariate.is_discrete for covariate in self.covariates):
             lines += [covariate.describe() for covariate in self.covariates]
-        return Report("\n".join([f"{head}; covariates: {names}.", *lines]))
+        return Report("\n".join([f"{self.name}: {size}; covariates: {names}.", *lines]))
 
     def to_numpy(self) -> np.ndarray:
-        """The matrix as float64 of shape (n, m), NaN where a cell is missing."""
+        """The matrix as float64 of shape (n, m), NaN where a cell is missing.
+
+        Examples
+        --------
+        >>> cx.Dataset([[0, 7, np.nan]], coding="presence").to_numpy()
+        array([[ 0.,  1., nan]])
+        """
         require_memory(10 * self.shape[0] * self.shape[1], "The matrix as floats")
         codes = self.bits.codes()
         return np.where(codes == MISSING, np.nan, codes)
@@ -214,30 +224,40 @@ class Dataset:
     def with_covariates(
         self, names: str | Sequence[str], *, covariate_kinds: Mapping[str, Kind] | None = None
     ) -> Dataset:
-        """The same matrix with other columns of `traits` as y, less the rows that lack them."""
+        """The same matrix with other columns of `traits` as y, less the rows that lack them.
+
+        An empty list leaves no covariate. A kind that was asked for holds until another is.
+
+        Examples
+        --------
+        >>> data = cx.Dataset(np.eye(4), [1, 2, 3, 1], covariate_names="site")
+        >>> data.with_covariates("site", covariate_kinds={"site": "categorical"}).covariate_names
+        ['site=2', 'site=3']
+        """
+        other = self._with_traits(names, covariate_kinds)
+        arguments = repr([covariate.name for covariate in other.covariates])
+        arguments += f", covariate_kinds={dict(covariate_kinds)!r}" if covariate_kinds else ""
+        other.source = self.source and f"{self.source}.with_covariates({arguments})"
+        return other
+
+    def _with_traits(self, names: str | Sequence[str], kinds: Mapping[str, Kind] | None) -> Dataset:
         names = [names] if isinstance(names, str) else list(names)
-        unknown = [name for name in names if name not in self.traits.columns]
-        if unknown:
+        if unknown := [name for name in names if name not in self.traits.columns]:
             raise InputError(
                 f"There is no trait {first_few(unknown)}. Choose from {first_few(list(self.traits), 12)}."
             )
-        kept = {name: kind for name, kind in self.covariate_kinds.items() if name in names}
-        asked = checked_kinds(covariate_kinds, names)
         lacking = np.zeros(self.shape[0], bool)
         for name in names:
             lacking |= is_absent(self.traits[name])
-        rows = np.flatnonzero(~lacking)
-        if not len(rows):
+        if lacking.all():
             raise InputError(f"No row has a value for {first_few(names)}. Choose another trait.")
-        other = copy.copy(self)
-        other._keep_rows(rows)
-        other.traits = self.traits.iloc[rows]
-        other._set_covariates(other.traits[names], names, kept | asked)
-        other.notes = list(self.notes)
-        if dropped := self.shape[0] - len(rows):
+        kept = {name: kind for name, kind in self.covariate_kinds.items() if name in names}
+        other = self._copy()
+        other._keep_rows(np.flatnonzero(~lacking))
+        other.traits = self.traits[~lacking]
+        other._set_covariates(other.traits[names], names, kept | checked_kinds(kinds, names))
+        if dropped := int(lacking.sum()):
             other.notes.append(f"Then dropped {counted(dropped, 'row')} with no {' or '.join(names)}.")
-        arguments = f"{names!r}, covariate_kinds={asked!r}" if asked else repr(names)
-        other.source = self.source and f"{self.source}.with_covariates({arguments})"
         return other
 
     def with_coding(self, coding: Coding) -> Dataset:
@@ -253,17 +273,72 @@ class Dataset:
         if self.coding != "additive" or coding is None:
             raise InputError(
                 f"Cells coded as {self.coding or '0 and 1'} do not tell what they would be as {coding}. "
-                f"Read the file or the array again, with coding={coding!r}."
+                "Read the file or the array again, with that coding."
             )
-        other = copy.copy(self)
+        other = self._copy()
         other.bits, other.coding = coded(self.bits, coding), coding
-        other.notes = [*self.notes, f"Then recoded as {coding}: {MEANINGS[coding]}."]
+        other.notes.append(f"Then recoded as {coding}: {MEANINGS[coding]}.")
         other.source = self.source and f"{self.source}.with_coding({coding!r})"
+        return other
+
+    def take(self, rows: Any = None, columns: Any = None) -> Dataset:
+        """Some rows and columns, by position, slice or mask; also written `data[rows, columns]`.
+
+        The covariates keep their kinds and levels, so scikit-learn can split a Dataset into folds.
+
+        Examples
+        --------
+        >>> cx.example("malaria_like")[:100, [0, 3]].column_ids
+        ['snp_01', 'snp_04']
+        """
+        i, j = _positions(rows, self.shape[0], "row"), _positions(columns, self.shape[1], "column")
+        other = self._copy()
+        other.bits, other.source, other.origin = self.bits.take(i, j), None, None
+        if i is not None:
+            other.row_ids, other.has_row_ids = number_repeats([self.row_ids[at] for at in i])[0], True
+            other.y, other.covariates = self.y[i], tuple(each.for_rows(i) for each in self.covariates)
+            other.traits = self.traits.iloc[i].set_axis(other.row_ids)
+        if j is not None:
+            other.column_ids = number_repeats([self.column_ids[at] for at in j])[0]
+            other.column_info = self.column_info.iloc[j].set_axis(other.column_ids)
+        other.notes.append(
+            f"Then kept {counted(other.shape[0], 'row')} and {counted(other.shape[1], 'column')}."
+        )
+        return other
+
+    def __getitem__(self, chosen: Any) -> Dataset:
+        return self.take(*chosen) if isinstance(chosen, tuple) else self.take(chosen)
+
+    def _copy(self) -> Dataset:
+        other = copy.copy(self)
+        other.notes = list(self.notes)
         return other
 
     def __repr__(self) -> str:
         n, m = self.shape
-        return f"<Dataset {self.name!r}: {n:,} × {m:,}, covariates {self.covariate_names}>"
+        names = [covariate.name for covariate in self.covariates]
+        return f"<Dataset {self.name!r}: {n:,} × {m:,}, covariates {names}>"
+
+
+def _names_traits(y: Any, traits: pd.DataFrame) -> bool:
+    """Whether y names columns of the matrix's own traits, and is not itself a value for each row."""
+    if isinstance(y, list | tuple) and all(isinstance(name, str) for name in y):
+        return len(y) != len(traits) or set(y) <= set(traits)
+    return isinstance(y, str)
+
+
+def _positions(chosen: Any, size: int, noun: str) -> np.ndarray | None:
+    if chosen is None or chosen is ... or (isinstance(chosen, slice) and chosen == slice(None)):
+        return None
+    try:
+        positions = np.atleast_1d(np.arange(size)[chosen])
+    except (IndexError, TypeError, ValueError) as error:
+        raise InputError(
+            f"Choose among the {counted(size, noun)} by position or by a mask ({error})."
+        ) from None
+    if positions.ndim != 1 or not len(positions):
+        raise InputError(f"Choose at least one {noun}, in a flat list of positions or by a mask.")
+    return positions
 
 
 def _share_missing(bits: BitMatrix) -> str:
@@ -271,31 +346,3 @@ def _share_missing(bits: BitMatrix) -> str:
         return "no cell"
     share = 1 - bits.counts("columns")[1].sum() / (bits.trials * bits.shape[0] * bits.shape[1])
     return f"{share:.1%}" if share >= 0.001 else "under 0.1%"
-
-
-def _is_labelled(index: pd.Index | None) -> bool:
-    """Whether an index holds IDs, and not just the positions that pandas gives by default."""
-    return index is not None and (index.name is not None or not index.equals(pd.RangeIndex(len(index))))
-
-
-def _texts(labels: Any) -> list[str]:
-    labels = labels.tolist() if hasattr(labels, "tolist") else labels
-    return [label if type(label) is str else _text(label) for label in labels]
-
-
-def _text(label: Any) -> str:
-    if isinstance(label, tuple):
-        return "_".join(map(_text, label))
-    if isinstance(label, bytes):
-        return label.decode(errors="replace")
-    # pandas turns whole-number IDs into floats as soon as one is missing.
-    return str(int(label) if isinstance(label, float) and label.is_integer() else label)
-
-
-def _names(labels: Any, count: int, argument: str, noun: str) -> list[str]:
-    if not isinstance(labels, Iterable):
-        raise InputError(f"{argument} must be a list of names, one for each {noun}, not {labels!r}.")
-    names = _texts(labels)
-    if len(names) != count:
-        raise InputError(f"{argument} has {counted(len(names), 'name')} for {counted(count, noun)}.")
-    return names

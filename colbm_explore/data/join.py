@@ -8,8 +8,10 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ..errors import Fix, InputError
+from .names import as_names, is_labelled
 from .notes import Note, WarningNote, counted, first_few
 
 _ROUNDED = re.compile(r"[1-9](?:[.,]([0-9]+))?E\+[0-9]{2}", re.IGNORECASE)
@@ -132,3 +134,20 @@ def match(
             WarningNote("One side's IDs count from 0 and the other's from 1: rows may be off by one.")
         )
     return Match(rows, found[rows], [line.replace("….", "…"), *notes])
+
+
+def pair_rows(labels: pd.Index | None, row_ids: list[str] | None, index: pd.Index) -> Match | None:
+    """Join y's `index` to X's own `labels`, or to the IDs that were given for it. None means by position."""
+    if labels is not None and labels.equals(index):
+        return None
+    if is_labelled(index):
+        if is_labelled(labels):
+            return match(as_names(labels), as_names(index), "X", "y")
+        if row_ids is not None and (index.dtype.kind != "i" or set(row_ids) & set(as_names(index))):
+            return match(row_ids, as_names(index), "X", "y")
+    if labels is not None and set(labels) == set(index):
+        raise InputError(
+            "X and y have the same row numbers in different orders. Pass y.loc[X.index] to join "
+            "them by label, or y.to_numpy() to join them by position."
+        )
+    return None

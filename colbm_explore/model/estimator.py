@@ -5,29 +5,37 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Iterator
-from typing import Any
+from contextlib import suppress
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator
 from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from ..data.dataset import Dataset
-from ..errors import EmptyClusterWarning
-from ..jobs import StopCheck, finish
-from ..kernels.bem import CONVERGED
+from ..errors import Advice, EmptyClusterWarning, Fix, InputError, InputWarning, whole_number
+from ..jobs import StopCheck, Stopped
+from ..writing import write_whole
 from . import prediction
-from .climbing import criteria
+from .attributes import ModelAttributes
 from .climbing.prepared import PreparedData
-from .climbing.run import Run
-from .options import as_dataset, prepare, settings_of
-from .search.stages import Stage, search
-from .search.steps import Step, canonical_labels, step_of
+from .files.writer import model_bytes
+from .matching import new_covariates, new_rows, require_fitted_to
+from .procedure import as_dataset, for_other_data, known_of, prepare, seed_of, settings_of, unfitted
+from .results import record
+from .search.optima import Findings, lone_findings
+from .search.stages import run_search, survey
+from .search.steps import RunInProgress, Step, step_of
 
 
-class CoLBM(BaseEstimator):
-    """A latent block model of a binary matrix, with Gaussian covariates and a logistic link in each block.
+class NotConvergedWarning(Advice, ConvergenceWarning):
+    """scikit-learn's warning, with the arguments that would mend it."""
+
+
+class CoLBM(ModelAttributes):
+    """A latent block model of a binary matrix, with covariates and a logistic link in each block.
 
     Parameters
     ----------
@@ -50,6 +58,15 @@ class CoLBM(BaseEstimator):
     random_state : int, numpy Generator or None
     n_jobs : int or None
         Threads, as joblib counts them. It changes no result.
+    search : "quick" or "thorough"
+        A thorough search goes on from new starts until it has found its best optimum again.
+    max_starts : int or None
+        The budget of the thorough search.
+    algorithm : "vem", "cem" or "sem"
+        While the fit climbs, its labels are soft, hard, or drawn at random.
+    known_rows, known_columns : labels, optional
+        One for each row or column, with -1 or NaN where it is unknown; or a Series or a dict by ID.
+        Numbers are kept as the groups' and clusters' own. Text is numbered in alphabetical order.
 
     Attributes
     ----------
@@ -62,6 +79,8 @@ class CoLBM(BaseEstimator):
     column_offsets_ : array of shape (m,)
         Zeros without `column_offsets`.
     means_, covariances_ : arrays of shape (g, p) and (g, p, p)
+    level_probabilities_ : dict of arrays of shape (g, levels)
+        For each covariate that is not numeric, the share of each level in each group.
     covariate_weight_ : float
     free_energy_ : float
         At that weight, in y's own units.
@@ -74,7 +93,28 @@ class CoLBM(BaseEstimator):
         How many are not empty.
     row_ids_, column_ids_, covariate_names_ : lists of str
     counted_alleles_ : list of str, or None where the data names none
+    covariates_, coding_ : the data's `covariates` and `coding`
+    known_rows_, known_columns_ : int arrays of shape (n,) and (m,) with -1 where unknown, or None
+    group_names_, cluster_names_ : the text of the known labels, by number; or None
+    rivals_ : DataFrame
+        The distinct optima that the search met, best first. `rival_row_labels_` and `rival_column_labels_`,
+        of shape (rivals, n) and (rivals, m), hold their labels.
+    n_starts_, stopped_ : how many starts the search made, and why it stopped
+        The reason is "found again", "budget" or "interrupted".
+    rows_, columns_, biclusters_, n_features_in_, feature_names_in_ : as in scikit-learn
+
+    Examples
+    --------
+    >>> data, truth = cx.simulate(300, 40, g=2, d=3)
+    >>> model = cx.CoLBM(g=2, d=3).fit(data)
+    >>> model.coef_.shape, bool((model.column_labels_ == truth.column_labels).all())
+    ((2, 3, 2), True)
     """
+
+    # y is an input of a prediction, so a pipeline that routes metadata must pass it on.
+    __metadata_request__predict: ClassVar = {"y": True}
+    __metadata_request__predict_proba: ClassVar = {"y": True}
+    __metadata_request__fit: ClassVar = {"known_rows": True}
 
     def __init__(
         self,
@@ -90,6 +130,11 @@ class CoLBM(BaseEstimator):
         tol: float = 1e-6,
         random_state: Any = 0,
         n_jobs: int | None = None,
+        search: str = "quick",
+        max_starts: int | None = None,
+        algorithm: str = "vem",
+        known_rows: Any = None,
+        known_columns: Any = None,
     ) -> None:
         self.g = g
         self.d = d
@@ -102,16 +147,77 @@ class CoLBM(BaseEstimator):
         self.tol = tol
         self.random_state = random_state
         self.n_jobs = n_jobs
+        self.search = search
+        self.max_starts = max_starts
+        self.algorithm = algorithm
+        self.known_rows = known_rows
+        self.known_columns = known_columns
 
-    def fit(self, X: Any, y: Any = None) -> CoLBM:
-        """Fit to a `Dataset`, or to a matrix of shape (n, m) and covariates of shape (n,) or (n, p)."""
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = tags.input_tags.sparse = tags.input_tags.positive_only = True
+        tags.target_tags.multi_output = True
+        return tags
+
+    def fit(self, X: Any, y: Any = None, *, known_rows: Any = None) -> Self:
+        """Fit to a `Dataset`, or to a matrix of shape (n, m) and covariates of shape (n,) or (n, p).
+
+        `known_rows` stands in for the model's own, so that cross-validation can split it with the rows.
+
+        Examples
+        --------
+        >>> data = cx.example("malaria_like")
+        >>> cx.CoLBM(2, 3).fit(data.to_numpy(), data.y).row_labels_.shape
+        (885,)
+        """
         data = as_dataset(X, y)
-        prepared = prepare(self, data)
-        self._adopt(
-            data, prepared, finish(search(prepared, settings_of(self, data.shape), n_jobs=self.n_jobs))
-        )
-        self._warn()
+        plan = unfitted(self) if known_rows is None else unfitted(self, known_rows=known_rows)
+        self._fit(plan, data)
+        for known in known_of(plan, data):
+            if known.doubt:
+                warnings.warn(InputWarning(known.doubt), stacklevel=2)
+        warn_of(self)
         return self
+
+    def _fit(self, plan: CoLBM, data: Dataset) -> Self:
+        settings, prepared = settings_of(plan, data), prepare(plan, data)
+        record(self, data, prepared, run_search(prepared, settings, self.n_jobs), known_of(plan, data))
+        return self
+
+    def adopt(self, data: Dataset, prepared: PreparedData, findings: Findings) -> Self:
+        """Become the fit that a search found. `select` calls this; you need not."""
+        record(self, data, prepared, findings, known_of(unfitted(self), data))
+        return self
+
+    def _adopt(self, data: Dataset, prepared: PreparedData, run: Any) -> Self:
+        return self.adopt(data, prepared, lone_findings(prepared, run))
+
+    def _warn(self) -> None:
+        warn_of(self)
+
+    def fit_predict(self, X: Any, y: Any = None, *, known_rows: Any = None) -> np.ndarray:
+        """Fit, and return the row labels.
+
+        Examples
+        --------
+        >>> cx.CoLBM(2, 1).fit_predict([[1] * 9, [0] * 9, [1] * 9])
+        array([1, 0, 1])
+        """
+        return self.fit(X, y, known_rows=known_rows).row_labels_
+
+    def refit(self, data: Dataset, **changes: Any) -> Self:
+        """A new model, fitted to other data by the same procedure but for `changes`. Nothing is warned of.
+
+        Starting labels are left out, and known labels follow their IDs.
+
+        Examples
+        --------
+        >>> data = cx.example("malaria_like")
+        >>> cx.CoLBM(2, 3).fit(data).refit(data.with_covariates([])).coef_.shape
+        (2, 3, 1)
+        """
+        twin = for_other_data(self).set_params(**changes)
+        return twin._fit(twin, as_dataset(data))
 
     def iter_fit(
         self, X: Any, y: Any = None, *, half_steps: bool = False, should_stop: StopCheck = None
@@ -121,103 +227,181 @@ class CoLBM(BaseEstimator):
         The model changes only when the last step has been taken, so a fit may be dropped at any point.
         `should_stop` is polled between steps too, and ends the fit when it returns true. Nothing is
         warned of: read `converged_`, `n_groups_` and `n_clusters_`.
+
+        Examples
+        --------
+        >>> steps = cx.CoLBM(2, 3).iter_fit(cx.example("malaria_like"), half_steps=True)
+        >>> next(steps).phase, next(steps).phase
+        ('start', 'row E')
         """
-        data = as_dataset(X, y)
-        prepared = prepare(self, data)
-        stage = search(
-            prepared, settings_of(self, data.shape), pace="half-step" if half_steps else "iteration"
-        )
-        return self._watch(data, prepared, stage, should_stop)
+        data, plan = as_dataset(X, y), unfitted(self)
+        settings, prepared = settings_of(plan, data), prepare(plan, data)
+        events = survey(prepared, settings, pace="half-step" if half_steps else "iteration")
 
-    def _watch(
-        self, data: Dataset, prepared: PreparedData, stage: Stage, should_stop: StopCheck
-    ) -> Iterator[Step]:
-        while not (should_stop and should_stop()):
-            try:
-                event = next(stage)
-            except StopIteration as end:
-                self._adopt(data, prepared, end.value)
-                return
-            if event:
-                yield step_of(prepared, event)
+        def steps() -> Iterator[Step]:
+            while not (should_stop and should_stop()):
+                try:
+                    event = next(events)
+                except StopIteration as end:
+                    record(self, data, prepared, end.value, known_of(plan, data))
+                    return
+                if isinstance(event, RunInProgress):
+                    yield step_of(prepared, event)
 
-    def _adopt(self, data: Dataset, prepared: PreparedData, run: Run) -> CoLBM:
-        state = run.state
-        self.row_labels_, self.column_labels_, groups, clusters = canonical_labels(prepared, run)
-        self.row_probabilities_ = state.t[groups].T.copy()
-        self.column_probabilities_ = state.r[clusters].T.copy()
-        self.row_proportions_ = state.pi[groups]
-        self.column_proportions_ = state.rho[clusters]
-        self.coef_ = state.beta[np.ix_(groups, clusters)]
-        self.coef_[..., 1:] /= prepared.scale
-        self.coef_[..., 0] -= self.coef_[..., 1:] @ prepared.centre
-        self.column_offsets_ = prepared.offsets.copy()
-        self.means_ = prepared.centre + prepared.scale * state.means[groups]
-        self.covariances_ = np.outer(prepared.scale, prepared.scale) * state.covariances[groups]
-        self.covariate_weight_ = prepared.covariate_weight
-        self.free_energy_ = criteria.free_energy(prepared, run, prepared.covariate_weight)
-        self.free_energy_history_ = np.array(run.history)
-        self.bic_ = criteria.bic(prepared, run)
-        self.n_iter_ = len(run.history)
-        self.converged_ = run.outcome == CONVERGED
-        self.n_groups_ = int(np.count_nonzero(np.bincount(self.row_labels_)))
-        self.n_clusters_ = int(np.count_nonzero(np.bincount(self.column_labels_)))
-        self.row_ids_ = list(data.row_ids)
-        self.column_ids_ = list(data.column_ids)
-        self.covariate_names_ = list(data.covariate_names)
-        self.counted_alleles_ = prediction.counted_alleles(data)
-        return self
+        return steps()
 
-    def _warn(self) -> None:
-        if not self.converged_:
-            message = f"The fit had not converged after {self.n_iter_} iterations. Raise max_iter or tol."
-            warnings.warn(message, ConvergenceWarning, stacklevel=3)
-        for used, asked, name in (
-            (self.n_groups_, self.g, "row groups"),
-            (self.n_clusters_, self.d, "column clusters"),
-        ):
-            if used < asked:
-                message = f"{asked - used} of the {asked} {name} ended empty: the data supports fewer."
-                warnings.warn(message, EmptyClusterWarning, stacklevel=3)
+    def iter_search(self, X: Any, y: Any = None, *, should_stop: StopCheck = None) -> Iterator[Self]:
+        """Yield a new model, the best so far, after the quick fit and after each round of a thorough search.
+
+        Each has the `max_starts` with which `fit` gives it again. Its `stopped_` is None until the last.
+
+        Examples
+        --------
+        >>> models = cx.CoLBM(2, 3, search="thorough").iter_search(cx.example("malaria_like"))
+        >>> next(models).rivals_.columns.tolist()
+        ['free_energy', 'times_found', 'row_agreement']
+        """
+        data, plan = as_dataset(X, y), unfitted(self, random_state=seed_of(self.random_state))
+        settings, prepared = settings_of(plan, data), prepare(plan, data)
+
+        def models() -> Iterator[Self]:
+            with suppress(Stopped):
+                for event in survey(prepared, settings, n_jobs=self.n_jobs, should_stop=should_stop):
+                    if should_stop and should_stop():
+                        return
+                    if isinstance(event, Findings):
+                        yield unfitted(plan, max_starts=event.starts).adopt(data, prepared, event)
+
+        return models()
+
+    def rival(self, number: int, data: Dataset) -> Self:
+        """Row `number` of `rivals_` as a model, fitted by climbing from its labels. 0 is this model.
+
+        Examples
+        --------
+        >>> data = cx.example("permeability")
+        >>> model = cx.CoLBM(3, 4).fit(data)
+        >>> model.rival(len(model.rivals_) - 1, data).row_labels_.shape
+        (165,)
+        """
+        require_fitted_to(self, data)
+        if whole_number("number", number, 0) >= (count := len(self.rival_free_energies_)):
+            raise InputError(f"There is no rival {number}: the rows of rivals_ run from 0 to {count - 1}.")
+        if number == 0:
+            return self
+        labels = self.rival_row_labels_[number], self.rival_column_labels_[number]
+        # Drawing labels at random would leave the optimum; it is VEM that ends a stochastic fit, too.
+        algorithm = "vem" if self.algorithm == "sem" else self.algorithm
+        known = self.known_rows_ if self.known_rows is None else self.known_rows
+        twin = unfitted(self, init=labels, split_merge=False, search="quick", algorithm=algorithm)
+        return twin._fit(twin.set_params(known_rows=known), data)
 
     def predict_proba(self, X: Any, y: Any = None) -> np.ndarray:
-        """Each new row's probability of being in each group, of shape (rows, g)."""
-        check_is_fitted(self)
-        return prediction.group_probabilities(self, X, y)
+        """Each new row's probability of being in each group, of shape (rows, g).
+
+        Named columns, covariates and levels are matched by name. A bare matrix is taken as coded already.
+
+        Examples
+        --------
+        >>> data = cx.example("malaria_like")
+        >>> cx.CoLBM(2, 3).fit(data[:800]).predict_proba(data[800:]).shape
+        (85, 2)
+        """
+        return prediction.group_probabilities(self, *new_rows(self, X, y))
 
     def predict(self, X: Any, y: Any = None) -> np.ndarray:
-        """Each new row's likeliest group."""
+        """Each new row's likeliest group.
+
+        Examples
+        --------
+        >>> cx.CoLBM(2, 1).fit([[1] * 9, [0] * 9]).predict([[1] * 8 + [np.nan]])
+        array([1])
+        """
         return self.predict_proba(X, y).argmax(axis=1)
 
-    def fit_predict(self, X: Any, y: Any = None) -> np.ndarray:
-        """Fit, and return the row labels."""
-        return self.fit(X, y).row_labels_
+    def score_samples(self, X: Any, y: Any = None) -> np.ndarray:
+        """The log-likelihood of each new row's cells and covariates, of shape (rows,).
+
+        It sums over the groups, keeps each column in its likeliest cluster, and counts y once.
+
+        Examples
+        --------
+        >>> cx.CoLBM(1, 1).fit([[0, 1], [1, 0]]).score_samples([[1, 1], [1, np.nan]]).round(3)
+        array([-1.386, -0.693])
+        """
+        return prediction.log_likelihoods(self, *new_rows(self, X, y))
+
+    def score(self, X: Any, y: Any = None, sample_weight: ArrayLike | None = None) -> float:
+        """The mean of `score_samples`. Higher is better, so `GridSearchCV` needs no scorer.
+
+        Examples
+        --------
+        >>> data = cx.example("malaria_like")
+        >>> one, two = (cx.CoLBM(g, 5).fit(data[:700]).score(data[700:]) for g in (1, 2))
+        >>> two > one
+        True
+        """
+        scores = self.score_samples(X, y)
+        if sample_weight is not None and np.shape(sample_weight) != scores.shape:
+            raise InputError(f"sample_weight needs one number for each of the {len(scores)} rows.")
+        return float(np.average(scores, weights=None if sample_weight is None else np.asarray(sample_weight)))
 
     def probabilities(
         self, data: Dataset, rows: ArrayLike | None = None, columns: ArrayLike | None = None
     ) -> np.ndarray:
-        """The fitted chance of a 1 in the chosen rows and columns (positions; all by default)."""
-        prediction.require_fitted_to(self, data)
+        """The fitted chance of a 1 in the chosen rows and columns (positions; all by default).
+
+        For dosages it is the chance for each of the two copies, so the expected dosage is twice as much.
+
+        Examples
+        --------
+        >>> data = cx.example("malaria_like")
+        >>> cx.CoLBM(2, 3).fit(data).probabilities(data, rows=[0, 1]).shape
+        (2, 45)
+        """
+        require_fitted_to(self, data)
         i, j = (slice(None) if chosen is None else np.asarray(chosen, int) for chosen in (rows, columns))
         eta = prediction.block_logits(self, data.y[i], self.row_labels_[i])
         return prediction.sigmoid(eta[:, self.column_labels_[j]] + self.column_offsets_[j])
 
-    def response(self, y: ArrayLike, column: int | None = None) -> np.ndarray:
-        """The chance of a 1 at k values of the covariates, of shape (k, p).
+    def response(self, y: Any, column: int | None = None) -> np.ndarray:
+        """The chance of a 1 at k values of the covariates: numbers of shape (k, p), or the traits' levels.
 
         It has shape (g, d, k), at each cluster's mean offset; or (g, k) for the column at one position.
+
+        Examples
+        --------
+        >>> data = cx.simulate(200, 30, g=2, d=3, levels=3)[0]
+        >>> cx.CoLBM(2, 3).fit(data).response(["A", "C"], column=0).shape
+        (2, 2)
         """
         check_is_fitted(self)
-        values = np.asarray(y, float)
-        values = values[:, None] if values.ndim == 1 else values
-        eta = self.coef_[..., :1] + self.coef_[..., 1:] @ values.T
-        if column is not None:
-            return prediction.sigmoid(eta[:, self.column_labels_[column]] + self.column_offsets_[column])
-        sizes = np.maximum(self.column_probabilities_.sum(axis=0), 1e-300)
-        return prediction.sigmoid(eta + (self.column_offsets_ @ self.column_probabilities_ / sizes)[:, None])
+        return prediction.response(self, new_covariates(self, y, between=True), column)
 
     def save(self, path: str | os.PathLike[str], overwrite: bool = True) -> None:
-        """Write the fit to one file, which `load_model` opens."""
-        from .saving import save_model
+        """Write the fit to one file, whole or not at all. `load_model` opens it.
 
-        save_model(self, path, overwrite=overwrite)
+        Examples
+        --------
+        >>> import tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     cx.CoLBM(2, 3).fit(cx.example("malaria_like")).save(f"{folder}/fit.colbm")
+        """
+        write_whole(path, model_bytes(self), overwrite)
+
+
+def warn_of(model: CoLBM) -> None:
+    """Warn the caller's caller of a fit that was cut short, or that left a class empty."""
+    if model.stopped_ == "interrupted":
+        warnings.warn(f"Interrupted: this is the best fit of {model.n_starts_} starts.", stacklevel=3)
+    if not model.converged_:
+        cause = f"The fit had not converged after {model.n_iter_} iterations."
+        fix = Fix("Let it go on", {"max_iter": 5 * int(model.max_iter)})
+        warnings.warn(NotConvergedWarning(cause, fix), stacklevel=3)
+    for used, asked, name in (
+        (model.n_groups_, model.g, "row groups"),
+        (model.n_clusters_, model.d, "column clusters"),
+    ):
+        if used < asked:
+            message = f"{asked - used} of the {asked} {name} ended empty: the data supports fewer."
+            warnings.warn(message, EmptyClusterWarning, stacklevel=3)

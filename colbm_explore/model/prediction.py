@@ -2,131 +2,110 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+import math
 
 import numpy as np
-import pandas as pd
-from sklearn.utils.validation import check_is_fitted
 
-from ..data.arrays import as_bits, as_covariates
 from ..data.bitmatrix import BitMatrix
-from ..data.dataset import Dataset
-from ..data.notes import first_few
-from ..errors import InputError
+from ..data.sums import Sums
 from ..kernels import bem
 from ..kernels.state import FixedArrays, State
+from .attributes import ModelAttributes
+from .climbing.offsets import interpolation
 from .climbing.prepared import design_of, fixed_arrays
 from .climbing.run import half_step, new_state
-from .options import as_dataset
+from .matching import require_fitted_to
 
-if TYPE_CHECKING:
-    from .estimator import CoLBM
+__all__ = [
+    "block_logits",
+    "group_probabilities",
+    "log_likelihoods",
+    "require_fitted_to",
+    "response",
+    "sigmoid",
+]
 
 
 def sigmoid(eta: np.ndarray) -> np.ndarray:
     return np.exp(-np.logaddexp(0, -eta))
 
 
-def block_logits(model: CoLBM, y: np.ndarray, groups: np.ndarray) -> np.ndarray:
+def block_logits(model: ModelAttributes, y: np.ndarray, groups: np.ndarray) -> np.ndarray:
     """η of each row, in its group, for each cluster: rows × d, without the column offsets."""
     return model.coef_[groups, :, 0] + np.einsum("ia,ila->il", y, model.coef_[groups, :, 1:])
 
 
-def counted_alleles(data: Dataset) -> list[str] | None:
-    alleles = data.column_info.get("counted_allele")
-    return None if alleles is None else alleles.astype(object).fillna("").astype(str).tolist()
+def response(model: ModelAttributes, y: np.ndarray, column: int | None) -> np.ndarray:
+    eta = model.coef_[..., :1] + model.coef_[..., 1:] @ y.T
+    if column is not None:
+        return sigmoid(eta[:, model.column_labels_[column]] + model.column_offsets_[column])
+    sizes = np.maximum(model.column_probabilities_.sum(axis=0), 1e-300)
+    return sigmoid(eta + (model.column_offsets_ @ model.column_probabilities_ / sizes)[:, None])
 
 
-def _are_positions(names: list[str]) -> bool:
-    """Whether these are the names that unnamed rows, columns and covariates get."""
-    return names == ["y"] or any(
-        all(name == f"{prefix}{at}" for at, name in enumerate(names, first))
-        for prefix, first in (("", 0), ("y", 1))
-    )
+def group_probabilities(model: ModelAttributes, bits: BitMatrix, y: np.ndarray) -> np.ndarray:
+    """The row E-step for these rows: rows × g."""
+    logits = _log_joint(model, bits, y, model.column_probabilities_.T, model.covariate_weight_)
+    chances = np.exp(logits - logits.max(axis=0))
+    return (chances / chances.sum(axis=0)).T.copy()
 
 
-def require_fitted_to(model: CoLBM, data: Dataset) -> None:
-    """Refuse data other than the model's own, to which its labels would silently be misapplied."""
-    check_is_fitted(model)
-    if not isinstance(data, Dataset):
-        raise InputError(
-            f"data must be a Dataset, not {type(data).__name__}. Wrap arrays in cx.Dataset(X, y)."
-        )
-    for noun, fitted, given in (
-        ("rows", model.row_ids_, data.row_ids),
-        ("columns", model.column_ids_, data.column_ids),
-        ("covariates", model.covariate_names_, data.covariate_names),
-    ):
-        if len(fitted) != len(given) or not (
-            fitted == given or _are_positions(fitted) or _are_positions(given)
-        ):
-            raise InputError(
-                f"The model was fitted to other {noun} ({len(fitted)}: {first_few(fitted)}) "
-                "than this data has "
-                f"({len(given)}: {first_few(given)}). Pass the data that it was fitted to, or fit it again."
-            )
+def log_likelihoods(model: ModelAttributes, bits: BitMatrix, y: np.ndarray) -> np.ndarray:
+    """log p(x, y) of each row, with every column in its likeliest cluster.
+
+    y counts once, whatever the model's weight, so that this is a true likelihood and compares any two models.
+    """
+    clusters = (np.arange(model.coef_.shape[1])[:, None] == model.column_labels_).astype(float)
+    sums = Sums(bits, "rows")
+    shared = sums.over_ones(model.column_offsets_[None])[0]
+    if bits.trials == 2:  # one copy can come about in two ways
+        each = np.ones((1, bits.shape[1]))
+        shared += math.log(2) * (sums.over_ones(each) - 2 * sums.over_twos(each))[0]
+    return shared + np.logaddexp.reduce(_log_joint(model, bits, y, clusters, 1), axis=0)
 
 
-def _places(fitted: list[str], given: list[str] | None, count: int, noun: str) -> np.ndarray:
-    """Where each fitted column or covariate lies in new data: by name where both have names."""
-    if (
-        given is not None
-        and set(fitted) <= set(given)
-        and (count == len(fitted) or not _are_positions(fitted))
-    ):
-        place = {name: at for at, name in enumerate(given)}
-        return np.array([place[name] for name in fitted], int)
-    if count != len(fitted):
-        raise InputError(
-            f"The model was fitted to {len(fitted)} {noun}, but the new rows have {count}. Give the same."
-        )
-    if given is not None and not (_are_positions(fitted) or _are_positions(given)):
-        absent = sorted(set(fitted) - set(given))
-        raise InputError(
-            f"The new rows lack the {noun} {first_few(absent)}. Rename them, or pass a plain array."
-        )
-    return np.arange(count)
+def _log_joint(
+    model: ModelAttributes, bits: BitMatrix, y: np.ndarray, clusters: np.ndarray, weight: float
+) -> np.ndarray:
+    """log p(group, x, y), g × rows, less the terms that are the same in every group."""
+    nodes, trials = _trials(model, bits, clusters)
+    successes = Sums(bits, "rows").over_ones(clusters)
+    logits = np.log(np.maximum(model.row_proportions_, 1e-300))[:, None] + weight * _log_density(model, y)
+    for k, coef in enumerate(model.coef_):
+        eta = coef[:, :1] + coef[:, 1:] @ y.T
+        logits[k] += (successes * eta).sum(axis=0)
+        for node, count in zip(nodes, trials, strict=True):
+            logits[k] -= (count * np.logaddexp(0, eta + node)).sum(axis=0)
+    return logits
 
 
-def _new_rows(model: CoLBM, X: Any, y: Any) -> tuple[BitMatrix, np.ndarray]:
-    alleles = columns = names = None
-    if isinstance(X, Dataset):
-        data = as_dataset(X, y)
-        bits, values, columns, names = data.bits, data.y, data.column_ids, data.covariate_names
-        alleles = counted_alleles(data)
-    else:
-        if isinstance(y, pd.Series | pd.DataFrame):
-            names = [str(name) for name in y.columns] if y.ndim == 2 else None
-            if isinstance(X, pd.DataFrame) and not X.index.equals(y.index):
-                y = _by_label(X.index, y)
-        columns = [str(name) for name in X.columns] if isinstance(X, pd.DataFrame) else None
-        bits = as_bits(X)
-        values = as_covariates(y, bits.shape[0])
-    places = _places(model.column_ids_, columns, bits.shape[1], "columns")
-    if alleles and model.counted_alleles_:
-        pairs = zip(model.column_ids_, model.counted_alleles_, (alleles[at] for at in places), strict=True)
-        if flipped := [name for name, before, now in pairs if before and now and before != now]:
-            raise InputError(
-                f"The new rows count another allele at {first_few(flipped)}. Load both sets with "
-                'counted_allele="alt", or load them as one.'
-            )
-    if not np.array_equal(places, np.arange(bits.shape[1])):
-        bits = bits.take(columns=places)
-    return bits, values[:, _places(model.covariate_names_, names, values.shape[1], "covariates")]
+def _trials(model: ModelAttributes, bits: BitMatrix, clusters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A few offsets that stand for all, and each row's trials at each of them: offsets × d × rows."""
+    nodes, basis = interpolation(model.column_offsets_)
+    sums = Sums(bits, "rows")
+    return nodes, bits.trials * np.array([sums.over_observed(clusters * share) for share in basis])
 
 
-def _by_label(index: pd.Index, y: Any) -> Any:
-    if y.index.is_unique and index.isin(y.index).all():
-        return y.loc[index]
-    if any(labels.equals(pd.RangeIndex(len(labels))) for labels in (index, y.index)):
-        return y
-    raise InputError(
-        "y lacks some of X's row labels, or repeats them. To join by position, pass y.to_numpy()."
-    )
+def _log_density(model: ModelAttributes, y: np.ndarray) -> np.ndarray:
+    """log p(y | group), g × rows: one Gaussian for the numeric covariates, times each other's share."""
+    density = np.zeros((len(model.means_), len(y)))
+    for covariate in model.covariates_:
+        if covariate.is_discrete:
+            shares = np.maximum(model.level_probabilities_[covariate.name], 1e-300)
+            density += np.log(shares)[:, covariate.codes_in(y)]
+    numeric = [covariate.columns[0] for covariate in model.covariates_ if not covariate.is_discrete]
+    for k, covariance in enumerate(model.covariances_ if numeric else []):
+        scale = np.sqrt(np.diag(covariance)[numeric])
+        root = np.linalg.cholesky(covariance[np.ix_(numeric, numeric)] / np.outer(scale, scale))
+        scores = np.linalg.solve(root, ((y - model.means_[k])[:, numeric] / scale).T)
+        density[k] -= (scores**2).sum(axis=0) / 2 + np.log(
+            math.sqrt(2 * math.pi) * scale * np.diag(root)
+        ).sum()
+    return density
 
 
 def loaded_state(
-    model: CoLBM, bits: BitMatrix, y: np.ndarray, t: np.ndarray
+    model: ModelAttributes, bits: BitMatrix, y: np.ndarray, t: np.ndarray
 ) -> tuple[FixedArrays, State, np.ndarray]:
     """The kernels' view of a fitted model on these rows, and the matrix that takes its β to `coef_`."""
     shares, means = model.row_proportions_, model.means_
@@ -149,10 +128,3 @@ def loaded_state(
     to_own_units = np.diag(np.append(1, 1 / scale))
     to_own_units[0, 1:] = -centre / scale
     return fixed, state, to_own_units
-
-
-def group_probabilities(model: CoLBM, X: Any, y: Any) -> np.ndarray:
-    bits, values = _new_rows(model, X, y)
-    fixed, state, _ = loaded_state(model, bits, values, np.zeros((len(model.means_), bits.shape[0])))
-    half_step(fixed, state, bem.ROW_E)
-    return state.t.T.copy()

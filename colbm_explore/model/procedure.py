@@ -1,19 +1,24 @@
-"""Checks of a model's options against the data, with errors that say what to change."""
+"""Turn a model's options and a data set into what the search takes, with errors that say what to change."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+import copy
+from dataclasses import fields
+from typing import Any, TypeVar
 
 import numpy as np
-from sklearn.base import clone
+import pandas as pd
 
 from ..data.dataset import Dataset
-from ..errors import InputError, real_number, whole_number
+from ..data.notes import counted
+from ..errors import InputError, whole_number
+from .attributes import ModelAttributes
 from .climbing.prepared import PreparedData
-from .search.stages import SearchSettings
+from .known import Known, known_columns, known_rows
+from .options import MODEL_OPTIONS
+from .search.settings import SearchSettings
 
-if TYPE_CHECKING:
-    from .estimator import CoLBM
+Model = TypeVar("Model", bound=ModelAttributes)
 
 
 def as_dataset(X: Any, y: Any = None) -> Dataset:
@@ -34,21 +39,33 @@ def seed_of(random_state: Any) -> int:
     return whole_number("random_state", random_state, 0)
 
 
-def _flag(name: str, value: Any) -> bool:
-    if not isinstance(value, bool | np.bool_):
-        raise InputError(f"{name} must be True or False, not {value!r}.")
-    return bool(value)
+def arguments_of(model: ModelAttributes) -> dict[str, Any]:
+    return {name: getattr(model, name) for name in MODEL_OPTIONS}
 
 
-def prepare(model: CoLBM, data: Dataset) -> PreparedData:
-    weight = model.covariate_weight
-    if isinstance(weight, str) and weight == "paper":
-        weight = data.shape[1]
-    weight = real_number("covariate_weight", weight, 0, hint=', or "paper"')
-    return PreparedData(data.bits, data.y, weight, _flag("column_offsets", model.column_offsets))
+def unfitted(model: Model, **changes: Any) -> Model:
+    """A new model with the same arguments but for `changes`. Unlike `clone`, it copies none of them."""
+    return type(model)().set_params(**(arguments_of(model) | changes))
 
 
-def _labels(labels: Any, side: str, size: int, classes: int) -> np.ndarray | None:
+def checked_options(model: ModelAttributes, shape: tuple[int, int]) -> dict[str, Any]:
+    """The model's arguments in their plain forms, each checked, and against the size of the matrix too."""
+    options = {name: MODEL_OPTIONS[name].checked(value) for name, value in arguments_of(model).items()}
+    (n, m), g, d = shape, options["g"], options["d"]
+    if g > n:
+        raise InputError(f"g = {g} row groups is more than the {counted(n, 'row')}. Choose g of at most {n}.")
+    if d > m:
+        raise InputError(
+            f"d = {d} column clusters is more than the {counted(m, 'column')}. Choose d of at most {m}."
+        )
+    if options["covariate_weight"] == "paper":
+        options["covariate_weight"] = float(m)
+    if not isinstance(init := options["init"], str):
+        options["init"] = _starting_labels(init[0], "row", n, g), _starting_labels(init[1], "column", m, d)
+    return options
+
+
+def _starting_labels(labels: Any, side: str, size: int, classes: int) -> np.ndarray | None:
     if labels is None:
         return None
     values = np.asarray(labels)
@@ -61,35 +78,58 @@ def _labels(labels: Any, side: str, size: int, classes: int) -> np.ndarray | Non
     return values.astype(np.int64)
 
 
-def settings_of(model: CoLBM, shape: tuple[int, int]) -> SearchSettings:
-    n, m = shape
-    g, d = whole_number("g", model.g, 1), whole_number("d", model.d, 1)
-    if g > n:
-        raise InputError(f"g = {g} row groups is more than the {n} rows. Choose g of at most {n}.")
-    if d > m:
-        raise InputError(f"d = {d} column clusters is more than the {m} columns. Choose d of at most {m}.")
-    init, n_init = model.init, whole_number("n_init", model.n_init, 1)
-    if isinstance(init, tuple | list) and len(init) == 2:
-        init = _labels(init[0], "row", n, g), _labels(init[1], "column", m, d)
-        if init[0] is not None and init[1] is not None:
-            n_init = 1
-    elif not isinstance(init, str) or init not in ("structured", "random"):
-        raise InputError(
-            f'init must be "structured", "random" or (row_labels, column_labels), not {init!r:.60}.'
-        )
+def known_of(model: ModelAttributes, data: Dataset) -> tuple[Known, Known]:
+    """The known labels of these rows and of these columns."""
+    rows = model.known_rows
+    if rows is None and getattr(model, "known_rows_", None) is not None:  # they were given to `fit`
+        rows = model.known_rows_
+    return known_rows(rows, data), known_columns(model.known_columns, data)
+
+
+def least_sizes(model: ModelAttributes, data: Dataset) -> tuple[int, int]:
+    """The smallest g and d that have room for the known labels."""
+    rows, columns = known_of(model, data)
+    return rows.classes, columns.classes
+
+
+def prepare(model: ModelAttributes, data: Dataset) -> PreparedData:
+    weight, offsets = (
+        MODEL_OPTIONS[name].checked(getattr(model, name)) for name in ("covariate_weight", "column_offsets")
+    )
+    return PreparedData(data.bits, data.y, float(data.shape[1] if weight == "paper" else weight), offsets)
+
+
+def settings_of(model: ModelAttributes, data: Dataset | tuple[int, int]) -> SearchSettings:
+    """The search that the model asks for on this data. An option goes to the setting of its own name."""
+    shape = data.shape if isinstance(data, Dataset) else data
+    options = checked_options(model, shape)
+    rows, columns = known_of(model, data) if isinstance(data, Dataset) else (Known(), Known())
+    rows.require_room("known_rows", "g", options["g"])
+    columns.require_room("known_columns", "d", options["d"])
+    if not isinstance(init := options["init"], str) and init[0] is not None and init[1] is not None:
+        options["n_init"] = 1
+    options |= {"tolerance": shape[0] * options["tol"], "seed": seed_of(model.random_state)}
+    options |= {"known_rows": rows.labels, "known_columns": columns.labels}
     return SearchSettings(
-        g=g,
-        d=d,
-        init=init,
-        n_init=n_init,
-        split_merge=_flag("split_merge", model.split_merge),
-        max_iter=whole_number("max_iter", model.max_iter, 1),
-        tolerance=n * real_number("tol", model.tol, 0),
-        seed=seed_of(model.random_state),
+        **{each.name: options[each.name] for each in fields(SearchSettings) if each.name in options}
     )
 
 
-def refit_settings(model: CoLBM, shape: tuple[int, int]) -> SearchSettings:
-    """The model's procedure for other data. Its starting labels are left out: they may carry the answer."""
-    given_labels = not isinstance(model.init, str)
-    return settings_of(clone(model).set_params(init="structured") if given_labels else model, shape)
+def refit_settings(model: ModelAttributes, shape: tuple[int, int]) -> SearchSettings:
+    """The model's procedure for a shuffle or a resample, less its starting labels, which carry the answer."""
+    return settings_of(_restarted(model), shape)
+
+
+def _restarted(model: Model) -> Model:
+    init = model.init if isinstance(model.init, str) else "structured"
+    return unfitted(model, init=init, random_state=copy.deepcopy(model.random_state))
+
+
+def for_other_data(model: Model) -> Model:
+    """The model's procedure, unfitted. Its known labels go by ID, under the same numbers."""
+    twin = _restarted(model)
+    for side in ("row", "column"):
+        labels, ids = getattr(model, f"known_{side}s_", None), getattr(model, f"{side}_ids_", None)
+        if labels is not None and ids is not None:
+            twin.set_params(**{f"known_{side}s": pd.Series(labels, pd.Index(ids))})
+    return twin
