@@ -14,6 +14,9 @@ Note = str | InputWarning
 class Report(str):
     """What was read, matched, dropped and recoded: text that shows as lines in a notebook too."""
 
+    def __new__(cls, text: str = "") -> Report:
+        return super().__new__(cls, text)
+
     def __repr__(self) -> str:
         return str(self)
 
