@@ -16,11 +16,12 @@ function stage(store, parts) {
   store.figures.set("Matrix", [scores, matrix]);
   const waiting = div("waiting");
   const figure = div("figure", div("of-frame", scores.canvas, matrix.canvas), waiting);
-  const side = div("side", curveCard(store), ...parts.map((part) => part.details?.(store)));
-  const element = div("stage", div("main", toolbar(store), figure), side);
-  element.hidden = true;
+  const side = div("side", div("pane", ...parts.map((part) => part.details?.(store))), curveCard(store));
+  const tools = toolbar(store);
+  const element = div("stage", div("main", tools, figure, ...tabBar(store, parts)), side);
   store.on(["status", "data"], () => {
-    element.hidden = !store.data;
+    tools.hidden = figure.hidden = side.hidden = !store.data;
+    store.root.classList.toggle("cx-empty", !store.data);
     waiting.hidden = !store.model.get("is_compiling") || Boolean(store.frame?.step && !store.isStale);
     waiting.textContent = "Compiling the fitting code, which is needed only once.";
     store.root.classList.toggle("cx-stale", store.isStale);
@@ -55,6 +56,7 @@ function followTheme(store) {
   changes.observe(document.body, { attributes: true });
   changes.observe(document.documentElement, { attributes: true });
   attachment.observe(store.root);
+  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", check, { signal: store.closed });
   store.closed.addEventListener("abort", () => {
     changes.disconnect();
     attachment.disconnect();
@@ -92,7 +94,6 @@ function render(parts, { model, el }) {
     ),
     still(store),
     stage(store, parts),
-    tabBar(store, parts),
     h("div", { class: "cx-tooltip", role: "tooltip", hidden: true }),
   );
   for (const part of parts) part.start?.(store);

@@ -1,7 +1,7 @@
 // The top of the explorer: the data's name, the two sliders, the status line and any notice.
 
 /** @import { Store } from "../store.js" */
-import { button, checkbox, div, fill, h, iconButton, slider } from "../ui/dom.js";
+import { button, checkbox, div, fill, h, iconButton, setIcon, slider } from "../ui/dom.js";
 import { fixed } from "../ui/numbers.js";
 
 const COMPILING = "compiling (first run only)";
@@ -99,11 +99,26 @@ function offsetSwitch(store) {
     if (input.checked || !frame || (fit && !fit.suggestOffsets)) hint.textContent = hint.title = "";
     else if (fit) {
       const share = `${Math.floor(100 * fit.frequencyR2)}%`;
-      hint.textContent = `Suggested: clusters explain ${share} of its variance`;
+      hint.textContent = "Suggested";
       hint.title = `They explain ${share} of the variance of column frequency, so they may be mere bins of it.`;
     }
   });
-  return h("div", {}, element, hint);
+  return div("offsets", element, hint);
+}
+
+/** @param {Store} store */
+function fullScreen({ root, closed, complain }) {
+  const isOn = () => root.matches(":fullscreen");
+  const toggle = () => (isOn() ? document.exitFullscreen() : root.requestFullscreen()).catch(complain);
+  const element = iconButton("enlarge", "Full screen", toggle);
+  element.hidden = !document.fullscreenEnabled; // a host's frame may forbid it
+  root.addEventListener(
+    "fullscreenchange",
+    () =>
+      isOn() ? setIcon(element, "shrink", "Leave full screen") : setIcon(element, "enlarge", "Full screen"),
+    { signal: closed },
+  );
+  return element;
 }
 
 /** @param {Store} store @param {Content[]} notes those that stand beside the status line */
@@ -129,5 +144,11 @@ export function header(store, notes) {
       lacksOne && button("Choose a covariate", () => store.open("Model"), "link"),
     );
   });
-  return h("header", {}, div("top", title, statusLine(store), ...notes), controls, notices(store));
+  return h(
+    "header",
+    {},
+    div("top", title, statusLine(store), div("status-notes", ...notes), fullScreen(store)),
+    controls,
+    notices(store),
+  );
 }

@@ -1,12 +1,11 @@
 // The tabs below the matrix. All are shut at first, and each panel is built when it is first opened.
 
 /** @import { Store } from "../store.js" */
-import { div, h } from "../ui/dom.js";
+import { h } from "../ui/dom.js";
 
 /** @param {Store} store @param {PartScript[]} parts */
 export function tabBar(store, parts) {
   const bar = h("div", { class: "cx-tabs", role: "tablist", "aria-label": "More views" });
-  const element = div("drawer", bar);
   const tabs = parts
     .filter((part) => part.tab)
     .map(({ title: name, tab: build, applies }) => {
@@ -15,7 +14,6 @@ export function tabBar(store, parts) {
       const tab = h("button", { type: "button", role: "tab", "aria-controls": id, onclick: toggle }, name);
       const panel = h("div", { id, class: "cx-panel", role: "tabpanel", "aria-label": name, hidden: true });
       bar.append(tab);
-      element.append(panel);
       return { name, build, applies, tab, panel };
     });
 
@@ -30,14 +28,14 @@ export function tabBar(store, parts) {
     const { data } = store;
     bar.hidden = !data;
     if (store.topics.data === undefined) return;
-    if (!data) store.tab = "Data";
     for (const { name, build, applies, tab, panel } of tabs) {
       tab.hidden = Boolean(data && applies && !applies(data));
-      panel.hidden = tab.hidden || name !== store.tab;
+      panel.hidden = tab.hidden || name !== (data ? store.tab : "Data");
       tab.ariaSelected = String(!panel.hidden);
       if (!panel.hidden && build && !panel.firstChild) panel.append(build(store));
     }
     store.emit("panel");
   });
-  return element;
+  bar.hidden = true;
+  return [bar, ...tabs.map(({ panel }) => panel)];
 }

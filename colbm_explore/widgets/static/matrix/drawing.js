@@ -11,6 +11,7 @@ import { SIDES } from "./viewport.js";
 
 const NAME_ROOM = 92;
 const MARK = 4;
+const ROOMY_FROM = 260; // pixels of height; with fewer, the cells get the room of the names and the caption
 
 /** @param {Side} side @returns {Side} */
 const other = (side) => (side === "rows" ? "columns" : "rows");
@@ -38,10 +39,12 @@ export class MatrixDrawing {
       ...this.tracks.rows.map((track) => pen.measure(track.name, 10) - this.legend.height - 4),
       ...(columns.isNamed ? this.#names(columns) : []).map((name = "") => pen.measure(name, 10)),
     ];
-    this.nameRoom = Math.ceil(Math.min(NAME_ROOM, Math.max(20, ...lengths)));
+    this.isRoomy = height >= ROOMY_FROM;
+    this.nameRoom = this.isRoomy ? Math.ceil(Math.min(NAME_ROOM, Math.max(20, ...lengths))) : -6;
+    columns.isNamed &&= this.isRoomy;
     const top = thickness(this.tracks.columns) + 1;
     const rows = new Axis(store, "rows", top, Math.max(10, this.legendTop - this.nameRoom - 12 - top));
-    rows.isNamed = store.viewport.length("rows") <= MOST_NAMED_ROWS;
+    rows.isNamed = store.viewport.length("rows") <= MOST_NAMED_ROWS && rows.cell >= 8;
     this.axes = { rows, columns };
     this.box = { left: columns.start, top, width: columns.end - columns.start, height: rows.end - top };
     const { step } = frame;
@@ -76,7 +79,7 @@ export class MatrixDrawing {
       if (isLive) this.#thumb(axis, cross);
     }
     this.#focus();
-    if (!this.axes.columns.isNamed) this.#caption();
+    if (this.isRoomy && !this.axes.columns.isNamed) this.#caption();
     this.legend.draw(this.box.left, this.legendTop);
   }
 
@@ -92,7 +95,7 @@ export class MatrixDrawing {
       if (track.isLabel) this.#numberClasses(axis, middle);
       const lettering = { align: /** @type {const} */ ("right"), size: 10 };
       if (axis.side === "columns") pen.text(track.name, axis.start - 5, middle, theme.muted, lettering);
-      else
+      else if (this.isRoomy)
         pen.text(track.name, middle, axis.end + 7, theme.muted, {
           ...lettering,
           upright: true,

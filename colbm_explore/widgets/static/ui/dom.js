@@ -35,7 +35,9 @@ export const button = (text, onclick, look = "plain") =>
 const ICONS = {
   plus: "M8 3v10M3 8h10",
   minus: "M3 8h10",
-  whole: "M2.5 6V2.5H6M10 2.5h3.5V6M13.5 10v3.5H10M6 13.5H2.5V10",
+  whole: "M2.5 7.5a5.5 5.5 0 1 1 1.6 4.4M2.5 3.5v4h4",
+  enlarge: "M2.5 6V2.5H6M10 2.5h3.5V6M13.5 10v3.5H10M6 13.5H2.5V10",
+  shrink: "M2.5 6H6V2.5M10 2.5V6h3.5M13.5 10H10v3.5M6 13.5V10H2.5",
   play: "M5 3l8 5-8 5z",
   pause: "M5.5 3v10M10.5 3v10",
   back: "M10 3.5L5.5 8l4.5 4.5",
