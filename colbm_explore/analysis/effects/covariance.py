@@ -11,8 +11,9 @@ import numpy as np
 from .monitor import Monitor, slices
 from .sample import Sample, chunks
 
-_BLOCK = 128
+_BLOCK = 96
 _BAND = 1024
+_MUCH_WORK = 1e10  # n² m
 
 
 class Adjustment:
@@ -23,7 +24,8 @@ class Adjustment:
         self.basis = np.linalg.qr((design * scale).T)[0].T.copy()
 
     def project(self, lines: np.ndarray) -> np.ndarray:
-        return lines - (lines @ self.basis.T) @ self.basis
+        along = np.dot(lines @ self.basis.T, self.basis)  # `@` is slow where there is one line of basis
+        return np.subtract(lines, along, out=along)
 
     def apply(self, lines: np.ndarray) -> np.ndarray:
         return self.project(lines * self.scale)
@@ -61,17 +63,17 @@ class Factor:
             matrix[band, block] = remainder(band) @ inverse.T
 
         root = np.linalg.cholesky(np.eye(block.stop - block.start) + remainder(block))
-        inverse = np.linalg.inv(root)
+        inverse = np.linalg.inv(root).astype(matrix.dtype)
         self._inverses.append(inverse)
         self._monitor.map(fill, slices(len(matrix) - block.stop, _BAND))
         return 2 * float(np.log(root.diagonal()).sum())
 
     def whiten(self, lines: np.ndarray) -> np.ndarray:
         """L⁻¹ times each line."""
-        out = np.empty_like(lines)
+        out = lines.astype(self._matrix.dtype)
         for block, inverse in zip(self._blocks, self._inverses, strict=True):
             done = slice(block.start)
-            out[:, block] = (lines[:, block] - out[:, done] @ self._matrix[block, done].T) @ inverse.T
+            out[:, block] = (out[:, block] - out[:, done] @ self._matrix[block, done].T) @ inverse.T
         return out
 
     def solve(self, lines: np.ndarray) -> np.ndarray:
@@ -79,7 +81,7 @@ class Factor:
         for block, inverse in zip(self._blocks[::-1], self._inverses[::-1], strict=True):
             out[:, block] = out[:, block] @ inverse
             out[:, : block.start] -= out[:, block] @ self._matrix[block, : block.start]
-        return out
+        return out.astype(float)
 
 
 class Covariance:
@@ -103,12 +105,12 @@ class Covariance:
 
 
 class ByRows(Covariance):
-    """From the n × n kinship."""
+    """From the n × n kinship. Much work is done in single precision, which is twice as fast."""
 
-    def __init__(self, kinship: np.ndarray, adjustment: Adjustment, monitor: Monitor) -> None:
+    def __init__(self, kinship: np.ndarray, columns: int, adjustment: Adjustment, monitor: Monitor) -> None:
         scale, basis = adjustment.scale, adjustment.basis
         along = (basis * scale) @ kinship * scale
-        matrix = np.empty_like(kinship)
+        matrix = np.empty_like(kinship, np.float32 if kinship.size * columns > _MUCH_WORK else float)
 
         def fill(band: slice) -> None:
             weighed = scale[band, None] * kinship[band] * scale

@@ -21,6 +21,7 @@ EXACT_SIZE = 5000  # the side of the largest matrix that is factorised
 KINSHIPS = ("auto", "all", "loco", "none")
 _FEW_DISTINCT, _FEW_COLUMNS = 500, 2000
 _MOST_CHROMOSOMES = 40
+_FILL_CELLS = 1 << 21
 _BAND = 16  # rows whose words stay in cache
 
 
@@ -153,8 +154,10 @@ def _add_filled_cells(matrix: np.ndarray, sample: Sample, monitor: Monitor) -> N
 
     def fill(band: slice) -> None:
         codes = sample.bits.codes(sample.rows[band])
-        half[band] = sums.over_missing(np.where(codes < 0, sample.means / 2, codes) * sample.means)
+        weights = np.multiply(codes, sample.means, order="C")
+        np.copyto(weights, sample.means**2 / 2, where=codes < 0)
+        half[band] = sums.over_missing(weights)
 
-    monitor.map(fill, chunks(sample.n, max(sample.m, 16 * sample.n)))
+    monitor.map(fill, slices(sample.n, min(64, max(4, _FILL_CELLS // sample.m))))
     matrix += half
     matrix += half.T

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +13,9 @@ from .covariance import Adjustment, Covariance
 from .monitor import Monitor
 
 MakeCovariance = Callable[[Adjustment], Covariance]
-_LOG_RATIOS = (-7.0, -3.0, -1.0, 1.0, 3.0, 9.0)  # where the search for log τ looks first
-_LOGISTIC_LOG_RATIOS = (-7.0, -2.0, 0.5, 3.0)
+_LOG_RATIOS = (-7.0, -3.0, -1.0, 1.0, 3.0, 9.0)  # the ends are tried only if they may be best
+_LOGISTIC_LOG_RATIOS = (-7.0, -1.5, 0.5, 3.0)
+_FLAT = 1e-9
 _MOST_LOG_ODDS = 20.0  # reached where an adjusting trait has a level of cases alone, or of controls
 _MOST_STEPS = 40
 _MOST_ROUNDS = 8
@@ -35,32 +36,40 @@ class NullFit(NamedTuple):
 
 
 def _best_ratio(
-    deviance: Callable[[float], float], grid: tuple[float, ...], tolerance: float, monitor: Monitor
+    deviance: Callable[[float], float], grid: Sequence[float], tolerance: float, monitor: Monitor
 ) -> float:
-    """The τ of least deviance. A coarse grid comes first, as there may be more than one minimum."""
+    """The τ of least deviance, from a coarse grid of log τ first, as there may be more than one minimum."""
+    seen: dict[float, float] = {}
 
     def at(log_ratio: float) -> float:
-        nonlocal calls
-        calls += 1
-        monitor.reached(min(1, calls / 16))
-        try:
-            return deviance(math.exp(log_ratio))
-        except np.linalg.LinAlgError:
-            # A kinship from elsewhere often has eigenvalues a little below 0, which only rule out a large τ.
-            if log_ratio <= 1:
-                raise
-            return 1e30
+        if log_ratio not in seen:
+            monitor.reached(min(1, len(seen) / 12))
+            try:
+                seen[log_ratio] = deviance(math.exp(log_ratio))
+            except np.linalg.LinAlgError:
+                # A kinship from elsewhere often has eigenvalues a little below 0, which rule out a large τ.
+                if log_ratio <= 1:
+                    raise
+                seen[log_ratio] = 1e30
+        return seen[log_ratio]
 
-    calls = 0
-    values = [at(point) for point in grid]
-    best = int(np.argmin(values))
-    if best == 0 and at(grid[0] + 0.1) >= values[0]:
-        return 0.0
-    if best == len(grid) - 1 and at(grid[-1] - 0.1) >= values[-1]:
-        return math.exp(grid[-1])
-    bounds = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
-    found = optimize.minimize_scalar(at, bounds=bounds, method="bounded", options={"xatol": tolerance})
-    return math.exp(found.x if found.fun < values[best] else grid[best])
+    best = min(range(1, len(grid) - 1), key=lambda place: at(grid[place]))
+    low, middle, high = grid[best - 1 : best + 2]
+    if at(low) <= at(middle) + _FLAT:
+        middle, high = low + 0.5, middle
+        if at(low) <= at(middle) + _FLAT or at(high) <= at(middle):
+            return 0.0
+    elif at(high) <= at(middle):
+        low, middle = middle, high - 0.5
+        if at(high) <= at(middle) or at(low) <= at(middle):
+            return math.exp(high)
+    # Brent's tolerance is relative, so the points are moved far from 0.
+    found = optimize.minimize_scalar(
+        lambda point: at(point - 1024),
+        (low + 1024, middle + 1024, high + 1024),
+        options={"xtol": tolerance / 1024},
+    )
+    return math.exp(found.x - 1024)
 
 
 def _solved(covariance: Covariance, ratio: float, response: np.ndarray) -> np.ndarray:
@@ -81,7 +90,7 @@ def fit_linear(
         return freedom * math.log(spread) + covariance.log_determinant
 
     if ratio is None:
-        ratio = _best_ratio(deviance, _LOG_RATIOS, 1e-3, monitor)
+        ratio = _best_ratio(deviance, _LOG_RATIOS, 2e-3, monitor)
     covariance = covariance if ratio else Covariance()
     return NullFit(adjustment, covariance, ratio, response, _solved(covariance, ratio, response))
 

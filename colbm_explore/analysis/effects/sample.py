@@ -11,7 +11,7 @@ from ...data.sums import Sums
 from ...kernels.kinship import centred_lines, line_products
 from .monitor import slices
 
-_CHUNK_CELLS = 1 << 20  # 8 MB of floats
+_CHUNK_CELLS = 1 << 19  # 4 MB of floats
 _MOST_LINES = 2048
 
 

@@ -115,7 +115,7 @@ def _covariance_maker(source: Sample, kinship: Kinship, monitor: Monitor) -> Mak
     else:
         matrix = kinship.matrix[np.ix_(source.rows, source.rows)]
         matrix /= max(matrix.diagonal().mean() - matrix.mean(), 1e-6 * matrix.diagonal().mean(), 1e-300)
-    return lambda adjustment: ByRows(matrix, adjustment, monitor)
+    return lambda adjustment: ByRows(matrix, source.m, adjustment, monitor)
 
 
 def _fit_null(source: Sample, trait: Trait, kinship: Kinship, monitor: Monitor) -> NullFit:
@@ -162,7 +162,7 @@ def _test_columns(
         columns = run.start + np.flatnonzero(usable)
         results[:, columns] = test(lines[usable], columns, *terms[:, usable])
 
-    monitor.map(test_run, chunks(sample.m, sample.n, NEIGHBOURS if isinstance(covariance, Iterative) else 4))
+    monitor.map(test_run, chunks(sample.m, sample.n, NEIGHBOURS))
     return results
 
 
