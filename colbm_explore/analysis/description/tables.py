@@ -12,6 +12,7 @@ import pandas as pd
 from ...data.components import principal_components
 from ...data.dataset import Dataset
 from ...model.estimator import CoLBM
+from ...model.matching import require_fitted_to
 from ..scores import influence, row_table
 from .clusters import describe_cluster
 from .groups import describe_group, missing_shares
@@ -58,8 +59,10 @@ class Description:
         return "\n".join([*groups, *(f"Cluster {l}: {words}" for l, words in self.clusters.summary.items())])
 
 
-def describe(model: CoLBM, data: Dataset) -> Description:
+def describe(model: CoLBM, data: Dataset, *, scores: pd.DataFrame | None = None) -> Description:
     """Say who is in each row group and what sets it apart, and what each column cluster holds.
+
+    `scores` is the table of `influence` for this fit, if you have it already.
 
     Examples
     --------
@@ -68,7 +71,8 @@ def describe(model: CoLBM, data: Dataset) -> Description:
     >>> int(found.groups["size"].sum()), len(found.clusters)
     (200, 3)
     """
-    scores, regions = influence(model, data), Regions(data)
+    require_fitted_to(model, data)
+    scores, regions = influence(model, data) if scores is None else scores, Regions(data)
     g, d = model.coef_.shape[:2]
     traits = trait_differences(data.traits, model.row_labels_, g)
     lines, markers = zip(
