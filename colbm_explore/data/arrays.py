@@ -49,10 +49,15 @@ def as_bits(matrix: LabelledMatrix, coding: Coding | None = None) -> BitMatrix:
             ) from error
     if X.ndim != 2:
         raise InputError(
-            f"X must be a matrix of rows × columns, but has shape {X.shape}. To read a file, use cx.load."
+            f"X must be a matrix of rows × columns, but has shape {X.shape}. "
+            "Reshape your data or, to read a file, use cx.load."
         )
     if 0 in X.shape:
-        raise InputError(f"X is empty (shape {X.shape}). It needs at least one row and one column.")
+        # Here and below, scikit-learn's checks look for its own phrases.
+        lacking = "feature(s)" if X.shape[0] else "sample(s)"
+        raise InputError(
+            f"X is empty: it has 0 {lacking} (shape={X.shape}) while a minimum of 1 is required."
+        )
 
     require_room(X.shape[0], X.shape[1], "X")
     lines, cells, read = _chunk_reader(X)
@@ -135,7 +140,8 @@ def _split(chunk: np.ndarray, coding: Coding | None) -> _Cells:
 
 
 def _is_number(value: Any) -> bool:
-    return isinstance(value, Real | np.bool_) and not abs(value) > np.finfo(float).max
+    is_real: bool = isinstance(value, Real | np.bool_)
+    return is_real and not abs(value) > np.finfo(float).max
 
 
 def _refusal(matrix: LabelledMatrix, value: Any, row: int, column: int, coding: Coding | None) -> InputError:
@@ -149,10 +155,15 @@ def _refusal(matrix: LabelledMatrix, value: Any, row: int, column: int, coding: 
         "presence": "hold counts (0 or more, or NaN for missing)",
     }.get(coding, "hold copies of an allele (0, 1, 2, or NaN for missing)")
     cause = f"X must {allowed}, but holds {_plain(value)!r} at {place}."
+    if isinstance(value, complex | np.complexfloating):
+        return InputError(f"{cause} Complex data not supported: pass real numbers.")
     if not _is_number(value):
         return InputError(f"{cause} Pass numbers only, or read the file with cx.load, which codes calls.")
     if not _takes(X, "presence"):
-        return InputError(f"{cause} If a negative or infinite value means missing, replace it with NaN.")
+        return InputError(
+            f"{cause} Negative values in data, and infinite ones, fit no coding. "
+            "If they mean missing, replace them with NaN."
+        )
     if _takes(X, "additive"):
         return InputError(
             f"{cause} Tell cx.Dataset how to code it; NaN stays missing.",

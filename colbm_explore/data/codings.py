@@ -23,7 +23,7 @@ MEANINGS: dict[Coding, str] = {
 def checked_coding(coding: Any) -> Coding | None:
     if coding is not None and not (isinstance(coding, str) and coding in CODINGS):
         raise InputError(f"coding={coding!r} is unknown. Choose from {first_few(CODINGS)}.")
-    return coding  # type: ignore[return-value]
+    return coding
 
 
 def trials_of(coding: str | None) -> int:

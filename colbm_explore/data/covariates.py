@@ -81,6 +81,10 @@ class Covariate:
             return np.where(own.any(axis=1), own.argmax(axis=1) + 1, 0)
         return np.abs(own - self.level_values.T).argmin(axis=1)
 
+    def is_level_in(self, y: np.ndarray) -> np.ndarray:
+        """Which rows of a whole y hold one of the levels."""
+        return (y[:, self.columns] == self.level_values[self.codes_in(y)]).all(axis=1)
+
     def values_in(self, y: np.ndarray) -> Any:
         """The trait itself, from a whole y: numbers, booleans, or a pandas Categorical of its levels."""
         if not self.is_discrete:

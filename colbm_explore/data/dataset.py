@@ -17,11 +17,11 @@ from .bitmatrix import MISSING, BitMatrix
 from .codings import MEANINGS, Coding, checked_coding, coded
 from .covariates import Kind, column_names
 from .join import pair_rows, require_unique
-from .labelled import LabelledMatrix, labelled_matrix, labelled_traits
+from .labelled import LabelledMatrix, labelled_matrix, labelled_traits, names_traits
 from .limits import require_memory
 from .names import as_index, checked_names, is_labelled, number_repeats
 from .notes import Note, Report, counted, first_few
-from .traits import checked_kinds, encode, is_absent, trait_columns
+from .traits import checked_kinds, doubts_about, encode, is_absent, trait_columns
 
 
 class Dataset:
@@ -88,19 +88,19 @@ class Dataset:
         if matrix.column_info is not None:
             self.column_info = matrix.column_info.set_axis(self.column_ids)
         own = None if matrix.traits is None else matrix.traits.rename(columns=str).set_axis(self.row_ids)
-        if own is not None and _names_traits(y, own):
+        if own is not None and names_traits(y, own):
             self._set_covariates(None, None, None)
             self.traits = own
             vars(self).update(vars(self._with_traits(y, covariate_kinds)))
-            return
-        y = self._joined(y, matrix.rows, renamed=row_ids is not None)
-        if covariate_names is None and isinstance(y, pd.DataFrame):
-            covariate_names = y.columns
-        elif covariate_names is None and isinstance(y, pd.Series) and y.name is not None:
-            covariate_names = [y.name]
-        self._set_covariates(y, covariate_names, covariate_kinds)
-        if own is not None:
-            self.traits = own.loc[self.row_ids].assign(**dict(self.traits.items()))
+        else:
+            self._set_covariates(
+                self._joined(y, matrix.rows, row_ids is not None), covariate_names, covariate_kinds
+            )
+            if own is not None:
+                self.traits = own.loc[self.row_ids].assign(**dict(self.traits.items()))
+        if not isinstance(X, BitMatrix):  # whoever packed the bits, such as `load`, does its own warning
+            for warning in self.warnings:
+                warnings.warn(warning, stacklevel=2)
 
     @property
     def _notes(self) -> list[Note]:
@@ -120,7 +120,6 @@ class Dataset:
             # As in `load`, a table of 0 and 1 has been coded already.
             self.bits = coded(bits, "dominant")
             self.notes.append(InputWarning("No cell is 2, so X was taken to be coded as recessive already."))
-            warnings.warn(self.notes[-1], stacklevel=3)
         else:
             self.notes.append(f"Coded as {coding}: {MEANINGS[coding]}.")
 
@@ -158,7 +157,11 @@ class Dataset:
 
     def _set_covariates(self, y: Any, names: Any, kinds: Any) -> None:
         traits = trait_columns(y, self.shape[0])
-        if names is None:
+        if names is None and isinstance(y, pd.DataFrame):
+            names = y.columns
+        elif names is None and isinstance(y, pd.Series) and y.name is not None:
+            names = [y.name]
+        elif names is None:
             names = ["y"] if len(traits) == 1 else [f"y{at + 1}" for at in range(len(traits))]
         names = [names] if isinstance(names, str) else names
         names = checked_names(names, len(traits), "covariate_names", "covariate")
@@ -193,7 +196,14 @@ class Dataset:
 
     @property
     def warnings(self) -> list[InputWarning]:
-        return [note for note in self.notes if isinstance(note, InputWarning)]
+        return [note for note in self._lines() if isinstance(note, InputWarning)]
+
+    def _lines(self) -> list[Note]:
+        lines = list(self.notes)
+        if self.covariate_kinds or any(covariate.is_discrete for covariate in self.covariates):
+            for covariate in self.covariates:
+                lines += [covariate.describe(), *doubts_about(covariate)]
+        return lines
 
     @property
     def report(self) -> Report:
@@ -204,9 +214,7 @@ class Dataset:
         n, m = self.shape
         size = f"{counted(n, 'row')} × {counted(m, 'column')}, {_share_missing(self.bits)} missing"
         names = ", ".join(covariate.name for covariate in self.covariates) or "none"
-        lines = [note if isinstance(note, str) else note.worded(spell) for note in self.notes]
-        if self.covariate_kinds or any(covariate.is_discrete for covariate in self.covariates):
-            lines += [covariate.describe() for covariate in self.covariates]
+        lines = [note if isinstance(note, str) else note.worded(spell) for note in self._lines()]
         return Report("\n".join([f"{self.name}: {size}; covariates: {names}.", *lines]))
 
     def to_numpy(self) -> np.ndarray:
@@ -318,13 +326,6 @@ class Dataset:
         n, m = self.shape
         names = [covariate.name for covariate in self.covariates]
         return f"<Dataset {self.name!r}: {n:,} × {m:,}, covariates {names}>"
-
-
-def _names_traits(y: Any, traits: pd.DataFrame) -> bool:
-    """Whether y names columns of the matrix's own traits, and is not itself a value for each row."""
-    if isinstance(y, list | tuple) and all(isinstance(name, str) for name in y):
-        return len(y) != len(traits) or set(y) <= set(traits)
-    return isinstance(y, str)
 
 
 def _positions(chosen: Any, size: int, noun: str) -> np.ndarray | None:

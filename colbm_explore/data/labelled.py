@@ -11,6 +11,7 @@ from ..errors import InputError
 from .names import as_names, is_labelled
 
 _PLAIN_MODULES = ("builtins", "numpy", "scipy", "pandas", __name__.partition(".")[0])
+_ID_NAMES = ("id", "iid", "eid", "sample", "sample_id", "sampleid")
 _PLACE_NAMES = {"chromosome": ("chromosome", "chrom", "chr"), "position": ("position", "pos", "bp")}
 
 
@@ -103,7 +104,9 @@ def _with_places(info: pd.DataFrame) -> pd.DataFrame:
         if found and name not in info:
             info = info.rename(columns={found[0]: name})
     if "chromosome" in info:
-        info["chromosome"] = np.where(info["chromosome"].isna(), None, as_names(info["chromosome"]))
+        info["chromosome"] = pd.Series(as_names(info["chromosome"]), info.index).mask(
+            info["chromosome"].isna()
+        )
     return info
 
 
@@ -129,13 +132,19 @@ def _column_values(column: Any) -> np.ndarray:
     return np.array(column.to_list(), object) if _is_text(column.dtype) else column.to_numpy()
 
 
+def _holds_ids(frame: Any, name: str, dtype: Any) -> bool:
+    is_named_so = name.casefold() in _ID_NAMES
+    if _is_text(dtype):
+        return is_named_so or frame[name].n_unique() == len(frame)
+    return is_named_so and frame[name].n_unique() == len(frame)
+
+
 def _from_frame(frame: Any) -> LabelledMatrix:
     """These frames have no index, so their IDs are a column: the index that pandas left, or unique text."""
     stored = getattr(getattr(frame.to_native(), "schema", None), "pandas_metadata", None) or {}
     names = [name for name in stored.get("index_columns", []) if name in frame.columns]
     if not names:
-        texts = (name for name, dtype in frame.schema.items() if _is_text(dtype))
-        names = [name for name in texts if frame[name].n_unique() == len(frame)][:1]
+        names = [name for name, dtype in frame.schema.items() if _holds_ids(frame, name, dtype)][:1]
     rows = None
     if names:
         if any(frame[name].null_count() for name in names):
@@ -143,6 +152,13 @@ def _from_frame(frame: Any) -> LabelledMatrix:
         levels = [pd.Index(frame[name].to_list(), name=name) for name in names]
         rows, frame = levels[0] if len(names) == 1 else pd.MultiIndex.from_arrays(levels), frame.drop(names)
     return LabelledMatrix(ColumnFrame(frame), rows, pd.Index(frame.columns))
+
+
+def names_traits(y: Any, traits: pd.DataFrame) -> bool:
+    """Whether y names columns of the matrix's own traits, and is not itself a value for each row."""
+    if isinstance(y, list | tuple) and all(isinstance(name, str) for name in y):
+        return len(y) != len(traits) or set(y) <= set(traits)
+    return isinstance(y, str)
 
 
 def labelled_traits(y: Any, rows: pd.Index | None = None) -> Any:

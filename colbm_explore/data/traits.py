@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..errors import Fix, InputError
+from ..errors import Fix, InputError, InputWarning
 from .covariates import KINDS, Covariate, Kind, Level, level_label
 from .notes import counted, first_few
 
@@ -24,6 +24,7 @@ _REFERENCE_WORDS = {
     *("no", "false", "none", "absent", "negative", "neg", "inactive", "low"),
     *("susceptible", "sensitive", "wildtype", "wt"),
 }
+_MISSING_WORDS = {"na", "n/a", "nan", "<na>", "null", "missing", "unknown", "?", "."}
 
 
 def trait_columns(y: Any, n: int | None) -> list[pd.Series]:
@@ -227,3 +228,21 @@ def _require_suited(
         raise InputError(f"{fault} Choose another trait, or pool its rare values.")
     other = "numeric" if is_too_many else "categorical"
     raise InputError(fault, Fix(f"Read it as {other}", {"covariate_kinds": {**kinds, name: other}}))
+
+
+def doubts_about(covariate: Covariate) -> list[InputWarning]:
+    """Levels that look like slips: two spellings of one, or a word for missing."""
+    spellings: dict[str, list[str]] = {}
+    for label in covariate.labels if covariate.has_text else []:
+        spellings.setdefault(label.casefold(), []).append(label)
+    causes = [
+        f"{covariate.name!r} has the levels {first_few(alike)}. If they are one, spell them alike."
+        for alike in spellings.values()
+        if len(alike) > 1 and len(alike[0]) > 2  # the genotypes AA, Aa and aa do differ
+    ]
+    if absent := [alike[0] for word, alike in spellings.items() if word in _MISSING_WORDS]:
+        causes.append(
+            f"{covariate.name!r} has the level {first_few(absent)}. "
+            "If that means missing, leave those rows out."
+        )
+    return [InputWarning(cause) for cause in causes]
