@@ -1,4 +1,4 @@
-"""How an option is declared. Checks, saved files, flags, traits and the page's settings all derive from it."""
+"""How an option is declared. Checks, saved files, flags, traits and the page's settings derive from it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from sklearn.base import BaseEstimator, BiclusterMixin
+from sklearn.utils import check_array
 
 from ..data.codings import Coding
 from ..data.covariates import Covariate
+from ..data.dataset import Dataset
 from ..data.names import are_positions
 
 
@@ -87,6 +89,13 @@ class ModelAttributes(BiclusterMixin, BaseEstimator):
         """The columns of each block, as booleans of shape (g · d, m)."""
         g, d = self.coef_.shape[:2]
         return np.tile(np.arange(d), g)[:, None] == self.column_labels_
+
+    def get_submatrix(self, i: int, data: Any) -> Any:
+        """The cells of block `i`, from a `Dataset` or a matrix. Unlike scikit-learn's own, it allows gaps."""
+        rows, columns = self.get_indices(i)
+        if not isinstance(data, Dataset):
+            return check_array(data, accept_sparse="csr", ensure_all_finite=False)[rows[:, None], columns]
+        return data[rows, columns].to_numpy() if len(rows) and len(columns) else np.empty(self.get_shape(i))
 
     @property
     def n_features_in_(self) -> int:

@@ -47,7 +47,7 @@ def as_series(value: Any, argument: str) -> pd.Series:
         return pd.Series(list(value.values()), pd.Index(as_names(value), name="id"), object)
     value = labelled_traits(value)
     if isinstance(value, np.ma.MaskedArray):
-        value = np.where(np.ma.getmaskarray(value), None, value.data.astype(object))
+        value = np.where(np.ma.getmaskarray(value), np.nan, value.data.astype(object))
     if isinstance(value, list | tuple | range):
         value = np.array(value, object)
     if np.ndim(value) != 1:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,11 +16,11 @@ from ..data.codings import trials_of
 from ..data.covariates import Covariate, level_label
 from ..data.dataset import Dataset
 from ..data.join import pair_rows
-from ..data.labelled import LabelledMatrix, labelled_matrix, labelled_traits
+from ..data.labelled import LabelledMatrix, labelled_matrix, labelled_traits, names_traits
 from ..data.names import are_positions, as_names, number_repeats
 from ..data.notes import counted, first_few
 from ..data.traits import plain_values, trait_columns
-from ..errors import Fix, InputError
+from ..errors import Fix, InputError, InputWarning
 from .attributes import ModelAttributes
 from .procedure import as_dataset
 
@@ -84,9 +85,10 @@ def new_rows(model: ModelAttributes, X: Any, y: Any) -> tuple[BitMatrix, np.ndar
     bits = _new_bits(model, matrix)
     columns = None if matrix.columns is None else number_repeats(as_names(matrix.columns))[0]
     bits = _fitted_columns(model, bits, columns, counted_alleles(matrix.column_info))
-    names = [covariate.name for covariate in model.covariates_]
-    if y is None and matrix.traits is not None and set(names) <= set(matrix.traits):
-        return bits, new_covariates(model, matrix.traits[names], bits.shape[0])
+    if matrix.traits is not None and (y is None or names_traits(y, matrix.traits)):
+        names = [each.name for each in model.covariates_] if y is None else [y] if isinstance(y, str) else y
+        own = matrix.traits.rename(columns=str).filter(names)
+        return bits, new_covariates(model, own, bits.shape[0])
     y = labelled_traits(y, matrix.rows)
     if isinstance(y, pd.Series | pd.DataFrame) and matrix.rows is not None:
         y = _by_label(matrix.rows, y)
@@ -111,7 +113,13 @@ def _new_bits(model: ModelAttributes, matrix: LabelledMatrix) -> BitMatrix:
 def _fitted_columns(
     model: ModelAttributes, bits: BitMatrix, names: list[str] | None, alleles: list[str] | None
 ) -> BitMatrix:
-    places = _places(model.column_ids_, names, bits.shape[1], "columns")
+    m, given = len(model.column_ids_), bits.shape[1]
+    if names is None and given != m:  # in scikit-learn's words
+        raise InputError(
+            f"X has {given} features, but {type(model).__name__} is expecting {m} features as input. "
+            f"Give the {m} columns that it was fitted to."
+        )
+    places = _places(model.column_ids_, names, given, "columns")
     if alleles and model.counted_alleles_:
         pairs = zip(model.column_ids_, model.counted_alleles_, (alleles[at] for at in places), strict=True)
         if flipped := [name for name, before, now in pairs if before and now and before != now]:
@@ -124,10 +132,11 @@ def _fitted_columns(
 
 def _places(fitted: list[str], given: list[str] | None, count: int, noun: str) -> np.ndarray:
     """Where each fitted column or covariate lies in new data: by name where both have names."""
+    # Numbered columns are not the first few of a wider numbered matrix.
     if (
         given is not None
         and set(fitted) <= set(given)
-        and (count == len(fitted) or not are_positions(fitted))
+        and (count == len(fitted) or not _are_numbered(fitted))
     ):
         place = {name: at for at, name in enumerate(given)}
         return np.array([place[name] for name in fitted], int)
@@ -141,6 +150,10 @@ def _places(fitted: list[str], given: list[str] | None, count: int, noun: str) -
             f"The new rows lack the {noun} {first_few(absent)}. Rename them, or pass a plain array."
         )
     return np.arange(count)
+
+
+def _are_numbered(names: list[str]) -> bool:
+    return names == as_names(range(len(names)))
 
 
 def _by_label(rows: pd.Index, y: Any) -> Any:
@@ -167,15 +180,16 @@ def new_covariates(model: ModelAttributes, y: Any, n: int | None = None, between
     names = as_names(y.columns) if isinstance(y, pd.DataFrame) else None
     if _is_encoded(model, traits, names):
         values = np.column_stack([plain_values(trait, "y", at) for at, trait in enumerate(traits)]) + 0.0
-        for covariate in covariates:
-            if covariate.is_discrete and not between:
-                _require_levels(covariate, values)
-        return values
-    places = _places([covariate.name for covariate in covariates], names, len(traits), "covariates")
-    blocks = [np.empty((len(y) if n is None else n, 0))]
-    for covariate, at in zip(covariates, places, strict=True):
-        blocks.append(_columns_of(covariate, plain_values(traits[at], covariate.name, at), between))
-    return np.hstack(blocks)
+    else:
+        places = _places([covariate.name for covariate in covariates], names, len(traits), "covariates")
+        blocks = [np.empty((len(y) if n is None else n, 0))]
+        for covariate, at in zip(covariates, places, strict=True):
+            blocks.append(_columns_of(covariate, plain_values(traits[at], covariate.name, at)))
+        values = np.hstack(blocks)
+    for covariate in covariates:
+        if covariate.is_discrete and not between:
+            _require_levels(covariate, values)
+    return values
 
 
 def _is_encoded(model: ModelAttributes, traits: Sequence[pd.Series], names: list[str] | None) -> bool:
@@ -191,17 +205,24 @@ def _is_encoded(model: ModelAttributes, traits: Sequence[pd.Series], names: list
 
 
 def _require_levels(covariate: Covariate, y: np.ndarray) -> None:
-    own = y[:, covariate.columns]
-    if (is_stray := (own != covariate.level_values[covariate.codes_in(y)]).any(axis=1)).any():
-        raise _unseen(covariate, [", ".join(map(level_label, own[is_stray][0].tolist()))])
+    if not (is_seen := covariate.is_level_in(y)).all():
+        strays = np.unique(y[~is_seen][:, covariate.columns], axis=0).tolist()
+        unseen = [", ".join(map(level_label, values)) for values in strays]
+        if covariate.kind != "ordinal" or covariate.has_text:
+            raise _unseen(covariate, unseen)
+        # It is a number with a slope, so the cells can still be judged.
+        cause = (
+            f"{covariate.name!r} is {first_few(unseen)} in the new rows, but the model has only seen "
+            f"{first_few(covariate.labels, 12)}. Such a value is taken to be as rare in every group."
+        )
+        warnings.warn(InputWarning(cause), stacklevel=5)
 
 
-def _columns_of(covariate: Covariate, values: np.ndarray, between: bool) -> np.ndarray:
+def _columns_of(covariate: Covariate, values: np.ndarray) -> np.ndarray:
     is_text = values.dtype == object
     if not covariate.is_discrete and is_text:
         raise InputError(f"The model has {covariate.name!r} as numbers, but the new rows hold text in it.")
-    is_own_column = not (is_text or covariate.has_text or covariate.kind == "categorical")
-    if not covariate.is_discrete or (between and is_own_column):
+    if not (is_text or covariate.has_text or covariate.kind == "categorical"):
         return values[:, None].astype(float)
     distinct, inverse = np.unique(values, return_inverse=True)
     found = distinct.tolist()

@@ -92,7 +92,8 @@ def _log_density(model: ModelAttributes, y: np.ndarray) -> np.ndarray:
     for covariate in model.covariates_:
         if covariate.is_discrete:
             shares = np.maximum(model.level_probabilities_[covariate.name], 1e-300)
-            density += np.log(shares)[:, covariate.codes_in(y)]
+            unseen = 1 / (1 + len(model.row_ids_))
+            density += np.log(np.where(covariate.is_level_in(y), shares[:, covariate.codes_in(y)], unseen))
     numeric = [covariate.columns[0] for covariate in model.covariates_ if not covariate.is_discrete]
     for k, covariance in enumerate(model.covariances_ if numeric else []):
         scale = np.sqrt(np.diag(covariance)[numeric])

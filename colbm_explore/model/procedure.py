@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from ..data.dataset import Dataset
-from ..data.notes import counted
 from ..errors import InputError, whole_number
 from .attributes import ModelAttributes
 from .climbing.prepared import PreparedData
@@ -53,11 +52,11 @@ def checked_options(model: ModelAttributes, shape: tuple[int, int]) -> dict[str,
     options = {name: MODEL_OPTIONS[name].checked(value) for name, value in arguments_of(model).items()}
     (n, m), g, d = shape, options["g"], options["d"]
     if g > n:
-        raise InputError(f"g = {g} row groups is more than the {counted(n, 'row')}. Choose g of at most {n}.")
+        rows = f"the {n} rows" if n > 1 else "the one sample"
+        raise InputError(f"g = {g} row groups is more than {rows}. Choose g of at most {n}.")
     if d > m:
-        raise InputError(
-            f"d = {d} column clusters is more than the {counted(m, 'column')}. Choose d of at most {m}."
-        )
+        columns = f"the {m} columns" if m > 1 else "the one column (n_features = 1)"
+        raise InputError(f"d = {d} column clusters is more than {columns}. Choose d of at most {m}.")
     if options["covariate_weight"] == "paper":
         options["covariate_weight"] = float(m)
     if not isinstance(init := options["init"], str):
