@@ -1,4 +1,4 @@
-"""The level and power of `cx.effects`, on simulated traits: python -m benchmarks.effects_level [SECTION ...]."""
+"""The level and power of `cx.effects` on simulated traits: python -m benchmarks.effects_level [NAME ...]."""
 
 import sys
 import warnings

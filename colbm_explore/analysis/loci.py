@@ -4,60 +4,17 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from ..data.bitmatrix import pack
 from ..data.dataset import Dataset
 from ..data.genome import chromosome_key, placed_columns
 from ..data.notes import first_few
 from ..errors import InputError, real_number
-from ..kernels.kinship import line_products
+from .correlation import correlations
 from .pvalues import LEAST_P, LEVEL, deviates
 
-_BAND = 1 << 14  # columns at a time
+_SUPPORTING = 0.01  # the p-value below which a column that is no hit may join a lead, as in PLINK
 _UNREMARKABLE = 3.0  # the z that a hit may keep, once its lead is allowed for, and still be the lead's shadow
 _COPY = 0.8  # the r² at which a hit on another chromosome is the same signal
-
-
-def column_position(data: Dataset, column: int | str) -> int:
-    """The position of a column, given by ID or by position."""
-    if isinstance(column, int | np.integer) and 0 <= column < data.shape[1]:
-        return int(column)
-    try:
-        return data.column_ids.index(column)  # type: ignore[arg-type]
-    except ValueError:
-        raise InputError(f"The data has no column {column!r}. Give a column's ID or its position.") from None
-
-
-def correlations(data: Dataset, column: int | str, others: ArrayLike | None = None) -> np.ndarray:
-    """Pearson's r of every column with one, over the rows where both are observed; NaN if either is constant.
-
-    `others` limits it to the columns at these positions.
-
-    Examples
-    --------
-    >>> correlations(cx.Dataset([[1, 1, 0], [0, 0, 1], [1, 1, 0]]), 0).tolist()
-    [1.0, 1.0, -1.0]
-    """
-    planes, no_twos = data.bits.planes("columns"), np.empty((0, 0), np.uint64)
-    codes = data.bits.codes(columns=[column_position(data, column)]).T
-    masks = pack(codes == np.arange(3)[:, None])  # the rows where the one column is 0, 1 and 2
-    powers = np.arange(3.0) ** np.arange(3)[:, None]
-    chosen = np.arange(data.shape[1]) if others is None else np.asarray(others, np.intp)
-    r = np.empty(len(chosen))
-    for at in range(0, len(chosen), _BAND):
-        band = chosen[at : at + _BAND]
-        ones, missing, twos = (
-            line_products(masks, no_twos, plane[band], no_twos)
-            if plane.shape[1]
-            else np.zeros((3, len(band)))
-            for plane in planes
-        )
-        n, x, xx = powers @ (np.bitwise_count(masks).sum(axis=1)[:, None] - missing)
-        (y, xy, _), yy = powers @ (ones + twos), (ones + 3 * twos).sum(axis=0)
-        spread = np.sqrt((n * xx - x**2) * (n * yy - y**2))
-        r[at : at + _BAND] = (n * xy - x * y) / np.where(spread > 0, spread, np.nan)
-    return r
 
 
 def _chosen_test(table: pd.DataFrame, test: str | None, threshold: float | None) -> tuple[str, float]:
@@ -80,48 +37,54 @@ def _chosen_test(table: pd.DataFrame, test: str | None, threshold: float | None)
     return test, table.attrs.get("threshold", LEVEL / max(1, table[test].count()))
 
 
+def _candidates(table: pd.DataFrame, data: Dataset, test: str, threshold: float) -> pd.DataFrame:
+    """The columns that may be in a locus, strongest first, with their places in the data and the genome."""
+    carried = ["cluster", "effect", "se", "p_mixed", "p_heterogeneity", "q_value"]
+    chosen = table[table[test] < max(threshold, _SUPPORTING)]
+    found = chosen.reindex(columns=carried).assign(p=chosen[test]).rename(index=str)
+    found.attrs = {}
+    found["number"] = pd.Index(data.column_ids).get_indexer(found.index)
+    if len(absent := found.index[found.number < 0]):
+        raise InputError(
+            f"The data lacks the table's columns {first_few(absent)}. "
+            "Pass the data that the table was made from, with the table indexed by column ID."
+        )
+    # Rounding must not choose among copies of a column. Among p-values at their floor, the larger z leads.
+    strength = -np.log(np.maximum(found.p, LEAST_P)).round(4), (found.effect / found.se).abs().round(4)
+    found = found.iloc[np.lexsort((found.number, -strength[1], -strength[0]))].join(placed_columns(data))
+    keys = found.chromosome.map(chromosome_key, na_action="ignore")
+    return found.assign(chromosome_number=pd.factorize(keys)[0], is_hit=found.p < threshold)
+
+
 def _gathered(
     table: pd.DataFrame, data: Dataset, test: str, threshold: float, r2: float, window: float | None
 ) -> pd.DataFrame:
-    """The hits, strongest first, with their places and the number of the locus that each belongs to."""
+    """The candidates that are in a locus, with its number."""
     if not 0 < real_number("r2", r2) <= 1:
         raise InputError(f"r2 must be above 0 and at most 1, not {r2!r}.")
     reach = np.inf if window is None else real_number("window", window, 0, hint=" (base pairs), or None")
-    hits = table[table[test] < threshold]
-    hits = hits.reindex(
-        columns=list(
-            dict.fromkeys([test, "cluster", "effect", "se", "p_mixed", "p_heterogeneity", "q_value"])
-        )
+    found = _candidates(table, data, test, threshold)
+    columns, is_hit, chromosome = (
+        found[name].to_numpy() for name in ("number", "is_hit", "chromosome_number")
     )
-    hits.attrs, hits.index = {}, hits.index.astype(str)
-    columns = pd.Index(data.column_ids).get_indexer(hits.index)
-    if (columns < 0).any():
-        raise InputError(
-            f"The data lacks the table's columns {first_few(hits.index[columns < 0])}. "
-            "Pass the data that the table was made from, with the table indexed by column ID."
-        )
-    # Among p-values at their floor, the larger z leads.
-    order = np.lexsort(
-        (columns, -(hits.effect / hits.se).abs().round(6), hits[test].map("{:.8e}".format).astype(float))
-    )
-    hits, columns = hits.iloc[order].join(placed_columns(data)), columns[order]
-    z, position = deviates(np.maximum(hits[test], LEAST_P)), hits.position.to_numpy(float)
-    chromosome = pd.factorize(hits.chromosome.map(chromosome_key, na_action="ignore"))[0]
-    locus, count = np.full(len(hits), -1), 0
-    for lead in range(len(hits)):
+    z, position = deviates(np.maximum(found.p, LEAST_P)), found.position.to_numpy(float)
+    locus, count = np.full(len(found), -1), 0
+    for lead in np.flatnonzero(is_hit):
         if locus[lead] >= 0:
             continue
         free = np.flatnonzero(locus < 0)
         r = np.abs(np.nan_to_num(correlations(data, columns[lead], columns[free])))
-        is_shadow = z[free] - r * z[lead] < _UNREMARKABLE * np.sqrt(np.maximum(1 - r**2, 0))
-        is_shadow &= r * z[lead] > z[free] / 3
+        # A strong lead makes hits even of columns that are only weakly correlated with it.
+        borrowed = r * z[lead]
+        is_shadow = is_hit[free] & (z[free] - borrowed < _UNREMARKABLE * np.sqrt(np.maximum(1 - r**2, 0)))
+        is_shadow &= borrowed > z[free] / 3
         elsewhere = (chromosome[free] != chromosome[lead]) & (chromosome[free] >= 0) & (chromosome[lead] >= 0)
-        joins = np.where(elsewhere, r**2 >= max(r2, _COPY), (r**2 >= r2 - 1e-12) | is_shadow)
+        joins = np.where(elsewhere, r**2 >= max(r2, _COPY) - 1e-12, (r**2 >= r2 - 1e-12) | is_shadow)
         if window is not None:
             joins &= ~elsewhere & ~(np.abs(position[free] - position[lead]) > reach)
         locus[free[joins]] = locus[lead] = count
         count += 1
-    return hits.assign(locus=locus, chromosome_number=chromosome)
+    return found.assign(locus=locus)[locus >= 0]
 
 
 def loci(
@@ -135,23 +98,24 @@ def loci(
 ) -> pd.DataFrame:
     """Gather the hits of a table of effects into independent signals, the strongest first.
 
-    The strongest hit leads a locus. It takes every hit on its chromosome that is correlated with it, or
-    whose strength that correlation accounts for; the strongest that is left leads the next. Columns
-    without a position are gathered by correlation alone.
+    The strongest hit leads a locus. It takes the columns on its chromosome that are correlated with it and
+    have p < 0.01, and any hit whose strength a weaker correlation accounts for. The strongest hit that is
+    left leads the next. Columns without a position are gathered by correlation alone.
 
     Parameters
     ----------
     table, data : the result of `effects`, and the data that it came from.
     test : the column of p-values; `p_combined` by default.
     threshold : a hit's p-value is below this. By default it is Bonferroni's, or 0.05 for `q_value`.
-    r2 : the squared correlation with a lead at which a hit always joins it. On another chromosome it is 0.8.
-    window : the furthest that a hit may lie from its lead, in base pairs; no limit by default.
+    r2 : the squared correlation with a lead at which a column joins it. On another chromosome it is 0.8.
+    window : the furthest that a column may lie from its lead, in base pairs; no limit by default.
 
     Returns
     -------
     DataFrame with a row for each signal, or with none.
         lead, chromosome, position : its strongest column, and where that lies.
-        start, end, size : the span of its hits on that chromosome, and how many it has.
+        start, end, size : the span of its columns on that chromosome, and how many it has.
+        hits : how many of them are below the threshold.
         cluster, counted_allele, effect, se : of the lead.
         p, p_mixed, p_heterogeneity, q_value : of the lead; `p` is the chosen test.
         `attrs` holds the table's, with the test, the threshold and the number of hits.
@@ -166,10 +130,10 @@ def loci(
     [['6', 3]]
     """
     test, threshold = _chosen_test(table, test, threshold)
-    hits = _gathered(table, data, test, threshold, r2, window)
-    leads = hits.drop_duplicates("locus")
-    beside_lead = hits.chromosome_number == leads.chromosome_number.to_numpy()[hits.locus]
-    spans = hits.position.where(beside_lead).groupby(hits.locus)
+    members = _gathered(table, data, test, threshold, r2, window)
+    leads = members.drop_duplicates("locus")
+    beside_lead = members.chromosome_number == leads.chromosome_number.to_numpy()[members.locus]
+    spans = members.position.where(beside_lead).groupby(members.locus)
     alleles = data.column_info.reindex(index=leads.index, columns=["counted_allele"]).counted_allele
     found = pd.DataFrame(
         {
@@ -178,16 +142,17 @@ def loci(
             "position": leads.position.round().astype("Int64").array,
             "start": spans.min().round().astype("Int64").array,
             "end": spans.max().round().astype("Int64").array,
-            "size": np.bincount(hits.locus),
+            "size": np.bincount(members.locus),
+            "hits": np.bincount(members.locus[members.is_hit]),
             "cluster": leads.cluster.astype("Int64").array,
             "counted_allele": alleles.to_numpy(object),
-            "effect": leads.effect.to_numpy(float),
-            "se": leads.se.to_numpy(float),
-            "p": leads[test].to_numpy(float),
-            **{name: leads[name].to_numpy(float) for name in ("p_mixed", "p_heterogeneity", "q_value")},
+            **{
+                name: leads[name].to_numpy(float)
+                for name in ("effect", "se", "p", "p_mixed", "p_heterogeneity", "q_value")
+            },
         }
     )
-    found.attrs = table.attrs | {"test": test, "threshold": threshold, "hits": len(hits)}
+    found.attrs = table.attrs | {"test": test, "threshold": threshold, "hits": int(found.hits.sum())}
     return found
 
 
@@ -200,7 +165,7 @@ def locus_members(
     r2: float = 0.2,
     window: float | None = None,
 ) -> pd.Series:
-    """For each hit, by column ID and strongest first, its row in the `loci` of the same arguments.
+    """For each column in a locus, by ID and strongest first, its row in the `loci` of the same arguments.
 
     Examples
     --------

@@ -38,6 +38,14 @@ def line_products(
     return out
 
 
+def shared_bits(lines: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """How many set bits each of a few lines shares with each other line. A plane may have no words."""
+    if not (lines.shape[1] and others.shape[1]):
+        return np.zeros((len(lines), len(others)), np.int64)
+    no_twos = np.empty((0, 0), np.uint64)
+    return line_products(lines, no_twos, others, no_twos)
+
+
 @kernel
 def centred_lines(
     ones: np.ndarray, missing: np.ndarray, twos: np.ndarray, cells: np.ndarray, means: np.ndarray

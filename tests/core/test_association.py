@@ -97,3 +97,46 @@ def test_a_phenotype_is_needed():
         associate(cx.Dataset(X), 5)
     with pytest.raises(cx.InputError, match="y1, y2"):
         associate(DATA, 5, covariate="height")
+
+
+def test_dosages_get_trend_tests():
+    rng = np.random.default_rng(0)
+    y, x = rng.standard_normal(200), rng.choice([0, 1, 2, np.nan], (200, 8), p=[0.5, 0.1, 0.3, 0.1])
+    table = associate(cx.Dataset(x, y, coding="additive"), 0, g=1)
+    for column, (_, row) in zip(x.T, table.iterrows(), strict=True):
+        seen = ~np.isnan(column)
+        assert row.p_quantitative == pytest.approx(stats.linregress(column[seen], y[seen]).pvalue, rel=1e-8)
+        armitage = seen.sum() * np.corrcoef(column[seen], y[seen] <= 0)[0, 1] ** 2
+        assert row.p_binary == pytest.approx(stats.chi2.sf(armitage, 1), rel=1e-8)
+
+
+@pytest.mark.filterwarnings("error::colbm_explore.errors.InputWarning")
+@pytest.mark.parametrize("levels", [[1, 2], ["oak", "ash", "elm"]])
+def test_a_discrete_phenotype_is_not_cut(levels):
+    y = np.random.default_rng(0).choice(levels, 200)
+    table = associate(cx.Dataset(X, pd.DataFrame({"size": DATA.y[:, 0], "kind": y})), 3, covariate="kind")
+    for column, (_, row) in zip(X.T, table.iterrows(), strict=True):
+        parts = [column[(y == level) & ~np.isnan(column)] for level in levels]
+        assert row.p_quantitative == pytest.approx(stats.f_oneway(*parts).pvalue, rel=1e-8)
+        assert row.p_binary == pytest.approx(chi_squared(column, y).pvalue, rel=1e-8)
+    assert table.attrs["covariate"] == "kind" and table.p_evidence.nunique() > 1
+
+
+def test_known_rows_hold_through_the_shuffles():
+    known, y = np.arange(200) % 2, DATA.y[:, [0]]
+    table = cx.associate(cx.CoLBM(2, 3, known_rows=known).fit(DATA), DATA, 9, progress=False)
+    shuffled = [
+        plain.evidence(X, np.random.default_rng(seed).permutation(y), known) for seed in job_seeds(0, 9)
+    ]
+    assert_allclose(table.p_evidence, (1 + (shuffled >= plain.evidence(X, y, known)).sum(axis=0)) / 10)
+    assert table.attrs["not_applicable"] == ["p_clustered", "p_clustered_fwer"]
+
+
+def test_inflated_tests_are_named():
+    structured = cx.simulate(200, 80, 2, 4, p=0)[0]
+    data = cx.Dataset(structured.bits, np.random.default_rng(1).standard_normal(200))
+    assert associate(data, 0, g=2).attrs["inflated"] == ["p_clustered_naive"]
+    attrs = associate(data, 0, g=1).attrs
+    assert "p_clustered_naive" in attrs["not_applicable"] and np.isnan(
+        attrs["inflations"]["p_clustered_naive"]
+    )

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import astuple, replace
+from dataclasses import replace
 
+import joblib
 import numpy as np
 from scipy import special
 from scipy.optimize import linear_sum_assignment
@@ -13,11 +14,11 @@ from ...data.dataset import Dataset
 from ...jobs import StopCheck, finish
 from ...model.estimator import CoLBM
 from ...model.prediction import require_fitted_to
-from ...model.procedure import prepare, refit_settings
-from ...model.search.stages import search
+from ...model.procedure import for_other_data, prepare, settings_of
+from ...model.search.stages import survey
 from ..pvalues import LEAST_P, deviates
 from ..statistics import overlaps
-from .memory import digest, remembered
+from .memory import remembered
 
 
 def groups_without_y(
@@ -40,19 +41,19 @@ def groups_without_y(
     labels, g = model.row_labels_, len(model.row_proportions_)
     if g == 1 or (not data.covariates and isinstance(model.init, str)):
         return labels.copy()
-    settings = refit_settings(model, data.shape)
-    if not isinstance(model.random_state, int | np.integer):
-        settings = replace(settings, seed=0)  # or every call would test other groups
-    known = np.full(len(labels), -1) if settings.known_rows is None else settings.known_rows
+    known = np.full(len(labels), -1) if model.known_rows_ is None else model.known_rows_
     if (known >= 0).all():
         return labels.copy()
+    settings = settings_of(for_other_data(model), data)
+    if not isinstance(model.random_state, int | np.integer):
+        settings = replace(settings, seed=0)  # or every call would test other groups
 
     def fit() -> np.ndarray:
-        stage = search(prepare(model, data.with_covariates([])), settings, n_jobs=n_jobs)
-        return finish(stage, should_stop).state.t.argmax(axis=0)
+        stream = survey(prepare(model, data.with_covariates([])), settings, None, n_jobs, should_stop)
+        return finish(stream, should_stop).run.state.t.argmax(axis=0)
 
-    options = [digest(value) if isinstance(value, np.ndarray) else value for value in astuple(settings)]
-    found = remembered(data.bits, (*options, bool(model.column_offsets)), fit)
+    key = joblib.hash([settings, model.column_offsets, model.algorithm, known, model.known_columns_])
+    found = remembered(data.bits, key, fit)
     shared = overlaps(found, labels, (g, g))
     fixed = np.unique(known[known >= 0])
     shared[fixed, fixed] += len(labels)  # known labels keep their numbers

@@ -8,19 +8,11 @@ import numpy as np
 
 from ...data.bitmatrix import BitMatrix, pack
 from ...data.sums import Sums
-from ...kernels.kinship import centred_lines, line_products
+from ...kernels.kinship import centred_lines, shared_bits
 from .monitor import slices
 
 _CHUNK_CELLS = 1 << 19  # 4 MB of floats
 _MOST_LINES = 2048
-
-
-def shared_bits(lines: np.ndarray, others: np.ndarray) -> np.ndarray:
-    """How many set bits each of a few lines shares with each other line. A plane may have no words."""
-    if not (lines.shape[1] and others.shape[1]):
-        return np.zeros((len(lines), len(others)), np.int64)
-    no_twos = np.empty((0, 0), np.uint64)
-    return line_products(lines, no_twos, others, no_twos)
 
 
 def chunks(count: int, length: int, least: int = 4) -> list[slice]:

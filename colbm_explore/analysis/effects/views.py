@@ -8,7 +8,7 @@ from scipy import special
 
 from ...data.dataset import Dataset
 from ...errors import InputError
-from ..loci import column_position
+from ..correlation import column_position
 from ..pvalues import LEAST_P
 from .trait import read_trait
 

@@ -10,12 +10,14 @@ import pandas as pd
 
 from ...data.dataset import Dataset
 from ...data.notes import counted
-from ..loci import column_position, loci
+from ..correlation import column_position, correlations
+from ..loci import loci
 from ..pvalues import LEAST_P, LEVEL, format_p, is_inflated
 from .scan import LEAST_SIDE
 from .views import counted_allele, group_effects, result_of
 
 _LOW_INFLATION = 0.8
+_LARGE_SHARE = 0.01
 _ENOUGH_FOR_INFLATION = 200  # columns; with fewer, λ is mostly chance
 
 
@@ -112,7 +114,7 @@ def effect_sentence(table: pd.DataFrame, data: Dataset, column: int | str) -> st
     if line.get("p_heterogeneity", 1) < LEVEL and line.p_combined < table.attrs["threshold"]:
         inside = by_group.effect.drop("all").dropna()
         values = inside.to_numpy() if table.attrs["case"] is None else np.exp(inside.to_numpy())
-        least, most = _numbers([values.min(), values.max()], np.ptp(values))
+        least, most = _numbers([values.min(), values.max()], np.ptp(values) / 4)
         sentence += (
             f" The {'effect' if table.attrs['case'] is None else 'odds ratio'} differs between the groups "
             f"({_p_is(line.p_heterogeneity)}), from {least} in group {inside.idxmin()} "
@@ -142,6 +144,10 @@ def findings(table: pd.DataFrame, data: Dataset, found: pd.DataFrame | None = No
         strongest = "It" if len(found) == 1 else "The strongest"
         headline = f"{count} {corrected}. {strongest} is led by {top.lead}{place}."
         details.append(f"{top.lead}: {effect_sentence(table, data, top.lead)}")
+    if "q_value" in table and (more := len(loci(table, data, test="q_value")) - len(found)) > 0:
+        details.append(
+            f"A false discovery rate of 5%, which is less strict, gives {counted(more, 'more signal')}."
+        )
     adjusted = f", adjusted for {', '.join(attrs['adjusted_for'])}" if attrs["adjusted_for"] else ""
     groups = len(attrs.get("group_sizes", []))
     where = f", overall and in each of {groups} groups that were fitted without it" if groups > 1 else ""
@@ -155,10 +161,25 @@ def findings(table: pd.DataFrame, data: Dataset, found: pd.DataFrame | None = No
     calibration, is_worrying = _calibration(table)
     cautions = [calibration] * is_worrying + attrs["notes"]
     if len(found):
+        cautions += _absorbed(data, found.iloc[0]) if attrs["kinship"] == "all" else []
         cautions.append(
             "A lead may only be correlated with the cause, and its effect tends to be overestimated."
         )
     return Findings(headline, details + [calibration] * (not is_worrying), cautions)
+
+
+def _absorbed(data: Dataset, top: pd.Series) -> list[str]:
+    """A caution, if the strongest signal is so much of the kinship that the kinship takes up its effect."""
+    share = np.mean(correlations(data, top.lead) ** 2 > 0.5)
+    if share < _LARGE_SHARE:
+        return []
+    remedy = (
+        "" if pd.isna(top.position) else " Leaving its chromosome out of the kinship shows its full strength."
+    )
+    return [
+        f"{share:.0%} of all columns are near copies of {top.lead}, so the kinship absorbs part of its "
+        f"signal, and its p-value and interval are cautious.{remedy}"
+    ]
 
 
 def _calibration(table: pd.DataFrame) -> tuple[str, bool]:
