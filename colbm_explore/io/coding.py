@@ -2,111 +2,217 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+import sys
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ..data import limits
 from ..data.bitmatrix import BitMatrix, pack, words_for
-from ..data.notes import WarningNote, counted
-from ..errors import InputError
-from .request import Request
-from .samples import Samples
+from ..data.codings import Coding, checked_coding
+from ..data.notes import counted
+from ..errors import Fix, InputError
+from .matrix import NOT, UNNAMED_ALLELES, Calls, OpenMatrix
+from .reading import Reading
 
-UNNAMED_ALLELES = ("other", "as coded")  # of a 0/1/2 table; by name, a tie goes to the table's own
-NOT = "not "  # prefix for the allele that a .raw file leaves unnamed
 _LIKELY_PARTNER = dict(zip("ACGT12", "GTAC21", strict=True))
-_CHUNK_CELLS = 1 << 21
-_CHUNK_MARKERS = 512  # bounds the distinct calls in a chunk, each of which costs a pass over it
+_MEANINGS = {
+    "dominant": "1 is at least one copy",
+    "recessive": "1 is two copies",
+    "additive": "a cell is the number of copies",
+}
 
 
-class Calls(NamedTuple):
-    """The calls of k markers in n samples."""
-
-    codes: np.ndarray  # k × n positions in `genotypes`
-    genotypes: Sequence[tuple[int, ...]]  # each a call's alleles, by position; () is a missing call
-    alleles: Sequence[Sequence[str]]  # for each marker, the name of each position; "" where it has none
-    reference: np.ndarray | int | None = 0  # the position of each marker's reference allele, if known
+class Coded(NamedTuple):
+    bits: BitMatrix
+    coding: Coding | None
+    is_kept: np.ndarray  # for each marker of the file, whether it passed the filters
+    counted_alleles: list[str]  # for each marker of the file
 
 
-@dataclass
-class Source:
-    """An opened file: all but its calls, which are read as `chunks` is consumed."""
-
-    description: str
-    samples: Samples
-    size: int  # markers
-    markers: dict[str, list]  # id, and chromosome and position where known; whole once `chunks` is spent
-    chunks: Iterator[Calls]
-    is_coded: bool = False  # the cells are 0 and 1 already, and have no alleles
-
-
-def markers_per_chunk(n: int) -> int:
-    return max(1, min(_CHUNK_MARKERS, _CHUNK_CELLS // n))
+def code(matrix: OpenMatrix, rows: np.ndarray, reading: Reading) -> Coded:
+    """Code and filter every marker, for the chosen samples."""
+    where, total, known = matrix.samples.where, matrix.samples.size, len(matrix.markers.ids)
+    limits.require_room(len(rows), known, where)
+    coder = _Coder(matrix, rows, reading)
+    with reading.bar(f"Coding {where}", known * total, " cells") as advance:
+        for number, calls in enumerate(matrix.chunks, 1):
+            coder.add(calls)
+            if not known and number.bit_count() == 1:  # at each doubling
+                limits.require_room(len(rows), len(coder.counted_alleles), where)
+            advance(len(coder.counted_alleles) * total)
+    return coder.result()
 
 
-def distinct_calls(alleles: np.ndarray) -> tuple[np.ndarray, list[list[int]]]:
-    """Number the distinct calls in a ploidy × k × n array of integers: k × n codes, and each one's call."""
-    flat = alleles.reshape(len(alleles), -1)
-    low, span = int(flat.min()), int(flat.max()) - int(flat.min()) + 1
-    codes = np.zeros(flat.shape[1], np.int64)
-    calls: list[list[int]] = [[]]
-    for copy in flat:
-        codes, keys = pd.factorize(codes * span + copy - low)
-        calls = [[*calls[key // span], key % span + low] for key in keys.tolist()]
-    return codes.astype(np.min_scalar_type(len(calls))).reshape(alleles.shape[1:]), calls
+class _Coder:
+    """Gathers the bits chunk by chunk, with what the report must say of them."""
 
+    def __init__(self, matrix: OpenMatrix, rows: np.ndarray, reading: Reading) -> None:
+        self.matrix, self.rows, self.reading, self.where = matrix, rows, reading, matrix.samples.where
+        is_dominant = matrix.is_binary or reading.coding == "presence"
+        self.rule = "dominant" if is_dominant else reading.coding
+        # These grow in place, so the peak stays near the result. `missing` starts at the first gap.
+        self.ones, self.twos, self.missing = bytearray(), bytearray(), bytearray()
+        self.counted_alleles: list[str] = []
+        self.too_missing: list[np.ndarray] = []
+        self.too_rare: list[np.ndarray] = []
+        self.pooled = self.guessed = self.varying = self.gaps = self.reference_calls = 0
+        self.has_reference = True
+        self.ploidies: set[int] = set()
 
-def code(source: Source, rows: np.ndarray, request: Request) -> tuple[BitMatrix, pd.DataFrame]:
-    """Code and filter every marker, for the chosen samples: the bits, and a table of the kept markers."""
-    where, total, n = source.samples.where, source.samples.size, len(rows)
-    limits.require_room(n, source.size, where)
-    ones, missing = (np.zeros((source.size, words_for(n)), np.uint64) for _ in range(2))
-    names: list[str] = []
-    verdicts = []
-    kept = pooled = guessed = 0
-    with request.bar(f"Coding {where}", source.size * total, " cells") as advance:
-        for calls in source.chunks:
-            planes = _planes(calls.codes, len(calls.genotypes))
-            copies = _copies(calls)
-            # All samples of the file count, so that the coding does not change with the covariate.
-            counts = _count(planes).T.astype(float) @ copies
-            if source.is_coded or request.counted_allele == "alt":
-                base = _reference(calls, where)
-            else:
-                base, guesses = _most_common(counts, calls.alleles)
-                guessed += guesses
-            pooled += int(((counts > 0).sum(axis=1) > 2).sum())
-            names += _counted_names(counts, base, calls.alleles)
-
-            if n < total:
-                planes = _planes(calls.codes.take(rows, axis=1), len(calls.genotypes))
-            ploidy = copies.sum(axis=1, keepdims=True)
-            is_one = copies[:, base] == 0 if request.coding == "recessive" else copies[:, base] < ploidy
-            found, absent = _union(planes, is_one & (ploidy > 0)), _union(planes, ploidy == 0)
-            verdicts.append(_verdict(_count(found), _count(absent), n, request))
-            passed = verdicts[-1] == ""
-            place = slice(kept, kept := kept + int(passed.sum()))
-            ones[place] = found[passed]
-            if absent.any():  # pages that are never written cost no memory
-                missing[place] = absent[passed]
-            advance(len(names) * total)
-
-    verdict = np.concatenate(verdicts)
-    _write_notes(source, request, names, verdict, pooled, guessed)
-    if not kept:
-        raise InputError(
-            f"No column of {where} passes the filters. Lower min_frequency or raise max_missing."
+    def add(self, calls: Calls) -> None:
+        planes, copies = _planes(calls.codes, len(calls.genotypes)), _copies(calls)
+        ploidy = copies.sum(axis=1, keepdims=True)
+        base = self._base_alleles(calls, _count(planes), copies)
+        if len(self.rows) < self.matrix.samples.size:
+            planes = _planes(calls.codes.take(self.rows, axis=1), len(calls.genotypes))
+        some = _union(planes, copies[:, base] < ploidy)
+        only = _union(planes, (copies[:, base] == 0) & (ploidy > 0))
+        absent = _union(planes, ploidy == 0)
+        if self.reading.missing_as_reference:
+            as_counted = absent * (base != self._reference(calls))[:, None]
+            some, only, absent = some | as_counted, only | as_counted, np.zeros_like(absent)
+        self._keep(
+            only if self.rule == "recessive" else some, only if self.rule == "additive" else None, absent
         )
-    info = pd.DataFrame(source.markers)
-    if "position" in info:
-        info["position"] = info["position"].astype("Int64" if info["position"].isna().any() else "int64")
-    if not source.is_coded:
-        info["counted_allele"] = [name or None for name in names]
-    return BitMatrix(ones[:kept], missing[:kept], n, "columns"), info[verdict == ""]
+
+    def _base_alleles(self, calls: Calls, tally: np.ndarray, copies: np.ndarray) -> np.ndarray:
+        """For each marker the one allele that is not counted, from the genotypes × markers `tally`."""
+        # All samples of the file count, so that the coding does not change with the covariate.
+        counts = tally.T.astype(float) @ copies
+        ploidy = copies.sum(axis=1)
+        gaps = tally[ploidy == 0].sum(axis=0)
+        self.gaps += int(gaps.sum())
+        self.ploidies |= {len(calls.genotypes[at]) for at in np.flatnonzero(tally.any(axis=1))}
+        self.has_reference &= calls.reference is not None
+        if calls.reference is not None:
+            is_reference = (copies[:, self._reference(calls)] == ploidy[:, None]) & (ploidy[:, None] > 0)
+            self.reference_calls += int(tally[is_reference].sum())
+        if self.reading.missing_as_reference:
+            counts[np.arange(len(counts)), self._reference(calls)] += 2 * gaps
+        if self.matrix.is_binary or self.reading.counted_allele == "alt":
+            base = self._reference(calls)
+        else:
+            base, guesses = _most_common(counts, calls.alleles)
+            self.guessed += guesses
+        self.pooled += int(((counts > 0).sum(axis=1) > 2).sum())
+        self.counted_alleles += _counted_names(counts, base, calls.alleles)
+        return base
+
+    def _reference(self, calls: Calls) -> np.ndarray:
+        if calls.reference is None:
+            undone = {"missing_as_reference": False} if self.reading.missing_as_reference else {}
+            raise InputError(
+                f"{self.where} does not say which allele is the reference.",
+                Fix("Count the minor allele", {"counted_allele": "minor", **undone}),
+            )
+        return np.broadcast_to(calls.reference, len(calls.codes))
+
+    def _keep(self, ones: np.ndarray, twos: np.ndarray | None, absent: np.ndarray) -> None:
+        """Store the markers that pass the filters."""
+        n, at_least_one, gaps = len(self.rows), _count(ones), _count(absent)
+        successes, trials = at_least_one, n - gaps
+        varies = (at_least_one > 0) & (at_least_one < trials)
+        if twos is not None:
+            both = _count(twos)
+            varies |= (both > 0) & (both < trials)
+            successes, trials = at_least_one + both, 2 * trials
+        too_missing = gaps / n > self.reading.max_missing
+        rarer = np.minimum(successes, trials - successes) / np.maximum(trials, 1)
+        too_rare = ~too_missing & (rarer < self.reading.min_frequency)
+        passed = ~(too_missing | too_rare)
+        self.too_missing.append(too_missing)
+        self.too_rare.append(too_rare)
+        self.varying += int((varies & passed).sum())
+        if self.missing or gaps[passed].any():
+            self.missing += bytes(len(self.ones) - len(self.missing)) + absent[passed].tobytes()
+        self.ones += ones[passed].tobytes()
+        if twos is not None:
+            self.twos += twos[passed].tobytes()
+
+    def result(self) -> Coded:
+        reading, n = self.reading, len(self.rows)
+        too_missing, too_rare = np.concatenate(self.too_missing), np.concatenate(self.too_rare)
+        if not self.ones:
+            raise InputError(
+                f"No column of {self.where} passes the filters.",
+                Fix("Keep every column", {"min_frequency": 0.0, "max_missing": 1.0}),
+            )
+        self._note_coding()
+        for dropped, reason in (
+            (too_missing, f"more than {100 * reading.max_missing:g}% missing"),
+            (too_rare, f"a frequency under {reading.min_frequency:g} or over {1 - reading.min_frequency:g}"),
+        ):
+            if dropped.any():
+                reading.notes.append(f"Dropped {counted(int(dropped.sum()), 'column')} with {reason}.")
+        self._warn_of_sameness()
+
+        def plane(words: bytearray) -> np.ndarray:
+            return np.frombuffer(words, np.uint64).reshape(-1, words_for(n))
+
+        missing, twos = (plane(words) if words else None for words in (self.missing, self.twos))
+        coding = self.rule
+        if self.matrix.is_binary:
+            coding = "presence" if reading.coding == "presence" else ""
+        return Coded(
+            BitMatrix(plane(self.ones), missing, n, "columns", twos),
+            checked_coding(coding or None),
+            ~(too_missing | too_rare),
+            self.counted_alleles,
+        )
+
+    def _note_coding(self) -> None:
+        reading = self.reading
+        if reading.missing_as_reference:
+            meaning = "absent" if self.matrix.is_binary else "the reference allele"
+            reading.notes.append(f"Read {counted(self.gaps, 'missing cell')} as {meaning}.")
+        if self.matrix.is_binary:
+            if reading.coding == "additive":
+                reading.warn(
+                    f"{self.where} holds presence and absence, not copies, so its cells stay 0 and 1."
+                )
+            return
+        line = f"Recoded as {self.rule}: {_MEANINGS[self.rule]} of the {reading.counted_allele} allele"
+        if flipped := self.counted_alleles.count(UNNAMED_ALLELES[0]):
+            line += f"; in {counted(flipped, 'column')} that is not the allele that the table counts"
+        if self.pooled:
+            markers = counted(self.pooled, "multi-allelic marker")
+            line += f"; at {markers} all alleles but one are counted together"
+        if self.rule == "additive" and 1 in self.ploidies:
+            line += "; a call of one allele is 0 or 2"
+        if self.rule == "additive" and max(self.ploidies) > 2:
+            line += "; a polyploid call is 2 if every copy is counted, and 1 if some are"
+        reading.notes.append(line + ".")
+        if self.guessed:
+            reading.warn(
+                f"At {counted(self.guessed, 'marker')} both alleles are equally common and the file names "
+                "only one, so the tie may go otherwise than in another format. Export it with "
+                "--recode A include-alt to settle it."
+            )
+
+    def _warn_of_sameness(self) -> None:
+        """A matrix with nothing to cluster, or whose gaps stand where its zeros should."""
+        reading, n = self.reading, len(self.rows)
+        lacks_reference = self.has_reference and self.missing and not self.reference_calls
+        fixes, cause = [], ""
+        if lacks_reference and self.matrix.is_binary:
+            cause = " No cell is 0, so a missing cell may mean absent."
+            if self.matrix.has_blanks:
+                fixes = [reading.fix("Read empty cells as absent", recode={"": 0})]
+            else:
+                fixes = [reading.fix("Read missing cells as absent", missing_as_reference=True)]
+        elif lacks_reference:
+            cause = " No call is of the reference alone, as when files of single samples are merged."
+            action = "Read missing calls as the reference"
+            fixes = [reading.fix(action, missing_as_reference=True, counted_allele="alt")]
+        elif self.rule == "recessive":
+            fixes = [reading.fix("Count single copies too", coding="dominant")]
+        is_tiny = n < 3 + (n < self.matrix.samples.size) or len(self.counted_alleles) < 2  # alike by chance
+        if not self.varying and (not is_tiny or lacks_reference):
+            reading.warn(f"No column of {self.where} varies, so there is nothing to cluster.{cause}", *fixes)
+        elif lacks_reference and self.gaps > max(3, len(self.counted_alleles)):
+            reading.warn(f"{self.where} has {counted(self.gaps, 'missing cell')}.{cause}", *fixes)
 
 
 def _planes(codes: np.ndarray, count: int) -> np.ndarray:
@@ -129,15 +235,6 @@ def _copies(calls: Calls) -> np.ndarray:
         for allele in genotype:
             copies[at, allele] += 2 if len(genotype) == 1 else 1
     return copies
-
-
-def _reference(calls: Calls, where: str) -> np.ndarray:
-    if calls.reference is None:
-        raise InputError(
-            f'{where} does not say which allele is the reference, so counted_allele="alt" has no meaning '
-            'for it. Use counted_allele="minor".'
-        )
-    return np.broadcast_to(calls.reference, len(calls.codes))
 
 
 def _most_common(counts: np.ndarray, alleles: Sequence[Sequence[str]]) -> tuple[np.ndarray, int]:
@@ -165,43 +262,5 @@ def _counted_names(counts: np.ndarray, base: np.ndarray, alleles: Sequence[Seque
         others = [at for at, name in enumerate(named) if name and at != major]
         if len(others) > 1:
             others = [at for at in others if seen[at]]
-        names.append(",".join(sorted(named[at] for at in others)))
+        names.append(sys.intern(",".join(sorted(named[at] for at in others))))
     return names
-
-
-def _verdict(ones: np.ndarray, missing: np.ndarray, n: int, request: Request) -> np.ndarray:
-    """For each marker "m" (too often missing), "r" (too rare) or "" (kept)."""
-    rarer = np.minimum(ones, n - missing - ones) / np.maximum(n - missing, 1)
-    return np.select([missing / n > request.max_missing, rarer < request.min_frequency], ["m", "r"], "")
-
-
-def _write_notes(
-    source: Source, request: Request, names: list[str], verdict: np.ndarray, pooled: int, guessed: int
-) -> None:
-    if not source.is_coded:
-        recessive = request.coding == "recessive"
-        line = (
-            "Recoded as recessive: 1 is two copies"
-            if recessive
-            else "Recoded as dominant: 1 is at least one copy"
-        )
-        line += f" of the {request.counted_allele} allele"
-        if flipped := names.count(UNNAMED_ALLELES[0]):
-            line += f"; in {counted(flipped, 'column')} that is not the allele that the table counts"
-        if pooled:
-            line += f"; at {counted(pooled, 'multi-allelic marker')} all alleles but one are counted together"
-        request.notes.append(line + ".")
-    if guessed:
-        request.notes.append(
-            WarningNote(
-                f"At {counted(guessed, 'marker')} both alleles are equally common and the file names only "
-                "one, so the tie may go otherwise than in another format. Export it with "
-                "--recode A include-alt to settle it."
-            )
-        )
-    for mark, reason in (
-        ("m", f"more than {100 * request.max_missing:g}% missing"),
-        ("r", f"a frequency under {request.min_frequency:g} or over {1 - request.min_frequency:g}"),
-    ):
-        if dropped := int((verdict == mark).sum()):
-            request.notes.append(f"Dropped {counted(dropped, 'column')} with {reason}.")

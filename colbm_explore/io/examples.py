@@ -5,12 +5,13 @@ from __future__ import annotations
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..errors import InputError
 
 # The command line and the page list the examples, so nothing heavy is imported until one is loaded.
 if TYPE_CHECKING:
+    from ..data.codings import Coding
     from ..data.dataset import Dataset
 
 _FOLDER_VARIABLE = "COLBM_EXPLORE_DATA"
@@ -29,10 +30,27 @@ class Example(NamedTuple):
     description: str
     g: int  # a good first choice
     d: int
-    build: Callable[[], Dataset]
+    build: Callable[[Coding], Dataset]
 
 
-def example(name: str = "permeability") -> Dataset:
+class ExampleCall(NamedTuple):
+    """The `origin` of an example, so that `reread` can give it under another coding."""
+
+    name: str
+    coding: Coding
+    covariates: Any = None
+
+    def changed(self, **arguments: Any) -> ExampleCall:
+        if others := arguments.keys() - {"coding", "covariates"}:
+            raise InputError(f"An example is read in its own way, so {min(others)} cannot be changed.")
+        return self._replace(**arguments)
+
+    def run(self, progress: bool = False) -> Dataset:
+        data = example(self.name, coding=self.coding)
+        return data if self.covariates is None else data.with_covariates(self.covariates)
+
+
+def example(name: str = "permeability", *, coding: Coding = "dominant") -> Dataset:
     """Load an example. Its `report` gives its origin and licence.
 
     Parameters
@@ -42,6 +60,8 @@ def example(name: str = "permeability") -> Dataset:
         "malaria_like": simulated, 885 × 45, with one risk score.
         "sorghum": 726 lines × 6,533 SNPs, with plant height. Its two files (1 MB) are downloaded once, or
         are taken from the folder that the environment variable COLBM_EXPLORE_DATA names.
+    coding : "dominant", "recessive" or "additive"
+        As in `load`. Only "sorghum" holds genotypes; the others are 0 and 1 already.
 
     Returns
     -------
@@ -54,38 +74,41 @@ def example(name: str = "permeability") -> Dataset:
     """
     if not isinstance(name, str) or name not in EXAMPLES:
         raise InputError(f"There is no example {name!r}. Choose from {', '.join(map(repr, EXAMPLES))}.")
-    data = EXAMPLES[name].build()
-    data.source = f'cx.example("{name}")'
+    data = EXAMPLES[name].build(coding)
+    if coding not in ("dominant", data.coding):
+        raise InputError(f"The example {name!r} cannot be coded as {coding!r}. Leave the coding out.")
+    data.origin = ExampleCall(name, coding)
+    data.source = f'cx.example("{name}"' + (")" if coding == "dominant" else f', coding="{coding}")')
     return data
 
 
-def _permeability() -> Dataset:
+def _permeability(coding: Coding) -> Dataset:
     from .loading import load
 
     path = Path(__file__).parent / "embedded" / "permeability_qsar.csv.gz"
     data = load(path, covariates="permeability", transform="log")
     data.name = "permeability"
-    data._notes = [
+    data.notes = [
         "Chemical fingerprints of compounds, from Kuhn and Johnson, Applied Predictive Modeling (2013), "
         "by way of the R package modeldata (MIT licence, © modeldata authors)."
     ]
     return data
 
 
-def _malaria_like() -> Dataset:
+def _malaria_like(coding: Coding) -> Dataset:
     from ..data.simulation import malaria_like
 
     return malaria_like()[0]
 
 
-def _sorghum() -> Dataset:
+def _sorghum(coding: Coding) -> Dataset:
     from .loading import load
 
     folder = os.environ.get(_FOLDER_VARIABLE)
     genotypes, traits = (_find(Path(folder), name) if folder else _download(name) for name in _SORGHUM_SHA256)
-    data = load(genotypes, traits, "PlantHeight")
+    data = load(genotypes, traits, "PlantHeight", coding=coding)
     data.name = "sorghum"
-    data._notes.append(
+    data.notes.append(
         "From Mangal et al. 2025, by way of github.com/jschnable/PANICLE (MIT licence), "
         "where the SNPs were enriched for association with height."
     )

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
 from typing import NamedTuple
 
 from ..data.notes import first_few
-from ..errors import InputError
-from .readers import names
+from ..errors import Fix, InputError
 from .samples import Samples
+from .sniffing import headings
+from .sniffing.trait_ids import match_by_chance
 
 _FILLER_FAMILY = re.compile(r"0_(.+)|(.+)_\2")  # PLINK exports FID_IID, also where the FID is 0 or the IID
 
@@ -51,9 +51,12 @@ def choose_keys(samples: Samples, traits: Samples) -> tuple[Key, Key]:
     ours, theirs = _keys(samples), _keys(traits)
     for keys, side in ((ours, samples), (theirs, traits)):
         if not keys:
+            advice = "Add one."
+            if side.in_order:
+                advice = "Give traits with no IDs, a line for each sample, or add a first line to it: "
+                advice += "snp, alt, ref, and then each sample's ID."
             raise InputError(
-                f"{side.where} has no column of IDs, and rows are never joined by position. "
-                "Add one, or name it with id_column=."
+                f"{side.where} has no column of IDs, and rows are never joined by position. {advice}"
             )
     # Person 1 of one family is not person 1 of another, unless a file's FID is a mere filler.
     if _has_families(samples) and _has_families(traits):
@@ -72,10 +75,11 @@ def choose_keys(samples: Samples, traits: Samples) -> tuple[Key, Key]:
     best = max(rivals, key=lambda pairing: len(pairing.rows))
     for rival in rivals:
         if sum(best.rows.get(row, other) != other for row, other in rival.rows.items()) > len(best.rows) / 2:
-            choices = " or ".join(f"id_column={(one.ours.name, one.theirs.name)!r}" for one in (best, rival))
+            pairs_named = [(one.ours.name, one.theirs.name) for one in (best, rival)]
             raise InputError(
                 f"{samples.where} and {traits.where} can be joined on different columns, with different "
-                f"results (IDs such as {first_few(best.ours.ids, 2)}). Pass {choices}."
+                f"results (IDs such as {first_few(best.ours.ids, 2)}).",
+                *(Fix("Join {!r} to {!r}".format(*pair), {"id_column": pair}) for pair in pairs_named),
             )
     # A column that pairs the same rows, and more of them, loses nothing.
     fuller = [pairing for pairing in pairings if pairing.rows.items() > best.rows.items()]
@@ -89,21 +93,16 @@ def _pairing(ours: Key, theirs: Key) -> _Pairing:
     shared = {ours.ids[row] for row in rows}
     likelihood = (
         not match_by_chance(shared, max(len(ours.ids), len(theirs.ids))),
-        names.plain(ours.name) == names.plain(theirs.name),
+        headings.plain(ours.name) == headings.plain(theirs.name),
         _says_id(ours.name) + _says_id(theirs.name),
     )
     return _Pairing(ours, theirs, rows, likelihood)
 
 
-def match_by_chance(ids: Collection[str], size: int) -> bool:
-    """Whether these are small whole numbers, which any two columns that count things have in common."""
-    return all(re.fullmatch("0|[1-9][0-9]{0,9}", name) and int(name) <= 5 * size for name in ids)
-
-
 def _says_id(name: str) -> int:
-    if names.plain(name) in ("id", "iid", "fidandiid"):
+    if headings.plain(name) in ("id", "iid", "fidandiid"):
         return 2
-    return int(not name or names.is_id(name))
+    return int(not name or headings.is_id(name))
 
 
 def _has_families(samples: Samples) -> bool:

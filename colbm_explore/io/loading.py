@@ -5,42 +5,55 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from contextlib import ExitStack
+from dataclasses import dataclass, field, replace
+from itertools import compress
+from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
-import pandas as pd
 
-from ..data import join
+from ..data.codings import Coding
+from ..data.covariates import Kind
 from ..data.dataset import Dataset
-from ..data.notes import WarningNote, counted, first_few
-from ..errors import InputError
+from ..data.notes import Note, counted
+from ..errors import Fix, InputError
 from .coding import code
-from .keys import Key, choose_keys, own_key
-from .readers.formats import existing, open_files
-from .readers.names import is_id
-from .request import Request, as_texts, require_choice
-from .samples import Samples, Trait, doubt_missing_codes, find_name, transformed
+from .column_info import column_info
+from .covariates import choose_traits, require_covariates_named
+from .files import find_file, matrix_files
+from .joining import join_rows, require_id_column
+from .opening import open_files
+from .options import LOAD_OPTIONS, PER_FILE, as_list, checked_options
+from .reading import Reading
 
+FilePath = str | os.PathLike[str]
 Transform = Literal["log", "rank-normal"]
 
 
 def load(
-    path: str | os.PathLike[str],
-    traits: str | os.PathLike[str] | None = None,
+    path: FilePath | Sequence[FilePath],
+    traits: FilePath | None = None,
     covariates: str | Sequence[str] | None = None,
     *,
-    coding: Literal["dominant", "recessive", "presence"] = "dominant",
+    coding: Coding = "dominant",
     counted_allele: Literal["minor", "alt"] = "minor",
     transform: Transform | Mapping[str, Transform] | None = None,
+    covariate_kinds: Mapping[str, Kind] | None = None,
     min_frequency: float = 0.0,
     max_missing: float = 1.0,
+    file_format: str | None = None,
     id_column: str | Literal[False] | tuple[str | None, str | None] | None = None,
     loose_ids: bool = False,
     trait_columns: Sequence[str] | None = None,
+    descriptor_columns: Sequence[str] | None = None,
     markers_in: Literal["columns", "rows"] | None = None,
     missing_values: Sequence[str | float] | None = None,
     recode: Mapping[Any, Any] | None = None,
+    missing_as_reference: bool = False,
+    round_dosages: bool = False,
+    header_line: int | tuple[int | None, int | None] | None = None,
+    first_data_line: int | tuple[int | None, int | None] | None = None,
     sheet: str | tuple[str | None, str | None] | None = None,
     separator: str | tuple[str | None, str | None] | None = None,
     decimal: str | tuple[str | None, str | None] | None = None,
@@ -49,220 +62,228 @@ def load(
 ) -> Dataset:
     """Read genotypes or a binary table, and join traits to it by ID.
 
-    The format, layout and spelling are found from the file. The arguments from `id_column` on are
-    for the files that are ambiguous; an error names the one to pass. Print `data.report` afterwards.
+    The format, layout and spelling are found from the file. The arguments from `file_format` on are
+    for the files that are ambiguous; an error or a warning names the one to pass. Print `data.report`
+    afterwards.
 
     Parameters
     ----------
-    path : path
-        PLINK .bed, .ped or .raw, VCF, BCF, HapMap, a delimited table or a workbook. Text may be gzipped.
+    path : path, list of paths, or a pattern such as "chr*.vcf.gz"
+        PLINK, VCF, HapMap, BIOM, a table, a workbook or another of the data formats, compressed or not.
+        Several files hold different markers of the same samples, and are joined by sample ID.
     traits : path, optional
         A table of IDs and traits. Omit it where `path` holds the traits too.
     covariates : names, optional
-        The traits that become `y`. Rows that lack one are dropped.
-    coding : "dominant", "recessive" or "presence"
-        1 is at least one counted allele, no other allele, or a count above 0. A 0/1 table stays as it is.
+        The traits, of numbers or of text, that become `y`. Rows that lack one are dropped.
+    coding : "dominant", "recessive", "additive" or "presence"
+        A cell is 1 for at least one counted allele, 1 for no other allele, the number of copies (0, 1 or 2),
+        or 1 for a count above 0. A 0/1 table keeps its values. Under "additive" a haploid call is 0 or 2,
+        and a polyploid one is 0, 1 or 2 where none, some or all of its copies are counted.
     counted_allele : "minor" or "alt"
     transform : "log", "rank-normal", or a dict of these by covariate, optional
+    covariate_kinds : dict, optional
+        "numeric", "binary", "ordinal" or "categorical" by covariate, instead of the guess.
     min_frequency : float
-        Drop a column whose share of 1s, or of 0s, is under this.
+        Drop a column whose frequency is within this share of 0 or 1.
     max_missing : float
         Drop a column whose share of missing cells is over this.
+    file_format : str, optional
+        The format of `path`, such as "dart" or "table".
     id_column : str or False, optional
-        The column of IDs; False if the table has none.
+        The column of IDs; False to number the rows.
     loose_ids : bool
         Also join IDs that differ in leading zeros, punctuation or R's X prefix.
     trait_columns : names, optional
         Columns that are traits, though they may look like markers. Once given, no name is guessed at.
+    descriptor_columns : names, optional
+        With markers in rows, columns that describe them, though they may look like samples.
     markers_in : "columns" or "rows", optional
     missing_values : values, optional
-        More cells that mean missing, in a table's markers and in traits.
+        More cells that mean missing, in a table's markers and in traits. "asthma=0" is for one trait only.
     recode : dict, optional
         Replacements for the marker cells of a table, such as ``{-1: 0, 0: 1, 1: 2}``.
+    missing_as_reference : bool
+        Read a missing call as the reference allele, or as absent.
+    round_dosages : bool
+        Round fractional dosages, which are otherwise refused, to the nearest number of copies.
+    header_line, first_data_line : int, optional
+        The line that names the columns (from 1; 0 if none does), and the first line of data.
     sheet, separator, decimal, encoding : str, optional
-        These and `id_column` also take a pair: (for `path`, for `traits`).
+        These, the two lines and `id_column` also take a pair: (for `path`, for `traits`).
     progress : bool
         Show a bar when reading takes more than a second.
 
     Returns
     -------
     Dataset of shape (n samples, m markers), with rows in the order of `path`.
-    """
-    given = {name: value for name, value in locals().items() if name in (load.__kwdefaults__ or {})}
-    arguments = {name: value for name, value in given.items() if name != "transform"} | {
-        "covariates": as_texts(covariates),
-        "trait_columns": None if trait_columns is None else as_texts(trait_columns),
-        "missing_values": as_texts(missing_values),
-        "recode": recode or {},
-    }
-    both = Request(**arguments)
-    request, trait_request = both.for_file(0), both.for_file(1)
-    transforms = _transforms(transform, request.covariates)
-    file = existing(path)
-    if isinstance(traits, list | tuple):
-        raise InputError(f"The second argument is a file of traits. Pass names as covariates={traits!r}.")
-    source, trait_samples = open_files(
-        file, None if traits is None else existing(traits), request, trait_request
-    )
-    _require_id_column(id_column, source.samples, trait_samples)
-    size = f"{counted(source.samples.size, 'sample')} × {counted(source.size, 'marker')}"
-    request.notes.insert(0, f"Read {size} from {source.samples.where} ({source.description}).")
 
-    rows = _join(source.samples, trait_samples, request)
-    kept, table, names = _covariates(rows, transforms, request)
-    bits, info = code(source, kept, request)
-    data = Dataset(bits, table[names].to_numpy(), table.index, info.pop("id"), covariate_names=names)
-    data.traits, data.column_info = table, info.set_axis(data.column_ids)
-    data._notes[:0] = dict.fromkeys(request.notes)
-    data.name = file.name
-    data.source = _expression(path, traits, request.covariates, given)
-    for note in data._notes:
-        if isinstance(note, WarningNote):
-            warnings.warn(str(note), stacklevel=2)
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     file = pathlib.Path(folder, "calls.csv")
+    ...     _ = file.write_text("id,height,rs1,rs2\\na,1.5,AA,CT\\nb,1.9,AG,CC\\nc,1.7,AA,CC\\n")
+    ...     data = cx.load(file, covariates="height")
+    >>> data.column_ids, data.to_numpy().tolist()
+    (['rs1', 'rs2'], [[0.0, 1.0], [1.0, 0.0], [0.0, 0.0]])
+    """
+    options = {
+        "coding": coding,
+        "counted_allele": counted_allele,
+        "transform": transform,
+        "covariate_kinds": covariate_kinds,
+        "min_frequency": min_frequency,
+        "max_missing": max_missing,
+        "file_format": file_format,
+        "id_column": id_column,
+        "loose_ids": loose_ids,
+        "trait_columns": trait_columns,
+        "descriptor_columns": descriptor_columns,
+        "markers_in": markers_in,
+        "missing_values": missing_values,
+        "recode": recode,
+        "missing_as_reference": missing_as_reference,
+        "round_dosages": round_dosages,
+        "header_line": header_line,
+        "first_data_line": first_data_line,
+        "sheet": sheet,
+        "separator": separator,
+        "decimal": decimal,
+        "encoding": encoding,
+    }
+    data = LoadCall(path, traits, as_list(covariates), options).run(progress)
+    for warning in data.warnings:
+        warnings.warn(warning, stacklevel=2)
     return data
 
 
-def _transforms(transform: Any, covariates: list[str]) -> dict[str, str]:
-    if transform is None:
-        return {}
-    transforms = dict(transform) if isinstance(transform, Mapping) else dict.fromkeys(covariates, transform)
-    for how in transforms.values():
-        require_choice("transform", how, ("log", "rank-normal"))
-    if unknown := [name for name in transforms if name not in covariates] or not covariates:
-        which = f"{first_few(unknown)} is not among them" if isinstance(unknown, list) else "none is given"
-        raise InputError(f"transform applies to covariates, and {which}. Add it to covariates=.")
-    return transforms
+@dataclass(frozen=True)
+class LoadCall:
+    """The arguments of one call of `load`, which can be changed and run again. It is `Dataset.origin`."""
 
+    path: Any
+    traits: Any = None
+    covariates: Sequence[str] = ()
+    options: Mapping[str, Any] = field(default_factory=dict)
+    folder: Any = None  # what relative paths start from; by default the working folder
 
-def _require_id_column(id_column: Any, *sides: Samples | None) -> None:
-    """A name must have been found in its own file; one name for both files, in either."""
-    files = [side for side in sides if side]
-    is_pair = isinstance(id_column, tuple | list)
-    for name, among in (
-        zip(id_column, ([file] for file in files), strict=False) if is_pair else [(id_column, files)]
-    ):
-        if name not in (None, False) and all(find_name(str(name), file.ids) is None for file in among):
-            known = [column for file in among for column in (*file.ids, *file.traits)]
-            raise InputError(
-                f"There is no column {name!r} (id_column) in {' or '.join(file.where for file in among)}. "
-                f"Choose from {first_few(list(dict.fromkeys(known)), 12)}."
-            )
+    def changed(self, **arguments: Any) -> LoadCall:
+        """The same call with other options or covariates, such as those of a `Fix`."""
+        covariates = as_list(arguments.pop("covariates", self.covariates))
+        return replace(self, covariates=covariates, options={**self.options, **arguments})
 
-
-@dataclass
-class _Rows:
-    """The samples that are in both files."""
-
-    positions: np.ndarray  # in the matrix
-    ids: list[str]
-    traits: dict[str, tuple[Trait, np.ndarray]]  # each with these samples' positions in its own file
-    where: str  # the file to look in for traits
-
-
-def _join(samples: Samples, traits: Samples | None, request: Request) -> _Rows:
-    key = own_key(samples)
-    positions = np.arange(samples.size)
-    if traits:
-        ours, theirs = choose_keys(samples, traits)
-        if samples.families and not traits.families and (repeated := join.repeated(ours.ids)):
-            raise InputError(
-                f"{samples.where} has duplicate IDs: {first_few(repeated)}. Their families tell them apart, "
-                f"but {traits.where} names no family ({first_few(theirs.ids)}). Give it columns FID and IID."
-            )
-        key = key if samples.families else ours
-        positions, trait_rows, notes = join.match(
-            ours.ids, theirs.ids, samples.where, traits.where, request.loose_ids
+    def run(self, progress: bool = False) -> Dataset:
+        """As `load`, but it raises no warning. They are in the result's `warnings`."""
+        call = replace(
+            self,
+            covariates=list(map(str, as_list(self.covariates))),
+            options=checked_options(self.options),
+            folder=Path(self.folder or Path.cwd()),
         )
-        if len(samples.ids) > 1 or len(traits.ids) > 1:
-            notes.append(f"Joined {ours.name!r} to {theirs.name!r}; id_column= chooses other columns.")
-        request.notes.extend(notes)
-    if key is None:
-        request.notes.append("No column holds IDs, so the rows are numbered from 0.")
-        key = Key("", list(map(str, positions)))
-    elif key.name and not is_id(key.name):
-        request.notes.append(f"The row IDs come from {key.name!r}.")
-    if "" in key.ids:
+        with ExitStack() as cleanup:
+            data = _read(call, *_readings(call, progress, cleanup))
+        data.origin, data.source = call, call.expression()
+        return data
+
+    def expression(self) -> str:
+        """The call as Python, without the arguments that were left as they are."""
+        parts = [repr(_literal(file)) for file in (self.path, self.traits) if file is not None]
+        parts += [f"covariates={_literal(self.covariates)!r}"] if self.covariates else []
+        options = {name: _literal(value) for name, value in self.options.items()}
+        parts += [
+            f"{name}={value!r}" for name, value in options.items() if value != LOAD_OPTIONS[name].default
+        ]
+        return f"cx.load({', '.join(parts)})"
+
+
+def reread(data: Dataset, **changes: Any) -> Dataset:
+    """Read a dataset's files again with other arguments of `load`, and raise no warning.
+
+    It keeps the covariates that were chosen since, unless `changes` names others.
+    """
+    if data.origin is None:
+        raise InputError(f"{data.name} did not come from files, so it cannot be read again.")
+    fresh = data.origin.changed(**changes).run()
+    fresh.name = data.name
+    if {"covariates", "transform", "covariate_kinds"} & changes.keys():
+        return fresh
+    names = [covariate.name for covariate in data.covariates]
+    if (names, data.covariate_kinds) == ([other.name for other in fresh.covariates], fresh.covariate_kinds):
+        return fresh
+    return fresh.with_covariates(names, covariate_kinds=data.covariate_kinds)
+
+
+def codings_of(data: Dataset) -> tuple[Coding, ...]:
+    """The codings that `reread` can choose between: none unless the files hold genotypes."""
+    genetic: tuple[Coding, ...] = ("dominant", "recessive", "additive")
+    return genetic if data.origin is not None and data.coding in genetic else ()
+
+
+def _readings(call: LoadCall, progress: bool, cleanup: ExitStack) -> list[Reading]:
+    """How to read the matrix, and how to read the traits."""
+    pairs = {name: call.options[name] for name in PER_FILE}
+    halves = [
+        {name: value[side] if isinstance(value, tuple) else value for name, value in pairs.items()}
+        for side in (0, 1)
+    ]
+    notes: list[Note] = []
+    trait_cells: set[str] = set()
+    return [
+        Reading(
+            covariates=list(call.covariates),
+            **{**call.options, **halves[side]},
+            progress=progress,
+            notes=notes,
+            cleanup=cleanup,
+            trait_cells=trait_cells,
+            other_file=None if call.traits is None else halves[1 - side],
+            is_trait_file=bool(side),
+        )
+        for side in (0, 1)
+    ]
+
+
+def _read(call: LoadCall, reading: Reading, trait_reading: Reading) -> Dataset:
+    require_covariates_named(reading)
+    paths = matrix_files(call.path, call.folder)
+    if isinstance(call.traits, list | tuple):
         raise InputError(
-            f"{samples.where}: sample number {key.ids.index('') + 1} has no ID. Give it one, remove it, "
-            "or name another column with id_column=."
+            "The second argument is one file of traits.",
+            Fix("Name the traits to fit", {"covariates": list(call.traits)}),
         )
-    advice = "If this is not the ID column, name it with id_column=, or pass id_column=False."
-    join.require_unique(key.ids, samples.where, advice)
-    request.notes.extend(join.doubt_rounded(key.ids))
-    columns = {name: (trait, positions) for name, trait in samples.traits.items() if name != key.name}
-    if traits:
-        # The trait file wins a name that both have, in any case: PHENOTYPE replaces a .fam's phenotype.
-        theirs_only = {
-            name: (trait, trait_rows) for name, trait in traits.traits.items() if name != theirs.name
-        }
-        columns = {
-            name: own for name, own in columns.items() if not find_name(name, theirs_only)
-        } | theirs_only
-    return _Rows(positions, [key.ids[row] for row in positions], columns, (traits or samples).where)
+    trait_path = None if call.traits is None else find_file(call.traits, call.folder)
+    matrix, traits = open_files(paths, trait_path, reading, trait_reading)
+    require_id_column(call.options["id_column"], matrix.samples, traits)
+    chosen = choose_traits(join_rows(matrix.samples, traits, reading), reading)
+    coded = code(matrix, chosen.positions, reading)
+    info = column_info(matrix.markers, None if matrix.is_binary else coded.counted_alleles, reading)
+
+    data = Dataset(
+        coded.bits,
+        chosen.table[chosen.covariates].reset_index(drop=True),
+        chosen.table.index,
+        list(compress(matrix.markers.ids, coded.is_kept)),
+        coding=coded.coding,
+        covariate_kinds=chosen.kinds,
+    )
+    data.traits, data.column_info = chosen.table, info[coded.is_kept].set_axis(data.column_ids)
+    size = f"{counted(matrix.samples.size, 'sample')} × {counted(len(info), 'marker')}"
+    distinct = {str(note): note for note in reading.notes}
+    data.notes[:0] = [f"Read {size} from {matrix.samples.where} ({matrix.description}).", *distinct.values()]
+    data.name = paths[0].name if len(paths) == 1 else matrix.samples.where
+    return data
 
 
-def _covariates(
-    rows: _Rows, transforms: dict[str, str], request: Request
-) -> tuple[np.ndarray, pd.DataFrame, list[str]]:
-    """The positions of the rows that have every covariate, their traits, and the covariates' names there."""
-    found = {asked: _find_covariate(asked, rows) for asked in request.covariates}
-    values = {
-        name: np.asarray(trait.numbers() if name in found.values() else trait.values())[own]
-        for name, (trait, own) in rows.traits.items()
-    }
-    table = pd.DataFrame(values, index=rows.ids)
-    names = list(found.values())
-    complete = table[names].notna().all(axis=1).to_numpy()
-    if not complete.any():
-        raise InputError(
-            f"No matched row of {rows.where} has a value for {' and '.join(map(repr, names))}: every one is "
-            "missing. Choose another covariate, or give a trait file as the second argument."
-        )
-    if not complete.all():
-        lacking = table.index[~complete].tolist()
-        request.notes.append(
-            f"Dropped {counted(len(lacking), 'row')} with no {' or '.join(names)}: {first_few(lacking, 3)}"
-        )
-    table = table[complete].copy()
-    for at, (asked, name) in enumerate(found.items()):
-        request.notes.extend(doubt_missing_codes(name, table[name].to_numpy()))
-        if how := transforms.get(asked):
-            names[at] = f"{how.replace('-', '_')}_{name}"
-            table[names[at]] = transformed(table[name].to_numpy(), how, name, table.index.tolist())
-    if others := [name for name in table.columns if name not in (*names, *found.values())]:
-        request.notes.append(f"Other traits, kept out of the matrix: {first_few(others, 10)}")
-    return rows.positions[complete], table, names
-
-
-def _find_covariate(asked: str, rows: _Rows) -> str:
-    if name := find_name(asked, rows.traits):
-        return name
-    advice = "Give a table of traits as the second argument."
-    if rows.traits:
-        advice = (
-            f"Choose from {first_few(list(rows.traits), 12)}, or give a table that has it as the second "
-            "argument."
-        )
-    raise InputError(f"{rows.where} has no trait {asked!r}. {advice}")
-
-
-def _expression(path: Any, traits: Any, covariates: list[str], given: dict[str, Any]) -> str:
-    """The call as Python, without the arguments that were left as they are."""
-
-    def literal(value: Any) -> Any:
-        if isinstance(value, Mapping):
-            return {literal(key): literal(item) for key, item in value.items()}
-        if isinstance(value, tuple):
-            return tuple(map(literal, value))
-        if isinstance(value, np.generic):
-            value = value.item()
-        if value is None or isinstance(value, str | int | float):
-            return value if value == value else None
-        return list(map(literal, value))
-
-    defaults = load.__kwdefaults__ or {}
-    named = {name: literal(value) for name, value in given.items() if name != "progress"}
-    parts = [repr(os.fspath(file)) for file in (path, traits) if file is not None]
-    parts += [f"covariates={covariates!r}"] if covariates else []
-    parts += [f"{name}={value!r}" for name, value in named.items() if value != defaults[name]]
-    return f"cx.load({', '.join(parts)})"
+def _literal(value: Any) -> Any:
+    """A value whose repr is Python that needs no import."""
+    if isinstance(value, Mapping):
+        return {_literal(key): _literal(item) for key, item in value.items()}
+    if isinstance(value, tuple | list):
+        return type(value)(map(_literal, value))
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if value is None or isinstance(value, str | int | float):
+        return value if value == value else None
+    return str(value)

@@ -6,8 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import colbm_explore as cx
-from colbm_explore.io import coding
-from colbm_explore.io.readers import grid, tables
+from colbm_explore.io import matrix
+from colbm_explore.io.decoding import grid
+from colbm_explore.io.sniffing import tables
 
 from .writers import WITH_REFERENCE, WRITERS, Panel, bed, cells, number, saved, text
 
@@ -38,7 +39,7 @@ def test_chunks_and_dropped_rows_change_nothing(tmp_path_factory, n, m, seed):
     panel = Panel.simulate(n + 1, m, seed)
     traits = saved(folder / "y.csv", [["id", "y"], *([name, int(name)] for name in panel.ids[:0:-1])])
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(coding, "_CHUNK_MARKERS", 7)
+        patch.setattr(matrix, "_CHUNK_MARKERS", 7)
         patch.setattr(grid, "BLOCK_CELLS", 640)
         patch.setattr(grid, "_IN_MEMORY_BYTES", 100)
         patch.setattr(tables, "BLOCK_CELLS", 640)
@@ -99,7 +100,7 @@ def test_source_rebuilds_the_dataset(tmp_path):
 @pytest.mark.parametrize(
     "options",
     [
-        {"coding": "additive"},
+        {"coding": "codominant"},
         {"counted_allele": "major"},
         {"min_frequency": 5},
         {"max_missing": "few"},

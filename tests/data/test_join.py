@@ -130,7 +130,7 @@ def test_another_column_that_also_matches_is_not_joined(load, genotypes, table):
 
 
 def test_two_likely_columns_that_disagree_must_be_chosen_between(load):
-    with pytest.raises(cx.InputError, match=r"id_column=\('id', 'old'\) or id_column=\('id', 'new'\)"):
+    with pytest.raises(cx.InputError, match=r"id_column=\('id', 'old'\).*id_column=\('id', 'new'\)"):
         load(matrix("p", "q"), "old,new,y\np,q,1\nq,p,2\n", "y")
 
 

@@ -8,8 +8,9 @@ import tqdm.auto
 
 import colbm_explore as cx
 from colbm_explore.data import limits
-from colbm_explore.io import coding, request
-from colbm_explore.io.readers import grid, tables
+from colbm_explore.io import matrix, reading
+from colbm_explore.io.decoding import grid
+from colbm_explore.io.sniffing import tables
 
 from .writers import WRITERS, Panel, text
 
@@ -74,7 +75,7 @@ def test_a_table_is_never_held_whole(write, monkeypatch):
     line = ",".join(map(str, np.random.default_rng(0).integers(0, 3, m)))
     path = write(text([["id", *(f"rs{j}" for j in range(m))], *([f"s{i}", line] for i in range(n))]))
     cx.load(write("id,a\nr,0\ns,1\n", "warm.csv"))
-    for module, name in ((grid, "BLOCK_CELLS"), (tables, "BLOCK_CELLS"), (coding, "_CHUNK_CELLS")):
+    for module, name in ((grid, "BLOCK_CELLS"), (tables, "BLOCK_CELLS"), (matrix, "_CHUNK_CELLS")):
         monkeypatch.setattr(module, name, 20_000)
     monkeypatch.setattr(grid, "_IN_MEMORY_BYTES", 1)
     tracemalloc.start()
@@ -88,8 +89,10 @@ def test_a_table_is_never_held_whole(write, monkeypatch):
 def test_a_bar_follows_long_work(tmp_path, monkeypatch, capsys):
     path = WRITERS["bed"](Panel.simulate(), tmp_path)
     real = tqdm.auto.tqdm
-    monkeypatch.setattr(request, "_QUIET_BELOW", 0)
-    monkeypatch.setattr(tqdm.auto, "tqdm", lambda **given: real(**given | {"delay": 0, "mininterval": 0}))
+    monkeypatch.setattr(reading, "_QUIET_BELOW", 0)
+    monkeypatch.setattr(
+        tqdm.auto, "tqdm", lambda *over, **given: real(*over, **given | {"delay": 0, "mininterval": 0})
+    )
     cx.load(path, progress=False)
     assert capsys.readouterr().err == ""
     cx.load(path)

@@ -95,7 +95,10 @@ def test_a_truncated_archive_is_never_read_in_part(tmp_path, write):
                 cx.load(write(path.read_bytes()[:-cut], f"cut.{path.name}"))
 
 
-def test_without_cyvcf2(load, monkeypatch):
+def test_only_bcf_needs_cyvcf2(tmp_path, monkeypatch):
+    panel = Panel.simulate()
+    binary = htslib(panel, tmp_path, "g.bcf", "wb")
     monkeypatch.setitem(sys.modules, "cyvcf2", None)
+    assert cells(cx.load(gzipped(vcf(panel, tmp_path)))) == panel.expected()
     with pytest.raises(cx.InputError, match="needs the package cyvcf2"):
-        load(records(GOOD))
+        cx.load(binary)

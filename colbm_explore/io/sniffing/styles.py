@@ -6,9 +6,9 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..coding import UNNAMED_ALLELES
-from ..request import Request
-from ..samples import MISSING_WORDS, any_number
+from ..matrix import UNNAMED_ALLELES
+from ..reading import Reading
+from ..spelling import MISSING_WORDS, any_number
 
 Call = tuple[str, ...] | None  # the alleles; () is a missing call, and None is a stray value
 NO, YES = UNNAMED_ALLELES
@@ -24,10 +24,12 @@ _NO_ALLELE = frozenset("N0.?-")
 
 
 class Style(NamedTuple):
+    """One way to write the cells of a matrix."""
+
     name: str
     parse: Callable[[str], Call]  # of an upper-case cell
-    is_coded: bool = False
-    reference: str | None = NO
+    is_binary: bool = False  # a cell is present or absent, and has no alleles
+    reference: str | None = NO  # the reference allele; NO where the cells count an allele, and name none
 
     def read(self, cell: str) -> Call:
         call = self.parse(cell) if cell != "00" else ()
@@ -36,7 +38,7 @@ class Style(NamedTuple):
         return call
 
 
-def _by_number(calls: dict[float | None, Call], words: tuple[str, ...] = ()) -> Callable[[str], Call]:
+def by_number(calls: dict[float | None, Call], words: tuple[str, ...] = ()) -> Callable[[str], Call]:
     return lambda cell: _FLAGS[cell] if cell in words else calls.get(any_number(cell))
 
 
@@ -88,11 +90,11 @@ def _plink(cell: str, gaps: bool = False) -> Call:
     )
 
 
-BINARY = Style("0/1", _by_number({0: (NO,), 1: (YES,)}, ("TRUE", "FALSE")), is_coded=True)
-FLAGS = Style("TRUE/FALSE", _FLAGS.get, is_coded=True)
-PRESENCE = Style("counts", _presence, is_coded=True)
-DOSAGE = Style("0/1/2", _by_number({0: (NO, NO), 1: (NO, YES), 2: (YES, YES)}))
-HALVES = Style("0/0.5/1", _by_number({0: (NO, NO), 0.5: (NO, YES), 1: (YES, YES)}))
+BINARY = Style("0/1", by_number({0: (NO,), 1: (YES,)}, ("TRUE", "FALSE")), is_binary=True)
+FLAGS = Style("TRUE/FALSE", _FLAGS.get, is_binary=True)
+PRESENCE = Style("counts", _presence, is_binary=True)
+DOSAGE = Style("0/1/2", by_number({0: (NO, NO), 1: (NO, YES), 2: (YES, YES)}))
+HALVES = Style("0/0.5/1", by_number({0: (NO, NO), 0.5: (NO, YES), 1: (YES, YES)}))
 LETTERS = Style("calls such as AG", _letters, reference=None)
 CROSS = Style("A/H/B", {"A": ("A",), "H": ("A", "B"), "B": ("B",)}.get, reference="A")
 INDICES = Style("calls such as 0/1", _indices, reference="0")
@@ -113,13 +115,21 @@ def is_value(cell: str) -> bool:
     )
 
 
-def respeller(request: Request) -> Callable[[str], str]:
-    """A function that gives a cell in upper case, after `missing_values` and `recode`."""
+def respeller(reading: Reading) -> Callable[[str], str]:
+    """A function that gives a cell in upper case, after `missing_values`, `recode` and `round_dosages`."""
 
     def key(cell: str) -> str | float:
         number = any_number(cell)
         return cell.upper() if number is None else number
 
-    changes = {key(text): "NA" for text in request.missing_values}
-    changes |= {key(str(old)): str(new).upper() for old, new in request.recode.items()}
-    return (lambda cell: changes.get(key(cell), cell.upper())) if changes else str.upper
+    changes = {key(text): "NA" for text in reading.missing_cells()}
+    for old, new in (reading.recode or {}).items():
+        changes[key(str(old))] = str(new).upper()
+
+    def respell(cell: str) -> str:
+        value = key(cell)
+        if value not in changes and reading.round_dosages and isinstance(value, float) and 0 <= value <= 2:
+            return str(round(value))
+        return changes.get(value, cell.upper())
+
+    return respell if changes or reading.round_dosages else str.upper

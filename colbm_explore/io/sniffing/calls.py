@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
 from ...data.notes import first_few
-from ...errors import InputError
-from ..coding import Calls, distinct_calls, markers_per_chunk
-from ..request import Request
-from ..samples import any_number
-from .cells import INDICES, NO, PED, WITH_GAPS, YES, Call, Style, respeller
+from ...errors import Fix, InputError
+from ..matrix import Calls, distinct_calls, markers_per_chunk
+from ..reading import Reading
+from ..spelling import any_number
+from .styles import BINARY, DOSAGE, INDICES, NO, PED, WITH_GAPS, YES, Call, Style, respeller
 from .tables import Table
 
 
@@ -19,11 +19,11 @@ def table_calls(
     table: Table,
     fields: np.ndarray,
     style: Style,
-    request: Request,
+    reading: Reading,
     *,
     paired: bool = False,
     alleles: Sequence[Sequence[str]] | None = None,
-    advice: str = "",
+    other_fixes: Callable[[int, int], list[Fix]] = lambda field, record: [],
 ) -> Iterator[Calls]:
     """Yield the calls in the chosen fields.
 
@@ -31,9 +31,9 @@ def table_calls(
     ----------
     paired : a marker takes two fields, one for each allele.
     alleles : for each marker the alleles that the file names, the reference first.
-    advice : added to the error for a stray value.
+    other_fixes : what else might mend a stray value in this field and record.
     """
-    respell = respeller(request)
+    respell = respeller(reading)
     done = 0
     for chunk, codes, words in table.chunks(fields, markers_per_chunk(table.size) * (1 + paired)):
         spelled = list(map(respell, words))
@@ -52,12 +52,24 @@ def table_calls(
             calls += with_gaps
         if None in calls and (is_stray := np.array([call is None for call in calls])[codes]).any():
             record, at = np.argwhere(is_stray.T)[0]
-            value = first_few([words[codes[at, record] % len(words)]])
+            cell = words[codes[at, record] % len(words)]
+            fixes = table.skip_fixes(int(record), reading) or [
+                *([] if paired else _cell_fixes(cell, style, reading)),
+                *other_fixes(int(chunk[at]), int(record)),
+            ]
             raise InputError(
-                f"{table.place(chunk[at], record)}: {value} is a stray value among {style.name}. "
-                f"Correct it, or if it means missing pass missing_values=[{value}]. {advice}".strip()
+                f"{table.place(chunk[at], record)}: {first_few([cell])} is a stray value among {style.name}. "
+                "Correct it, or say what it means.",
+                *fixes,
             )
         yield _numbered(codes, [call or () for call in calls], style, named)
+
+
+def _cell_fixes(cell: str, style: Style, reading: Reading) -> list[Fix]:
+    number = any_number(cell)
+    if style in (BINARY, DOSAGE) and number is not None and 0 < number < 2:
+        return [reading.rounding_fix()]
+    return [reading.missing_marker_fix([cell])]
 
 
 def _has_gap(
@@ -91,17 +103,3 @@ def _numbered(
     genotypes = [tuple(position[allele] for allele in call) for call in distinct]
     reference = np.array([position[allele] for allele in references]) if all(references) else None
     return Calls(codes, genotypes, [letters] * len(codes), reference)
-
-
-def positions(texts: list[str]) -> list[float]:
-    """Base-pair positions; NaN for one that is not a whole number."""
-    numbers = (float(text) if text.isdecimal() else any_number(text.replace(",", "")) for text in texts)
-    return [np.nan if number is None or number % 1 or abs(number) > 2**53 else number for number in numbers]
-
-
-def marker_ids(ids: list[str], chromosomes: list[str], places: Sequence[object]) -> list[str]:
-    """The markers' own IDs, and chromosome:position for those that have none."""
-    return [
-        f"{chromosome}:{place}" if name in ("", ".") else name
-        for name, chromosome, place in zip(ids, chromosomes, places, strict=True)
-    ]

@@ -9,44 +9,68 @@ from string import ascii_letters
 
 from ...data.notes import counted, first_few
 from ...errors import InputError
-from ..keys import match_by_chance
-from ..request import Request
-from ..samples import Samples, Trait, any_number, as_number, find_name
-from . import names
-from .cells import is_value
+from ..reading import Reading
+from ..samples import Samples, Trait
+from ..spelling import any_number, as_number, find_name
+from . import headings
+from .styles import is_value
 from .tables import Table
+from .trait_ids import TraitIds, match_by_chance
 
-_MOST_ID_COLUMNS = 30
+MOST_ID_COLUMNS = 30
 
 
-def traits_of(table: Table, request: Request, matrix: Samples) -> Samples:
+def traits_of(table: Table, reading: Reading, matrix: Samples) -> Samples:
     """The samples of a table that holds only IDs and traits."""
+    is_in_order = matrix.in_order and not table.has_header and not _are_names(set(table.texts(0)))
     if not table.has_header:
-        table.names = _plink_names(table, matrix)
-        request.notes.append(f"{table.where} has no header, so its columns are {first_few(table.names, 6)}.")
-    elif has_covariates(table.texts(0), request) and not has_covariates(table.names, request):
+        table.names = phenotype_names(len(table.names)) if is_in_order else _plink_names(table, matrix)
+        reading.notes.append(f"{table.where} has no header, so its columns are {first_few(table.names, 6)}.")
+    if _has_traits_in_rows(table, reading, matrix):
         table = table.turned(0, list(range(1, len(table.names))))
     fields = range(len(table.names))
-    ids = id_fields(table, fields, request)
-    is_settled = request.id_column is False or find_name(str(request.id_column), table.names)
+    if is_in_order:
+        return samples_of(table, [], fields, reading)
+    ids = id_fields(table, fields, reading)
+    is_settled = reading.id_column is False or find_name(str(reading.id_column), table.names)
     if table.records is None and not is_settled and _named(table, "iid") is None:
-        ids += [at for at in _fields_like(table, matrix, request) if at not in ids]
-    return samples_of(table, ids, fields, request)
+        ids += [at for at in _fields_like(table, matrix, reading) if at not in ids]
+    return samples_of(table, ids, fields, reading)
 
 
-def _fields_like(table: Table, matrix: Samples, request: Request) -> Iterator[int]:
+def _has_traits_in_rows(table: Table, reading: Reading, matrix: Samples | None = None) -> bool:
+    if has_covariates(table.names, reading):
+        return False
+    if table.has_header and has_covariates(table.texts(0), reading):
+        return True
+    known = TraitIds(matrix.ids.values() if matrix else [])
+    return known.overlap(table.names).is_sure and not any(
+        known.overlap(table.texts(at)).share for at in range(min(len(table.names), MOST_ID_COLUMNS))
+    )
+
+
+def possible_ids(table: Table, reading: Reading) -> list[list[str]]:
+    """The columns of a trait file that might hold its IDs."""
+    if _has_traits_in_rows(table, reading):
+        return [table.names[1:]]
+    fields = range(min(len(table.names), MOST_ID_COLUMNS))
+    columns = (table.texts(at) for at in fields if not find_name(table.names[at], reading.covariates))
+    return [texts for texts in columns if len(set(texts)) > len(texts) / 2]
+
+
+def _fields_like(table: Table, matrix: Samples, reading: Reading) -> Iterator[int]:
     """The fields that have the name of the matrix's ID column, or hold its IDs."""
     known = {name for ids in matrix.ids.values() for name in ids}
-    for at, name in enumerate(table.names[:_MOST_ID_COLUMNS]):
-        if name and not find_name(name, request.covariates):
+    for at, name in enumerate(table.names[:MOST_ID_COLUMNS]):
+        if name and not find_name(name, reading.covariates):
             held = set(table.texts(at))
             holds_ids = len(held & known) > len(held) / 2
             if find_name(name, matrix.ids) or (holds_ids and not match_by_chance(held & known, table.size)):
                 yield at
 
 
-def has_covariates(labels: list[str], request: Request) -> bool:
-    return any(find_name(name, labels) for name in request.covariates)
+def has_covariates(labels: list[str], reading: Reading) -> bool:
+    return any(find_name(name, labels) for name in reading.covariates)
 
 
 def phenotype_names(count: int) -> list[str]:
@@ -69,39 +93,37 @@ def _plink_names(table: Table, matrix: Samples) -> list[str]:
 
 def _named(table: Table, name: str) -> int | None:
     return next(
-        (at for at, other in enumerate(table.names[:_MOST_ID_COLUMNS]) if names.plain(other) == name), None
+        (at for at, other in enumerate(table.names[:MOST_ID_COLUMNS]) if headings.plain(other) == name), None
     )
 
 
 def _starts_with_families(table: Table) -> bool:
     """Whether the first two fields are PLINK's pair of IDs under other names, and both are needed."""
-    if len(table.names) < 3 or not names.is_family(table.names[0]) or not names.is_id(table.names[1]):
+    if len(table.names) < 3 or not headings.is_family(table.names[0]) or not headings.is_id(table.names[1]):
         return False
     families, people = table.texts(0), table.texts(1)
     return len(set(people)) < table.size == len(set(zip(families, people, strict=True)))
 
 
-def id_fields(table: Table, others: Iterable[int], request: Request) -> list[int]:
+def id_fields(table: Table, others: Iterable[int], reading: Reading) -> list[int]:
     """The fields that could be the ID, by likelihood: the first, those named so, and text in `others`."""
-    if table.records is not None or request.id_column is False:
+    if table.records is not None or reading.id_column is False:
         return []
-    if request.id_column is not None and (name := find_name(str(request.id_column), table.names)) is not None:
+    if reading.id_column is not None and (name := find_name(str(reading.id_column), table.names)) is not None:
         return [table.names.index(name)]
     if (person := _named(table, "iid")) is not None:
         return [person]
     if _starts_with_families(table):
         return [1]
-    declared = {
-        find_name(name, table.names) for name in [*request.covariates, *(request.trait_columns or [])]
-    }
+    declared = {find_name(name, table.names) for name in reading.declared_traits}
     first = next((at for at, name in enumerate(table.names) if name or any(table.texts(at))), 0)
-    named = [at for at, name in enumerate(table.names) if names.is_id(name)][:_MOST_ID_COLUMNS]
+    named = [at for at, name in enumerate(table.names) if headings.is_id(name)][:MOST_ID_COLUMNS]
     # Row numbers would join by position, so they serve only where there is nothing else.
     numbering = [first] if counts_rows(table, first) else []
     first = min(first + len(numbering), len(table.names) - 1)
     ranks = {
-        at: _rank(table.names[at], table.texts(at), at == first, bool(numbering), request)
-        for at in {first, *named, *list(others)[:_MOST_ID_COLUMNS]} - set(numbering)
+        at: _rank(table.names[at], table.texts(at), at == first, bool(numbering), reading)
+        for at in {first, *named, *list(others)[:MOST_ID_COLUMNS]} - set(numbering)
         if table.names[at] not in declared
     }
     if table.has_header and not numbering and not table.names[first]:
@@ -109,20 +131,20 @@ def id_fields(table: Table, others: Iterable[int], request: Request) -> list[int
     return [at for _, at in sorted((rank, at) for at, rank in ranks.items() if rank)] or numbering
 
 
-def _rank(name: str, texts: list[str], is_first: bool, is_numbered: bool, request: Request) -> int:
+def _rank(name: str, texts: list[str], is_first: bool, is_numbered: bool, reading: Reading) -> int:
     """How likely a field is the ID: 1 the most, 0 not at all. IDs that repeat still count, to be refused."""
     present = list(filter(None, texts))
     distinct = set(present)
     if not present:
         return 0
     share, is_text = len(distinct) / len(present), _are_names(distinct)
-    if names.plain(name) == "id":
+    if headings.plain(name) == "id":
         return 1
-    if names.is_id(name):
+    if headings.is_id(name):
         if share == 1:
             return 2
-        return 3 * (share > 0.5 or names.is_surely_id(name) or (is_first and not is_numbered and is_text))
-    if names.is_trait(name):
+        return 3 * (share > 0.5 or headings.is_surely_id(name) or (is_first and not is_numbered and is_text))
+    if headings.is_trait(name):
         return 3 * (is_first and is_text and share == 1)
     # Single letters can be calls, but a marker does not have a new one in every row.
     is_lettered = share == 1 and distinct <= set(ascii_letters) and not distinct <= set("ACGTNF")
@@ -130,7 +152,7 @@ def _rank(name: str, texts: list[str], is_first: bool, is_numbered: bool, reques
         return 2 * (share > (0.9 if is_numbered else 0.5))
     if is_first and not is_numbered:
         # Among counts, a first column of numbers is a species unless it looks like nothing but an ID.
-        is_count = request.coding == "presence" and present != sorted(
+        is_count = reading.coding == "presence" and present != sorted(
             present, key=lambda text: (len(text), text)
         )
         return 3 * (share >= 0.9 and _are_serials(distinct) and not (is_count and min(map(len, present)) < 4))
@@ -149,7 +171,7 @@ def _are_serials(texts: set[str]) -> bool:
 
 def counts_rows(table: Table, at: int) -> bool:
     """Whether a field holds the row numbers of R or pandas, perhaps with the gaps that a subset leaves."""
-    if not (table.has_header and names.is_row_number(table.names[at])):
+    if not (table.has_header and headings.is_row_number(table.names[at])):
         return False
     texts = table.texts(at)
     if len(set(texts)) < len(texts) or not all(map(re.compile(r"0|[1-9][0-9]{0,9}").fullmatch, texts)):
@@ -157,46 +179,49 @@ def counts_rows(table: Table, at: int) -> bool:
     return max(map(int, texts)) <= 5 * len(texts) and (len(texts) > 2 or not table.names[at])
 
 
-def samples_of(table: Table, ids: list[int], traits: Iterable[int], request: Request) -> Samples:
+def samples_of(table: Table, ids: list[int], traits: Iterable[int], reading: Reading) -> Samples:
     """Gather the IDs and traits. An ID field is a trait too, until the join has chosen among them."""
     samples = Samples(table.where, table.size, {table.names[at]: table.texts(at) for at in ids})
     if table.records is not None:
         samples.ids = {"": table.record_names} if table.has_header else {}
     family = _named(table, "fid")
-    is_plink = len(ids) == 1 and names.plain(table.names[ids[0]]) == "iid"
-    if is_plink and family is not None and names.plain(str(request.id_column)) != "iid":
+    is_plink = len(ids) == 1 and headings.plain(table.names[ids[0]]) == "iid"
+    if is_plink and family is not None and headings.plain(str(reading.id_column)) != "iid":
         samples.families = table.texts(family)
-    elif ids[:1] == [1] and request.id_column is None and _starts_with_families(table):
+    elif ids[:1] == [1] and reading.id_column is None and _starts_with_families(table):
         samples.families = table.texts(0)
     is_tassel = any(text.casefold() in ("<trait>", "<phenotype>") for text in [table.names[0], *table.titles])
-    codes = [*request.missing_values, *(["-9"] if is_plink else []), *(["-999"] if is_tassel else [])]
+    codes = ["-9"] * is_plink + ["-999"] * is_tassel
 
     for at in traits:
         name = table.names[at]
         if not name or (is_plink and at in (family, ids[0])) or (not at and counts_rows(table, at)):
             continue
         if name in samples.traits:
-            if find_name(name, request.covariates):
+            if find_name(name, reading.covariates):
                 raise InputError(f"{table.where} has two columns named {name!r}. Rename or remove one.")
             name = f"{name}#{at + 1}"
-        samples.traits[name] = Trait(table.texts(at), partial(table.place, at), codes, request.decimal)
-        if is_plink and names.plain(name).startswith("pheno"):
-            _mark_unknown_status(name, samples.traits[name], request)
+        trait = Trait(name, table.texts(at), partial(table.place, at), reading, codes, is_plink=is_plink)
+        trait.skip_fixes = partial(table.skip_fixes, reading=reading)
+        samples.traits[name] = trait
+        reading.trait_cells.update(trait.texts)
+        if is_plink and headings.plain(name).startswith("pheno"):
+            _mark_unknown_status(name, trait, reading)
     decimal = _likely_decimal(table, samples.traits.values())
     for trait in samples.traits.values():
         trait.likely_decimal = decimal
     return samples
 
 
-def _mark_unknown_status(name: str, trait: Trait, request: Request) -> None:
+def _mark_unknown_status(name: str, trait: Trait, reading: Reading) -> None:
     """PLINK writes 1 for a control, 2 for a case and 0 for unknown. With only 0 and 1, both are values."""
     numbers = list(map(any_number, trait.texts))
     seen = set(numbers) - {None, -9}
     if 0 in seen and seen <= {0, 1, 2} and seen != {0, 1}:
-        trait.missing_values = [*trait.missing_values, "0"]
-        if find_name(name, request.covariates):
+        trait.own_missing = [*trait.own_missing, "0"]
+        if find_name(name, reading.covariates):
             unknown = counted(numbers.count(0), "row")
-            request.notes.append(f"{name!r} is PLINK's case/control status, so 0 ({unknown}) is missing.")
+            reading.notes.append(f"{name!r} is PLINK's case/control status, so 0 ({unknown}) is missing.")
 
 
 def _likely_decimal(table: Table, traits: Iterable[Trait]) -> str | None:

@@ -1,4 +1,4 @@
-"""What the name of a column says about it."""
+"""What the heading of a column says about it. These signs count only where IDs and cells cannot tell."""
 
 from __future__ import annotations
 
@@ -24,15 +24,16 @@ _MARKER_NAME = re.compile(
     r"(rs|ss|snp|marker|ax|chr)[\W_]?\d+.*|(chr)?(\d+|[xy]):\d+.*|s\d+_\d{4,}", re.IGNORECASE
 )
 _SAMPLE_NAME = re.compile(r"(sample|subject|ind|indiv|individual|patient|person|accession)\d+")
-_ANNOTATIONS = {
+_FEATURE_TITLE = re.compile(r"(gene|feature|asv|zotu|orthogroup|kmer|unitig)s?(id|name|family)?")
+_ROLES = {
     "chromosome": "chr|chrom|chromosome",
     "position": "pos|position|bp|posbp|positionbp|physicalposition|basepair",
     "alleles": "alleles?",
     "ref": "ref|reference|refallele",
     "alt": "alt|alternate|altallele",
     "counted": "counted",
-    "other": "allele[012ab]|major|minor|cm|strand|assembly|center|protlsid|assaylsid|panel|panellsid|qccode"
-    "|qual|filter|info|format|maf|gene|lg|taxonomy",
+    # The cells of these look like calls or counts.
+    "lookalike": "allele[012ab]|major|minor|cm|lg|format|total",
 }
 
 
@@ -71,6 +72,16 @@ def is_marker_title(name: str) -> bool:
     return not name.startswith("<") and bool(_MARKER_TITLE.fullmatch(plain(name)))
 
 
+def is_feature_title(name: str) -> bool:
+    """Whether a first column so headed lists what is present or absent. Further on it may be a trait."""
+    return bool(_FEATURE_TITLE.fullmatch(plain(name)))
+
+
+def pattern(name: str) -> str:
+    """What the names of one series share: "a_9" for both sample_7 and strain_12."""
+    return re.sub(r"\d+", "9", re.sub(r"[^\W\d_]+", "a", name))
+
+
 def are_markers(names: Sequence[str]) -> bool:
     return sum(bool(_MARKER_NAME.fullmatch(name)) for name in names[:200]) > len(names[:200]) / 2
 
@@ -80,10 +91,10 @@ def are_samples(names: Sequence[str]) -> bool:
     return sum(bool(_SAMPLE_NAME.fullmatch(plain(name))) for name in names[:200]) > len(names[:200]) / 2
 
 
-def annotation(name: str) -> str | None:
+def role(name: str) -> str | None:
     """What a column says about the markers, in a table that has one in each row."""
     name = plain(name)
-    return next((role for role, pattern in _ANNOTATIONS.items() if re.fullmatch(pattern, name)), None)
+    return next((kind for kind, names in _ROLES.items() if re.fullmatch(names, name)), None)
 
 
 def stem(name: str) -> str | None:

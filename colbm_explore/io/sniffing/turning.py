@@ -1,0 +1,132 @@
+"""In a table with a marker in each row, tell the samples' columns from those that describe the markers."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+import numpy as np
+
+from ...data.notes import first_few
+from ...errors import InputError
+from ..reading import Reading
+from ..spelling import MISSING_WORDS, any_number, find_name
+from . import headings
+from .styles import is_value, respeller
+from .tables import Table
+from .trait_ids import TraitIds
+from .traits import MOST_ID_COLUMNS
+
+_ROWS_LOOKED_AT = 200
+_KINDS = _BLANK, _COPIES, _NUMBER, _CALL, _TEXT = range(5)
+
+
+def turn(table: Table, reading: Reading, trait_ids: TraitIds, first_sample: int = 0) -> Table:
+    """The table with its rows as the fields and its samples as the records, none before `first_sample`."""
+    is_sample = _sample_columns(table, reading, trait_ids, first_sample)
+    if not is_sample.any():
+        raise InputError(
+            f"{table.where} lists markers, but has no column of calls for a sample. Its columns: "
+            f"{first_few(table.names, 8)}. Give the file of genotypes."
+        )
+    others = [at for at in np.flatnonzero(~is_sample).tolist() if table.names[at] or any(table.texts(at))]
+    name_column = _name_column(table, others, int(is_sample.argmax()))
+    describing = [at for at in others if at != name_column and not _counts_rows(table, at)]
+    turned = table.turned(name_column, np.flatnonzero(is_sample).tolist(), describing)
+    if describing:
+        listed = first_few(list(turned.descriptors), 8)
+        reading.notes.append(f"These columns describe the markers, and are not samples: {listed}")
+    if all(name.endswith(".GT") for name in turned.record_names):  # GATK's VariantsToTable
+        turned.record_names = [name.removesuffix(".GT") for name in turned.record_names]
+    return turned
+
+
+def declared_descriptors(table: Table, reading: Reading) -> list[int]:
+    found = {name: find_name(str(name), table.names) for name in reading.descriptor_columns or []}
+    if unknown := [name for name, heading in found.items() if heading is None]:
+        raise InputError(
+            f"{table.where} has no column {first_few(unknown)} (in descriptor_columns). "
+            f"It has {first_few(table.names, 8)}."
+        )
+    return [at for at, name in enumerate(table.names) if name in found.values()]
+
+
+def _sample_columns(table: Table, reading: Reading, trait_ids: TraitIds, first_sample: int) -> np.ndarray:
+    """A column that the trait file names is a sample, and so is one whose cells are like theirs."""
+    position = np.arange(len(table.names))
+    kinds = _count_kinds(table, reading)
+    is_used = np.array(list(map(bool, table.names))) | (kinds[:, _BLANK] < kinds.sum(axis=1))
+    allowed = is_used & (position >= first_sample)
+    allowed[declared_descriptors(table, reading)] = False
+    named = allowed & trait_ids.overlap(table.names).flags
+
+    roles = {at: headings.role(table.names[at]) for at in (*position[:MOST_ID_COLUMNS], *position[-5:])}
+    possible = allowed & ~named
+    possible[[at for at, role in roles.items() if role or headings.is_marker_title(table.names[at])]] = False
+    possible[: max((at for at in position[:11] if roles[at] in ("chromosome", "position")), default=0)] = (
+        False
+    )
+    if table.has_header:
+        possible[is_used.argmax()] = False  # the markers' names, whatever they look like
+    model = named if named.any() else possible
+    if not model.any():
+        return model
+    is_usual = (kinds[model] > 0).mean(axis=0) > 0.5
+    is_usual[_BLANK] = False
+    if reading.coding == "presence" or is_usual[_NUMBER]:
+        is_usual[[_COPIES, _NUMBER]] |= is_usual[[_COPIES, _NUMBER]].any()
+    like, cells = kinds[:, is_usual].sum(axis=1), kinds[:, 1:].sum(axis=1)
+    is_like = possible & (like >= cells / 2)
+
+    # At the edges, a column that is empty or partly odd is a sample only if it is named like the others.
+    sure = named | (is_like & (like == cells) & (cells > 0))
+    if not sure.any():
+        return is_like
+    inside = (position >= sure.argmax()) & (position <= np.flatnonzero(sure)[-1])
+    series = Counter(headings.pattern(table.names[at]) for at in np.flatnonzero(model & sure))
+    in_series = np.array([headings.pattern(name) in series for name in table.names])
+    is_sample = named | sure | (is_like & (inside | in_series | (like > 0.9 * cells)))
+    if not named.any():
+        return is_sample | (possible & inside)  # a damaged sample must raise an error, and not slip away
+    # Counts take no allele from the other samples, so there a stranger at the edge can go without harm.
+    between = (position > named.argmax()) & (position < np.flatnonzero(named)[-1])
+    return is_sample & (named | between | in_series | (reading.coding != "presence"))
+
+
+def _count_kinds(table: Table, reading: Reading) -> np.ndarray:
+    """For each column, how many of its first cells are of each kind."""
+    respell = respeller(reading)
+    corner = table.grid.rows(0, _ROWS_LOOKED_AT)
+    kind_of = np.zeros(len(table.grid.words), np.int8)
+    for word in np.unique(corner):
+        cell = respell(table.grid.words[word])
+        if (number := any_number(cell)) is not None:
+            kind_of[word] = _COPIES if number in (0, 0.5, 1, 2, -1, -9) else _NUMBER
+        elif cell not in MISSING_WORDS:
+            kind_of[word] = _CALL if is_value(cell) and cell != "+" else _TEXT
+    return np.stack([(kind_of[corner] == kind).sum(axis=0) for kind in _KINDS], axis=1)
+
+
+def _counts_rows(table: Table, at: int) -> bool:
+    texts = table.texts(at)
+    return any(texts == list(map(str, range(first, first + len(texts)))) for first in (0, 1))
+
+
+def _name_column(table: Table, others: list[int], first_sample: int) -> int | None:
+    """The column of the markers' names: by its heading if that tells, and else by its cells."""
+
+    def rank(at: int) -> tuple[bool, ...]:
+        texts, heading = table.texts(at), table.names[at]
+        top = texts[:_ROWS_LOOKED_AT]
+        are_words = not all(map(is_value, top))
+        are_serials = all(map(str.isdigit, top)) and not _counts_rows(table, at)
+        is_distinct = len(set(texts)) > 0.9 * len(texts) and (are_words or are_serials)
+        is_titled = headings.is_marker_title(heading) or headings.is_id(heading)
+        return at < first_sample, is_titled, is_distinct, are_words and not is_distinct
+
+    free = [at for at in others if not headings.role(table.names[at])]
+    roles = {headings.role(table.names[at]) for at in others}
+    if {"chromosome", "position"} <= roles:  # these name a marker better than any description does
+        free = [at for at in free if at == others[0] or any(rank(at)[1:3])]
+    elif others and others[0] < first_sample and not any(at < first_sample for at in free):
+        return others[0]
+    return max(free, key=rank, default=None)

@@ -1,0 +1,57 @@
+"""How files spell numbers, names and missing values."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from string import ascii_uppercase
+
+_SPREADSHEET_ERRORS = {"#N/A", "#NULL!", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?"}
+_STATA_AND_SAS = {f".{letter}" for letter in (*ascii_uppercase, "_")}
+MISSING_WORDS = frozenset(
+    {"", "NA", "NAN", "N/A", "<NA>", "NULL", ".", "-", "--", "?"} | _SPREADSHEET_ERRORS | _STATA_AND_SAS
+)
+_DIGITS = r"(?:[0-9]+|[1-9][0-9]{0,2}(?:[GROUP '’][0-9]{3})+)"
+_NUMBER = {
+    point: re.compile(
+        rf"[+-]?(?:{_DIGITS.replace('GROUP', group)}(?:[{point}][0-9]*)?|[{point}][0-9]+)(?:[eE][+-]?[0-9]+)?"
+    )
+    for point, group in (".,", ",.")
+}
+_AS_PYTHON = {point: str.maketrans(point, ".", group + " '’") for point, group in (".,", ",.")}
+
+
+def as_number(text: str, point: str = ".") -> float | None:
+    """The number that a text spells with this decimal mark, or None."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).replace("−", "-")
+    return float(text.translate(_AS_PYTHON[point])) if _NUMBER[point].fullmatch(text) else None
+
+
+def any_number(text: str) -> float | None:
+    """The number that a text spells with either decimal mark, or None."""
+    number = as_number(text, "," if text.count(",") == 1 and "." not in text else ".")
+    return as_number(text, ",") if number is None else number
+
+
+def find_name(name: str, names: Iterable[str]) -> str | None:
+    """The name itself, or else the only one that differs from it just in case and spacing."""
+
+    def plain(text: str) -> list[str]:
+        return unicodedata.normalize("NFKC", text).casefold().split()
+
+    names = list(names)
+    if name in names:
+        return name
+    wanted = plain(name)
+    alike = [other for other in names if plain(other) == wanted]
+    return alike[0] if len(alike) == 1 else None
+
+
+def as_position(text: str) -> int | None:
+    """A base-pair position; None if it is not a whole number."""
+    if text.isdecimal() and len(text) < 16:
+        return int(text)
+    number = any_number(text.replace(",", ""))
+    return None if number is None or abs(number) > 2**53 or number % 1 else int(number)
