@@ -47,7 +47,7 @@ _TIME_SLIDER = """(slider, d) => new Promise((done) => {
         done(performance.now() - began);
     }).observe(matrix, { attributeFilter: ["data-frame"] });
     slider.value = d;
-    slider.dispatchEvent(new RunInProgress("input"));
+    slider.dispatchEvent(new Event("input"));
 })"""
 _WATCH_CLICK = """(details) => {
     const name = () => details.querySelector("h3").textContent;

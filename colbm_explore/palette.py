@@ -3,8 +3,8 @@
 # Okabe and Ito's colour-blind safe hues; grey stands in for black, which a dark theme would hide.
 GROUP_COLORS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442", "#999999")
 
-# Clusters are many and always numbered, so two alternating tones tell neighbours apart.
-CLUSTER_COLORS = ("#5B6BBF", "#44AA99")
+# Clusters are many and always numbered, so two alternating tones of one hue tell neighbours apart.
+CLUSTER_COLORS = ("#474F9E", "#8189D0")
 
 # Neighbouring chromosomes.
 CHROMOSOME_COLORS = ("#5F6673", "#A9AFBA")

@@ -2,14 +2,23 @@
 
 from __future__ import annotations
 
+from .page import Page
 from .part import Part
 from .transport.wire import Payload, describe
 
 
 class Connection(Part):
+    def __init__(self, page: Page) -> None:
+        super().__init__(page)
+        self._changed: set[str] = set()  # traits, whose own messages may have been dropped
+
+    def on_trait(self, name: str) -> None:
+        self._changed.add(name)
+
     def do_hello(self, view: str) -> None:
         """The first view is shown the fit from its start."""
         page = self.page
+        page.wire.probe(view)
         with page.fitter.lock:
             if not page.wire.has_audience and page.fit:
                 page.player.load(page.fit, "follow", unsorted_first=True)
@@ -30,6 +39,23 @@ class Connection(Part):
     def do_ping(self) -> None:
         """Its answer shows that the kernel is listening."""
 
+    def do_poll(self) -> None:
+        """A view that gets no pushes, as in Colab, asks for what is new. A handler's messages do arrive."""
+        page = self.page
+        if not page.wire.is_held:
+            page.wire.hold(True)
+            self._changed.update(page.controls.keys)
+            page.mark()
+        with page.lock:  # so that a fit and the traits that it set go together
+            changed, self._changed = self._changed, set()
+            if names := [name for name in changed if name in page.controls.keys and not name.startswith("_")]:
+                page.controls.send_state(names)
+            page.wire.deliver()
+
+    def do_push(self) -> None:
+        """Pushes do arrive after all. The first was only slow."""
+        self.page.wire.hold(False)
+
     def do_dismiss(self) -> None:
         self.page.report(None)
 
@@ -39,5 +65,7 @@ class Connection(Part):
             "fit": fit.serial if fit else None,
             "stem": fit and fit.file_stem,
             "failure": describe(fit.error) if fit and fit.error else None,
+            "asksForTrait": self.page.fitter.is_waiting,
+            "leastSizes": fit and fit.spec.least_sizes,
             "problem": self.page.problem,
         }

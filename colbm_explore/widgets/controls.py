@@ -7,10 +7,12 @@ from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 import anywidget
-import numpy as np
 import traitlets
 
-from ..errors import InputError, real_number, whole_number
+from ..data.codings import checked_coding
+from ..errors import InputError
+from ..model.options import MODEL_OPTIONS
+from ..model.procedure import seed_of
 from ..options import Option
 
 Value = TypeVar("Value")
@@ -51,42 +53,60 @@ def _names(_: str, values: Any) -> list[str]:
     return list(dict.fromkeys(map(str, values)))
 
 
-def _size(name: str, value: Any) -> int:
-    return whole_number(name, value, 1)
+def _of_option(option: Option) -> Checked[Any]:
+    """The trait of an argument of `CoLBM`. It holds a plain value, so that a fit can be written as code."""
+
+    def check(name: str, value: Any) -> Any:
+        value = seed_of(value) if name == "random_state" else option.checked(value)
+        if isinstance(value, tuple | list):
+            raise InputError('Starting labels suit one g and d only. Give init="structured" or "random".')
+        return int(value) if isinstance(value, float) and value.is_integer() and value < 1e15 else value
+
+    return Checked(option.default, check)
 
 
-def _weight(name: str, value: Any) -> float | str:
-    if isinstance(value, str) and value == "paper":
-        return "paper"
-    weight = real_number(name, value, 0, hint=', or "paper"')
-    return int(weight) if weight.is_integer() and weight < 1e15 else weight
+def _known_labels(name: str, value: Any) -> Any:
+    """As `CoLBM` takes them; or, for rows, the name of a trait."""
+    return value if name == "known_rows" and isinstance(value, str) else MODEL_OPTIONS[name].checked(value)
 
 
-def _switch(name: str, value: Any) -> bool:
-    if not isinstance(value, bool | np.bool_):
-        raise InputError(f"{name} must be True or False, not {value!r}.")
-    return bool(value)
+MODEL_TRAITS = {name: option for name, option in MODEL_OPTIONS.items() if "explorer" in option.offered}
+KNOWN_TRAITS = ("known_rows", "known_columns")
+SYNCED_FIT_TRAITS = (*MODEL_TRAITS, "covariates")
+FIT_TRAITS = (*SYNCED_FIT_TRAITS, *KNOWN_TRAITS, "coding")  # a change of one starts a new fit
+LOOK_TRAITS = ("order", "sort_by", "score", "phenotype", "tracks")
+TEST_TRAITS = ("adjust", "kinship")
+SELECTION_TRAITS = ("selected_columns", "selected_rows")
 
 
-MODEL_TRAITS = ("covariate_weight", "column_offsets")
-FIT_TRAITS = ("g", "d", *MODEL_TRAITS, "covariates")  # a change of one starts a new fit
+def checked_options(options: dict[str, Any]) -> dict[str, Any]:
+    """Those arguments of `CoLBM` that have no trait, as plain values."""
+    others = [name for name in MODEL_OPTIONS if name not in FIT_TRAITS]
+    return {name: MODEL_OPTIONS[name].checked(value) for name, value in options.items() if name in others}
 
 
-class Controls(anywidget.AnyWidget):
+_ModelControls: Any = type(
+    "ModelControls",
+    (anywidget.AnyWidget,),
+    {name: _of_option(option) for name, option in MODEL_TRAITS.items()},
+)
+
+
+class Controls(_ModelControls):
     """Each value is checked here by itself. `Explorer` checks it against the data."""
 
-    g = Checked(2, _size)
-    d = Checked(6, _size)
-    covariate_weight = Checked(1, _weight)
-    column_offsets = Checked(False, _switch)
     covariates: Checked[list[str]] = Checked([], _names)
+    # The page asks the kernel to set these three, since it may have to read a file or look up IDs.
+    coding = Checked(None, lambda _, value: checked_coding(value), sync=False)
+    known_rows = Checked(None, _known_labels, sync=False)
+    known_columns = Checked(None, _known_labels, sync=False)
 
-    phenotype = traitlets.Unicode("").tag(sync=True)
+    phenotype = Checked("", lambda _, value: str(value or ""))
     adjust: Checked[list[str]] = Checked([], _names)
     kinship = _choice("auto", "all", "loco", None)
 
-    order = _choice("blocks", "original", "fitted")
-    sort_by = _choice("covariate", "certainty", "score")
+    order = _choice("blocks", "means", "fitted", "original")
+    sort_by = _choice("covariate", "similarity", "certainty", "score")
     score = _choice("evidence", "influence")
     tracks = traitlets.Dict(value_trait=traitlets.Bool()).tag(sync=True)
     # The page gets these as positions, since a long list of IDs would outgrow a message.

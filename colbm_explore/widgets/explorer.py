@@ -4,42 +4,35 @@ from __future__ import annotations
 
 import base64
 import math
+import os
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
-import numpy as np
 import traitlets
 
-from .. import palette
 from ..data.dataset import Dataset
 from ..data.notes import first_few
 from ..errors import InputError
 from ..model.estimator import CoLBM
-from ..model.options import as_dataset, seed_of, settings_of
+from ..model.options import MODEL_OPTIONS
+from ..model.procedure import as_dataset, settings_of
+from ..writing import write_whole
 from . import assets
-from .controls import FIT_TRAITS, Controls, TraitInputError
+from .constants import constants
+from .controls import FIT_TRAITS, KNOWN_TRAITS, SELECTION_TRAITS, Controls, TraitInputError, checked_options
 from .fitting.fits import Fit
 from .page import Page
 from .parts import PARTS
+from .sessions.file import read_session
+from .sessions.state import saved
 from .still import still
-from .study import Study, positions, traits_by_name
-from .tabs.data.uploads import LIMIT_BYTES
+from .study import Study, covariate_names, plain_labels, positions, require_traits
+from .tabs.data.tab import DataTab
 from .tabs.export import ExportTab
 
-_FIT_OPTIONS = ("init", "n_init", "split_merge", "max_iter", "tol", "random_state")
 _STILL_SECONDS, _STILL_CELLS = 2.0, 1_000_000  # how long a display waits for its picture, and for what size
-_PALETTE = {
-    "groups": palette.GROUP_COLORS,
-    "clusters": palette.CLUSTER_COLORS,
-    "chromosomes": palette.CHROMOSOME_COLORS,
-    "covariate": palette.COVARIATE_COLORS,
-    "levels": palette.LEVEL_COLORS,
-    "zero": palette.ZERO_COLOR,
-    "one": palette.ONE_COLOR,
-    "missing": palette.MISSING_COLOR,
-    "boundary": palette.BOUNDARY_COLOR,
-}
 
 
 def _validates(*names: str) -> Callable[[Callable[..., Any]], Any]:
@@ -58,26 +51,42 @@ def _validates(*names: str) -> Callable[[Callable[..., Any]], Any]:
 class Explorer(Controls):
     """A co-clustering that is fitted in the background while you watch. `explore` has the parameters.
 
+    These attributes are traits: set them, observe them, or pass them to `ipywidgets.link`.
+
     Attributes
     ----------
-    g, d, covariate_weight, column_offsets : as in `CoLBM`. A change starts a new fit.
+    g, d, covariate_weight, column_offsets, algorithm, search, init, n_init, split_merge, random_state
+        As in `CoLBM`. A change starts a new fit, as does a change of the next three.
     covariates : list of str
-        The traits that serve as y. A change starts a new fit.
+        The traits that serve as y.
+    coding : "dominant", "recessive" or "additive"
+        It can change where the data is dosages, or came from files of genotypes.
+    known_rows, known_columns : dict of labels by ID, or None
+        They take whatever `CoLBM` takes, and `known_rows` also the name of a trait.
+    phenotype : str
+        The covariate to plot and test, where there are several.
+    adjust, kinship
+        As in `effects`.
     selected_columns, selected_rows : lists of IDs
-    order : "blocks", "original" or "fitted"
-    sort_by : "covariate", "certainty" or "score"
+    order : "blocks", "means", "fitted" or "original"
+    sort_by : "covariate", "similarity", "certainty" or "score"
         The order within a block.
     score : "evidence" or "influence"
 
-    All of these are traits: set them, observe them, or pass them to `ipywidgets.link`.
+    Examples
+    --------
+    >>> explorer = cx.explore(cx.example("malaria_like"))
+    >>> explorer.d = 3
+    >>> explorer.model.coef_.shape
+    (2, 3, 2)
+    >>> explorer.close()
     """
 
     _esm = assets.script([(part.title, part.script) for part in PARTS if part.script])
     _css = assets.style()
-    _constants = traitlets.Dict(
-        {"palette": _PALETTE, "uploadLimit": LIMIT_BYTES, "fitTraits": FIT_TRAITS}
-    ).tag(sync=True)
+    _constants = traitlets.Dict().tag(sync=True)
     _still = traitlets.Unicode("").tag(sync=True)
+    _clicks = traitlets.Int(0).tag(sync=True)  # marimo runs a cell again only when the page sets a trait
 
     def __init__(
         self,
@@ -87,19 +96,39 @@ class Explorer(Controls):
         *,
         covariate_weight: float | str = 1,
         column_offsets: bool = False,
+        session: str | os.PathLike[str] | None = None,
         **options: Any,
     ) -> None:
+        if unknown := [name for name in options if name not in MODEL_OPTIONS]:
+            raise InputError(
+                f"{first_few(unknown)} is not an option of the explorer. "
+                f"Choose from {first_few(list(MODEL_OPTIONS), 30)}."
+            )
         whole = None if data is None else as_dataset(data)
-        self._page = Page(self, Study(whole) if whole else None, _checked(options))
+        self._page = page = Page(self, Study(whole) if whole else None, checked_options(options))
         n, m = whole.shape if whole else (2, 6)
         super().__init__(
-            g=min(2, n) if g is None else g,
-            d=min(6, m) if d is None else d,
+            g=min(2, n),
+            d=min(6, m),
             covariate_weight=covariate_weight,
             column_offsets=column_offsets,
-            covariates=whole.covariate_names if whole else [],
+            covariates=covariate_names(whole) if whole else [],
+            coding=whole and whole.coding,
+            _constants=constants(),
         )
-        self._page.start(part(self._page) for part in PARTS)
+        try:
+            with page.holding():
+                # g and d come last, since they are checked against the known labels.
+                for name, value in (options | {"g": g, "d": d}).items():
+                    if name in FIT_TRAITS and (value is not None or name not in ("g", "d")):
+                        setattr(self, name, value)
+                page.start(part(page) for part in PARTS)
+                if session is not None:
+                    self.open_session(session)
+            page.refit()
+        except BaseException:
+            self.close()
+            raise
 
     @property
     def data(self) -> Dataset | None:
@@ -127,6 +156,15 @@ class Explorer(Controls):
             raise InputError("The explorer has no data yet. Choose an example or upload a file first.")
         return self._page.part(ExportTab).python_code(shown)
 
+    def save_session(self, path: str | os.PathLike[str]) -> None:
+        """Write the options, selection, view and model to one file, once the fit ends. It holds no data."""
+        self._finished(math.inf)
+        write_whole(path, saved(self._page))
+
+    def open_session(self, path: str | os.PathLike[str]) -> None:
+        """Put a saved session on screen. The explorer must show its data, unless that is an example."""
+        self._page.part(DataTab).open_session(read_session(Path(path).expanduser()))
+
     def close(self) -> None:
         """Stop all background work and remove the views. A finished `model` stays readable."""
         if page := getattr(self, "_page", None):
@@ -134,6 +172,7 @@ class Explorer(Controls):
         super().close()
 
     def _finished(self, timeout: float) -> Fit | None:
+        self._page.proceed()
         deadline, fitter = time.monotonic() + timeout, self._page.fitter
         while (fit := fitter.fit) and self.comm:
             left = deadline - time.monotonic()
@@ -144,35 +183,58 @@ class Explorer(Controls):
     @_validates("g", "d")
     def _valid_size(self, proposal: Any) -> int:
         if data := self.data:
-            settings_of(CoLBM(**{"g": 1, "d": 1, proposal.trait.name: proposal.value}), data.shape)
+            least = self._page.spec_of(data, 1, 1)
+            sizes = {"g": least.g, "d": least.d, proposal.trait.name: proposal.value}
+            settings_of(CoLBM(**sizes, **least.arguments()), data)
         return proposal.value
+
+    @_validates("coding")
+    def _valid_coding(self, proposal: Any) -> Any:
+        return (
+            self._study(proposal).coded(proposal.value).coding if proposal.value or self._page.study else None
+        )
 
     @_validates("covariates")
     def _valid_covariates(self, proposal: Any) -> list[str]:
-        if study := self._page.study:
-            study.with_covariates(proposal.value)
-        elif proposal.value:
-            raise InputError("The explorer has no data yet, so it has no covariates to choose from.")
+        if proposal.value:
+            self._study(proposal).variant(self.coding, proposal.value)
         return proposal.value
 
     @_validates("adjust")
     def _valid_adjustment(self, proposal: Any) -> list[str]:
-        known = traits_by_name(self._page.study.whole) if self._page.study else {}
-        if unknown := [name for name in proposal.value if name not in known]:
-            raise InputError(f"There is no trait {first_few(unknown)}. Choose from data.traits.")
+        if proposal.value:
+            require_traits(self._study(proposal).whole, proposal.value)
         return proposal.value
 
-    @_validates("selected_columns", "selected_rows")
+    @_validates(*KNOWN_TRAITS)
+    def _valid_known_labels(self, proposal: Any) -> Any:
+        if proposal.value is None:
+            return None
+        data = self._study(proposal).variant(self.coding, self.covariates)
+        return plain_labels(proposal.trait.name, proposal.value, data)
+
+    @_validates(*SELECTION_TRAITS)
     def _valid_selection(self, proposal: Any) -> list[str]:
         noun, names, data = proposal.trait.name[len("selected_") : -1], proposal.value, self.data
-        known = positions(data, noun) if data and names else {}
-        if unknown := [name for name in names if name not in known]:
+        present = positions(data, noun) if data and names else {}
+        if unknown := [name for name in names if name not in present]:
             raise InputError(
                 f"There is no {noun} {first_few(unknown)}. Select by the IDs in data.{noun}_ids."
             )
         return names
 
+    def _study(self, proposal: Any) -> Study:
+        if not self._page.study:
+            raise InputError(f"The explorer has no data yet, so {proposal.trait.name} cannot be set.")
+        return self._page.study
+
+    def get_state(self, key: Any = None, drop_defaults: bool = False) -> dict[str, Any]:
+        """The whole state also holds the selection, since that is where marimo's `.value` looks."""
+        state = super().get_state(key, drop_defaults)
+        return state | {name: getattr(self, name) for name in SELECTION_TRAITS} if key is None else state
+
     def set_state(self, sync_data: dict[str, Any]) -> None:
+        sync_data = {name: value for name, value in sync_data.items() if name in self.keys}
         try:
             super().set_state(sync_data)
         except InputError as error:  # the page asked for it, so the page is told and put right
@@ -198,20 +260,6 @@ class Explorer(Controls):
         return bundle, metadata
 
 
-def _checked(options: dict[str, Any]) -> dict[str, Any]:
-    """The options as plain values, with a fixed seed, so that every fit can be written down as code."""
-    if unknown := [name for name in options if name not in _FIT_OPTIONS]:
-        raise InputError(
-            f"{first_few(unknown)} is not an option of the explorer. "
-            f"Choose from {first_few(_FIT_OPTIONS, 9)}."
-        )
-    if not isinstance(options.get("init", ""), str):
-        raise InputError('Starting labels suit one g and d only. Give init="structured" or "random".')
-    options = options | {"random_state": seed_of(options.get("random_state", 0))}
-    settings_of(CoLBM(1, 1, **options), (1, 1))
-    return {name: np.asarray(value).item() for name, value in options.items()}
-
-
 def explore(
     data: Any = None,
     g: int | None = None,
@@ -219,6 +267,7 @@ def explore(
     *,
     covariate_weight: float | str = 1,
     column_offsets: bool = False,
+    session: str | os.PathLike[str] | None = None,
     **options: Any,
 ) -> Explorer:
     """Open the explorer: leave it as a cell's last line, or pass it to `display`.
@@ -229,7 +278,30 @@ def explore(
         Without it, the explorer offers the examples and a file upload.
     g, d : int, optional
         Where the sliders start: 2 and 6, or less for a smaller matrix.
-    covariate_weight, column_offsets : as in `CoLBM`.
-    **options : init, n_init, split_merge, max_iter, tol and random_state, as in `CoLBM`.
+    covariate_weight, column_offsets
+        As in `CoLBM`.
+    session : path, optional
+        A file from `Explorer.save_session` or from the Export tab. Its options replace those given here.
+    **options
+        Any other argument of `CoLBM`. `known_rows` may also be the name of a trait.
+
+    Returns
+    -------
+    Explorer
+
+    Examples
+    --------
+    >>> explorer = cx.explore(cx.example("permeability"), g=2, d=8)
+    >>> explorer
+    <Explorer of 'permeability': g = 2, d = 8>
+    >>> explorer.close()
     """
-    return Explorer(data, g, d, covariate_weight=covariate_weight, column_offsets=column_offsets, **options)
+    return Explorer(
+        data,
+        g,
+        d,
+        covariate_weight=covariate_weight,
+        column_offsets=column_offsets,
+        session=session,
+        **options,
+    )

@@ -10,14 +10,15 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from ..data.covariates import Covariate
 from ..data.dataset import Dataset
 from ..model.estimator import CoLBM
-from .controls import FIT_TRAITS, MODEL_TRAITS, Controls
+from .controls import FIT_TRAITS, KNOWN_TRAITS, MODEL_TRAITS, Controls
 from .fitting.fits import Fit
 from .fitting.fitter import Fitter
 from .fitting.player import Player
-from .fitting.spec import FitSpec, Origin, fitting_code
-from .study import Study, positions
+from .fitting.spec import FitSpec, KnownLabels, Origin
+from .study import Study, covariate_names, positions
 from .transport.router import Router, methods
 from .transport.wire import Wire, describe
 from .transport.workers import Worker
@@ -34,7 +35,7 @@ class Shown(NamedTuple):
     @property
     def key(self) -> str:
         """Tells the page which topics are about the same rows and columns."""
-        return f"{self.study.serial} {self.fit.data.covariate_names}"
+        return f"{self.study.serial} {self.fit.data.coding} {self.fit.data.covariate_names}"
 
 
 class Page:
@@ -53,7 +54,7 @@ class Page:
         self._workers = [self.wire.worker, self.fitter.worker, self.player.worker]
         self._fitted_study: Study | None = None
         self._announced: Fit | None = None
-        self._is_held = self._is_new_data = False
+        self._is_held = self._is_new_data = self._asks_for_trait = False
 
     def start(self, parts: Iterable[Any]) -> None:
         self.parts = list(parts)
@@ -61,12 +62,12 @@ class Page:
         router = Router(self.parts, self.wire, self._fit_of, self.report)
         self._workers += router.workers.values()
         self.controls.on_msg(lambda _, message, buffers: router.handle(message, buffers))
-        self.controls.observe(lambda _: self._refit(), FIT_TRAITS)
+        self.controls.observe(lambda _: self.refit(), FIT_TRAITS)
         self.controls.observe(lambda change: self.tell_parts("on_trait", change.name))
-        self._refit()
 
     def close(self) -> None:
         self.wire.has_audience = False
+        self.views.clear()
         for worker in self._workers:
             worker.close()
         self.player.wake()
@@ -84,7 +85,7 @@ class Page:
     def data(self) -> Dataset | None:
         """The data as the controls choose it."""
         with self.lock:
-            return self.study.with_covariates(self.controls.covariates) if self.study else None
+            return self.study.variant(self.controls.coding, self.controls.covariates) if self.study else None
 
     @property
     def has_views(self) -> bool:
@@ -97,10 +98,16 @@ class Page:
     def part(self, kind: type[SomePart]) -> SomePart:
         return next(part for part in self.parts if isinstance(part, kind))
 
+    def phenotype_of(self, fit: Fit) -> Covariate | None:
+        """The covariate that the plots run along, and that is tested."""
+        covariates = fit.data.covariates
+        chosen = [each for each in covariates if each.name == self.controls.phenotype]
+        return next(iter(chosen or covariates), None)
+
     def covariate_of(self, fit: Fit) -> int:
-        """The position of the covariate that the plots run along."""
-        names, chosen = fit.data.covariate_names, self.controls.phenotype
-        return names.index(chosen) if chosen in names else 0
+        """The position of its first column in y."""
+        phenotype = self.phenotype_of(fit)
+        return phenotype.columns[0] if phenotype else 0
 
     def selected(self, fit: Fit, side: str) -> np.ndarray:
         """The positions of the selected items of a side, "row" or "column"."""
@@ -143,51 +150,80 @@ class Page:
             finally:
                 self._is_held = was_held
 
-    def go_to(self, spec: FitSpec, model: CoLBM | None = None) -> None:
+    def go_to(self, spec: FitSpec, model: CoLBM | None = None, asks_for_trait: bool = False) -> None:
         """Show this fit, and move the controls to it. `model` is its result, where that is known already."""
         # The fit changes before the traits do, so that whoever observes them finds the new model.
         with self.holding():
+            self._asks_for_trait |= asks_for_trait
             self._show(spec, model)
-            self.controls.covariates = spec.data.covariate_names
+            self.controls.coding = spec.data.coding
+            self.controls.covariates = covariate_names(spec.data)
             self.controls.g, self.controls.d = spec.g, spec.d
 
     def show_model(self, model: CoLBM, label: str, code: str | None = None) -> None:
         """Show a model of the data on screen. `code` repeats it, if a plain fit with its options does not."""
         with self.lock:
             if fit := self.fit:
-                origin = Origin(label, code or fitting_code(model.get_params()))
+                origin = Origin(label, code or fit.spec.usual.code(**model.get_params()))
                 self.go_to(replace(fit.spec.usual, g=model.g, d=model.d, origin=origin), model)
 
-    def use(
-        self, study: Study, sizes: tuple[int, int] | None = None, covariates: list[str] | None = None
-    ) -> None:
-        """Show other data."""
+    def take_up(self, study: Study | None) -> None:
+        """Within `holding`: swap the study, and drop the choices that were about the last one."""
         controls = self.controls
-        with self.holding():
-            data = study.whole if covariates is None else study.with_covariates(covariates)
-            controls.selected_columns, controls.selected_rows, controls.adjust = [], [], []
-            self.study = study
-            self.go_to(self._spec(data, *(sizes or (controls.g, controls.d))))
+        controls.selected_columns, controls.selected_rows, controls.adjust = [], [], []
+        controls.known_rows = controls.known_columns = None
+        self.study, self._asks_for_trait = study, False
 
-    def _spec(self, data: Dataset, g: int, d: int) -> FitSpec:
-        n, m = data.shape
-        options = {name: getattr(self.controls, name) for name in MODEL_TRAITS} | self.options
-        return FitSpec(data, min(g, n), min(d, m), tuple(options.items()))
+    def use(
+        self,
+        study: Study,
+        sizes: tuple[int, int] | None = None,
+        covariates: list[str] | None = None,
+        asks_for_trait: bool = False,
+    ) -> None:
+        """Show other data. If it `asks_for_trait` and has no covariate, nothing is fitted until `proceed`."""
+        data = study.variant(None, covariate_names(study.whole) if covariates is None else covariates)
+        with self.holding():
+            self.take_up(study)
+            spec = self.spec_of(data, *(sizes or (self.controls.g, self.controls.d)))
+            self.go_to(spec, asks_for_trait=asks_for_trait and bool(study.usable_traits))
+
+    def proceed(self) -> None:
+        """Stop waiting for a trait, and fit without one."""
+        with self.lock:
+            if self._asks_for_trait and self.fit:
+                self._asks_for_trait = False
+                self._show(self.fit.spec, None)
+
+    def spec_of(self, data: Dataset, g: int, d: int) -> FitSpec:
+        """What the controls ask of this data, at the nearest sizes that it allows."""
+        options = {name: getattr(self.controls, name) for name in MODEL_TRAITS if name not in ("g", "d")}
+        for name, side in zip(KNOWN_TRAITS, ("row", "column"), strict=True):
+            if isinstance(known := getattr(self.controls, name), str):
+                options[name] = KnownLabels(trait=known)
+            elif pairs := tuple(pair for pair in (known or {}).items() if pair[0] in positions(data, side)):
+                options[name] = KnownLabels(pairs=pairs)
+        spec = FitSpec(data, g, d, tuple((options | self.options).items()))
+        g, d = np.clip((g, d), spec.least_sizes, data.shape).tolist()
+        return replace(spec, g=g, d=d)
 
     def _fit_of(self, serial: int | None) -> Fit | None:
         fit = self.fit
         return fit if fit and fit.serial == serial else None
 
-    def _refit(self) -> None:
+    def refit(self) -> None:
+        """Start the fit that the controls ask for, unless it is on screen."""
         with self.lock:
             if self._is_held or not (data := self.data):
                 return
-            fit, spec = self.fit, self._spec(data, self.controls.g, self.controls.d)
+            fit, spec = self.fit, self.spec_of(data, self.controls.g, self.controls.d)
             if not fit or fit.spec.usual != spec:
                 self.go_to(spec)
-            if fit and fit.data is not data:  # other covariates may have dropped rows
-                kept = positions(data, "row")
-                self.controls.selected_rows = [name for name in self.controls.selected_rows if name in kept]
+            if fit and fit.data is not data:  # other covariates may drop rows, and another coding columns
+                for side in ("row", "column"):
+                    names = getattr(self.controls, f"selected_{side}s")
+                    kept = [name for name in names if name in positions(data, side)]
+                    setattr(self.controls, f"selected_{side}s", kept)
 
     def _show(self, spec: FitSpec, model: CoLBM | None) -> None:
         with self.fitter.lock:  # which also keeps a quick fit from ending before the parts hear of it
@@ -195,7 +231,8 @@ class Page:
             # A simulation's sliders redraw too often for each draw to be shown unsorted.
             self._is_new_data = study is not self._fitted_study and not (study and study.simulation)
             self._fitted_study, self.problem = study, None
-            self.fitter.show(spec, model)
+            self._asks_for_trait &= not (spec.data.covariates or model)
+            self.fitter.show(spec, model, waits=self._asks_for_trait)
             self.fitter.cache.keep_only(study.datasets if study else [])
             if self.fit is not last:
                 self._announced = None

@@ -2,9 +2,11 @@
 
 from .connection import Connection
 from .details.pane import DetailsPane
+from .keeper import Keeper
 from .matrix.finder import Finder
 from .matrix.selection import Selection
 from .matrix.view import MatrixView
+from .offset_advice import OffsetAdvice
 from .part import Part
 from .summaries import Summaries
 from .tabs.columns import ColumnsTab
@@ -22,6 +24,8 @@ PARTS: tuple[type[Part], ...] = (
     Selection,
     MatrixView,
     Finder,
+    OffsetAdvice,
+    Keeper,
     DetailsPane,
     HowManyTab,
     GroupsTab,

@@ -5,13 +5,12 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ..analysis.scores import FREQUENCY_BINS_R2
+from ..data.codings import MEANINGS
 from ..data.dataset import Dataset
-from ..data.genome import placed_columns
 from .fitting.fits import Fit
 from .part import Part
-from .study import traits_by_name
-from .transport.wire import Payload
+from .study import Study, covariate_names, descriptors_by_name, places_of, traits_by_name
+from .transport.wire import Payload, advice
 
 _NAMES_SENT_AHEAD = 2000
 
@@ -21,10 +20,11 @@ class Summaries(Part):
         if not (shown := self.page.shown()):
             return None
         study, fit = shown
-        return _of_data(fit.data, study.whole) | {
+        return _of_data(fit.data, study) | {
             "key": shown.key,
             "study": study.serial,
             "trueClusters": study.truth.column_labels if study.truth else None,
+            "isRestored": study.is_restored,
             "simulation": study.simulation,
         }
 
@@ -33,31 +33,33 @@ class Summaries(Part):
         return _of_fit(fit) if fit and fit.is_ready else None
 
 
-def _kind(values: pd.Series) -> str:
-    if values.nunique() == 2:
-        return "binary"
-    return "numeric" if pd.api.types.is_numeric_dtype(values) else "categorical"
-
-
-def _of_data(data: Dataset, whole: Dataset) -> Payload:
-    """`whole` is the data before a choice of covariates dropped any row."""
+def _of_data(data: Dataset, study: Study) -> Payload:
     n, m = data.shape
-    usable = [
-        name
-        for name, x in traits_by_name(whole).items()
-        if pd.api.types.is_numeric_dtype(x) and x.nunique() > 1
-    ]
+    traits, usable = traits_by_name(data), study.usable_traits
+    kinds = {name: covariate.kind for name, (covariate, _) in usable.items()}
+    warnings = {str(warning) for warning in data.warnings}
     return {
         "name": data.name,
         "n": n,
         "m": m,
-        "report": str(data.report),
+        "trials": data.bits.trials,
+        "coding": data.coding,
+        "codings": [[coding, MEANINGS[coding]] for coding in study.codings],
+        "report": "\n".join(line for line in str(data.report).split("\n") if line not in warnings),
+        "warnings": [advice(warning) for warning in data.warnings],
+        "canReread": data.origin is not None,
         "hasMissing": data.bits.has_missing,
-        "hasPositions": not placed_columns(data).empty,
-        "covariates": data.covariate_names,
-        "possibleCovariates": usable,
-        "traits": list(traits_by_name(data)),
-        "traitKinds": {name: _kind(values) for name, values in traits_by_name(data).items()},
+        "hasPositions": not places_of(data).empty,
+        "covariates": covariate_names(data),
+        "possibleCovariates": list(usable),
+        "traits": list(traits),
+        "traitKinds": {
+            name: kinds.get(name, "numeric" if pd.api.types.is_numeric_dtype(values) else "categorical")
+            for name, values in traits.items()
+        },
+        "traitLevels": {name: covariate.labels for name, (covariate, _) in usable.items()},
+        "traitRows": {name: rows for name, (_, rows) in usable.items()},
+        "descriptors": list(descriptors_by_name(data)),
         "rowNames": data.row_ids[:_NAMES_SENT_AHEAD],
         "columnNames": data.column_ids[:_NAMES_SENT_AHEAD],
     }
@@ -72,11 +74,7 @@ def _of_fit(fit: Fit) -> Payload:
         "history": model.free_energy_history_,
         "emptyGroups": model.g - model.n_groups_,
         "emptyClusters": model.d - model.n_clusters_,
-        "frequencyR2": fit.frequency_r2,
-        # With a cluster for each column, the clusters explain everything and it means nothing.
-        "suggestOffsets": not model.column_offsets
-        and fit.frequency_r2 > FREQUENCY_BINS_R2
-        and model.d < fit.data.shape[1],
+        "groupNames": model.group_names_,
         "rowLabels": model.row_labels_,
         "columnLabels": model.column_labels_,
         "rowCertainty": model.row_probabilities_.max(axis=1).astype(np.float32),

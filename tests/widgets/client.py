@@ -21,6 +21,10 @@ def until(condition):
 class Refusal(Exception):
     """The kernel answered with an error."""
 
+    def __init__(self, answer):
+        super().__init__(answer["error"])
+        self.fixes = {fix["action"]: fix["arguments"] for fix in answer.get("fixes", [])}
+
 
 class Client:
     def __init__(self, explorer):
@@ -38,11 +42,14 @@ class Client:
         text, blob = self._arriving[: part["text"]], self._arriving[part["text"] :]
 
         def revive(item):
-            return (
-                np.frombuffer(blob, item["$array"], item["length"], item["at"]) if "$array" in item else item
-            )
+            if "$array" not in item:
+                return item
+            values = np.frombuffer(blob, item["$array"], item["length"], item["at"])
+            return values.astype(np.int32) if item.get("widen") else values
 
         message = json.loads(text, object_hook=revive)
+        if "probe" in message:
+            return
         if "id" in message:
             self._answers[message["id"]] = message
             return
@@ -59,7 +66,7 @@ class Client:
         self.explorer._handle_custom_msg(message, list(buffers))
         answer = until(lambda: self._answers.get(name))
         if "error" in answer:
-            raise Refusal(answer["error"])
+            raise Refusal(answer)
         return answer["value"]
 
     def frame_after(self, action, test=lambda frame: True):
@@ -77,12 +84,16 @@ class Client:
             lambda frame: frame["fit"] == serial and frame["final"] and frame["mode"] == "pause",
         )
 
+    def topic(self, name, test=bool):
+        """Wait for a topic to pass a test, and return it."""
+        return until(lambda: (value := self.topics.get(name)) and test(value) and value)
+
     def bic_map(self):
         self.tell("fill_map")
         found = until(lambda: (self.topics.get("map") or {}).get("state") == "done" and self.topics["map"])
         return {(g, d): bic for g, d, bic in found["cells"]}
 
-    def upload(self, *paths, chunk=1000):
+    def upload(self, *paths, chunk=100_000):
         self.ask("new_upload")
         for path in paths:
             content = path.read_bytes()

@@ -22,3 +22,39 @@ def write_study(folder):
     }
     pd.DataFrame(traits, ids).round(4).to_csv(folder / "traits.csv")
     return folder / "markers.csv", folder / "traits.csv"
+
+
+def write_counts(folder, unanswered=0):
+    """Counts of species in 40 plots, and the plots' traits, of which some are -999."""
+    rng = np.random.default_rng(0)
+    ids = pd.Index([f"plot{row}" for row in range(40)], name="id")
+    counts = rng.poisson(3, (40, 30)) * (rng.random((40, 30)) < 0.5)
+    pd.DataFrame(counts, ids, [f"species{column}" for column in range(30)]).to_csv(folder / "counts.csv")
+    water = np.where(np.arange(40) < unanswered, -999, rng.uniform(100, 800, 40).round(1))
+    pd.DataFrame({"water": water, "shrub": ["few", "some", "many", "few"] * 10}, ids).to_csv(
+        folder / "plots.csv"
+    )
+    return counts, [folder / "plots.csv", folder / "counts.csv"]
+
+
+def write_vcfs(folder):
+    """The dosages of 30 lines, as a VCF for each of three chromosomes, and their heights."""
+    rng = np.random.default_rng(0)
+    dosages, ids = rng.binomial(2, 0.25, (30, 18)), [f"line{row}" for row in range(30)]
+    files = [folder / "traits.csv"]
+    pd.DataFrame({"id": ids, "height": rng.uniform(1, 3, 30).round(3)}).to_csv(files[0], index=False)
+    for number, chromosome in enumerate((1, 2, 10)):
+        lines = [
+            "##fileformat=VCFv4.2",
+            f"##contig=<ID={chromosome}>",
+            '##FORMAT=<ID=GT,Number=1,Type=String,Description="Genotype">',
+            "\t".join(["#CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO", "FORMAT", *ids]),
+        ]
+        for column in range(6 * number, 6 * number + 6):
+            calls = [("0/0", "0/1", "1/1")[dosage] for dosage in dosages[:, column]]
+            lines.append(
+                "\t".join([str(chromosome), str(100 + column), f"rs{column}", *"AT...", "GT", *calls])
+            )
+        files.append(folder / f"chr{chromosome}.vcf")
+        files[-1].write_text("\n".join([*lines, ""]))
+    return dosages, files

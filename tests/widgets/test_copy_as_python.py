@@ -17,6 +17,12 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
         {},
         {"covariate_weight": "paper", "column_offsets": True},
         {"covariate_weight": np.float64(2.5), "n_init": np.int64(2), "tol": 1e-3, "random_state": None},
+        {
+            "algorithm": "sem",
+            "n_init": 1,
+            "known_rows": [0, 1, 2] + [-1] * 162,
+            "known_columns": {"chem_fp_0006": 4},
+        },
         {"init": "random", "max_iter": 3, "random_state": np.random.default_rng(1)},
     ],
 )
@@ -36,7 +42,7 @@ def test_random_starts_and_the_way_back(explore, study):
     assert explorer.model is usual
 
 
-@pytest.mark.parametrize("covariates", [[], ["weight"], ["weight", "height"]])
+@pytest.mark.parametrize("covariates", [[], ["weight"], ["site", "height"]])
 @pytest.mark.parametrize("has_source", [True, False])
 def test_other_covariates(explore, study, covariates, has_source):
     study.source = study.source if has_source else None
@@ -62,7 +68,7 @@ def test_simulated_data_and_the_way_back(explore, study):
 def test_uploaded_files_under_their_own_names(explore, tmp_path, monkeypatch):
     explorer = explore()
     client = Client(explorer)
-    client.upload(*write_study(tmp_path))
+    client.upload(*write_study(tmp_path), chunk=1000)
     client.ask("files", matrix="markers.csv", traits="traits.csv", options={"min_frequency": 0.2})
     explorer.covariates = ["weight"]
     assert "cx.load('markers.csv', 'traits.csv', min_frequency=0.2)" in explorer.to_python()

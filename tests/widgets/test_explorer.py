@@ -13,8 +13,9 @@ import pytest
 from matplotlib.image import imread
 
 import colbm_explore as cx
+from colbm_explore.model.options import MODEL_OPTIONS
 from colbm_explore.widgets.fitting import fits
-from tests.widgets.client import Client, until
+from tests.widgets.client import Client, Refusal, assert_repeats, until
 
 
 def our_threads():
@@ -56,6 +57,12 @@ def test_a_change_drops_the_running_fit_and_never_blocks(explore, study, gate):
         ("selected_columns", ["snp99"], "no column 'snp99'"),
         ("selected_rows", ["nobody"], "no row 'nobody'"),
         ("order", "random", "'blocks'"),
+        ("algorithm", "em", "'vem'"),
+        ("n_init", 0, "at least 1"),
+        ("coding", "additive", "do not tell"),
+        ("known_rows", "height", "too many"),
+        ("known_rows", {"nobody": 0}, "'nobody'"),
+        ("adjust", ["age"], "no trait 'age'"),
     ],
 )
 def test_a_bad_value_is_refused_and_changes_nothing(explore, study, trait, value, message):
@@ -117,6 +124,54 @@ def test_other_covariates_drop_the_rows_that_lack_them_and_bring_them_back(explo
     assert explorer.model is first
 
 
+def test_a_trait_gives_the_groups_and_selected_rows_can_be_pinned(explore, study):
+    study.source = None
+    study.traits["plot"] = np.where(np.arange(80) < 70, np.arange(80) % 3 * 2.5, np.nan)
+    explorer = explore(study, 2, 3)
+    client = Client(explorer)
+    client.tell("groups_from", trait="plot")
+    assert (explorer.g, explorer.model.row_labels_[:70].tolist()) == (3, [row % 3 for row in range(70)])
+    assert_repeats(explorer, data=study)
+    with pytest.raises(cx.InputError, match="3 different labels"):
+        explorer.g = 2
+
+    client.tell("groups_from", trait=None)
+    for group, rows in ((2, ["<b>0</b>", "<b>1</b>"]), (0, ["<b>1</b>", "<b>5</b>"])):
+        explorer.selected_rows = rows
+        client.tell("pin", group=group)
+    assert explorer.known_rows == {"<b>0</b>": 2, "<b>1</b>": 0, "<b>5</b>": 0}
+    assert explorer.model.row_labels_[[0, 1, 5]].tolist() == [2, 0, 0]
+    assert_repeats(explorer, data=study)
+
+
+def test_dosages_in_memory_switch_coding_and_back(explore):
+    dosages = np.random.default_rng(0).integers(3, size=(40, 12))
+    data = cx.Dataset(dosages, coding="additive")
+    explorer = explore(data, 2, 2)
+    first = explorer.model
+    explorer.coding = "recessive"
+    np.testing.assert_array_equal(explorer.data.to_numpy(), dosages == 2)
+    assert_repeats(explorer, data=data)
+    explorer.coding = "additive"
+    assert explorer.model is first
+
+
+def test_every_option_that_is_offered_is_a_trait_and_a_field(explore, study):
+    explorer = explore(study, 2, 3)
+    offered = {name for name, option in MODEL_OPTIONS.items() if "explorer" in option.offered}
+    assert offered <= set(explorer.keys)
+    client = Client(explorer)
+    for name, text, value in (
+        ("n_init", "2", 2),
+        ("split_merge", "False", False),
+        ("algorithm", "cem", "cem"),
+    ):
+        client.ask("set_option", name=name, text=text)
+        assert explorer.model.get_params()[name] == value
+    with pytest.raises(Refusal, match="'many' is no value for “Starts”"):
+        client.ask("set_option", name="n_init", text="many")
+
+
 def test_the_cache_gives_up_the_oldest_fit_at_its_bound(explore, study, monkeypatch):
     explorer = explore(study, 2, 3)
     monkeypatch.setattr(fits, "CACHE_BYTES", 250)
@@ -168,6 +223,7 @@ def test_a_viewer_with_no_kernel_gets_a_picture_before_and_after_the_fit(explore
         assert bundle["text/plain"] == "<Explorer of 'markers.csv': g = 2, d = 3>"
 
 
+@pytest.mark.slow
 def test_python_exits_cleanly_in_the_middle_of_two_fits_under_workqueue():
     script = (
         "import colbm_explore as cx\n"

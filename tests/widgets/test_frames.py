@@ -9,7 +9,9 @@ import pytest
 import colbm_explore as cx
 from colbm_explore.widgets.fitting.trace import Trace
 from colbm_explore.widgets.transport import wire
-from tests.widgets.client import Client, until
+from tests.widgets.client import Client
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
 def grid(tile, plane="ones"):
@@ -103,11 +105,110 @@ def test_the_trace_keeps_every_step_under_steady_numbers():
     np.testing.assert_array_equal(columns, model.column_labels_)
 
 
-def test_the_offsets_are_suggested_only_where_clusters_are_frequency_bins(explore):
-    explorer = explore(cx.example("permeability"), 2, 8)
+@pytest.mark.parametrize(("name", "d", "is_lower"), [("malaria_like", 11, False), ("spread", 4, True)])
+def test_offsets_are_suggested_only_where_their_bic_is_lower(explore, name, d, is_lower):
+    rng = np.random.default_rng(0)
+    data = cx.Dataset(rng.random((400, 60)) < np.linspace(0.02, 0.98, 60)) if name == "spread" else None
+    explorer = explore(data or cx.example(name), 2, d)
+    advice = Client(explorer).topic("offsets")
+    assert advice["frequencyR2"] > 0.9
+    adjusted = cx.CoLBM(2, explorer.d, column_offsets=True).fit(explorer.data)
+    assert advice["bicSaved"] == pytest.approx(explorer.model.bic_ - adjusted.bic_)
+    assert (advice["bicSaved"] > 0) == is_lower
+
+
+@pytest.mark.parametrize("coding", [None, "additive"])
+def test_the_cells_and_the_means_of_the_blocks(explore, coding):
+    data = cx.simulate(90, 30, 2, 3, missing=0.1, coding=coding)[0]
+    explorer = explore(data, 2, 3)
+    client, model = Client(explorer), explorer.model
+    frame = client.final()
+    shares = data.to_numpy()[np.ix_(frame["rows"], frame["columns"])] / data.bits.trials
+    np.testing.assert_allclose(grid(frame["picture"]), np.nan_to_num(shares), atol=0.003)
+    np.testing.assert_array_equal(grid(frame["picture"], "missing"), np.isnan(shares))
+
+    explorer.order = "means"
+    frame = client.final()
+    groups, clusters = model.row_labels_[frame["rows"]], model.column_labels_[frame["columns"]]
+    means = np.array(
+        [[np.nanmean(shares[np.ix_(groups == k, clusters == l)]) for l in range(3)] for k in range(2)]
+    )
+    np.testing.assert_allclose(frame["means"], means)
+    low, high = frame["picture"]["span"]
+    np.testing.assert_allclose(
+        low + (high - low) * grid(frame["picture"]), means[np.ix_(groups, clusters)], atol=0.003
+    )
+
+
+def test_a_sort_by_similarity_gathers_what_the_blocks_leave_mixed(explore):
+    data, truth = cx.simulate(300, 200, 4, 6, effect=1.5)
+    explorer = explore(data.with_covariates([]), 1, 2)
     client = Client(explorer)
-    for d, offsets, expected in ((8, False, True), (8, True, False), (1, False, False)):
-        explorer.d, explorer.column_offsets = d, offsets
-        serial = client.final()["fit"]
-        until(lambda serial=serial: (client.topics["fit"] or {}).get("serial") == serial)
-        assert client.topics["fit"]["suggestOffsets"] is expected
+
+    def breaks():
+        frame = client.final()
+        assert (np.diff(explorer.model.column_labels_[frame["columns"]]) >= 0).all()
+        assert sorted(frame["rows"]) == list(range(300))
+        return np.count_nonzero(np.diff(truth.row_labels[frame["rows"]]))
+
+    by_density = breaks()
+    explorer.sort_by = "similarity"
+    assert breaks() < by_density / 3
+
+
+@pytest.mark.parametrize("cells", [np.zeros((5, 4)), np.eye(2), np.array([[1.0, 0, np.nan]])])
+def test_degenerate_matrices_have_every_view(explore, cells):
+    explorer = explore(cells)
+    explorer.sort_by, explorer.order = "similarity", "means"
+    assert sorted(Client(explorer).final()["columns"]) == list(range(cells.shape[1]))
+
+
+def test_tracks_of_traits_and_descriptors(explore, study):
+    study.traits["case"] = np.arange(80) % 2 * 1.0
+    study.column_info["chromosome"] = ["KI27.1"] * 4 + ["chr10"] * 10 + ["chr2"] * 9 + [None]
+    explorer = explore(study, 2, 3)
+    explorer.tracks = {"trait:site": True, "trait:case": True, "descriptor:chromosome": True}
+    sent = Client(explorer).topic("tracks")
+    height, site, case = sent["rows"]
+    assert [end[0] for end in height["ends"]] == ["≤", "≥"]
+    assert [site["levels"][code] for code in site["codes"]] == study.traits.site.tolist()
+    assert (case["levels"], case["codes"].tolist()) == (["0", "1"], [0, 1] * 40)
+    [chromosome] = sent["columns"]
+    assert chromosome["levels"] == ["chr2", "chr10", "KI27.1"]
+    assert chromosome["codes"].tolist() == [2] * 4 + [1] * 10 + [0] * 9 + [255]
+
+
+@pytest.mark.parametrize(
+    ("text", "side", "positions"),
+    [
+        ("snp7", "columns", [7]),
+        ("9:60300000", "columns", [3]),
+        ("chr9: 60,310,000", "columns", [3]),
+        ("Chr09:60.2-60.4Mb", "columns", [2, 3, 4]),
+        ("9:60400kb..60.2M", "columns", [2, 3, 4]),
+        ("10:0-61300000", "columns", [12, 13]),
+        ("KINASE", "columns", [5, 6]),
+        ("<b>79", "rows", [79]),
+        ("11:5", None, None),
+        ("9:1-2", None, None),
+    ],
+)
+def test_the_search_finds_names_places_descriptors_and_rows(explore, study, text, side, positions):
+    study.column_info["chromosome"] = ["Chr09"] * 12 + ["Chr10"] * 12
+    study.column_info["position"] = 60_000_000 + 100_000 * np.arange(24)
+    study.column_info["annotation"] = [None] * 5 + ["a kinase", "Kinase 2"] + ["unknown"] * 17
+    options = Client(explore(study, 1, 1)).ask("search", text=text)["options"]
+    assert [(option["side"], option["positions"].tolist()) for option in options[:1]] == [
+        (side, positions)
+    ] * bool(side)
+
+
+def test_steps_overlays_the_three_algorithms_from_one_start(explore, study):
+    explorer = explore(study, 2, 3)
+    explorer.wait()
+    climbs = Client(explorer).ask("algorithms")
+    assert [climb["name"] for climb in climbs] == ["vem", "cem", "sem"]
+    for climb in climbs:
+        alone = cx.CoLBM(2, 3, algorithm=climb["name"], n_init=1, split_merge=False).fit(study)
+        np.testing.assert_array_equal(climb["energies"], alone.free_energy_history_)
+    assert len({climb["energies"].tobytes() for climb in climbs}) == 3

@@ -39,7 +39,7 @@ class Fitter:
 
     def __init__(self, on_change: Callable[[], None], on_error: ErrorHandler) -> None:
         self.fit: Fit | None = None
-        self.is_compiling = False
+        self.is_compiling = self.is_waiting = False
         self.earlier: deque[tuple[FitSpec, np.ndarray]] = deque(maxlen=_MOST_CURVES)  # curves of this g and d
         self.cache = FitCache()
         self.lock = threading.RLock()
@@ -47,12 +47,13 @@ class Fitter:
         self._on_change = on_change
         self._asked_at = 0.0
 
-    def show(self, spec: FitSpec, model: CoLBM | None = None) -> None:
-        """Make this the current fit. `model` is its result, where that is known already."""
+    def show(self, spec: FitSpec, model: CoLBM | None = None, waits: bool = False) -> None:
+        """Make this the current fit. `model` is its result, if known. One that `waits` is not begun."""
         with self.lock:
             last = self.fit
-            if last and last.spec == spec and not last.error:
+            if last and last.spec == spec and not last.error and waits == self.is_waiting:
                 return
+            self.is_waiting = waits
             if last and last.spec.usual != spec.usual:
                 self.earlier.clear()
             elif last and last.is_ready and all(last.spec != other for other, _ in self.earlier):
@@ -60,7 +61,7 @@ class Fitter:
             self._asked_at = time.monotonic()
             self.worker.cancel()
             self.fit = self.cache.get(spec) or Fit(spec)
-            if not self.fit.is_ready:
+            if not (self.fit.is_ready or waits):
                 self.worker.append(partial(self._run, self.fit, model))
 
     def forget(self) -> None:

@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from ...data.dataset import Dataset
 from ...errors import as_keywords
 from ...model.estimator import CoLBM
+from ...model.options import MODEL_OPTIONS
+from ...model.procedure import least_sizes
+
+ONE_START = {"n_init": 1, "split_merge": False, "search": "quick"}  # and no repair
 
 
 class Origin(NamedTuple):
@@ -17,21 +22,22 @@ class Origin(NamedTuple):
     code: str  # the lines that leave it in `model`, given `cx` and `data`
 
 
-def code_arguments(arguments: dict[str, Any]) -> str:
-    """Arguments of `CoLBM` as Python: the sizes, the seed, and those that are not at their defaults."""
-    defaults = CoLBM().get_params()
-    return as_keywords(
-        {
-            name: value
-            for name, value in arguments.items()
-            if name in ("g", "d", "random_state") or repr(value) != repr(defaults[name])
-        }
-    )
+class KnownLabels(NamedTuple):
+    """The known labels of one side, in a form that compares: a trait's name, or pairs of ID and label."""
 
+    trait: str | None = None
+    pairs: tuple[tuple[str, int | str], ...] = ()
 
-def fitting_code(arguments: dict[str, Any]) -> str:
-    sizes = {"g": arguments["g"], "d": arguments["d"]}
-    return f"model = cx.CoLBM({code_arguments(sizes | arguments)}).fit(data)"
+    def argument(self, data: Dataset) -> Any:
+        return dict(self.pairs) if self.trait is None else data.traits[self.trait].astype("category")
+
+    def __repr__(self) -> str:
+        """The same, as Python."""
+        return (
+            repr(dict(self.pairs))
+            if self.trait is None
+            else f'data.traits[{self.trait!r}].astype("category")'
+        )
 
 
 @dataclass(frozen=True)
@@ -62,18 +68,43 @@ class FitSpec:
             return self.origin.label
         return "" if self.random_start is None else f"random start {self.random_start}"
 
+    @cached_property
+    def least_sizes(self) -> tuple[int, int]:
+        """The smallest g and d that have room for the known labels."""
+        return least_sizes(CoLBM(**self.arguments()), self.data)
+
+    @property
+    def least_g(self) -> int:
+        return self.least_sizes[0]
+
     def arguments(self) -> dict[str, Any]:
         """Those of `CoLBM`, less g and d."""
-        if self.random_start is None:
-            return dict(self.options)
-        alone = {"init": "random", "n_init": 1, "split_merge": False, "random_state": self.random_start}
-        return dict(self.options) | alone
+        return {
+            name: value.argument(self.data) if isinstance(value, KnownLabels) else value
+            for name, value in self._options().items()
+        }
 
     def code_arguments(self, **overrides: Any) -> str:
-        return code_arguments(self.arguments() | overrides)
-
-    def code(self) -> str:
-        """The lines that leave this fit in `model`, given `cx` and `data`."""
-        return (
-            self.origin.code if self.origin else fitting_code({"g": self.g, "d": self.d} | self.arguments())
+        """The same as Python: the seed, the overriding sizes, and whatever is not at its default."""
+        options = self._options()
+        known = {name: value for name, value in options.items() if isinstance(value, KnownLabels)}
+        sizes = {name: overrides[name] for name in ("g", "d") if name in overrides}
+        arguments = sizes | options | overrides | known
+        return as_keywords(
+            {
+                name: value
+                for name, value in arguments.items()
+                if name in ("g", "d", "random_state") or value != MODEL_OPTIONS[name].default
+            }
         )
+
+    def code(self, **overrides: Any) -> str:
+        """The lines that leave this fit in `model`, given `cx` and `data`."""
+        if self.origin:
+            return self.origin.code
+        return f"model = cx.CoLBM({self.code_arguments(**{'g': self.g, 'd': self.d} | overrides)}).fit(data)"
+
+    def _options(self) -> dict[str, Any]:
+        if self.random_start is None:
+            return dict(self.options)
+        return dict(self.options) | ONE_START | {"init": "random", "random_state": self.random_start}

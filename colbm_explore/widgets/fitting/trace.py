@@ -58,10 +58,10 @@ class Trace:
 
     def add(self, step: Step) -> None:
         previous = self._latest.get(step.start, -1)
-        bases = [labels.base for labels in self.steps[previous].labels] if previous >= 0 else [None, None]
+        before = self.steps[previous].labels if previous >= 0 else (None, None)
         labels = (
-            self._compact(step.group_ids, step.row_labels, bases[0]),
-            self._compact(step.cluster_ids, step.column_labels, bases[1]),
+            self._compact(step.group_ids, step.row_labels, before[0]),
+            self._compact(step.cluster_ids, step.column_labels, before[1]),
         )
         self._last_numbers = np.argsort(step.group_ids), np.argsort(step.cluster_ids)
         self._numbers.setdefault(step.start, self._last_numbers)
@@ -72,13 +72,17 @@ class Trace:
             )
         )
 
-    def _compact(self, ids: np.ndarray, canonical: np.ndarray, base: np.ndarray | None) -> _Labels:
+    def _compact(self, ids: np.ndarray, canonical: np.ndarray, before: _Labels | None) -> _Labels:
         labels = ids.astype(np.min_scalar_type(len(ids)))[canonical]
+        self.nbytes += _OVERHEAD_BYTES
+        if before and np.array_equal(labels, before.whole()):
+            return before
+        base = before.base if before else None
         if base is None or 16 * np.count_nonzero(labels != base) > len(labels):
             base = labels
             self.nbytes += labels.nbytes
         where = np.flatnonzero(labels != base).astype(np.int32)
-        self.nbytes += _OVERHEAD_BYTES + 5 * len(where)
+        self.nbytes += 5 * len(where)
         return _Labels(base, where, labels[where])
 
     def settle(self) -> None:

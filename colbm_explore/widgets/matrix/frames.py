@@ -7,16 +7,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...data.covariates import Covariate
 from ...data.notes import counted
+from ..controls import MODEL_TRAITS
 from ..fitting.fits import Fit
 from ..fitting.spec import FitSpec
 from ..fitting.trace import Pair, RecordedStep
+from ..study import covariate_names
 from ..transport.wire import Payload
-from .layout import Layout
+from .layout import BlockMeans, Layout
+from .similarity import similar_orders
 
 _CAPTIONS = {
     "row E": "Row E-step: each row weighs which group explains it best. {rows} moved.",
-    "row M": "Row M-step: the groups' sizes, Gaussians and block curves are refitted to their rows.",
+    "row M": "Row M-step: the groups' sizes, traits and block curves are refitted to their rows.",
     "column E": "Column E-step: each column weighs which cluster explains it best. {columns} moved.",
     "column M": "Column M-step: the clusters' sizes and block curves are refitted to their columns.",
     "iteration": "Rows, then columns, are reassigned and the blocks refitted. {rows} and {columns} moved.",
@@ -33,23 +37,44 @@ class Look(NamedTuple):
     order: str
     sort_by: str
     score: str
-    covariate: int
+    phenotype: Covariate | None
 
 
 def lay_out(serial: int, fit: Fit, position: int, look: Look, labels: Pair | None) -> Layout:
     data, (n, m) = fit.data, fit.data.shape
     if labels is None or look.order == "original":
         return Layout(serial, data, np.arange(n), np.arange(m))
-    row_key = data.y[:, look.covariate] if data.y.size else data.bits.frequencies("rows")
-    row_keys, column_keys = [row_key], [data.bits.frequencies("columns")]
-    if fit.is_ready and look.sort_by == "certainty":
-        row_keys.append(-fit.model.row_probabilities_.max(axis=1))
-        column_keys.append(-fit.model.column_probabilities_.max(axis=1))
-    elif fit.is_ready and look.sort_by == "score":
-        column_keys.append(-fit.scores[look.score].to_numpy())
-    rows, columns = np.lexsort([*row_keys, labels[0]]), np.lexsort([*column_keys, labels[1]])
+    # Small integers take NumPy's radix sort.
+    rows, columns = (
+        within[np.argsort(own.astype(np.min_scalar_type(own.max()))[within], kind="stable")]
+        for within, own in zip(_orders_within_blocks(fit, look), labels, strict=True)
+    )
+    if look.order == "means":
+        return Layout(serial, data, rows, columns, blocks=BlockMeans.of(data, rows, columns, labels))
     model = fit.model if look.order == "fitted" and _is_final(fit, position) else None
     return Layout(serial, data, rows, columns, model)
+
+
+def _orders_within_blocks(fit: Fit, look: Look) -> Pair:
+    bits, phenotype = fit.data.bits, look.phenotype
+    if look.sort_by == "similarity":
+        return similar_orders(bits)
+    if phenotype:
+        row_key = fit.data.y[:, phenotype.columns[0]] if phenotype.codes is None else phenotype.codes
+    else:
+        row_key = bits.frequencies("rows")
+    rows = np.argsort(row_key, kind="stable")
+    columns = bits.remember("by frequency", lambda: np.argsort(bits.frequencies("columns"), kind="stable"))
+    if fit.is_ready and look.sort_by == "certainty":
+        rows = _highest_first(rows, fit.model.row_probabilities_.max(axis=1))
+        columns = _highest_first(columns, fit.scores.certainty.to_numpy())
+    elif fit.is_ready and look.sort_by == "score":
+        columns = _highest_first(columns, fit.scores[look.score].to_numpy())
+    return rows, columns
+
+
+def _highest_first(order: np.ndarray, values: np.ndarray) -> np.ndarray:
+    return order[np.argsort(-values[order], kind="stable")]
 
 
 def _is_final(fit: Fit, position: int) -> bool:
@@ -63,13 +88,14 @@ def frame(fit: Fit, position: int, layout: Layout, labels: Pair | None, half_ste
         "settings": {
             "g": spec.g,
             "d": spec.d,
-            **dict(spec.options),
-            "covariates": fit.data.covariate_names,
+            **{name: value for name, value in spec.options if name in MODEL_TRAITS},
+            "covariates": covariate_names(fit.data),
         },
         "origin": spec.label,
         "rows": layout.rows,
         "columns": layout.columns,
         "picture": layout.overview(),
+        "means": layout.blocks and layout.blocks.means.tolist(),
         "final": _is_final(fit, position),
         "halfSteps": half_steps,
     }
@@ -104,7 +130,7 @@ def earlier_curves(fit: Fit, curves: Iterable[tuple[FitSpec, np.ndarray]]) -> li
 
 def _caption(spec: FitSpec, step: RecordedStep, moved: Pair, half_steps: bool) -> str:
     phase = step.phase
-    if phase == "start" and spec.arguments().get("init") == "random":
+    if phase == "start" and (spec.random_start is not None or ("init", "random") in spec.options):
         phase = "random"
     elif phase == "column M" and not half_steps:
         phase = "iteration"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -19,15 +20,36 @@ _CHUNK_CELLS = 1 << 21
 _OFFSET_STEP = 1 / 16  # rounding an offset to this moves a probability by under 0.008
 
 
+class BlockMeans(NamedTuple):
+    labels: tuple[np.ndarray, np.ndarray]
+    means: np.ndarray  # by group and cluster, as shares; NaN where no cell is observed
+
+    @classmethod
+    def of(
+        cls, data: Dataset, rows: np.ndarray, columns: np.ndarray, labels: tuple[np.ndarray, np.ndarray]
+    ) -> BlockMeans:
+        """`rows` and `columns` are in the order of their labels."""
+        row_edges, column_edges = (np.append(0, np.bincount(own).cumsum()) for own in labels)
+        ones, observed = data.bits.binned(rows, row_edges, columns, column_edges)
+        return cls(labels, np.divide(ones, observed, out=np.full(ones.shape, np.nan), where=observed > 0))
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The means at the two ends of the colours. Real blocks differ little, so these hug them."""
+        known = self.means[np.isfinite(self.means)]
+        return (known.min(), known.max()) if known.size and np.ptp(known) else (0.0, 1.0)
+
+
 @dataclass(frozen=True)
 class Layout:
-    """Rows and columns in their order on screen. With a `model`, tiles show its probabilities."""
+    """Rows and columns in their order on screen. Tiles show the cells, a `model`'s fit, or `blocks`."""
 
     serial: int
     data: Dataset
     rows: np.ndarray
     columns: np.ndarray
     model: CoLBM | None = None
+    blocks: BlockMeans | None = None
 
     def overview(self) -> Payload:
         n, m = self.data.shape
@@ -45,11 +67,23 @@ class Layout:
         cuts, missing = (chosen_rows, row_edges, chosen_columns, column_edges), None
         if self.model:
             shares = _fitted(self.model, self.data, *cuts)
+        elif self.blocks:
+            (groups, clusters), (low, high) = self.blocks.labels, self.blocks.span
+            by_row, by_column = (
+                _averager(row_edges, groups[chosen_rows]),
+                _averager(column_edges, clusters[chosen_columns]),
+            )
+            shades = np.nan_to_num((self.blocks.means - low) / (high - low))[
+                : by_row.shape[1], : by_column.shape[1]
+            ]
+            shares = (by_column @ (by_row @ shades).T).T
         else:
             ones, observed = self.data.bits.binned(*cuts)
             shares = ones / np.maximum(observed, 1)
             if self.data.bits.has_missing:
-                missing = _bytes(1 - observed / np.outer(np.diff(row_edges), np.diff(column_edges)))
+                missing = _bytes(
+                    1 - observed / self.data.bits.trials / np.outer(np.diff(row_edges), np.diff(column_edges))
+                )
         return {
             "layout": self.serial,
             "rows": rows,
@@ -58,7 +92,8 @@ class Layout:
             "width": shares.shape[1],
             "ones": _bytes(shares),
             "missing": missing,
-            "fitted": self.model is not None,
+            "shows": "fitted" if self.model else "means" if self.blocks else "cells",
+            "span": self.blocks.span if self.blocks else (0, 1),
         }
 
 

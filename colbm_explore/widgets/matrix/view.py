@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Sequence
 
 from ..fitting.fits import Fit
 from ..page import Page
 from ..part import Part
+from ..study import descriptors_by_name
 from ..transport.wire import Payload, plain_value
 from . import frames, tracks
 from .layout import Layout
@@ -31,8 +33,9 @@ class MatrixView(Part):
     def topic_tracks(self) -> Payload | None:
         if not (shown := self.page.shown()):
             return None
-        rows = tracks.row_tracks(shown.fit.data, self.page.controls.tracks, shown.study.truth)
-        return {"key": shown.key, "rows": rows}
+        data, choices = shown.fit.data, self.page.controls.tracks
+        rows, columns = tracks.row_tracks(data, shown.study, choices), tracks.column_tracks(data, choices)
+        return {"key": shown.key, "rows": rows, "columns": columns}
 
     def topic_frame(self) -> Payload | None:
         page, player, controls = self.page, self.page.player, self.page.controls
@@ -44,10 +47,10 @@ class MatrixView(Part):
             fit = shown.fit
             position = position if player.fit is fit else -1
         # Until it has labels, a new fit leaves the last picture up; new data is shown unsorted.
-        if position < 0 and self._layout and self._layout.data is fit.data:
+        if position < 0 and self._layout and self._layout.data is fit.data and not page.fitter.is_waiting:
             return None
         score = controls.score if fit.data.covariate_names else "influence"
-        look = frames.Look(controls.order, controls.sort_by, score, page.covariate_of(fit))
+        look = frames.Look(controls.order, controls.sort_by, score, page.phenotype_of(fit))
         labels = fit.trace.labels(position) if position >= 0 else None
         self._layout = layout = frames.lay_out(next(self._serials), fit, position, look, labels)
         return frames.frame(fit, position, layout, labels, player.half_steps) | {
@@ -69,13 +72,18 @@ class MatrixView(Part):
         ids = fit.data.row_ids if side == "rows" else fit.data.column_ids
         return [ids[at] for at in positions]
 
-    def ask_cell(self, fit: Fit, row: int, column: int, traits: list[str]) -> Payload:
-        data = fit.data
+    def ask_cell(
+        self, fit: Fit, row: int, column: int, traits: list[str], descriptors: Sequence[str] = ()
+    ) -> Payload:
+        data, info = fit.data, descriptors_by_name(fit.data) if descriptors else {}
         return {
             "row": data.row_ids[row],
             "column": data.column_ids[column],
             "value": data.bits.codes([row], [column])[0, 0],
             "probability": fit.model.probabilities(data, [row], [column])[0, 0] if fit.is_ready else None,
+            "descriptors": [
+                [name, plain_value(info[name].iloc[column])] for name in descriptors if name in info
+            ],
             "traits": [
                 [name, plain_value(data.traits[name].iloc[row])] for name in traits if name in data.traits
             ],

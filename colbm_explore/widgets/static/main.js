@@ -3,6 +3,7 @@
 import { curveCard } from "./fitting/curve.js";
 import { header } from "./frame/header.js";
 import { tabBar } from "./frame/tab-bar.js";
+import { traitQuestion } from "./frame/trait-question.js";
 import { Matrix } from "./matrix/matrix.js";
 import { scoreChart } from "./matrix/scores.js";
 import { toolbar } from "./matrix/toolbar.js";
@@ -13,14 +14,18 @@ import { readTheme } from "./ui/theme.js";
 /** @param {Store} store @param {PartScript[]} parts */
 function stage(store, parts) {
   const [scores, matrix] = [scoreChart(store), new Matrix(store).chart];
+  [scores.leastExportHeight, matrix.leastExportHeight] = [88, 440];
   store.figures.set("Matrix", [scores, matrix]);
   const waiting = div("waiting");
   const figure = div("figure", div("of-frame", scores.canvas, matrix.canvas), waiting);
-  const side = div("side", div("pane", ...parts.map((part) => part.details?.(store))), curveCard(store));
+  const [pane, curve] = [div("pane", ...parts.map((part) => part.details?.(store))), curveCard(store)];
+  const side = div("side", traitQuestion(store), pane, curve);
   const tools = toolbar(store);
   const element = div("stage", div("main", tools, figure, ...tabBar(store, parts)), side);
   store.on(["status", "data"], () => {
     tools.hidden = figure.hidden = side.hidden = !store.data;
+    pane.hidden = curve.hidden = store.asksForTrait;
+    store.root.classList.toggle("cx-asking", store.asksForTrait);
     store.root.classList.toggle("cx-empty", !store.data);
     waiting.hidden = !store.model.get("is_compiling") || Boolean(store.frame?.step && !store.isStale);
     waiting.textContent = "Compiling the fitting code, which is needed only once.";
@@ -47,7 +52,7 @@ function still(store) {
 /** @param {Store} store */
 function followTheme(store) {
   const check = () => {
-    const theme = readTheme(store.root, store.model.get("_constants").palette);
+    const theme = readTheme(store.root, store.constants.palette);
     if (theme.isDark === store.theme.isDark) return;
     store.theme = theme;
     store.emit("theme");
@@ -94,11 +99,12 @@ function render(parts, { model, el }) {
     ),
     still(store),
     stage(store, parts),
+    h("div", { class: "cx-spoken", "aria-live": "polite" }),
     h("div", { class: "cx-tooltip", role: "tooltip", hidden: true }),
   );
+  store.link.open();
   for (const part of parts) part.start?.(store);
   store.emit("status");
-  store.link.tell("hello", { view: store.link.view });
   return () => {
     closing.abort();
     root.remove();

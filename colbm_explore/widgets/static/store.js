@@ -5,8 +5,6 @@ import { Link } from "./transport/link.js";
 import { where } from "./ui/numbers.js";
 import { readTheme } from "./ui/theme.js";
 
-const LOOK_TRAITS = ["order", "sort_by", "score", "phenotype", "tracks"];
-const OTHER_TRAITS = ["adjust", "kinship"];
 const REMEMBER_AFTER_MS = 300;
 const GIVE_UP_MS = 4000;
 
@@ -26,7 +24,7 @@ function chosen(positions, size) {
 }
 
 /**
- * Its events are the topics' and the traits' names, "region", "settings", "look", "zoom", "names", "theme", "fresh" (no longer stale),
+ * Its events are the topics' and the traits' names, "region", "opened" (the user has opened other data), "settings", "look", "zoom", "names", "theme", "fresh" (no longer stale),
  * "open" (a panel is asked for) and "panel" (it now shows).
  */
 export class Store {
@@ -70,23 +68,23 @@ export class Store {
     this.model = model;
     this.root = root;
     this.closed = closed;
-    this.theme = readTheme(root, model.get("_constants").palette);
+    /** @type {Constants} */
+    this.constants = model.get("_constants");
+    this.theme = readTheme(root, this.constants.palette);
     this.link = new Link(model, this.#receive, () => this.emit("status"));
-    /** Those whose change starts a new fit. @type {string[]} */
-    this.fitTraits = model.get("_constants").fitTraits;
     /** @param {string} name @param {() => void} listener */
     const follow = (name, listener) => {
       model.on(`change:${name}`, listener);
       closed.addEventListener("abort", () => model.off(`change:${name}`, listener));
     };
-    for (const name of this.fitTraits) {
+    for (const name of this.constants.fitTraits) {
       follow(name, () => {
         this.#reconcile();
         this.emit(name, "settings", "status");
       });
     }
-    for (const name of LOOK_TRAITS) follow(name, () => this.emit(name, "look"));
-    for (const name of OTHER_TRAITS) follow(name, () => this.emit(name));
+    for (const name of this.constants.lookTraits) follow(name, () => this.emit(name, "look"));
+    for (const name of this.constants.testTraits) follow(name, () => this.emit(name));
     follow("is_compiling", () => this.emit("status"));
     closed.addEventListener("abort", () => this.link.close());
   }
@@ -137,6 +135,12 @@ export class Store {
   open(tab) {
     this.tab = tab;
     this.emit("open");
+  }
+
+  /** Tell a screen reader. @param {string} text */
+  announce(text) {
+    const spoken = this.root.querySelector(".cx-spoken[aria-live]");
+    if (spoken) spoken.textContent = text;
   }
 
   /** @param {Error} error */
@@ -191,17 +195,24 @@ export class Store {
     return this.data?.covariates.length ? this.model.get("score") : "influence";
   }
 
-  /** @returns {RowTrack[]} */
+  /** @returns {Record<Side, TrackData[]>} */
   get tracks() {
     const { tracks } = this.topics;
-    return tracks && tracks.key === this.data?.key ? tracks.rows : [];
+    return tracks && tracks.key === this.data?.key ? tracks : { rows: [], columns: [] };
+  }
+
+  /** Whether the kernel waits for a trait to be chosen before it fits anything. */
+  get asksForTrait() {
+    return Boolean(this.data && this.topics.status?.asksForTrait);
   }
 
   /** The column whose details are shown: the first selected, or else the one with the top score. */
   get shownColumn() {
     if (this.column >= 0) return this.column;
     const scores = this.fit?.[this.score] ?? new Float32Array();
-    return scores.reduce((best, score, at) => (score > scores[best] ? at : best), 0);
+    let best = 0;
+    for (let at = 1; at < scores.length; at++) if (scores[at] > scores[best]) best = at;
+    return best;
   }
 
   /** The first selected column, or -1. */
@@ -218,6 +229,7 @@ export class Store {
     const buffers = names.map((side) => this.selection[side].list.slice().buffer);
     const stamp = [this.link.view, ++this.#clicks];
     this.link.tell("select", { key: this.data.key, stamp, sides: names }, buffers);
+    this.set("_clicks", this.model.get("_clicks") + 1);
   }
 
   /** Select the members of a group or a cluster. @param {Side} side @param {number} label */
@@ -248,13 +260,14 @@ export class Store {
 
   /** @param {Frame} frame */
   #isWanted(frame) {
-    return this.fitTraits.every(
+    return this.constants.fitTraits.every(
       (name) => JSON.stringify(frame.settings[name]) === JSON.stringify(this.model.get(name)),
     );
   }
 
   /** @param {keyof Topics} topic @param {Answer} value */
   #receive = (topic, value) => {
+    if (topic === "frame" && !value) return; // the last picture stays up
     this.topics[topic] = value;
     if (topic === "data") this.#useData(value);
     if (topic === "data" || topic === "selection") this.#useSelection();
@@ -274,8 +287,11 @@ export class Store {
     if (data) {
       this.names = { rows: data.rowNames, columns: data.columnNames };
       this.selection = { rows: chosen([], data.n), columns: chosen([], data.m) };
-      const kept = last?.study === data.study ? this.viewport.spans : null;
-      this.viewport.resize(data.n, data.m, last ? kept : this.recall("zoom"));
+      const isSameStudy = last?.study === data.study;
+      const resumes = !last || (data.isRestored && !isSameStudy);
+      if (resumes) this.tab = this.recall("tab") ?? this.tab;
+      const kept = isSameStudy ? this.viewport.spans : null;
+      this.viewport.resize(data.n, data.m, resumes ? this.recall("zoom") : kept);
     }
     this.emit("data", "fit", "selection");
   }
@@ -284,8 +300,10 @@ export class Store {
     const { selection } = this.topics;
     if (!selection || selection.key !== this.data?.key) return;
     if (selection.stamp?.[0] === this.link.view && selection.stamp[1] < this.#clicks) return; // an old echo
-    const isSame = (/** @type {Side} */ side) =>
-      String(selection[side]) === String(this.selection[side].list);
+    const isSame = (/** @type {Side} */ side) => {
+      const [theirs, ours] = [selection[side], this.selection[side].list];
+      return theirs.length === ours.length && theirs.every((item, at) => item === ours[at]);
+    };
     if (isSame("rows") && isSame("columns")) return;
     this.band = null;
     this.#choose(selection, this.data);

@@ -35,30 +35,74 @@ interface PartScript {
   start?(store: import("./store.js").Store): void;
 }
 
+/** What is wrong, and the arguments of `cx.load` that would mend it. */
+interface Advice {
+  cause: string;
+  fixes: { action: string; arguments: Record<string, unknown> }[];
+}
+
+/** An option as forms.py describes it. */
+interface Field {
+  name: string;
+  label: string;
+  help: string;
+  kind: "switch" | "choice" | "text";
+  choices: string[];
+  default: string;
+  isEveryday?: boolean;
+}
+
+/** constants.py builds it. */
+interface Constants {
+  palette: Parameters<typeof import("./ui/theme.js").readTheme>[1];
+  fitTraits: string[];
+  lookTraits: string[];
+  testTraits: string[];
+  modelFields: Field[];
+  loadFields: Field[];
+  /** Each one's name, title and description. */
+  examples: [string, string, string][];
+  uploadLimit: number;
+  keepsWork: boolean;
+}
+
 interface DataSummary {
   key: string;
   study: number;
   name: string;
   n: number;
   m: number;
+  /** The largest value of a cell: 2 for dosages. */
+  trials: number;
+  coding: string | null;
+  /** Those that it can be switched between, each with its meaning. */
+  codings: [string, string][];
   report: string;
+  warnings: Advice[];
+  canReread: boolean;
+  isRestored: boolean;
   hasMissing: boolean;
   hasPositions: boolean;
   covariates: string[];
   possibleCovariates: string[];
   traits: string[];
   traitKinds: Record<string, "numeric" | "binary" | "ordinal" | "categorical">;
+  /** Of each possible covariate; none for a numeric one. */
+  traitLevels: Record<string, string[]>;
+  traitRows: Record<string, number>;
+  descriptors: string[];
   rowNames: string[];
   columnNames: string[];
   trueClusters: Int32Array | null;
   simulation: Record<string, number> | null;
 }
 
-interface RowTrack {
+interface TrackData {
   name: string;
-  kind: "numbers" | "levels" | "groups";
+  kind: "numbers" | "levels" | "groups" | "chromosomes";
   codes: Uint8Array;
-  range?: Span;
+  /** What to write at the two ends of the colours. */
+  ends?: [string, string];
   levels?: string[];
 }
 
@@ -71,7 +115,9 @@ interface Tile {
   width: number;
   ones: Uint8Array;
   missing: Uint8Array | null;
-  fitted: boolean;
+  shows: "cells" | "means" | "fitted";
+  /** The shares that 0 and 255 stand for. */
+  span: Span;
 }
 
 interface Step {
@@ -97,6 +143,8 @@ interface Frame {
   rows: Int32Array;
   columns: Int32Array;
   picture: Tile;
+  /** By group and cluster, where the picture shows them. */
+  means: (number | null)[][] | null;
   final: boolean;
   blocks: boolean;
   halfSteps: boolean;
@@ -112,8 +160,7 @@ interface FitSummary {
   history: Float64Array;
   emptyGroups: number;
   emptyClusters: number;
-  frequencyR2: number;
-  suggestOffsets: boolean;
+  groupNames: string[] | null;
   rowLabels: Int32Array;
   columnLabels: Int32Array;
   rowCertainty: Float32Array;
@@ -127,16 +174,21 @@ interface Status {
   stem: string | null;
   failure: string | null;
   problem: string | null;
+  asksForTrait: boolean;
+  leastSizes: [number, number] | null;
 }
 
 interface Topics {
   data?: DataSummary | null;
-  tracks?: { key: string; rows: RowTrack[] } | null;
+  tracks?: { key: string; rows: TrackData[]; columns: TrackData[] } | null;
   selection?: { key: string; stamp: [string, number] | null; rows: Int32Array; columns: Int32Array } | null;
   fit?: FitSummary | null;
   frame?: Frame | null;
   status?: Status;
+  offsets?: { fit: number; bicSaved: number; frequencyR2: number } | null;
+  known?: { trait: string | null; pinned: number };
   home?: string | null;
+  upload?: { files: string[]; matrix: string[]; traits: string | null; typed: Record<string, string> } | null;
 }
 
 interface Theme {
@@ -159,6 +211,8 @@ interface Theme {
   chromosomes: string[];
   covariate: string[];
   levels: string[];
+  correlation: string[];
+  threshold: string;
 }
 
 interface Stroke {

@@ -1,10 +1,15 @@
-"""Playing a fit step by step, and trying other starts."""
+"""Playing a fit step by step, and trying other starts and algorithms."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 
+from ...model.estimator import CoLBM
+from ...model.options import MODEL_OPTIONS
+from ..fitting.fits import Fit
+from ..fitting.spec import ONE_START
 from ..part import Part
+from ..transport.wire import Payload
 
 
 class StepsTab(Part):
@@ -37,3 +42,23 @@ class StepsTab(Part):
     def do_usual_fit(self) -> None:
         if fit := self.page.fit:
             self.page.go_to(fit.spec.usual)
+
+    def ask_algorithms(self, fit: Fit) -> list[Payload] | None:
+        """The climb of each algorithm from one and the same start."""
+
+        def is_unwanted() -> bool:
+            return self.page.fit is not fit or not self.page.has_views
+
+        climbs = []
+        for name in MODEL_OPTIONS["algorithm"].choices:
+            if ("climb", name) not in fit.results:
+                model = CoLBM(
+                    fit.spec.g, fit.spec.d, **fit.spec.arguments() | ONE_START | {"algorithm": name}
+                )
+                for _ in model.iter_fit(fit.data, should_stop=is_unwanted):
+                    pass
+                if not hasattr(model, "free_energy_history_"):
+                    return None
+                fit.results["climb", name] = model.free_energy_history_
+            climbs.append({"name": name, "energies": fit.results["climb", name]})
+        return climbs

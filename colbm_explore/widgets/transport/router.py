@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
-from .wire import Payload, Wire, describe
+from .wire import Payload, Wire, refusal
 from .workers import ErrorHandler, Worker
 
 
@@ -47,19 +47,25 @@ class Router:
         elif load := self._loads.get(kind):
             self.workers["load"].append(partial(answer, partial(load, **arguments)))
         else:
-            answer(partial(self._commands[kind], **arguments))
+            answer(partial(self._commands[kind], **arguments), is_direct=True)
 
     def _about(self, serial: int | None, ask: Callable[[Any], Any]) -> Any:
         fit = self._fit_of(serial)
         return ask(fit) if fit else None
 
-    def _answer(self, asker: str | None, work: Callable[[], Any], _: threading.Event | None = None) -> None:
+    def _answer(
+        self,
+        asker: str | None,
+        work: Callable[[], Any],
+        _: threading.Event | None = None,
+        is_direct: bool = False,
+    ) -> None:
         try:
             value = work()
             if asker:
-                self._wire.send({"id": asker, "value": value})
+                self._wire.send({"id": asker, "value": value}, is_direct)
         except Exception as error:
             if asker:
-                self._wire.send({"id": asker, "error": describe(error)})
+                self._wire.send({"id": asker, **refusal(error)}, is_direct)
             else:
                 self._on_error(error)

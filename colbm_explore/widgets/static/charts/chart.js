@@ -23,6 +23,8 @@ export class Chart {
   drawn = { width: 0, height: 0, fit: -1 };
   /** What an export's title calls it, where its figure's name does not say enough. */
   subject = "";
+  /** An open tab squeezes some charts, but not their exports. */
+  leastExportHeight = 0;
   /** False while it is drawn for an export. */
   isLive = true;
   /** @type {[Point, Point] | null} */

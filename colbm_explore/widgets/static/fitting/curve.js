@@ -47,46 +47,43 @@ function spanOf(lines, isFinal) {
   return padded([compares ? Math.max(low, high - 5 * gap) : low, high], 0.07);
 }
 
-/** @param {Store} store */
-export function curveCard(store) {
+/** @param {Store} store @param {string} name its class @param {string} label */
+export function curveChart(store, name, label) {
   /** @type {(Point & {name: string, time: number, energy: number, position: number})[]} */
   let targets = [];
-  const chart = new Chart(
-    store,
-    "curve",
-    "Free energy by iteration",
-    ["frame", "fit"],
-    (pen, width, height) => {
-      const { frame, theme, fit } = store;
-      targets = [];
-      if (!frame?.step) return;
-      const lines = linesOf(frame, frame.step, fit);
-      const span = spanOf(lines, frame.final);
-      const left = yAxisWidth(pen, span);
-      const box = { left, top: 4, width: width - left - 8, height: height - 34 };
-      const y = yAxis(pen, theme, box, span);
-      const last = Math.max(4, ...lines.map((line) => line.points.at(-1)?.time ?? 0));
-      const x = xAxis(pen, theme, box, [0, last], "iteration", 1);
-      for (const { name, kind, points } of lines) {
-        const all = points.map((point) => ({ ...point, name, x: x(point.time), y: y(point.energy) }));
-        const { position } = frame.step;
-        const shown = cutAt(
-          box.top + box.height,
-          kind === "current" ? all.filter((point) => point.position <= position) : all,
-        );
-        const color = { earlier: theme.boundary, other: theme.muted, current: theme.accent }[kind];
-        const stroke = kind === "current" ? { width: 2 } : { alpha: kind === "earlier" ? 0.7 : 0.4 };
-        pen.line(
-          shown.flatMap((point) => [point.x, point.y]),
-          color,
-          stroke,
-        );
-        const end = shown.at(-1);
-        if (end) pen.dot(end.x, end.y, kind === "current" ? 3.5 : 2, color, stroke.alpha);
-        targets.push(...all);
-      }
-    },
-  );
+  const chart = new Chart(store, name, label, ["frame", "fit"], (pen, width, height) => {
+    const { frame, theme, fit } = store;
+    targets = [];
+    if (!frame?.step) return;
+    const lines = linesOf(frame, frame.step, fit);
+    const span = spanOf(lines, frame.final);
+    const left = yAxisWidth(pen, span);
+    const box = { left, top: 4, width: width - left - 8, height: height - 34 };
+    const y = yAxis(pen, theme, box, span);
+    const last = Math.max(4, ...lines.map((line) => line.points.at(-1)?.time ?? 0));
+    const x = xAxis(pen, theme, box, [0, last], "iteration", 1);
+    for (const { name, kind, points } of lines) {
+      const all = points.map((point) => ({ ...point, name, x: x(point.time), y: y(point.energy) }));
+      const { position } = frame.step;
+      const shown = cutAt(
+        box.top + box.height,
+        kind === "current" ? all.filter((point) => point.position <= position) : all,
+      );
+      const color = { earlier: theme.ink, other: theme.muted, current: theme.accent }[kind];
+      const stroke =
+        kind === "current"
+          ? { width: 2 }
+          : { alpha: kind === "earlier" ? 0.6 : 0.4, dashed: kind === "earlier" };
+      pen.line(
+        shown.flatMap((point) => [point.x, point.y]),
+        color,
+        stroke,
+      );
+      const end = shown.at(-1);
+      if (end) pen.dot(end.x, end.y, kind === "current" ? 3.5 : 2, color, stroke.alpha);
+      targets.push(...all);
+    }
+  });
 
   /** @param {Point} at */
   const nearest = (at) => {
@@ -108,6 +105,12 @@ export function curveCard(store) {
       if (position >= 0) store.link.tell("seek", { position });
     },
   });
+  return chart;
+}
+
+/** @param {Store} store */
+export function curveCard(store) {
+  const chart = curveChart(store, "curve", "Free energy by iteration");
   store.figures.set("Free energy", [chart]);
 
   const bic = h("span", { class: "cx-aside", title: "Lower is better" });
@@ -117,17 +120,20 @@ export function curveCard(store) {
     const parts = [groups && counted(groups, "group"), clusters && counted(clusters, "cluster")].filter(
       Boolean,
     );
-    empty.textContent = parts.length ? `${parts.join(" and ")} ended empty` : "";
+    empty.textContent = parts.length ? `${parts.join(", ")} empty` : "";
     bic.textContent = store.fit ? `BIC ${fixed(store.fit.bic, 1)}` : "";
   });
-  return div("card cx-of-frame", div("heading", h("h4", {}, "Free energy"), bic), empty, chart.canvas);
+  return div("card cx-of-frame", div("heading", h("h4", {}, "Free energy"), empty, bic), chart.canvas);
 }
 
-/** The part of a rising line that is above a pixel row. @param {number} bottom @param {Point[]} points */
-function cutAt(bottom, points) {
+/** A rising line from where it comes above a pixel row. @param {number} bottom @param {Point[]} points */
+export function cutAt(bottom, points) {
   const first = points.findIndex((point) => point.y <= bottom);
   if (first <= 0) return first ? [] : points;
   const [below, above] = [points[first - 1], points[first]];
   const x = below.x + ((above.x - below.x) * (bottom - below.y)) / (above.y - below.y);
-  return [{ x, y: bottom }, ...points.slice(first)];
+  return [
+    { x, y: bottom },
+    ...points.slice(first).map((point) => ({ x: point.x, y: Math.min(point.y, bottom) })),
+  ];
 }

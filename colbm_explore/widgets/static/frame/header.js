@@ -2,7 +2,7 @@
 
 /** @import { Store } from "../store.js" */
 import { button, checkbox, div, fill, h, iconButton, setIcon, slider } from "../ui/dom.js";
-import { fixed } from "../ui/numbers.js";
+import { counted, fixed } from "../ui/numbers.js";
 
 const COMPILING = "compiling (first run only)";
 
@@ -12,9 +12,12 @@ function sizeSlider(store, trait, label, usualMost) {
     store.set(trait, value),
   );
   let most = usualMost;
-  store.on(["settings", "data"], () => {
+  // The focus would otherwise be lost with the button that opened the data.
+  if (trait === "g") store.on(["opened"], () => input.focus({ preventScroll: true }));
+  store.on(["settings", "data", "status"], () => {
     const [value, limit = most] = [store.model.get(trait), trait === "g" ? store.data?.n : store.data?.m];
     most = Math.max(most, value);
+    input.min = String(store.topics.status?.leastSizes?.[trait === "g" ? 0 : 1] ?? 1);
     input.max = String(Math.min(most, limit));
     show(value);
   });
@@ -28,6 +31,7 @@ function sizeSlider(store, trait, label, usualMost) {
  */
 function progress({ topics: { status }, model, frame, fit, isStale }) {
   if (status?.failure) return ["failed", ["failed"]];
+  if (status?.asksForTrait) return ["paused", ["choose a trait"]];
   if (model.get("is_compiling")) return ["working", [COMPILING]];
   if (isStale || !frame?.step) return ["working", ["fitting"]];
   const iteration = `iteration ${frame.step.iteration}`;
@@ -92,16 +96,16 @@ function offsetSwitch(store) {
   const set = (/** @type {boolean} */ on) => store.set("column_offsets", on);
   const { element, input } = checkbox("Adjust for column frequency", false, set, "switch");
   element.title = "Give each column an offset, so that clusters follow the response to the covariates";
-  const hint = h("p", { class: "cx-hint cx-of-fit" });
-  store.on(["data", "settings", "fit"], () => {
-    const { fit, frame } = store;
+  const hint = h("p", { class: "cx-hint" });
+  store.on(["data", "settings", "fit", "offsets"], () => {
+    const advice = store.topics.offsets;
     input.checked = store.model.get("column_offsets");
-    if (input.checked || !frame || (fit && !fit.suggestOffsets)) hint.textContent = hint.title = "";
-    else if (fit) {
-      const share = `${Math.floor(100 * fit.frequencyR2)}%`;
-      hint.textContent = "Suggested";
-      hint.title = `They explain ${share} of the variance of column frequency, so they may be mere bins of it.`;
-    }
+    hint.textContent = hint.title = "";
+    if (!advice || advice.fit !== store.readyFit?.serial || advice.bicSaved <= 0) return;
+    hint.textContent = "Suggested: lower BIC";
+    hint.title =
+      `It lowers BIC by ${fixed(advice.bicSaved)}. The clusters now explain ` +
+      `${Math.floor(100 * advice.frequencyR2)}% of the variance of column frequency, so they may be mere bins of it.`;
   });
   return div("offsets", element, hint);
 }
@@ -131,18 +135,22 @@ export function header(store, notes) {
     offsetSwitch(store),
   );
   controls.hidden = true;
+  const choose = button("Choose a trait", () => store.open("Model"), "link");
+  const warnings = button("", () => store.open("Data"), "link");
+  warnings.classList.add("cx-caution");
+  store.on(["data", "status"], () => {
+    const { data } = store;
+    warnings.hidden = !data?.warnings.length;
+    warnings.textContent = counted(data?.warnings.length ?? 0, "warning");
+    choose.hidden =
+      !data || store.asksForTrait || data.covariates.length > 0 || !data.possibleCovariates.length;
+  });
   store.on(["data"], () => {
     const { data } = store;
     controls.hidden = !data;
     const name = data?.name ?? "Co-cluster a binary matrix";
     const size = data && h("span", { class: "cx-aside" }, `${fixed(data.n)} × ${fixed(data.m)}`);
-    const lacksOne = data && !data.covariates.length && data.possibleCovariates.length > 0;
-    fill(
-      title,
-      h("h3", { title: name }, name),
-      size,
-      lacksOne && button("Choose a covariate", () => store.open("Model"), "link"),
-    );
+    fill(title, h("h3", { title: name }, name), size, warnings, choose);
   });
   return h(
     "header",

@@ -7,6 +7,7 @@ import { clamp, linear } from "../ui/numbers.js";
 export const TRACK_GAP = 2;
 export const MOST_NAMED_ROWS = 32;
 const LEAST_LEFT = 48;
+const LEFT_FOR_NAMES = 72; // of the descriptors
 const NAMED_FROM = 9.5; // pixels to a cell
 
 /** @param {Track[]} tracks */
@@ -102,11 +103,14 @@ export function classSpans(labels) {
 /**
  * The margins that the matrix and the scores above it share.
  * @param {Store} store
- * @param {Track[]} rowTracks
+ * @param {Record<Side, Track[]>} tracks
  * @param {number} width
  */
-export function columnAxis(store, rowTracks, width) {
-  const left = Math.max(LEAST_LEFT, thickness(rowTracks) + 1);
+export function columnAxis(store, tracks, width) {
+  const left = Math.max(
+    store.tracks.columns.length ? LEFT_FOR_NAMES : LEAST_LEFT,
+    thickness(tracks.rows) + 1,
+  );
   const right = store.viewport.length("rows") <= MOST_NAMED_ROWS ? 92 : 9;
   return new Axis(store, "columns", left, Math.max(10, width - left - right));
 }

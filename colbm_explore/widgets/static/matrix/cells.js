@@ -13,11 +13,11 @@ const fineness = (tile, side) =>
 /** Late in a fit, most frames move nothing. @param {Frame} a @param {Frame} b */
 const showsTheSame = (a, b) =>
   a.key === b.key &&
-  !a.picture.fitted &&
-  !b.picture.fitted &&
+  a.picture.shows === "cells" &&
+  b.picture.shows === "cells" &&
   SIDES.every((side) => a[side].every((item, place) => item === b[side][place]));
 
-export class Picture {
+export class Cells {
   /** @type {Tile | null} */
   #tile = null;
   /** @type {Frame | null} */
@@ -70,7 +70,8 @@ export class Picture {
     this.#changedAt = performance.now();
     if (
       SIDES.some((side) => fineness(frame.picture, side) < 1) ||
-      before.picture.fitted !== frame.picture.fitted
+      before.picture.shows !== frame.picture.shows ||
+      frame.picture.shows === "means"
     ) {
       this.#fading = this.#last?.canvas ?? null;
       return;

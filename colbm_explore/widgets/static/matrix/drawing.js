@@ -1,10 +1,10 @@
 // Everything on the matrix's canvas but the cells: tracks, names, boundaries and marks.
 
-/** @import { Picture } from "./cells.js" */
+/** @import { Cells } from "./cells.js" */
 /** @import { Store } from "../store.js" */
 /** @import { Track } from "./tracks.js" */
 import { outline } from "../charts/chart.js";
-import { counted } from "../ui/numbers.js";
+import { counted, fixed } from "../ui/numbers.js";
 import { Axis, classSpans, columnAxis, MOST_NAMED_ROWS, TRACK_GAP, thickness } from "./axes.js";
 import { keysOf, legend, tracksOf } from "./tracks.js";
 import { SIDES } from "./viewport.js";
@@ -30,7 +30,7 @@ export class MatrixDrawing {
     this.pen = pen;
     this.theme = store.theme;
     this.tracks = tracksOf(store);
-    const columns = columnAxis(store, this.tracks.rows, width);
+    const columns = columnAxis(store, this.tracks, width);
     const keys = keysOf(store, [...this.tracks.rows, ...this.tracks.columns], store.tab === "Steps");
     this.legend = legend(pen, store.theme, keys, width - columns.start);
     this.legendTop = height - this.legend.height;
@@ -66,9 +66,9 @@ export class MatrixDrawing {
     });
   }
 
-  /** @param {Picture} picture @param {boolean} isLive */
-  draw(picture, isLive) {
-    picture.draw(this.pen, this.box, this.frame, isLive);
+  /** @param {Cells} cells @param {boolean} isLive */
+  draw(cells, isLive) {
+    cells.draw(this.pen, this.box, this.frame, isLive);
     for (const side of SIDES) {
       const [axis, cross] = [this.axes[side], this.axes[other(side)]];
       this.#tracks(axis, cross);
@@ -78,6 +78,7 @@ export class MatrixDrawing {
       if (axis.isNamed) this.#nameEach(axis, cross);
       if (isLive) this.#thumb(axis, cross);
     }
+    this.#blockMeans();
     this.#focus();
     if (this.isRoomy && !this.axes.columns.isNamed) this.#caption();
     this.legend.draw(this.box.left, this.legendTop);
@@ -94,7 +95,8 @@ export class MatrixDrawing {
       const middle = across + track.size / 2;
       if (track.isLabel) this.#numberClasses(axis, middle);
       const lettering = { align: /** @type {const} */ ("right"), size: 10 };
-      if (axis.side === "columns") pen.text(track.name, axis.start - 5, middle, theme.muted, lettering);
+      if (axis.side === "columns")
+        pen.text(track.name, axis.start - 5, middle, theme.muted, { ...lettering, room: axis.start - 5 });
       else if (this.isRoomy)
         pen.text(track.name, middle, axis.end + 7, theme.muted, {
           ...lettering,
@@ -154,9 +156,11 @@ export class MatrixDrawing {
   #moves(axis, cross) {
     const { step, final } = this.frame;
     if (!step || (final && this.store.tab !== "Steps")) return;
-    const moved = new Set(axis.side === "rows" ? step.movedRows : step.movedColumns);
-    if (!moved.size) return;
-    for (const { from, to, value } of axis.runs((items) => items.some((item) => moved.has(item)))) {
+    const list = axis.side === "rows" ? step.movedRows : step.movedColumns;
+    if (!list.length) return;
+    const moved = new Uint8Array(axis.order.length);
+    for (const item of list) moved[item] = 1;
+    for (const { from, to, value } of axis.runs((items) => items.some((item) => moved[item]))) {
       if (!value) continue;
       axis.band(this.pen, from, to, cross.end + 1, MARK + 2, this.theme.moved);
       if (this.store.tab !== "Steps") continue;
@@ -197,6 +201,23 @@ export class MatrixDrawing {
     axis.band(this.pen, from, from + length, cross.end - 6, 4, this.theme.accent);
   }
 
+  /** Write its mean in each block that has the room. */
+  #blockMeans() {
+    const { spans, axes, theme } = this;
+    const [low, high] = this.frame.picture.span;
+    if (!spans) return;
+    this.frame.means?.forEach((means, group) => {
+      const [top, bottom] = axes.rows.pixels(...spans.rows[group]);
+      means.forEach((mean, cluster) => {
+        const [left, right] = axes.columns.pixels(...spans.columns[cluster]);
+        if (mean === null || right - left < 28 || bottom - top < 13) return;
+        const ink = mean - low > (high - low) / 2 ? theme.zero : theme.one;
+        const text = fixed((this.store.data?.trials ?? 1) * mean, 2);
+        this.pen.text(text, (left + right) / 2, (top + bottom) / 2, ink, { align: "center" });
+      });
+    });
+  }
+
   /** Outline the selected column, and the block that was clicked. */
   #focus() {
     const { store, axes, spans, box } = this;
@@ -206,7 +227,7 @@ export class MatrixDrawing {
       const [top, bottom] = axes.rows.pixels(...spans.rows[step.rowLabels[store.row]]);
       const [left, right] = axes.columns.pixels(...spans.columns[step.columnLabels[store.column]]);
       const block = { left, top, width: right - left, height: bottom - top };
-      if (block.width && block.height) outline(this.pen, block, this.theme.boundary, 2);
+      if (block.width && block.height) outline(this.pen, block, this.theme.chosen, 2);
     }
     const place = store.places.columns[store.column];
     const [left, right] = axes.columns.pixels(place, place + 1);

@@ -4,7 +4,7 @@
 import { Chart } from "../charts/chart.js";
 import { h } from "../ui/dom.js";
 import { clamp, percent, short } from "../ui/numbers.js";
-import { Picture } from "./cells.js";
+import { Cells } from "./cells.js";
 import { MatrixDrawing } from "./drawing.js";
 import { SIDES } from "./viewport.js";
 
@@ -20,15 +20,20 @@ export class Matrix {
   /** @type {{row: number, column: number, fit: unknown, answer: Answer} | null} */
   #cell = null;
   #waitingSince = Infinity;
+  /** @type {{side: Side, item: number} | null} */
+  #walkedTo = null;
 
   /** @param {Store} store */
   constructor(store) {
     this.store = store;
     this.chart = new Chart(store, "matrix", "Reordered matrix", EVENTS, this.#draw);
-    this.picture = new Picture(store, this.chart.invalidate);
+    this.cells = new Cells(store, this.chart.invalidate);
     this.askCell = store.asker(
       "cell",
-      (answer, /** @type {{row: number, column: number, traits: string[]}} */ cell) => {
+      (
+        answer,
+        /** @type {{row: number, column: number, traits: string[], descriptors: string[]}} */ cell,
+      ) => {
         this.#cell = { ...cell, fit: store.fit, answer };
         this.#waitingSince = Infinity;
         store.names.columns[cell.column] = answer.column;
@@ -36,9 +41,13 @@ export class Matrix {
       },
     );
     this.askNames = { rows: nameAsker(store, "rows"), columns: nameAsker(store, "columns") };
-    store.on(["data"], () => {
-      this.#drawn = this.#cell = null;
+    store.on(["tracks"], () => {
+      this.#cell = null;
     });
+    store.on(["data"], () => {
+      this.#drawn = this.#cell = this.#walkedTo = null;
+    });
+    store.on(["names"], this.#announce);
     this.chart.listen({ hover: this.#hover, click: this.#click, brush: this.#brush, grab: this.#grab });
     const { canvas } = this.chart;
     canvas.tabIndex = 0;
@@ -54,7 +63,7 @@ export class Matrix {
     const { store, chart } = this;
     if (!store.frame) return;
     const drawing = new MatrixDrawing(store, store.frame, pen, width, height);
-    drawing.draw(this.picture, chart.isLive);
+    drawing.draw(this.cells, chart.isLive);
     if (!chart.isLive) return;
     this.#drawn = drawing;
     for (const axis of Object.values(drawing.axes)) {
@@ -85,7 +94,8 @@ export class Matrix {
     const cell = this.#cell;
     if (cell?.row !== wanted.row || cell.column !== wanted.column || cell.fit !== store.fit) {
       this.#waitingSince = Math.min(this.#waitingSince, performance.now());
-      this.askCell({ ...wanted, traits: store.tracks.map((track) => track.name) });
+      const [traits, descriptors] = SIDES.map((side) => store.tracks[side].map((track) => track.name));
+      this.askCell({ ...wanted, traits, descriptors });
     }
     // The last answer stands in for a moment, so that the tooltip does not flicker as the pointer moves.
     if (!cell || performance.now() - this.#waitingSince > STAND_IN_MS) return null;
@@ -98,17 +108,21 @@ export class Matrix {
         {},
         h("b", {}, name),
         step && ` · ${noun} ${label}`,
-        fit && ` (${percent(sure ?? null)} sure)`,
+        fit && ` (${percent(sure ?? null)} sure, given this optimum)`,
       );
     const value = `${answer.value < 0 ? "Missing" : `Value ${answer.value}`}`;
     /** @type {[string, string | number | null][]} */
-    const traits = row >= 0 ? answer.traits : [];
+    const traits = [...(column >= 0 ? answer.descriptors : []), ...(row >= 0 ? answer.traits : [])];
+    const isDosage = store.data?.trials === 2;
+    const fitted = isDosage
+      ? `mean ${short(2 * answer.probability)}`
+      : `probability ${short(answer.probability)}`;
     return [
       column >= 0 &&
         heading(answer.column, "cluster", step?.columnLabels[cell.column], fit?.columnCertainty[cell.column]),
       row >= 0 && heading(answer.row, "group", step?.rowLabels[cell.row], fit?.rowCertainty[cell.row]),
       ...traits.map(([name, held]) => `${name}: ${typeof held === "string" ? held : short(held)}`),
-      row >= 0 && column >= 0 && (fit ? `${value}, fitted probability ${short(answer.probability)}` : value),
+      row >= 0 && column >= 0 && (fit ? `${value}, fitted ${fitted}` : value),
     ];
   };
 
@@ -192,7 +206,22 @@ export class Matrix {
     const item = frame[side][place];
     this.store.select({ [side]: [item] }, side === "rows" ? item : this.store.row);
     viewport.reveal(side, place);
+    this.#walkedTo = { side, item };
+    this.askNames[side]([item]);
+    this.#announce();
   }
+
+  /** Say what the arrows have reached, once its name is here. */
+  #announce = () => {
+    if (!this.#walkedTo) return;
+    const [{ side, item }, { names, frame, places }] = [this.#walkedTo, this.store];
+    if (names[side][item] === undefined || !frame) return;
+    const label =
+      side === "rows" ? `group ${frame.step?.rowLabels[item]}` : `cluster ${frame.step?.columnLabels[item]}`;
+    const place = `${side.slice(0, -1)} ${places[side][item] + 1} of ${frame[side].length}`;
+    this.store.announce([names[side][item], frame.step && label, place].filter(Boolean).join(", "));
+    this.#walkedTo = null;
+  };
 }
 
 /**

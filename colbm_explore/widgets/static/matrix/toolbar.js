@@ -2,98 +2,14 @@
 
 /** @import { Store } from "../store.js" */
 import { checkbox, div, dropdown, fill, h, iconButton, note, segments } from "../ui/dom.js";
-import { fixed } from "../ui/numbers.js";
+import { finder } from "./finder.js";
 import { ZOOM_STEP } from "./matrix.js";
 import { SCORE_NAMES } from "./scores.js";
 import { isOn } from "./tracks.js";
 
-const COLUMNS_AROUND_A_FIND = 45;
 const HINT =
   "Drag to select. Ctrl or ⌘ with the wheel, a pinch or a double click zooms; " +
   "once zoomed, a drag pans and Shift with a drag selects.";
-
-/** @param {Store} store */
-function search(store) {
-  const id = `cx-matches-${store.link.view}`;
-  const list = h("div", {
-    id,
-    class: "cx-popover cx-matches",
-    role: "listbox",
-    "aria-label": "Matches",
-    hidden: true,
-  });
-  const input = h("input", {
-    type: "search",
-    role: "combobox",
-    placeholder: "Find a column",
-    "aria-label": "Find a column",
-    "aria-controls": id,
-    "aria-expanded": "false",
-    spellcheck: "false",
-  });
-  /** @type {{text: string, total: number, matches: [number, string][]}} */
-  let found = { text: "", total: 0, matches: [] };
-  let [active, takesFirst] = [0, false];
-
-  /** @param {boolean} isOpen */
-  function show(isOpen) {
-    const { total, matches } = found;
-    list.hidden = !isOpen;
-    input.ariaExpanded = String(isOpen);
-    input.setAttribute("aria-activedescendant", isOpen && matches.length ? `${id}-${active}` : "");
-    const options = matches.map(([column, name], at) =>
-      h(
-        "div",
-        {
-          id: `${id}-${at}`,
-          role: "option",
-          "aria-selected": String(at === active),
-          onclick: () => take(column),
-        },
-        name,
-      ),
-    );
-    const rest = total > matches.length && `and ${fixed(total - matches.length)} more`;
-    fill(list, ...options, (!total || rest) && note(rest || "No column has that in its name."));
-  }
-
-  /** @param {number} column */
-  function take(column) {
-    show(false);
-    store.select({ columns: [column] });
-    store.viewport.reveal("columns", store.places.columns[column], COLUMNS_AROUND_A_FIND);
-  }
-
-  const ask = store.asker("search", (answer, /** @type {{text: string}} */ { text }) => {
-    if (text !== input.value) return;
-    [found, active] = [{ ...answer, text }, 0];
-    if (takesFirst && found.total) take(found.matches[0][0]);
-    else show(input.matches(":focus"));
-  });
-  input.addEventListener("input", () => {
-    takesFirst = false;
-    if (input.value) ask({ text: input.value });
-    else show(false);
-  });
-  input.addEventListener("keydown", (event) => {
-    const by = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-    if (by && found.total) {
-      event.preventDefault();
-      active = (active + by + found.matches.length) % found.matches.length;
-      show(true);
-    } else if (event.key === "Enter" && input.value) {
-      takesFirst = found.text !== input.value; // typed faster than the kernel answers
-      if (takesFirst) ask({ text: input.value });
-      else if (found.total) take(found.matches[active][0]);
-    } else if (event.key === "Escape") show(false);
-  });
-  input.addEventListener("blur", () => show(false));
-  list.addEventListener("mousedown", (event) => event.preventDefault());
-  store.on(["data"], () => {
-    [input.value, found] = ["", { text: "", total: 0, matches: [] }];
-  });
-  return div("search", input, list);
-}
 
 /**
  * A dropdown that is tied to a trait.
@@ -119,11 +35,12 @@ function displayMenu(store) {
       .element;
 
   function build() {
-    const { traits = [], covariates = [] } = store.data ?? {};
+    const { traits = [], covariates = [], descriptors = [] } = store.data ?? {};
     const isShown = (/** @type {string} */ name) =>
       store.model.get("tracks")[`trait:${name}`] ?? covariates.includes(name);
     const sorts = {
       covariate: covariates.length ? "Covariate" : "Density",
+      similarity: "Similarity",
       certainty: "Certainty",
       score: "Score",
     };
@@ -139,6 +56,10 @@ function displayMenu(store) {
         track("certainty", "Membership certainty", isOn(store, "certainty")),
         track("score", "Column score", isOn(store, "score")),
         ...traits.map((name) => track(`trait:${name}`, name, isShown(name))),
+        descriptors.length > 0 && h("span", { class: "cx-aside" }, "Of the columns"),
+        ...descriptors.map((name) =>
+          track(`descriptor:${name}`, name, store.model.get("tracks")[`descriptor:${name}`] ?? false),
+        ),
       ),
       note(HINT),
     );
@@ -161,7 +82,7 @@ function displayMenu(store) {
 /** @param {Store} store */
 export function toolbar(store) {
   const { viewport } = store;
-  const orders = { blocks: "Blocks", original: "Original", fitted: "Fitted" };
+  const orders = { blocks: "Blocks", means: "Means", fitted: "Fitted", original: "Original" };
   const order = segments("Order of the matrix", orders, (value) => store.set("order", value));
   const score = segments("Column score", SCORE_NAMES, (value) => store.set("score", value));
   store.on(["look", "data"], () => {
@@ -180,6 +101,6 @@ export function toolbar(store) {
     order.element,
     score.element,
     displayMenu(store),
-    div("finding", search(store), zoom),
+    div("finding", finder(store), zoom),
   );
 }

@@ -1,11 +1,18 @@
 // The strips beside the matrix, and the legend that explains them.
 
 /** @import { Store } from "../store.js" */
-import { extent, short } from "../ui/numbers.js";
-import { clusterColor, groupColor, mix, ramp } from "../ui/theme.js";
+import { extent, fixed, short } from "../ui/numbers.js";
+import { clusterColor, clusterShade, groupColor, mix, ramp } from "../ui/theme.js";
+import { SIDES } from "./viewport.js";
 
 const NO_VALUE = 255;
 const SHADES = 33;
+/** What the shade of a cell means: for 0 and 1, and for dosages. */
+const SHADE_NAMES = {
+  cells: ["share of ones", "copies"],
+  means: ["block's share of ones", "block's mean copies"],
+  fitted: ["fitted probability", "fitted copies"],
+};
 
 /**
  * @typedef {object} Track
@@ -30,12 +37,12 @@ export const isOn = (store, name) => store.model.get("tracks")[name] ?? SWITCHES
  * @param {string} name
  * @param {string[]} stops
  * @param {Track["value"]} value
- * @param {Span | null} range
+ * @param {string[] | null} ends
  * @returns {Track}
  */
-function smooth(name, stops, value, range) {
+function smooth(name, stops, value, ends) {
   const colors = ramp(stops, SHADES);
-  const keys = range ? [{ colors, before: `${name}  ${short(range[0])}`, after: short(range[1]) }] : [];
+  const keys = ends ? [{ colors, before: `${name}  ${ends[0]}`, after: ends[1] }] : [];
   return {
     name,
     size: 11,
@@ -46,22 +53,27 @@ function smooth(name, stops, value, range) {
   };
 }
 
-/** @param {Theme} theme @param {RowTrack} track @returns {Track} */
-function ofTrait(theme, { name, kind, codes, range, levels = [] }) {
-  const code = (/** @type {number} */ row) => (codes[row] === NO_VALUE ? Number.NaN : codes[row]);
-  if (range) return smooth(name, theme.covariate, (row) => code(row) / (NO_VALUE - 1), range);
-  const colors = kind === "groups" ? theme.groups : theme.levels;
+/** @param {Theme} theme @param {TrackData} track @returns {Track} */
+function ofTrait(theme, { name, kind, codes, ends, levels = [] }) {
+  const code = (/** @type {number} */ item) => (codes[item] === NO_VALUE ? Number.NaN : codes[item]);
+  if (ends) return smooth(name, theme.covariate, (item) => code(item) / (NO_VALUE - 1), ends);
+  const colors = kind === "groups" ? theme.groups : kind === "chromosomes" ? theme.chromosomes : theme.levels;
   const named = levels.length <= colors.length ? levels : [];
   const keys = named.map((level, at) => ({ colors: [colors[at]], before: at ? "" : name, after: level }));
+  if (levels.length > colors.length)
+    keys.push({ colors, before: name, after: `${levels.length} levels; point at the strip` });
   return { name, size: 11, value: code, color: (level) => colors[level % colors.length], keys };
 }
+
+/** A cluster's colour in the order that the matrix is in. @param {Store} store @param {number} cluster */
+export const clusterColorOn = ({ theme, frame }, cluster) =>
+  frame?.blocks ? clusterColor(theme, cluster) : clusterShade(theme, cluster, frame?.settings.d ?? 1);
 
 /** Each side's tracks, from the outside in. @param {Store} store @returns {Record<Side, Track[]>} */
 export function tracksOf(store) {
   const { theme, frame, data } = store;
   const fit = frame?.final ? store.fit : null;
-  /** @type {Record<Side, Track[]>} */
-  const { rows, columns } = { rows: store.tracks.map((track) => ofTrait(theme, track)), columns: [] };
+  const [rows, columns] = SIDES.map((side) => store.tracks[side].map((track) => ofTrait(theme, track)));
   const pale = mix(theme.paper, theme.line, 0.6);
   /** @type {(name: string, labels: Int32Array | undefined, color: typeof groupColor) => Track} */
   const labelled = (name, labels, color) => ({
@@ -75,21 +87,30 @@ export function tracksOf(store) {
     const scores = fit?.[store.score];
     const [low, high] = extent(scores ?? []);
     const share = (/** @type {number} */ column) => ((scores?.[column] ?? Number.NaN) - low) / (high - low);
-    columns.push(smooth(store.score, [pale, theme.boundary], share, scores ? [low, high] : null));
+    columns.push(smooth(store.score, [pale, theme.ink], share, scores ? [low, high].map(short) : null));
   }
   if (isOn(store, "certainty")) {
-    const stops = [pale, theme.accent];
+    const stops = [pale, theme.muted];
     const share = (/** @type {number} */ sure = Number.NaN) => Math.max(0, 2 * sure - 1);
-    rows.push(smooth("certainty", stops, (row) => share(fit?.rowCertainty[row]), [0.5, 1]));
+    rows.push(smooth("certainty", stops, (row) => share(fit?.rowCertainty[row]), ["≤ 0.5", "1"]));
     columns.push(smooth("certainty", stops, (column) => share(fit?.columnCertainty[column]), null));
   }
   if (data?.trueClusters) {
-    columns.push({ ...labelled("true", data.trueClusters, groupColor), size: 11, isLabel: false });
+    const shade = (/** @type {Theme} */ _, /** @type {number} */ label) =>
+      clusterShade(theme, label, data.simulation?.d ?? 1);
+    columns.push({ ...labelled("true", data.trueClusters, shade), size: 11, isLabel: false });
   }
   if (isOn(store, "groups")) {
-    rows.push(labelled("group", frame?.step?.rowLabels, groupColor));
-    // Out of block order, two alternating tones could not tell the clusters apart.
-    columns.push(labelled("cluster", frame?.step?.columnLabels, frame?.blocks ? clusterColor : groupColor));
+    const keys = (fit?.groupNames ?? []).map((after, group) => ({
+      colors: [groupColor(theme, group)],
+      before: group ? "" : "group",
+      after,
+    }));
+    rows.push({
+      ...labelled("group", frame?.step?.rowLabels, groupColor),
+      keys: keys.slice(0, theme.groups.length),
+    });
+    columns.push(labelled("cluster", frame?.step?.columnLabels, (_, label) => clusterColorOn(store, label)));
   }
   return { rows, columns };
 }
@@ -97,10 +118,12 @@ export function tracksOf(store) {
 /** @param {Store} store @param {Track[]} tracks @param {boolean} showsMoves @returns {Key[]} */
 export function keysOf({ theme, frame, data }, tracks, showsMoves) {
   const shades = ramp([theme.zero, theme.one], SHADES);
-  const isFitted = frame?.picture.fitted;
+  const { shows = "cells", span = [0, 1] } = frame?.picture ?? {};
+  const trials = data?.trials ?? 1;
+  const [low, high] = span.map((share) => (shows === "means" ? fixed(trials * share, 2) : trials * share));
   return [
-    { colors: shades, before: `${isFitted ? "fitted probability" : "share of ones"}  0`, after: "1" },
-    ...(data?.hasMissing && !isFitted ? [{ colors: [theme.missing], after: "missing" }] : []),
+    { colors: shades, before: `${SHADE_NAMES[shows][trials - 1]}  ${low}`, after: String(high) },
+    ...(data?.hasMissing && shows === "cells" ? [{ colors: [theme.missing], after: "missing" }] : []),
     ...(showsMoves ? [{ colors: [theme.moved], after: "moved" }] : []),
     ...tracks.flatMap((track) => track.keys ?? []),
   ];

@@ -19,7 +19,10 @@ export class Viewport {
   /** @param {number} rows @param {number} columns @param {Record<Side, Span> | null} [spans] */
   resize(rows, columns, spans) {
     this.size = { rows, columns };
-    this.#move((side) => (spans ? [spans[side][0], spans[side][1] - spans[side][0]] : [0, Infinity]));
+    this.#move((side) => {
+      const length = Number(spans?.[side]?.[1]) - Number(spans?.[side]?.[0]);
+      return spans && length > 0 ? [+spans[side][0], length] : [0, Infinity];
+    });
   }
 
   /** @param {Side} side */

@@ -14,6 +14,9 @@ function save(name, blob) {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
+/** @param {import("../charts/chart.js").Chart} chart */
+const isShown = (chart) => chart.canvas.clientWidth > 0;
+
 /**
  * Draw the charts one above another, under a title.
  * @param {Store} store
@@ -23,8 +26,9 @@ function save(name, blob) {
 function saveFigure(store, name, format) {
   const { theme, data, frame } = store;
   const charts = store.figures.get(name) ?? [];
-  const width = Math.max(520, charts[0].drawn.width);
-  const height = charts.reduce((sum, chart) => sum + chart.drawn.height, TITLE_HEIGHT + 8);
+  const width = Math.max(520, ...charts.map((chart) => chart.drawn.width));
+  const heights = charts.map((chart) => Math.max(chart.drawn.height, chart.leastExportHeight));
+  const height = heights.reduce((sum, each) => sum + each, TITLE_HEIGHT + 8);
   const canvas = h("canvas");
   const pen =
     format === "png"
@@ -35,12 +39,12 @@ function saveFigure(store, name, format) {
   const title = `${data?.name}, g = ${frame?.settings.g}, d = ${frame?.settings.d} · ${subject}`;
   pen.text(title, 8, 15, theme.ink, { size: 13, bold: true, room: 0.92 * width });
   pen.lower(TITLE_HEIGHT);
-  for (const chart of charts) {
+  for (const [at, chart] of charts.entries()) {
     chart.isLive = false;
-    chart.draw(pen, width, chart.drawn.height);
+    chart.draw(pen, width, heights[at]);
     chart.isLive = true;
     chart.invalidate();
-    pen.lower(chart.drawn.height);
+    pen.lower(heights[at]);
   }
   const file = `${store.topics.status?.stem}_${name.toLowerCase().replace(/\W+/g, "_")}.${format}`;
   if (pen instanceof SvgPen)
@@ -71,7 +75,7 @@ function codeBox(store, onTables) {
     onTables(answer.tables);
     action.disabled = !store.readyFit;
   });
-  store.watch(element, ["fit"], () => {
+  store.watch(element, ["fit", "look", "adjust", "kinship"], () => {
     [action.disabled, copied.textContent] = [true, ""];
     if (store.readyFit) ask({});
   });
@@ -80,11 +84,26 @@ function codeBox(store, onTables) {
 
 /** @param {Store} store */
 export function tab(store) {
-  /** @param {string} kind @param {object} [values] */
-  async function download(kind, values) {
-    const file = await store.link.ask(kind, values, { fit: store.frame?.fit }).catch(store.complain);
-    if (file) save(file.name, new Blob([file.content]));
+  /**
+   * A button that asks the kernel for a file, and says so while that is being made.
+   * @param {string} text @param {string} kind @param {object} [values] @param {string} [look]
+   */
+  function download(text, kind, values, look) {
+    const element = button(
+      text,
+      async () => {
+        if (element.ariaBusy) return;
+        [element.ariaBusy, working.textContent] = ["true", "Preparing the file…"];
+        const fit = store.frame?.fit;
+        const file = await store.link.ask(kind, values, { fit }).catch(store.complain);
+        [element.ariaBusy, working.textContent] = [null, ""];
+        if (file) save(file.name, new Blob([file.content]));
+      },
+      look,
+    );
+    return element;
   }
+  const working = h("span", { class: "cx-hint", "aria-live": "polite" });
   const figure = dropdown("Figure", []);
   const formats = /** @type {const} */ (["png", "svg"]).map((format) =>
     button(format.toUpperCase(), () => saveFigure(store, figure.input.value, format)),
@@ -93,29 +112,33 @@ export function tab(store) {
   const files = h(
     "fieldset",
     { class: "cx-stack" },
-    div("bar", figure.element, ...formats),
-    h("h4", {}, "Tables as CSV"),
-    tables,
     div(
       "bar",
-      button("Save the model", () => download("model_file")),
-      note("cx.load_model opens it."),
+      download("HTML report", "report", {}, "primary"),
+      note("One page: what was found, and how far to trust it."),
+      working,
+    ),
+    div("bar", h("span", { class: "cx-aside" }, "Tables as CSV"), tables),
+    div("bar", figure.element, ...formats),
+    div("bar", download("Save the session", "session_file"), download("Save the model", "model_file")),
+    note(
+      "A session holds the options, selection, view and model, but no data. Open it under Data, together with your files.",
     ),
   );
-  const element = div(
-    "halves",
-    files,
-    codeBox(store, (names) =>
-      fill(tables, ...names.map((table) => button(table, () => download("csv", { table })))),
-    ),
-  );
-  store.watch(element, ["fit"], () => {
+  /** @param {string[]} names */
+  function offer(names) {
+    if (tables.textContent !== names.join(""))
+      fill(tables, ...names.map((table) => download(table, "csv", { table })));
+  }
+  const element = div("halves cx-export", files, codeBox(store, offer));
+  store.watch(element, ["fit", "frame"], () => {
     files.disabled = !store.readyFit;
     const chosen = figure.input.value || "Matrix";
     // A chart in a shut panel is on offer if it was last drawn for this very fit.
-    const drawn = [...store.figures].filter(
-      ([, [chart]]) => chart.canvas.clientWidth || chart.drawn.fit === store.frame?.fit,
+    const drawn = [...store.figures].filter(([, charts]) =>
+      charts.some((chart) => isShown(chart) || chart.drawn.fit === store.frame?.fit),
     );
+    if (figure.input.textContent === drawn.map(([name]) => name).join("")) return;
     fill(figure.input, ...drawn.map(([name]) => h("option", { selected: name === chosen }, name)));
   });
   return element;

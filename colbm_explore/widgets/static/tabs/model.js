@@ -1,10 +1,13 @@
-// The covariates, and how much their density counts.
+// The model: which traits it explains, what a cell is, which groups are known, and how it is fitted.
 
 /** @import { Store } from "../store.js" */
-import { checkbox, div, fill, h, note, slider } from "../ui/dom.js";
-import { clamp, fixed, short } from "../ui/numbers.js";
+import { traitSummary } from "../frame/trait-question.js";
+import { button, checkbox, div, dropdown, fill, h, note, segments, slider } from "../ui/dom.js";
+import { optionField } from "../ui/fields.js";
+import { clamp, counted, fixed, short } from "../ui/numbers.js";
 
 const STOPS = 20;
+const MOST_GROUPS_OF_A_TRAIT = 30;
 
 /** A logarithmic slider from 1 to m. @param {Store} store */
 function weightControl(store) {
@@ -30,45 +33,44 @@ function weightControl(store) {
     show(weightAt(input.valueAsNumber) === weight ? input.valueAsNumber : stop, describe(weight));
     input.disabled = !store.data?.covariates.length;
   });
-  const about =
+  element.title =
     "The model counts the covariates' density once. The paper counts it once for each column, " +
     "which splits the rows on the covariates almost alone.";
-  return h(
-    "div",
-    {},
-    element,
-    div("heading cx-aside", h("span", {}, "model"), h("span", {}, "paper")),
-    note(about),
-  );
+  return element;
 }
 
 /** @param {Store} store */
 export function covariateChoice(store) {
-  const list = div("checks");
-  const element = h("div", { role: "group", "aria-label": "Covariates" }, h("h4", {}, "Covariates"), list);
+  const [list, about] = [div("checks cx-traits"), note()];
+  const element = h(
+    "div",
+    { class: "cx-column", role: "group", "aria-label": "Covariates" },
+    h("h4", {}, "Traits to explain (covariates)"),
+    list,
+    about,
+  );
   /** @type {Map<string, HTMLInputElement>} */
   const boxes = new Map();
   let study = -1;
+  /** @param {string} name @param {boolean} on */
+  const choose = (name, on) => {
+    const others = store.model.get("covariates").filter((/** @type {string} */ other) => other !== name);
+    store.set("covariates", on ? [...others, name] : others);
+  };
   store.watch(element, ["data", "settings"], () => {
     const { data } = store;
     if (data && data.study !== study) {
       study = data.study;
       boxes.clear();
       const items = data.possibleCovariates.map((name) => {
-        const box = checkbox(name, false, (on) => {
-          const others = store.model
-            .get("covariates")
-            .filter((/** @type {string} */ other) => other !== name);
-          store.set("covariates", on ? [...others, name] : others);
-        });
+        const box = checkbox(name, false, (on) => choose(name, on));
         boxes.set(name, box.input);
-        return box.element;
+        return div("heading", box.element, h("span", { class: "cx-aside" }, traitSummary(data, name)));
       });
-      fill(
-        list,
-        ...items,
-        note(items.length ? "Rows that lack a chosen trait are left out." : "The data has no numeric trait."),
-      );
+      fill(list, ...items);
+      about.textContent = items.length
+        ? "Rows that lack a chosen trait are left out."
+        : "The data has no trait that varies.";
     }
     for (const [name, input] of boxes) input.checked = store.model.get("covariates").includes(name);
   });
@@ -76,4 +78,100 @@ export function covariateChoice(store) {
 }
 
 /** @param {Store} store */
-export const tab = (store) => div("halves", weightControl(store), covariateChoice(store));
+function codingChoice(store) {
+  const [holder, meaning] = [h("fieldset"), note()];
+  const section = div("stack", h("h4", {}, "Coding"), holder, meaning);
+  const element = h("div", {}, section);
+  let [offered, choice] = ["", segments("", {}, () => {})];
+  /** @param {string} coding */
+  async function recode(coding) {
+    choice.show(coding);
+    holder.ariaBusy = "true";
+    await store.link.ask("coding", { coding }).catch((error) => {
+      choice.show(store.data?.coding ?? "");
+      store.complain(error);
+    });
+    holder.ariaBusy = null;
+  }
+  store.watch(element, ["data"], () => {
+    const { codings = [], coding } = store.data ?? {};
+    section.hidden = !codings.length;
+    if (offered !== String(codings)) {
+      offered = String(codings);
+      choice = segments(
+        "Coding",
+        Object.fromEntries(codings.map(([name]) => [name, name[0].toUpperCase() + name.slice(1)])),
+        recode,
+      );
+      fill(holder, choice.element);
+    }
+    choice.show(coding ?? "");
+    meaning.textContent = `Here ${codings.find(([name]) => name === coding)?.[1]}.`;
+  });
+  return element;
+}
+
+/** Groups from a trait, or rows pinned one selection at a time. @param {Store} store */
+function knownGroups(store) {
+  const source = dropdown("Groups from", [], (value) =>
+    store.link.tell("groups_from", { trait: value.slice(1) || null }),
+  );
+  const group = dropdown("to group", []);
+  const pin = button("", () => store.link.tell("pin", { group: +group.input.value }));
+  const free = button("Unpin all", () => store.link.tell("groups_from", { trait: null }), "link");
+  const [pinning, about] = [div("bar", pin, group.element), h("span")];
+  const element = div("stack", h("h4", {}, "Known groups"), source.element, pinning, note(about, " ", free));
+  store.watch(element, ["data", "known", "selection", "settings"], () => {
+    const { trait = null, pinned = 0 } = store.topics.known ?? {};
+    const traits = Object.entries(store.data?.traitLevels ?? {})
+      .filter(
+        ([name, levels]) => name === trait || (levels.length && levels.length <= MOST_GROUPS_OF_A_TRAIT),
+      )
+      .map(([name]) => h("option", { value: `=${name}`, selected: name === trait }, name));
+    fill(source.input, h("option", { value: "" }, "the fit"), ...traits);
+    source.input.disabled = !traits.length;
+    const rows = store.selection.rows.list;
+    const present = store.fit?.rowLabels[rows[0]];
+    fill(
+      group.input,
+      ...Array.from({ length: store.model.get("g") }, (_, label) =>
+        h("option", { selected: label === present }, String(label)),
+      ),
+    );
+    pin.textContent = `Pin ${counted(rows.length, "selected row")}`;
+    [pinning.hidden, free.hidden] = [!rows.length, !pinned];
+    about.textContent = pinned
+      ? `${counted(pinned, "row")} pinned.`
+      : trait
+        ? "The fit places only the rows that lack this trait."
+        : "To pin rows to a group, select them in the matrix.";
+  });
+  return element;
+}
+
+/** @param {Store} store */
+function fittingOptions(store) {
+  const fields = store.constants.modelFields.map((option) =>
+    optionField(option, (text) =>
+      store.link.ask("set_option", { name: option.name, text }).catch((error) => {
+        store.complain(error);
+        show();
+      }),
+    ),
+  );
+  const element = div("stack cx-form", h("h4", {}, "Fitting"), ...fields.map((each) => each.element));
+  function show() {
+    for (const each of fields) each.show(String(store.model.get(each.name) ?? ""));
+  }
+  store.watch(element, ["settings"], show);
+  return element;
+}
+
+/** @param {Store} store */
+export const tab = (store) =>
+  div(
+    "model",
+    div("column", covariateChoice(store), weightControl(store)),
+    div("column", codingChoice(store), knownGroups(store)),
+    fittingOptions(store),
+  );

@@ -1,10 +1,17 @@
 // Play, pause, step and scrub through a fit, and try other starts.
 
+import { algorithmsChart } from "../fitting/algorithms.js";
+import { curveChart } from "../fitting/curve.js";
 /** @import { Store } from "../store.js" */
 import { button, checkbox, div, h, iconButton, note, setIcon, slider } from "../ui/dom.js";
 import { where } from "../ui/numbers.js";
 
 const PHASES = ["row E", "row M", "column E", "column M"];
+const ABOUT_STARTS =
+  "One random start, with no repair, often stops at a local optimum. Earlier fits stay as dashed lines.";
+const ABOUT_ALGORITHMS =
+  "All three climb from the same start. VEM weighs every label. CEM keeps only the likeliest, and stops soonest. " +
+  "SEM draws its labels, so it can fall and leave a local optimum, and then settles as VEM does.";
 
 /** @param {Store} store */
 export function tab(store) {
@@ -44,20 +51,33 @@ export function tab(store) {
   }
   const halves = checkbox("Half-steps", false, (on) => link.tell("half_steps", { on }), "switch");
   const phases = PHASES.map((phase) => h("span", {}, phase));
-  const [strip, caption] = [div("phases", ...phases), h("p", { class: "cx-grow cx-caption" })];
+  const [strip, caption] = [div("phases", ...phases), h("p", { class: "cx-caption" })];
   const usual = button("Back to the usual fit", () => link.tell("usual_fit"));
-  const about = note(
-    "One random start, with no repair, often stops at a local optimum. Earlier curves stay in orange.",
+  const curve = div("column", curveChart(store, "fill", "Free energy of each start").canvas);
+  const [algorithms, about] = [algorithmsChart(store), note(ABOUT_STARTS)];
+  const compare = checkbox(
+    "Compare the three algorithms",
+    false,
+    (on) => {
+      [curve.hidden, algorithms.hidden, caption.hidden] = [on, !on, on];
+      about.textContent = on ? ABOUT_ALGORITHMS : ABOUT_STARTS;
+      store.emit("panel");
+    },
+    "switch",
+  );
+  const starts = div(
+    "bar",
+    button("New random start", () => link.tell("random_start"), "primary"),
+    usual,
   );
   const element = div(
-    "stack",
+    "column",
     div("bar", transport, scrubber.element, halves.element),
-    div("bar", strip, caption),
     div(
-      "bar",
-      about,
-      usual,
-      button("New random start", () => link.tell("random_start"), "primary"),
+      "steps cx-fill",
+      div("column", strip, caption, div("fill"), about, compare.element, starts),
+      curve,
+      algorithms,
     ),
   );
 

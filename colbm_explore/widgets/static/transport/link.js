@@ -1,5 +1,7 @@
 // Messages to and from the kernel. wire.py is the other end.
 
+import { Poller } from "./poller.js";
+
 const ARRAYS = { uint8: Uint8Array, int32: Int32Array, float32: Float32Array, float64: Float64Array };
 const PING_AFTER_MS = 200;
 const BUSY_AFTER_MS = 1000;
@@ -10,8 +12,19 @@ function decode(bytes, textLength) {
   return JSON.parse(new TextDecoder().decode(bytes.subarray(0, textLength)), (_, value) => {
     if (!value?.$array) return value;
     const Type = ARRAYS[/** @type {keyof typeof ARRAYS} */ (value.$array)];
-    return new Type(bytes.buffer, textLength + value.at, value.length);
+    const array = new Type(bytes.buffer, textLength + value.at, value.length);
+    return value.widen ? new Int32Array(array) : array;
   });
+}
+
+/** The kernel's answer when it cannot do what was asked. */
+export class Refusal extends Error {
+  /** @param {{error: string} & Partial<Advice>} answer */
+  constructor({ error, cause = error, fixes = [] }) {
+    super(error);
+    /** @type {Advice} */
+    this.advice = { cause, fixes };
+  }
 }
 
 export class Link {
@@ -24,6 +37,7 @@ export class Link {
   /** @type {Uint8Array<ArrayBuffer> | null} */
   #arriving = null;
   #timer = 0;
+  #poller = new Poller((kind) => this.#request(kind));
 
   /**
    * @param {WidgetModel} model
@@ -46,10 +60,12 @@ export class Link {
     if (part.at + chunk.byteLength < part.total) return;
     this.#arriving = null;
     const message = decode(whole, part.text);
+    if (message.probe) return message.probe === this.view && this.#poller.stop();
+    if (message.topic) this.#poller.hurry();
     if (message.topic) return this.onTopic(message.topic, message.value);
     const asker = this.#waiting.get(message.id);
     this.#waiting.delete(message.id);
-    if (message.error) asker?.reject(new Error(message.error));
+    if (message.error) asker?.reject(new Refusal(message));
     else asker?.resolve(message.value);
   };
 
@@ -66,10 +82,22 @@ export class Link {
    * @returns {Promise<Answer>}
    */
   ask(kind, values = {}, { fit, buffers } = {}) {
-    const id = `${this.view} ${this.#count++}`;
-    this.#send({ kind, id, fit, arguments: values }, buffers);
     this.expectKernel();
-    return new Promise((resolve, reject) => this.#waiting.set(id, { resolve, reject }));
+    return this.#request(kind, values, fit, buffers);
+  }
+
+  /** @param {string} kind @param {object} [values] @param {number} [fit] @param {ArrayBuffer[]} [buffers] @returns {Promise<Answer>} */
+  #request(kind, values = {}, fit, buffers) {
+    const id = `${this.view} ${this.#count++}`;
+    const answer = new Promise((resolve, reject) => this.#waiting.set(id, { resolve, reject }));
+    this.#send({ kind, id, fit, arguments: values }, buffers);
+    return answer;
+  }
+
+  /** Greet the kernel, which then sends every topic. */
+  async open() {
+    await this.ask("hello", { view: this.view });
+    this.#poller.startUnlessPushed();
   }
 
   /** @param {object} message @param {ArrayBuffer[]} [buffers] */
@@ -85,6 +113,7 @@ export class Link {
 
   /** The user has asked for something. If the kernel then ignores a ping, it is busy with a cell. */
   expectKernel() {
+    this.#poller.hurry();
     this.#timer ||= setTimeout(() => this.#ping(), PING_AFTER_MS);
   }
 
@@ -110,6 +139,7 @@ export class Link {
 
   close() {
     clearTimeout(this.#timer);
+    this.#poller.close();
     this.model.off("msg:custom", this.#receive);
     this.#send({ kind: "bye", arguments: { view: this.view } });
   }

@@ -29,9 +29,22 @@ export const groupColor = (theme, group) => theme.groups[group % theme.groups.le
 /** @param {Theme} theme @param {number} cluster */
 export const clusterColor = (theme, cluster) => theme.clusters[cluster % theme.clusters.length];
 
+/**
+ * For clusters that do not stand side by side, which two tones could not tell apart: a shade for each.
+ * @param {Theme} theme @param {number} cluster @param {number} count
+ */
+export const clusterShade = (theme, cluster, count) =>
+  mix(
+    mix(theme.clusters[1], "#ffffff", 0.65),
+    mix(theme.clusters[0], "#000000", 0.25),
+    cluster / Math.max(1, count - 1),
+  );
+
 /** @param {HTMLElement} root */
 function isOnDark(root) {
-  for (let element = root.parentElement; element; element = element.parentElement) {
+  /** @param {Element} inner some hosts put a widget in a shadow root */
+  const outer = (inner) => inner.parentElement ?? /** @type {ShadowRoot} */ (inner.getRootNode()).host;
+  for (let element = outer(root); element; element = outer(element)) {
     const [red, green, blue, alpha = 1] = (
       getComputedStyle(element).backgroundColor.match(/[\d.]+/g) ?? []
     ).map(Number);
@@ -48,7 +61,7 @@ const FONT =
 /**
  * Read the page's theme, and hand its colours to the style sheet.
  * @param {HTMLElement} root
- * @param {Pick<Theme, "zero" | "one" | "missing" | "boundary" | "groups" | "clusters" | "chromosomes" | "covariate" | "levels">} palette
+ * @param {Pick<Theme, "zero" | "one" | "missing" | "boundary" | "groups" | "clusters" | "chromosomes" | "covariate" | "levels" | "correlation" | "threshold">} palette
  * @returns {Theme}
  */
 export function readTheme(root, palette) {
@@ -67,10 +80,12 @@ export function readTheme(root, palette) {
     zero: "#1f2532",
     one: "#d5def5",
     missing: mix(palette.missing, "#802010", 0.45),
-    boundary: lighter(palette.boundary),
+    boundary: palette.boundary,
     groups: palette.groups.map(lighter),
     clusters: palette.clusters.map(lighter),
     chromosomes: ["#b4bac6", "#6c7483"],
+    correlation: ["#4a5263", "#a8625f", "#ff7b6e", "#ffd9d2"],
+    threshold: "#ff7b6e",
     levels: palette.levels.map((color, at) => mix(color, "#ffffff", at % 2 ? 0.18 : 0)),
     covariate: [
       mix(palette.covariate[0], "#f0b0ff", 0.5),

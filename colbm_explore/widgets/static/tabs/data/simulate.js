@@ -68,7 +68,7 @@ function comparison(store) {
   const coefficients = h("div", {}, h("h4", {}, "Coefficients"), chart.canvas);
   const element = h(
     "section",
-    { class: "cx-thirds cx-of-fit", "aria-label": "Truth against estimate", hidden: true },
+    { class: "cx-truth cx-of-fit", "aria-label": "Truth against estimate", hidden: true },
     rows,
     columns,
     coefficients,
@@ -90,7 +90,7 @@ function comparison(store) {
 }
 
 /** @param {Store} store */
-export function simulatePanel(store) {
+export function simulation(store) {
   /** @type {Record<string, number>} */
   const settings = {
     seed: 0,
@@ -100,6 +100,7 @@ export function simulatePanel(store) {
   let [isDrawing, isOutdated] = [false, false];
   /** @param {Record<string, number>} change */
   async function simulate(change) {
+    if (!store.data) store.open("Data");
     Object.assign(settings, change);
     isOutdated = true;
     if (isDrawing) return;
@@ -124,7 +125,11 @@ export function simulatePanel(store) {
     "Simulated data takes the place of yours. Separation is the gap between " +
       "the groups' means; effect is the spread of the coefficients.",
   );
-  const element = div("stack", div("thirds", ...sliders), div("bar", about, back, draw), comparison(store));
+  const element = div(
+    "simulation",
+    div("stack", div("halves", ...sliders), div("bar", draw, back), about),
+    comparison(store),
+  );
   store.watch(element, ["data", "home"], () => {
     draw.textContent = store.data?.simulation ? "Draw again" : "Simulate data";
     back.hidden = !store.topics.home;

@@ -1,64 +1,125 @@
-// The examples, the upload, and the report on what was read.
+// The report on what was read; the examples and the upload; and simulated data.
 
 /** @import { Store } from "../../store.js" */
-import { div, h, note } from "../../ui/dom.js";
+import { Refusal } from "../../transport/link.js";
+import { div, fill, h, note, segments } from "../../ui/dom.js";
+import { adviceBox } from "../../ui/fields.js";
 import { covariateChoice } from "../model.js";
-import { simulatePanel } from "./simulate.js";
+import { simulation } from "./simulate.js";
 import { upload } from "./upload.js";
 
-const EXAMPLES = [
-  ["malaria_like", "Malaria-like (simulated)", "885 × 45, with a risk score: the shape of the paper's study"],
-  ["permeability", "Permeability", "165 compounds × 1,107 chemical fingerprints"],
-  ["sorghum", "Sorghum", "726 lines × 6,533 SNPs, with height; downloads 1 MB"],
-];
+const VIEWS = { report: "This data", open: "Open", simulate: "Simulate" };
+
+/**
+ * Runs a load with the controls off, and shows its error. `mend` tries again with one of the error's fixes.
+ * @typedef {(load: () => Promise<unknown>, mend?: (mending: Record<string, unknown>) => Promise<unknown>) => Promise<boolean>} Attempt
+ */
+
+/** @param {Store} store @param {Attempt} attempt */
+function report(store, attempt) {
+  const element = h("div", {
+    class: "cx-stack cx-report",
+    role: "group",
+    "aria-label": "Data report",
+    tabindex: 0,
+  });
+  /** @param {Record<string, unknown>} mending */
+  const mend = (mending) => store.link.ask("fix", { arguments: mending });
+  const show = () => {
+    const { warnings = [], report = "", canReread } = store.data ?? {};
+    const onFix = canReread
+      ? (/** @type {Record<string, unknown>} */ mending) => attempt(() => mend(mending), mend)
+      : null;
+    const [first, ...rest] = report.split("\n");
+    fill(
+      element,
+      h("h4", {}, first),
+      ...warnings.map((warning) => adviceBox(warning, "warning", onFix)),
+      h("ul", {}, ...rest.map((line) => h("li", {}, line))),
+    );
+  };
+  store.on(["data"], show);
+  show();
+  return div("split cx-fill", element, covariateChoice(store));
+}
 
 /** @param {Store} store */
 export function tab(store) {
-  const failure = h("div", { class: "cx-alert", role: "alert", hidden: true });
-  const choices = h("fieldset", { class: "cx-stack" });
+  const [failure, body] = [div("stack"), h("fieldset", { class: "cx-column cx-fill cx-data" })];
+  let view = store.data ? (store.data.simulation ? "simulate" : "report") : "open";
 
-  /** Run a load with the controls off, and show its error here. @param {() => Promise<unknown>} load */
-  async function attempt(load) {
-    [choices.disabled, choices.ariaBusy, failure.hidden] = [true, "true", true];
-    try {
-      await load();
-    } catch (error) {
-      failure.textContent = /** @type {Error} */ (error).message;
-      failure.hidden = false;
+  /** @type {Attempt} */
+  async function attempt(load, mend) {
+    [body.disabled, body.ariaBusy] = [true, "true"];
+    fill(failure);
+    const error = await load().then(
+      () => null,
+      (/** @type {Error} */ error) => error,
+    );
+    [body.disabled, body.ariaBusy] = [false, null];
+    if (!error) {
+      choose("report");
+      return true;
     }
-    [choices.disabled, choices.ariaBusy] = [false, null];
+    const advice = error instanceof Refusal ? error.advice : { cause: error.message, fixes: [] };
+    fill(failure, adviceBox(advice, "alert", mend ? (mending) => attempt(() => mend(mending), mend) : null));
+    failure.querySelector("button")?.focus();
+    return false;
   }
 
-  const examples = EXAMPLES.map(([name, title, about]) => {
-    const onclick = () => attempt(() => store.link.ask("example", { name }).then(() => store.open("")));
-    return h(
+  /** @param {string} name */
+  async function openExample(name) {
+    if (!(await attempt(() => store.link.ask("example", { name })))) return;
+    store.open("");
+    // Its data may come just after the answer, and the sliders with it.
+    if (store.data) store.emit("opened");
+    else isOpening = true;
+  }
+  let isOpening = false;
+  const examples = store.constants.examples.map(([name, title, about]) =>
+    h(
       "button",
-      { type: "button", class: "cx-example", onclick },
+      { type: "button", class: "cx-example", onclick: () => openExample(name) },
       h("b", {}, title),
       h("span", {}, about),
-    );
-  });
-  choices.append(
-    h("h4", {}, "Open an example"),
-    div("thirds", ...examples),
-    h("h4", {}, "Or your own data"),
-    upload(store, attempt),
+    ),
   );
+  const welcome = div(
+    "welcome",
+    h("h3", {}, "Find the structure in a 0/1 matrix, and what it says about a trait"),
+    note(
+      "Rows, such as people or plots, are sorted into groups. Columns, such as SNPs or species, are sorted into clusters, and each is tested against the trait.",
+    ),
+  );
+  const open = div(
+    "open",
+    div("stack", h("h4", {}, "Your own data"), upload(store, attempt)),
+    div("stack", h("h4", {}, "Or an example"), ...examples),
+  );
+  const views = { report: report(store, attempt), open, simulate: simulation(store) };
+  const switcher = segments("Views of the data", VIEWS, choose);
+  const bar = div("bar", switcher.element);
+  body.append(...Object.values(views));
 
-  const report = h("pre", { role: "group", "aria-label": "Data report" });
-  const current = div("split", h("div", {}, h("h4", {}, "What was read"), report), covariateChoice(store));
-  const about = note(
-    "Sort the rows and columns of a 0/1 matrix, such as people by SNPs, into blocks that respond alike to a trait.",
-  );
-  const element = div("stack", about, current, choices, failure, simulatePanel(store));
-  const show = () => {
-    [about.hidden, current.hidden] = [Boolean(store.data), !store.data];
-    report.textContent = store.data?.report ?? "";
-  };
-  show();
-  store.on(["data"], () => {
+  /** @param {string} chosen */
+  function choose(chosen) {
+    view = chosen;
     show();
     store.emit("panel");
+  }
+  function show() {
+    const shown = view === "report" && !store.data ? "open" : view;
+    welcome.hidden = Boolean(store.data);
+    switcher.element.children[0].toggleAttribute("hidden", !store.data);
+    switcher.show(shown);
+    for (const [name, element] of Object.entries(views)) element.hidden = name !== shown;
+  }
+  show();
+  store.on(["data"], () => {
+    if (store.data?.isRestored) view = store.data.simulation ? "simulate" : "report";
+    choose(view);
+    if (isOpening && store.data) store.emit("opened");
+    isOpening = false;
   });
-  return element;
+  return div("column", welcome, bar, failure, body);
 }

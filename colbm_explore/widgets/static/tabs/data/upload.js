@@ -1,86 +1,90 @@
 // Files go to the kernel in chunks, and are then read as `cx.load` reads them.
 
 /** @import { Store } from "../../store.js" */
-import { button, checkbox, div, dropdown, field, fill, h, note } from "../../ui/dom.js";
+/** @import { Attempt } from "./tab.js" */
+import { button, checkbox, div, dropdown, fill, h, note } from "../../ui/dom.js";
+import { optionField } from "../../ui/fields.js";
 import { fixed } from "../../ui/numbers.js";
 
 const CHUNK_BYTES = 1_000_000;
-const GENOTYPES = /\.(bed|ped|raw|vcf|bcf|hmp(\.txt)?)(\.gz)?$/i;
-const COMPANIONS = /\.(bim|fam|map|tbi|csi)(\.gz)?$/i;
+const FORMATS =
+  "A matrix (VCF, PLINK, HapMap, BIOM, CSV, Excel and more; one file or one for each chromosome), " +
+  "and a table of traits if they are apart. A saved session opens here too.";
 
-/** @param {string} text */
-const list = (text) => text.split(",").map((item) => item.trim());
-
-/** "a=b, c=d" as an object. @param {string} text */
-const pairs = (text) =>
-  Object.fromEntries(list(text).map((item) => item.split("=").map((half) => half.trim())));
-
-/**
- * The arguments of `cx.load`, under the names that its errors use: a list of choices, or how to read the text.
- * @type {Record<string, string[] | [string, (text: string) => unknown]>}
- */
-const OPTIONS = {
-  covariates: ["names, with commas", list],
-  transform: ["", "log", "rank-normal"],
-  coding: ["", "dominant", "recessive", "presence"],
-  counted_allele: ["", "minor", "alt"],
-  min_frequency: ["0", (text) => (Number.isNaN(+text) ? text : +text)],
-  max_missing: ["1", (text) => (Number.isNaN(+text) ? text : +text)],
-  id_column: ["a name, or False", (text) => (text === "False" ? false : text)],
-  markers_in: ["", "columns", "rows"],
-  trait_columns: ["names, or [] for none", (text) => (text === "[]" ? [] : list(text))],
-  missing_values: ["such as -9, ?", list],
-  recode: ["such as -1=0, 0=1, 1=2", pairs],
-  sheet: ["", String],
-  separator: ["such as ; or \\t", (text) => text.replace("\\t", "\t")],
-  decimal: ["", ".", ","],
-  encoding: ["such as cp1252", String],
-};
-
-function optionsForm() {
-  const loose = checkbox("loose_ids", false, () => {});
-  const fields = Object.entries(OPTIONS).map(([name, [placeholder, read, ...rest]]) => {
-    if (typeof read === "string") {
-      return {
-        name,
-        read: String,
-        ...dropdown(
-          name,
-          ["", read, ...rest].map(String).map((value) => [value, value || "default"]),
-        ),
-      };
-    }
-    const input = h("input", { type: "text", placeholder, spellcheck: "false" });
-    return { name, read, input, element: field(name, input) };
-  });
-  const grid = div("options", ...fields.map(({ element }) => element), loose.element);
-  const values = () => ({
-    loose_ids: loose.input.checked,
-    ...Object.fromEntries(
-      fields.filter(({ input }) => input.value).map(({ name, read, input }) => [name, read(input.value)]),
-    ),
-  });
-  return { element: h("details", {}, h("summary", {}, "Reading options"), grid), values };
+/** The arguments of `cx.load`. `edits` holds what was typed since the kernel last said how it read. @param {Store} store */
+function readingOptions(store) {
+  /** @type {Map<string, string>} */
+  const edits = new Map();
+  const options = store.constants.loadFields;
+  const fields = options.map((option) => optionField(option, (text) => edits.set(option.name, text)));
+  const grid = (/** @type {boolean} */ isEveryday) =>
+    div(
+      "options cx-form",
+      ...fields.filter((_, at) => options[at].isEveryday === isEveryday).map(({ element }) => element),
+    );
+  const rest = note("The rest settle a file that could be read in two ways.");
+  const element = h(
+    "details",
+    { class: "cx-reading" },
+    h("summary", {}, "Reading options"),
+    div("stack", grid(true), rest, grid(false)),
+  );
+  const show = () => {
+    const typed = store.topics.upload?.typed;
+    if (!typed) return;
+    edits.clear();
+    fields.forEach((each, at) => {
+      each.show(typed[each.name] ?? options[at].default);
+    });
+  };
+  store.on(["upload"], show);
+  show();
+  return { element, edits };
 }
 
-/** @param {Store} store @param {(load: () => Promise<unknown>) => void} attempt */
+/** Which file is which, as the kernel guessed it. @param {Store} store @param {(roles: object) => void} onRead */
+function fileRoles(store, onRead) {
+  const element = div("stack");
+  const show = () => {
+    const { files = [], matrix = [], traits = null } = store.topics.upload ?? {};
+    const boxes = files.map((name) => checkbox(name, matrix.includes(name), () => {}));
+    const table = dropdown("Traits", [
+      ["", "in the same file"],
+      ...files.map((name) => /** @type {[string, string]} */ ([name, name])),
+    ]);
+    table.input.value = traits ?? "";
+    const read = () =>
+      onRead({ matrix: files.filter((_, at) => boxes[at].input.checked), traits: table.input.value });
+    const matrices = h(
+      "div",
+      { class: "cx-bar", role: "group", "aria-label": "Matrix" },
+      h("span", { class: "cx-aside" }, "Matrix"),
+      ...boxes.map((box) => box.element),
+    );
+    fill(element, ...(files.length ? [matrices, div("bar", table.element, button("Read again", read))] : []));
+  };
+  store.on(["upload"], show);
+  show();
+  return element;
+}
+
+/** @param {Store} store @param {Attempt} attempt */
 export function upload(store, attempt) {
-  const limit = store.model.get("_constants").uploadLimit;
+  const limit = store.constants.uploadLimit;
   const input = h("input", { type: "file", multiple: true, "aria-label": "Upload files" });
   const progress = h("progress", { "aria-label": "Uploaded", hidden: true });
-  const formats =
-    "PLINK (with its .bim and .fam), VCF, HapMap, CSV or Excel, and a table of traits if they are apart.";
   const zone = h(
     "label",
     { class: "cx-drop" },
     input,
     h("b", {}, "Choose files, or drop them here"),
-    note(`${formats} Up to ${fixed(limit / 1e6)} MB in all.`),
+    note(`${FORMATS} Up to ${fixed(limit / 1e6)} MB in all.`),
     progress,
   );
-  const [roles, options] = [div("bar"), optionsForm()];
-  /** What has been sent: each file's size by its name. @type {Map<string, number>} */
-  const sent = new Map();
+  const options = readingOptions(store);
+  /** @param {object} [changes] */
+  const read = (changes) => store.link.ask("files", { typed: Object.fromEntries(options.edits), ...changes });
+  const mend = (/** @type {Record<string, unknown>} */ mending) => read({ options: mending });
 
   /** @param {File[]} files */
   async function send(files) {
@@ -91,8 +95,6 @@ export function upload(store, attempt) {
           "Compress them with gzip, or open them with cx.load in a notebook.",
       );
     }
-    sent.clear();
-    fill(roles);
     await store.link.ask("new_upload");
     Object.assign(progress, { hidden: false, max: total || 1, value: 0 });
     for (const file of files) {
@@ -101,43 +103,18 @@ export function upload(store, attempt) {
         progress.value += chunk.byteLength;
         await store.link.ask("chunk", { name: file.name, at }, { buffers: chunk.byteLength ? [chunk] : [] });
       }
-      sent.set(file.name, file.size);
     }
-    await offerRoles()();
-  }
-
-  /** Guess which file is which, let the user say otherwise, and return the function that loads them. */
-  function offerRoles() {
-    const rank = (/** @type {string} */ name) => (COMPANIONS.test(name) ? 2 : GENOTYPES.test(name) ? 0 : 1);
-    const names = [...sent].sort((a, b) => rank(a[0]) - rank(b[0]) || b[1] - a[1]).map(([name]) => name);
-    /** @type {[string, string][]} */
-    const choices = names.map((name) => [name, name]);
-    const [matrix, traits] = [
-      dropdown("Matrix", choices),
-      dropdown("Traits", [["", "in the same file"], ...choices]),
-    ];
-    traits.input.value = names.slice(1).find((name) => rank(name) === 1) ?? "";
-    const load = () =>
-      store.link.ask("files", {
-        matrix: matrix.input.value,
-        traits: traits.input.value,
-        options: options.values(),
-      });
-    fill(
-      roles,
-      matrix.element,
-      traits.element,
-      button("Read again", () => attempt(load), "primary"),
-    );
-    return load;
+    progress.removeAttribute("value"); // reading takes a time that is not known
+    await read();
   }
 
   /** @param {FileList | null | undefined} chosen */
   function take(chosen) {
     const files = [...(chosen ?? [])];
     input.value = "";
-    if (files.length && !input.matches(":disabled"))
-      attempt(() => send(files).finally(() => progress.toggleAttribute("hidden", true)));
+    if (!files.length || input.matches(":disabled")) return;
+    store.open("Data"); // so that the report is what shows next
+    attempt(() => send(files).finally(() => progress.toggleAttribute("hidden", true)), mend);
   }
 
   input.addEventListener("change", () => take(input.files));
@@ -148,5 +125,10 @@ export function upload(store, attempt) {
       if (name === "drop") take(event.dataTransfer?.files);
     });
   }
-  return div("stack", zone, roles, options.element);
+  return div(
+    "stack",
+    zone,
+    fileRoles(store, (roles) => attempt(() => read(roles), mend)),
+    options.element,
+  );
 }
