@@ -11,8 +11,10 @@ from .part import Part
 from .summaries import Summaries
 from .tabs.columns import ColumnsTab
 from .tabs.data.tab import DataTab
+from .tabs.effects.paper_tests import PaperTests
 from .tabs.effects.tab import EffectsTab
 from .tabs.export import ExportTab
+from .tabs.groups.rivals import Rivals
 from .tabs.groups.tab import GroupsTab
 from .tabs.how_many.tab import HowManyTab
 from .tabs.model import ModelTab
@@ -29,7 +31,9 @@ PARTS: tuple[type[Part], ...] = (
     DetailsPane,
     HowManyTab,
     GroupsTab,
+    Rivals,
     EffectsTab,
+    PaperTests,
     ColumnsTab,
     ModelTab,
     StepsTab,

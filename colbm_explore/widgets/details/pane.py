@@ -1,66 +1,96 @@
-"""Answers to the page's questions about one column or block."""
+"""Answers to the page's questions about one column, block, group or cluster."""
 
 from __future__ import annotations
 
-import copy
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...analysis.curves import fitted_curves, observed_rates
-from ...data.bitmatrix import BitMatrix
+from ...analysis.curves import covariate_of, fitted_curves, observed_rates, own_curves
 from ..fitting.fits import Fit
 from ..part import Part
+from ..study import positions
+from ..tabs.effects.tab import EffectsTab
+from ..tabs.groups.tab import description_of
+from ..tabs.paging import records
 from ..transport.wire import Payload, plain_value
+
+_CURVE_POINTS = 40
+_MOST_NAMED = 8
 
 
 class DetailsPane(Part):
     script = "details/pane.js"
 
     def ask_column(self, fit: Fit, column: int) -> Payload:
-        return _column(fit, column, self.page.covariate_of(fit))
+        covariate, scan = self.page.covariate_of(fit), self.page.part(EffectsTab).scan(fit)
+        own = own_curves(fit.model, fit.data, column, covariate, _CURVE_POINTS)
+        return {
+            "name": fit.data.column_ids[column],
+            "scores": {name: values.iloc[column] for name, values in fit.scores.items()},
+            "info": {
+                str(name): plain_value(values.iloc[column]) for name, values in fit.data.column_info.items()
+            },
+            "effect": scan and scan.of_column(column),
+            "response": self._response(fit, [column], column=column) | {"own": _arrays(own)},
+        }
 
     def ask_block(self, fit: Fit, group: int, cluster: int) -> Payload:
-        return _block(fit, group, cluster, self.page.covariate_of(fit))
+        rows = np.flatnonzero(fit.model.row_labels_ == group)
+        columns = np.flatnonzero(fit.model.column_labels_ == cluster)
+        ones, observed = (
+            count.item() for count in fit.data.bits.binned(rows, [0, len(rows)], columns, [0, len(columns)])
+        )
+        terms = fit.coefficients[(fit.coefficients.group == group) & (fit.coefficients.cluster == cluster)]
+        return {
+            "rows": len(rows),
+            "columns": len(columns),
+            "density": ones / observed if observed else None,
+            "terms": records(terms.drop(columns=["group", "cluster"])),
+            "response": self._response(fit, columns, cluster=cluster),
+        }
+
+    def ask_group(self, fit: Fit, group: int) -> Payload:
+        found = description_of(fit)
+        line, markers = found.groups.loc[group], found.markers[found.markers.group == group].head(_MOST_NAMED)
+        return {
+            "summary": line.summary,
+            "warning": line.warning,
+            "size": line["size"],
+            "members": line.members[:_MOST_NAMED],
+            "traits": records(found.traits[found.traits.group == group].dropna(subset="inside")),
+            "markers": records(markers.assign(at=_positions(fit, markers.column))),
+        }
+
+    def ask_cluster(self, fit: Fit, cluster: int) -> Payload:
+        line = description_of(fit).clusters.loc[cluster]
+        best, columns = line["columns"][:_MOST_NAMED], np.flatnonzero(fit.model.column_labels_ == cluster)
+        groups = np.unique(fit.model.row_labels_) if len(columns) and fit.data.covariate_names else []
+        return {
+            "summary": line.summary,
+            "best": list(zip(_positions(fit, best), best, strict=True)),
+            "slopes": [[group, fit.model.coef_[group, cluster, 1:]] for group in groups],
+            "terms": fit.data.covariate_names,
+            "response": self._response(fit, columns, cluster=cluster) if len(columns) else None,
+        }
+
+    def _response(self, fit: Fit, columns: Any, **which: Any) -> Payload:
+        model, data, position = fit.model, fit.data, self.page.covariate_of(fit)
+        covariate = covariate_of(data, position) if data.covariate_names else None
+        return {
+            "covariate": covariate and covariate.name,
+            "levels": covariate.labels if covariate else [],
+            "isDosage": data.bits.trials == 2,
+            "curves": _arrays(fitted_curves(model, data, covariate=position, points=_CURVE_POINTS, **which)),
+            "rates": _arrays(observed_rates(model, data, columns, position)),
+        }
 
 
-def _response(fit: Fit, covariate: int, rates: pd.DataFrame, **which: Any) -> Payload:
-    curves = fitted_curves(fit.model, fit.data, covariate=covariate, points=40, **which)
-    names = fit.data.covariate_names
-    return {
-        "covariate": names[covariate] if names else None,
-        "curves": {name: values.to_numpy() for name, values in curves.items()},
-        "rates": {name: values.to_numpy() for name, values in rates.items()},
-    }
+def _arrays(table: pd.DataFrame) -> Payload:
+    return {name: values.tolist() for name, values in table.items()}
 
 
-def _column(fit: Fit, at: int, covariate: int) -> Payload:
-    # Counting in the whole matrix would read every row to its end, so the column is cut out first.
-    alone = copy.copy(fit.data)
-    alone.bits = BitMatrix.from_chunks([fit.data.bits.codes(columns=[at])], 1, "rows")
-    rates = observed_rates(fit.model, alone, [0], covariate)
-    return {
-        "name": fit.data.column_ids[at],
-        "scores": {name: values.iloc[at] for name, values in fit.scores.items()},
-        "info": {str(name): plain_value(values.iloc[at]) for name, values in fit.data.column_info.items()},
-        "response": _response(fit, covariate, rates, column=at),
-    }
-
-
-def _block(fit: Fit, group: int, cluster: int, covariate: int) -> Payload:
-    rows = np.flatnonzero(fit.model.row_labels_ == group)
-    columns = np.flatnonzero(fit.model.column_labels_ == cluster)
-    ones, observed = (
-        count.item() for count in fit.data.bits.binned(rows, [0, len(rows)], columns, [0, len(columns)])
-    )
-    terms = fit.coefficients[(fit.coefficients.group == group) & (fit.coefficients.cluster == cluster)]
-    return {
-        "rows": len(rows),
-        "columns": len(columns),
-        "density": ones / observed if observed else None,
-        "terms": terms[["term", "estimate", "se_given_labels"]].to_numpy().tolist(),
-        "response": _response(
-            fit, covariate, observed_rates(fit.model, fit.data, columns, covariate), cluster=cluster
-        ),
-    }
+def _positions(fit: Fit, names: Any) -> list[int]:
+    known = positions(fit.data, "column")
+    return [known[name] for name in names]

@@ -3,56 +3,58 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ...analysis.results import Results
+from ...data.genome import chromosome_order
 from ..fitting.fits import Fit
 from ..matrix.finder import matching
 from ..part import Part
-from ..transport.wire import Payload, plain_value
+from ..transport.wire import Payload
+from .effects.tab import EffectsTab
+from .paging import side_by_side, table_page
 
-_PAGE_ROWS = 10
+_FIRST = ["chromosome", "position", "counted_allele"]
+
+_OURS = ["effect", "odds ratio", "p", "evidence"]  # which mean the same even while there are none
 
 
 class ColumnsTab(Part):
     title = "Columns"
     script = "tabs/columns.js"
 
-    def tables(self, fit: Fit) -> dict[str, Callable[[], pd.DataFrame]]:
-        return {"Columns": lambda: column_table(fit)}
+    def tables(self, fit: Fit) -> dict[str, Callable[[], Any]]:
+        return {"Columns": lambda: Results(fit.model, fit.data, fit.scores).table("influence")}
 
     def ask_table(
-        self, fit: Fit, sort: str, descending: bool, page: int, text: str, selected: bool
+        self, fit: Fit, sort: str, descending: bool, page: int, lines: int, text: str, selected: bool
     ) -> Payload:
-        among = self.page.selected(fit, "column") if selected else None
-        return table_page(fit, sort, descending, page, text, among)
+        kept = np.asarray(matching(fit.data, text), int) if text.strip() else np.arange(fit.data.shape[1])
+        if selected:
+            kept = np.intersect1d(kept, self.page.selected(fit, "column"))
+        table = self._table(fit)
+        leads = "evidence" if fit.data.covariate_names else "influence"
+        leader = fit.scores[leads].idxmax()
+        if "p" in table and table.p.notna().any():
+            leads, leader = "p", table.column[table.p.idxmin()]
+        return table_page(table, kept, sort, descending, page, lines) | {"leader": leader, "leads": leads}
 
-
-def column_table(fit: Fit) -> pd.DataFrame:
-    """The scores, behind what is known of each column's place."""
-    info = fit.data.column_info
-    known = [name for name in ("chromosome", "position") if name in info and info[name].notna().any()]
-    return pd.concat([info[known].set_axis(fit.scores.index), fit.scores], axis=1)
-
-
-def table_page(
-    fit: Fit, sort: str, descending: bool, page: int, text: str, among: np.ndarray | None
-) -> Payload:
-    table = column_table(fit).drop(columns=["influence_rank", "evidence_rank"]).reset_index()
-    if not fit.data.covariate_names:
-        table = table.drop(columns="evidence")
-    kept = np.array(matching(fit.data, text), int)
-    table = table.iloc[kept if among is None else np.intersect1d(kept, among)]
-    table = table.sort_values(sort if sort in table else "influence", ascending=not descending, kind="stable")
-    pages = max(1, -(-len(table) // _PAGE_ROWS))
-    page = min(page, pages - 1)
-    shown = table.iloc[page * _PAGE_ROWS : (page + 1) * _PAGE_ROWS]
-    return {
-        "headings": list(table.columns),
-        "columns": shown.index.tolist(),
-        "cells": [[plain_value(value) for value in row] for row in shown.itertuples(index=False)],
-        "page": page,
-        "pages": pages,
-        "total": len(table),
-    }
+    def _table(self, fit: Fit) -> pd.DataFrame:
+        """Each column's place, its effect, its scores, and whatever else its file says of it."""
+        info = fit.data.column_info.dropna(axis=1, how="all")
+        table = info.filter(_FIRST).set_axis(fit.scores.index)
+        if "chromosome" in table:
+            names = table.chromosome.map(str, na_action="ignore")
+            table["chromosome"] = pd.Categorical(
+                names, chromosome_order(names.dropna().unique()), ordered=True
+            )
+        table[["cluster", "frequency"]] = fit.scores[["cluster", "frequency"]]
+        if scan := self.page.part(EffectsTab).scan(fit):
+            table["odds ratio" if scan.is_odds else "effect"] = scan.as_shown(scan.table.effect)
+            table["p"] = scan.table[scan.tests[0]]
+        scores = ["evidence"] * bool(fit.data.covariate_names) + ["influence", "certainty"]
+        table[scores] = fit.scores[scores]
+        return side_by_side(table.reset_index(), info.drop(columns=_FIRST, errors="ignore"), _OURS)

@@ -1,48 +1,85 @@
-// Fitted curves against observed rates, for a column or a block.
+// Observed rates against fitted curves: the block's, and for one column its own.
 
 /** @import { Store } from "../store.js" */
 import { Chart, padded, xAxis, yAxis } from "../charts/chart.js";
-import { div, fill, h, swatch } from "../ui/dom.js";
+import { groupName } from "../tabs/shared/pieces.js";
+import { div, fill, h } from "../ui/dom.js";
 import { clamp, counted, extent, linear, short, where } from "../ui/numbers.js";
 import { groupColor } from "../ui/theme.js";
 
 /**
- * @typedef {object} Response
- * @property {string | null} covariate
- * @property {{group: Int32Array, y: Float64Array, probability: Float64Array}} curves
- * @property {{group: Int32Array, y: Float64Array, rate: Float64Array, cells: Int32Array}} rates
+ * The axis, and where a point goes on it. Groups stand side by side within each level of a discrete
+ * covariate, or within the one level that there is with no covariate.
+ * @param {Pen} pen
+ * @param {Theme} theme
+ * @param {Box} box
+ * @param {ResponseCurves} response
+ * @param {number[]} groups
+ * @returns {{place: (points: Omit<Curves, "probability">, at: number) => number, reach: number}}
  */
+function bottomAxis(pen, theme, box, { covariate, levels, curves }, groups) {
+  if (covariate && !levels.length) {
+    const x = xAxis(pen, theme, box, padded(extent(curves.y), 0.03), covariate);
+    return { place: (points, at) => x(points.y[at]), reach: 0 };
+  }
+  const [bottom, step] = [box.top + box.height, box.width / Math.max(1, levels.length)];
+  const slot = (0.8 * step) / groups.length;
+  const x = (/** @type {number} */ level, /** @type {number} */ rank) =>
+    box.left + (level + 0.1) * step + (rank + 0.5) * slot;
+  const labels = covariate ? levels : groups.map(String);
+  labels.forEach((label, at) => {
+    const [middle, room] = covariate ? [box.left + (at + 0.5) * step, step - 2] : [x(0, at), slot];
+    if (room > 12) pen.text(label, middle, bottom + 10, theme.muted, { align: "center", size: 10, room });
+  });
+  pen.text(covariate ?? "group", box.left + box.width / 2, bottom + 23, theme.muted, {
+    align: "center",
+    room: box.width,
+  });
+  return {
+    place: ({ level, group }, at) =>
+      x(Math.max(0, levels.indexOf(level?.[at] ?? "")), groups.indexOf(group[at])),
+    reach: Math.min(0.45 * slot, 16),
+  };
+}
 
 /** @param {Store} store @param {string} label */
 export function responseChart(store, label) {
-  /** @type {Response | null} */
+  /** @type {ResponseCurves | null} */
   let response = null;
   let only = -1;
   /** @type {Point[]} */
   let dots = [];
+  /** At a level, a column's own fit would be its observed rate again. */
+  const ownCurves = () => (response?.covariate && !response.levels.length ? response.own : undefined);
   const chart = new Chart(store, "response", label, [], (pen, width, height) => {
     if (!response) return;
-    const { theme } = store;
-    const { covariate, curves, rates } = response;
-    const box = { left: 26, top: 6, width: width - 34, height: height - 36 };
+    const [{ theme }, { curves, rates }, own] = [store, response, ownCurves()];
+    const box = { left: 38, top: 6, width: width - 46, height: height - 36 };
     const y = yAxis(pen, theme, box, [0, 1]);
+    const title = response.isDosage ? "allele frequency" : "share of ones";
+    pen.text(title, 5, box.top + box.height / 2, theme.muted, { align: "center", size: 10, upright: true });
     const groups = [...new Set(curves.group)];
-    // With no covariate, the groups stand side by side.
-    const span = covariate
-      ? padded(extent(curves.y), 0.03)
-      : /** @type {Span} */ ([-0.5, Math.max(...groups) + 0.5]);
-    const x = xAxis(pen, theme, box, span, covariate ?? "group", covariate ? 0 : 1);
+    const { place, reach } = bottomAxis(pen, theme, box, response, groups);
     const alpha = (/** @type {number} */ group) => (only < 0 || group === only ? 1 : 0.2);
-    for (const group of groups) {
-      const own = [...where(curves.y.length, (at) => curves.group[at] === group)];
-      const points = covariate
-        ? own.flatMap((at) => [x(curves.y[at]), y(curves.probability[at])])
-        : [-0.3, 0.3].flatMap((side) => [x(group + side), y(curves.probability[own[0]])]);
-      pen.line(points, groupColor(theme, group), { width: 2, alpha: alpha(group) });
+    /** @param {Curves} fitted @param {Stroke} stroke */
+    function drawCurves(fitted, stroke) {
+      for (const group of groups) {
+        const points = [...where(fitted.y.length, (at) => fitted.group[at] === group)].map((at) => [
+          place(fitted, at),
+          y(fitted.probability[at]),
+        ]);
+        const paths = reach
+          ? points.map(([x, level]) => [x - reach, level, x + reach, level])
+          : [points.flat()];
+        for (const path of paths)
+          pen.line(path, groupColor(theme, group), { ...stroke, alpha: alpha(group) });
+      }
     }
+    drawCurves(curves, own ? { dashed: true } : { width: 2 });
+    if (own) drawCurves(own, { width: 2 });
     const size = linear([0, Math.sqrt(Math.max(...rates.cells))], [1.5, 3.2]);
-    dots = Array.from(rates.group, (group, at) => {
-      const dot = { x: x(covariate ? rates.y[at] : group), y: y(rates.rate[at]) };
+    dots = rates.group.map((group, at) => {
+      const dot = { x: place(rates, at), y: y(rates.rate[at]) };
       const radius = clamp(size(Math.sqrt(rates.cells[at])), 1.5, 3.2);
       pen.dot(dot.x, dot.y, radius + 1, theme.paper, alpha(group));
       pen.dot(dot.x, dot.y, radius, groupColor(theme, group), alpha(group));
@@ -53,33 +90,36 @@ export function responseChart(store, label) {
     hover({ x, y }) {
       const at = dots.findIndex((dot) => Math.hypot(dot.x - x, dot.y - y) < 8);
       if (at < 0 || !response) return null;
-      const { group, rate, cells } = response.rates;
-      return [
-        h("b", {}, `Observed rate ${short(rate[at])}`),
-        `group ${group[at]}, ${counted(cells[at], "cell")}`,
+      const { group, rate, cells, level } = response.rates;
+      const among = [
+        `group ${group[at]}`,
+        level?.[at],
+        counted(cells[at], response.isDosage ? "allele" : "cell"),
       ];
+      return [h("b", {}, `Observed ${short(rate[at])}`), among.filter(Boolean).join(", ")];
     },
   });
 
   const key = div("key");
+  const element = h("div", { hidden: true }, key, chart.canvas);
   const describe = () => {
+    const marks = [
+      "● observed",
+      ...(ownCurves() ? ["━ its own curve", "╌ its block's"] : ["━ the block's fit"]),
+    ];
     const groups = [...new Set(response?.curves.group)];
-    const entries = groups.map((group) =>
-      h(
-        "span",
-        {},
-        swatch(groupColor(store.theme, group)),
-        groups.length > 2 ? String(group) : `group ${group}`,
-      ),
+    fill(
+      key,
+      ...marks.map((mark) => h("span", {}, mark)),
+      h("span", {}, "group", ...groups.flatMap((group) => [" ", groupName(store, group, String(group))])),
     );
-    fill(key, h("span", {}, "P(1): — block's fit ● observed"), ...entries);
   };
   store.on(["theme"], describe);
-  /** @param {Response} shown @param {number} [group] the one to stress */
+  /** @param {ResponseCurves | null} shown @param {number} [group] the one to stress */
   const show = (shown, group = -1) => {
-    [response, only] = [shown, group];
+    [response, only, dots, element.hidden] = [shown, group, [], !shown];
     describe();
     chart.invalidate();
   };
-  return { element: h("div", {}, key, chart.canvas), chart, show };
+  return { element, chart, show };
 }

@@ -1,97 +1,40 @@
-// A table of the columns. The kernel sorts it and sends a page at a time.
+// The columns as a table: their places, effects, scores and descriptors.
 
 /** @import { Store } from "../store.js" */
-import { checkbox, div, fill, h, iconButton, note } from "../ui/dom.js";
-import { counted, fixed, short } from "../ui/numbers.js";
+import { div } from "../ui/dom.js";
+import { percent } from "../ui/numbers.js";
+import { onEffects } from "./effects/state.js";
+import { pagedTable } from "./shared/paged-table.js";
+import { answerText, brief, pValue } from "./shared/pieces.js";
+import { view } from "./shared/views.js";
 
-const HIGHEST_FIRST = ["evidence", "influence", "frequency"];
+export const MEANINGS = {
+  effect: "The change in the trait that goes with this column, from the mixed model.",
+  "odds ratio": "The change in the odds of being a case that goes with this column, from the mixed model.",
+  p: "The test that the Effects tab reports. It is not corrected for the number of columns.",
+  evidence: "How strongly the column follows the covariates within the row groups; not a p-value.",
+  influence: "The column's log-likelihood under the fit, as in the paper; it mostly measures rarity.",
+  certainty: "The chance of this cluster, if this optimum is the right one.",
+};
 
 /** @param {Store} store */
 export function tab(store) {
-  const query = {
-    sort: /** @type {string} */ (store.score),
-    descending: true,
-    page: 0,
-    text: "",
-    selected: false,
-  };
-  const [head, body, count] = [h("tr"), h("tbody"), note()];
-  /** @param {Partial<typeof query>} change */
-  const update = (change) => {
-    Object.assign(query, change);
-    if (store.readyFit) ask({ ...query });
-  };
-  const filter = h("input", {
-    type: "search",
-    placeholder: "Filter by name",
-    "aria-label": "Filter by name",
-    oninput: () => update({ text: filter.value, page: 0 }),
-  });
-  const previous = iconButton("back", "Previous page", () => update({ page: Math.max(0, query.page - 1) }));
-  const next = iconButton("forward", "Next page", () => update({ page: query.page + 1 }));
-  const only = checkbox("Selected only", false, (selected) => update({ selected, page: 0 }));
-  const grid = h(
-    "table",
-    { class: "cx-table cx-columns cx-of-fit", "aria-label": "Columns" },
-    h("thead", {}, head),
-    body,
-  );
-  const element = h(
-    "div",
-    {},
-    div("bar", filter, only.element, count, div("joined", previous, next)),
-    div("scroller", grid),
-  );
-
-  /** @param {string[]} headings */
-  function showHeadings(headings) {
-    // Left in place where possible, so that the keyboard's focus stays on its button.
-    if (head.textContent !== headings.join("")) {
-      const sortBy = (/** @type {string} */ sort) =>
-        update({
-          sort,
-          descending: sort === query.sort ? !query.descending : HIGHEST_FIRST.includes(sort),
-          page: 0,
-        });
-      const buttons = headings.map((name) =>
-        h("button", { type: "button", onclick: () => sortBy(name) }, name),
-      );
-      fill(head, ...buttons.map((each) => h("th", { scope: "col" }, each)));
-    }
-    for (const cell of head.cells) {
-      cell.ariaSort = cell.textContent !== query.sort ? null : query.descending ? "descending" : "ascending";
-    }
-  }
-
-  function showSelection() {
-    for (const row of body.rows)
-      row.ariaSelected = String(store.selection.columns.has[Number(row.dataset.column)] === 1);
-  }
-
-  const ask = store.asker("table", (answer, /** @type {typeof query} */ asked) => {
-    /** @type {{headings: string[], columns: number[], cells: [string, ...(string | number | null)[]][]}} */
-    const { headings, columns, cells } = answer;
-    if (asked.page === query.page) query.page = answer.page;
-    showHeadings(headings);
-    const rows = cells.map(([name, ...values], at) =>
-      h(
-        "tr",
-        {
-          "data-column": columns[at],
-          onclick: (/** @type {MouseEvent} */ event) => store.pickColumn(columns[at], event),
-        },
-        h("td", {}, h("button", { type: "button", title: name }, name)),
-        ...values.map((value) => h("td", {}, typeof value === "string" ? value : short(value))),
+  const headline = answerText();
+  const table = pagedTable(store, {
+    side: "columns",
+    kind: "table",
+    label: "Columns",
+    filter: "Filter by name",
+    sort: () => (store.topics.effects?.scan ? "p" : store.score),
+    highestFirst: ["evidence", "influence", "frequency", "effect", "odds ratio"],
+    events: [onEffects],
+    meanings: MEANINGS,
+    formats: { p: pValue, effect: brief, "odds ratio": brief, certainty: percent },
+    onPage: ({ leader, leads }) =>
+      headline.show(
+        `${leader} has the ${leads === "p" ? "smallest" : "highest"} ${leads}. A cluster's certainty assumes this optimum.`,
       ),
-    );
-    fill(body, ...rows);
-    showSelection();
-    const page = `page ${fixed(answer.page + 1)} of ${fixed(answer.pages)}`;
-    count.textContent = `${counted(answer.total, "column")} · ${page}`;
-    previous.disabled = answer.page === 0;
-    next.disabled = answer.page + 1 >= answer.pages;
   });
-  store.watch(element, ["fit"], () => update({}));
-  store.watch(element, ["selection"], () => (query.selected ? update({}) : showSelection()));
-  return element;
+  store.on(["data"], () => headline.show(""));
+  return div("answer cx-single", view([headline.element], table));
 }

@@ -1,8 +1,8 @@
-"""The association tests of the fit on screen, and the permutations that check them."""
+"""The paper's three tests of the fit on screen, and the permutations that check them."""
 
 from __future__ import annotations
 
-import threading
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -10,12 +10,83 @@ import numpy as np
 import pandas as pd
 
 from ....analysis.association import associate, usable_cut
+from ....analysis.results import Results
+from ....errors import whole_number
 from ...fitting.fits import Fit
 from ...page import Page
+from ...part import Part
 from ...transport.wire import Payload
+from ..long_job import Counter, LongJob, StopCheck
+from .axis import ColumnAxis, axis_of, heights_of, thinned
+from .manhattan import boxed
 
 _LEVEL = 0.05
-_TESTS = ("p_quantitative", "p_binary", "p_clustered_naive", "p_clustered")
+_TESTS = ("p_quantitative", "p_binary", "p_clustered_naive", "p_clustered", "p_evidence")
+_GRID = 160, 60
+_MOST_NAMED = 8
+
+
+class PaperTests(Part):
+    """A view of the Effects tab. A run that is cancelled keeps its shuffles, unless the fit had more."""
+
+    def __init__(self, page: Page) -> None:
+        super().__init__(page)
+        self.job = LongJob(page, "permutations", "permutations")
+        self._runs_kept = 0
+
+    def on_fit(self, fit: Fit) -> None:
+        self.job.reset()
+
+    def on_views(self, count: int) -> None:
+        if not count:
+            self.job.stop()
+
+    def topic_permutations(self) -> Payload:
+        return {"job": self.job.payload(), "kept": self._runs_kept}
+
+    def do_permute(self, count: int) -> None:
+        fit = self.page.fit
+        if fit and fit.is_ready:
+            count = whole_number("shuffles", count, 1)
+            self.job.start(partial(self._permute, fit, self.page.covariate_of(fit), count))
+
+    def do_stop_permuting(self) -> None:
+        self.job.stop()
+
+    def _permute(
+        self, fit: Fit, covariate: int, count: int, should_stop: StopCheck, callback: Counter
+    ) -> None:
+        callback(0, count)
+        table = _associate(fit, covariate, count, callback=callback, should_stop=should_stop)
+        done = table.attrs["permutations"]
+        if done == count or done > _table_of(fit, covariate).attrs["permutations"]:
+            fit.results["association", covariate] = table
+            self._runs_kept += 1
+
+    def ask_tests(self, fit: Fit) -> Payload:
+        table, axis = _table_of(fit, self.page.covariate_of(fit)), axis_of(fit.data)
+        naive = table.p_clustered_naive < _LEVEL
+        return {
+            **{key: table.attrs[key] for key in ("covariate", "cut", "permutations")},
+            "tests": {name: _test(table, name, axis) for name in _TESTS},
+            "survivors": (naive & (table.p_clustered < _LEVEL)).sum(),
+            "named": {name: _named_hits(table, name, fit) for name in ("p_evidence", "p_clustered")},
+        }
+
+    def ask_boxed_tests(self, fit: Fit, test: str, across: list[float], up: list[float]) -> np.ndarray:
+        heights = heights_of(_table_of(fit, self.page.covariate_of(fit))[test])
+        return boxed(axis_of(fit.data), heights, None, across, up)
+
+    def tables(self, fit: Fit) -> dict[str, Callable[[], pd.DataFrame]]:
+        def table() -> Any:
+            tests = _table_of(fit, self.page.covariate_of(fit))
+            return Results(fit.model, fit.data, fit.scores, association=tests).table("association")
+
+        return {"Association": table} if fit.data.covariate_names else {}
+
+    def report_arguments(self, fit: Fit) -> dict[str, Any]:
+        table = fit.results.get(("association", self.page.covariate_of(fit)))
+        return {"association": table} if table is not None and table.attrs["permutations"] else {}
 
 
 def _associate(fit: Fit, covariate: int, permutations: int, **options: Any) -> pd.DataFrame:
@@ -26,55 +97,38 @@ def _associate(fit: Fit, covariate: int, permutations: int, **options: Any) -> p
     )
 
 
-def table_of(fit: Fit, covariate: int) -> pd.DataFrame:
+def _table_of(fit: Fit, covariate: int) -> pd.DataFrame:
     """The fit's tests, with the permutations' if they have been run."""
-    key = "tests", fit.data.covariate_names[covariate]
+    key = "association", covariate
     if key not in fit.results:
         fit.results.setdefault(key, _associate(fit, covariate, 0))
     return fit.results[key]
 
 
-def summary(fit: Fit, covariate: int) -> Payload:
-    table = table_of(fit, covariate)
-    naive = table.p_clustered_naive < _LEVEL
+def _test(table: pd.DataFrame, name: str, axis: ColumnAxis) -> Payload | None:
+    """None where the test does not apply."""
+    if name in table.attrs["not_applicable"]:
+        return None
+    heights = heights_of(table[name])
+    shown = thinned(axis.x, heights, *_GRID)
     return {
-        **{key: table.attrs[key] for key in ("covariate", "cut", "permutations")},
-        "tests": {
-            name: {
-                "heights": -np.log10(table[name].clip(lower=1e-300)).to_numpy(np.float32),
-                "hits": (table[name] < _LEVEL).sum(),
-            }
-            for name in _TESTS
-        },
-        "evidenceHits": [(table[name] < _LEVEL).sum() for name in ("p_evidence", "p_evidence_fwer")],
-        "survivors": (naive & (table.p_clustered < _LEVEL)).sum(),
-        "familyWiseSurvivors": (naive & (table.p_clustered_fwer < _LEVEL)).sum(),
+        "columns": shown,
+        "x": axis.x[shown].astype(np.float32),
+        "heights": heights[shown].astype(np.float32),
+        "ranks": axis.ranks[shown],
+        "hits": (table[name] < _LEVEL).sum(),
+        "inflation": table.attrs["inflations"].get(name),
+        "isInflated": name in table.attrs["inflated"],
     }
 
 
-class Permutations:
-    """One run at a time. A cancelled run keeps the shuffles that it has done, unless the fit had more."""
-
-    def __init__(self, page: Page) -> None:
-        self._page, self._on_change = page, partial(page.mark, "permutations")
-        self.progress: Payload | None = None
-        self.worker = page.worker("permutations")
-
-    def start(self, fit: Fit, covariate: int, count: int) -> None:
-        self.worker.replace(partial(self._run, fit, covariate, count))
-
-    def _run(self, fit: Fit, covariate: int, count: int, cancelled: threading.Event) -> None:
-        try:
-            self._tell(0, count)
-            should_stop = partial(self._page.give_way, cancelled)
-            table = _associate(fit, covariate, count, callback=self._tell, should_stop=should_stop)
-            done = table.attrs["permutations"]
-            if done == count or done > table_of(fit, covariate).attrs["permutations"]:
-                fit.results["tests", table.attrs["covariate"]] = table
-        finally:
-            self.progress = {"running": False}
-            self._on_change()
-
-    def _tell(self, done: int, total: int) -> None:
-        self.progress = {"running": True, "done": done, "total": total}
-        self._on_change()
+def _named_hits(table: pd.DataFrame, name: str, fit: Fit) -> Payload:
+    """Shuffles leave many p-values tied at their least, so the higher evidence goes first."""
+    p, family_wise = table[name].to_numpy(), table[f"{name}_fwer"].to_numpy()
+    hits = np.flatnonzero(p < _LEVEL)
+    hits = hits[np.lexsort((-fit.scores.evidence.to_numpy()[hits], p[hits], family_wise[hits]))]
+    return {
+        "columns": hits,
+        "familyWise": (family_wise < _LEVEL).sum(),
+        "names": [fit.data.column_ids[at] for at in hits[:_MOST_NAMED]],
+    }

@@ -1,50 +1,135 @@
-"""What the row groups are."""
+"""What the row groups are: their descriptions, the rows, and how well the groups stand a bootstrap."""
 
 from __future__ import annotations
 
-import numpy as np
+from functools import partial
+from weakref import WeakKeyDictionary
 
-from ....analysis.statistics import overlaps
+import numpy as np
+import pandas as pd
+
+from ....analysis.description.tables import Description, describe
+from ....analysis.histogram import histogram
+from ....analysis.scores import row_table
+from ....analysis.uncertainty import Stability, stability
+from ....data.dataset import Dataset
+from ....errors import whole_number
 from ...fitting.fits import Fit
+from ...page import Page
 from ...part import Part
 from ...transport.wire import Payload
+from ..long_job import Counter, LongJob, StopCheck
+from ..paging import records, side_by_side, table_page
+
+_NOTABLE = 0.3  # standard deviations of a trait
+_STABLE = 0.8  # of the resamples that hold a row
+
+
+def description_of(fit: Fit) -> Description:
+    if "description" not in fit.results:
+        fit.results["description"] = describe(fit.model, fit.data)
+    return fit.results["description"]
 
 
 class GroupsTab(Part):
     title = "Groups"
     script = "tabs/groups/tab.js"
 
+    def __init__(self, page: Page) -> None:
+        super().__init__(page)
+        self._resampling = LongJob(page, "stability", "stability")
+        self._components: WeakKeyDictionary[Dataset, Payload] = WeakKeyDictionary()
+
+    def on_fit(self, fit: Fit) -> None:
+        self._resampling.reset()
+
+    def on_views(self, count: int) -> None:
+        if not count:
+            self._resampling.stop()
+
+    def ask_groups(self, fit: Fit) -> Payload:
+        found = description_of(fit)
+        notable = found.traits[found.traits.difference.abs() >= _NOTABLE]
+        leading = {
+            line.group: f"{'high' if line.difference > 0 else 'low'} {line.trait}"
+            if not line.level
+            else f"{'often' if line.difference > 0 else 'seldom'} {line.trait} = {line.level}"
+            for line in notable.drop_duplicates("group").itertuples()
+        }
+        return {
+            "groups": records(found.groups[["size", "summary", "warning"]].assign(trait=pd.Series(leading))),
+            "leadingTrait": notable.trait[notable.difference.abs().idxmax()] if len(notable) else None,
+            "hasTraits": len(found.traits) > 0,
+        }
+
+    def ask_components(self, fit: Fit) -> Payload:
+        """They depend on the matrix alone, so every fit of it shares them."""
+        if fit.data not in self._components:
+            rows = description_of(fit).rows
+            scores = [rows[name].to_numpy(np.float32) for name in rows.filter(regex=r"^pc\d$")]
+            self._components[fit.data] = {"scores": scores, "explained": rows.attrs["explained"]}
+        return self._components[fit.data]
+
+    def ask_rows(
+        self, fit: Fit, sort: str, descending: bool, page: int, lines: int, text: str, selected: bool
+    ) -> Payload:
+        table = row_table(fit.model, fit.data).reset_index()
+        if resampled := fit.results.get("stability"):
+            table["stability"] = resampled.rows.stability.to_numpy()
+        kept = np.flatnonzero(table.row.str.contains(text.strip(), case=False, regex=False))
+        if selected:
+            kept = np.intersect1d(kept, self.page.selected(fit, "row"))
+        return table_page(
+            side_by_side(table, fit.data.traits, ["stability"]), kept, sort, descending, page, lines
+        )
+
     def ask_phenotype(self, fit: Fit) -> Payload:
-        return phenotype(fit, self.page.covariate_of(fit))
+        position = self.page.covariate_of(fit)
+        found, model = histogram(fit.model, fit.data, position), fit.model
+        return {
+            "covariate": found.name,
+            "levels": list(found.levels),
+            "edges": found.edges.astype(float),
+            "bins": found.bins.astype(np.uint8),
+            "counts": list(found.counts),
+            "grid": found.grid,
+            "curves": list(found.curves),
+            "mixture": found.curves.sum(axis=0),
+            "means": model.means_[:, position],
+            "sds": np.sqrt(model.covariances_[:, position, position]),
+        }
+
+    def do_resample(self, count: int) -> None:
+        fit = self.page.fit
+        if fit and fit.is_ready:
+            self._resampling.start(partial(_resample, fit, whole_number("resamples", count, 1)))
+
+    def do_stop_resampling(self) -> None:
+        self._resampling.stop()
+
+    def topic_stability(self) -> Payload | None:
+        if not (fit := self.page.fit):
+            return None
+        job, found = self._resampling.payload(), fit.results.get("stability")
+        return {"fit": fit.serial, "job": job, "result": found and _of_stability(found)}
 
 
-def phenotype(fit: Fit, covariate: int) -> Payload:
-    """The histogram of one covariate by group, and each group's Gaussian on the same scale."""
-    y, model = fit.data.y[:, covariate], fit.model
-    count = int(np.clip(1.5 * np.sqrt(len(y)), 5, 48))
-    edges = np.linspace(y.min(), y.max(), count + 1)
-    bins = np.minimum(np.searchsorted(edges, y, side="right") - 1, count - 1)
-    grid = np.linspace(y.min(), y.max(), 160)
-    means, spreads = model.means_[:, covariate], np.sqrt(model.covariances_[:, covariate, covariate])
-    densities = np.exp(-0.5 * ((grid - means[:, None]) / spreads[:, None]) ** 2) / spreads[:, None]
-    heights = (
-        len(y) * (edges[1] - edges[0]) * model.row_proportions_[:, None] * densities / np.sqrt(2 * np.pi)
-    )
-    counts = overlaps(model.row_labels_, bins, (model.g, count))
+def _resample(fit: Fit, count: int, should_stop: StopCheck, callback: Counter) -> None:
+    """A run that is stopped keeps its resamples, unless the fit had more."""
+    callback(0, count)
+    found = stability(fit.model, fit.data, count, progress=False, callback=callback, should_stop=should_stop)
+    held = fit.results.get("stability")
+    if len(found.resamples) == count or not held or len(found.resamples) > len(held.resamples):
+        fit.results["stability"] = found
+
+
+def _of_stability(found: Stability) -> Payload:
+    groups = found.rows.groupby("group").stability
     return {
-        "covariate": fit.data.covariate_names[covariate],
-        "edges": edges,
-        "bins": bins.astype(np.uint8),
-        "grid": grid,
-        "mixture": heights.sum(axis=0),
-        "groups": [
-            {
-                "counts": counts[k],
-                "curve": heights[k],
-                "mean": means[k],
-                "sd": spreads[k],
-                "size": counts[k].sum(),
-            }
-            for k in range(model.g)
-        ],
+        "resamples": len(found.resamples),
+        "rowAgreement": found.resamples.row_ari.mean(),
+        "columnAgreement": found.resamples.column_ari.mean(),
+        "bar": _STABLE,
+        "unstable": np.flatnonzero(found.rows.stability < _STABLE),
+        "groups": records(pd.DataFrame({"size": groups.size(), "stability": groups.mean()}).reset_index()),
     }

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import threading
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -13,6 +12,7 @@ from ...fitting.fits import model_size
 from ...fitting.spec import FitSpec, Origin
 from ...page import Page
 from ...transport.wire import Payload
+from ..long_job import Counter, LongJob, StopCheck
 
 _KEPT_BYTES = 64 << 20
 _USUAL_GRID, _WIDENING = (4, 14), (2, 6)
@@ -24,47 +24,42 @@ class _Map:
     grid: Cell
     bics: dict[Cell, float] = field(default_factory=dict)
     improved: dict[Cell, CoLBM] = field(default_factory=dict)  # cells that beat their own usual fit
-    state: str = "running"
 
 
 class BicMap:
     """The same search as `select`. A cell's colour is always the BIC of the fit that a click on it shows."""
 
     def __init__(self, page: Page) -> None:
-        self._page, self._on_change = page, partial(page.mark, "map")
+        self.job = LongJob(page, "BIC map", "map")
         self._map: _Map | None = None
-        self.worker = page.worker("BIC map")
 
     def _of(self, spec: FitSpec) -> _Map | None:
         found = self._map
         return found if found and found.family == spec.family else None
 
-    def fill(self, spec: FitSpec, widen: bool) -> None:
+    def _grid(self, spec: FitSpec, widen: bool = False) -> Cell:
         known = self._of(spec)
-        if known and known.state != "stopped" and not widen:
-            return
-        grid = known.grid if known else _USUAL_GRID
         g, d = (
             min(max(size + widen * more, current), limit)
             for size, more, current, limit in zip(
-                grid, _WIDENING, (spec.g, spec.d), spec.data.shape, strict=True
+                known.grid if known else _USUAL_GRID,
+                _WIDENING,
+                (spec.g, spec.d),
+                spec.data.shape,
+                strict=True,
             )
         )
-        self._map = _Map(spec.family, (g, d))
-        self.worker.replace(partial(self._run, self._map))
-        self._on_change()
+        return g, d
 
-    def stop(self) -> None:
-        self.worker.cancel()
-        if self._map and self._map.state == "running":
-            self._map.state = "stopped"
-            self._on_change()
+    def fill(self, spec: FitSpec, widen: bool) -> None:
+        if widen or not self._of(spec) or self.job.state not in ("running", "done"):
+            self._map = _Map(spec.family, self._grid(spec, widen))
+            self.job.start(partial(_fill, self._map))
 
     def drop_unless_of(self, spec: FitSpec) -> None:
-        if self._map and not self._of(spec):
-            self.worker.cancel()
+        if not self._of(spec):
             self._map = None
-            self._on_change()
+            self.job.reset()
 
     def choose(self, spec: FitSpec, cell: Cell) -> tuple[FitSpec, CoLBM | None]:
         """The spec of a cell's fit, with the model if the usual fit would not reach it."""
@@ -79,33 +74,39 @@ class BicMap:
             return replace(usual, origin=Origin("from the BIC map", code)), found.improved[cell]
         return usual, None
 
-    def _run(self, found: _Map, cancelled: threading.Event) -> None:
-        improved: dict[Cell, CoLBM] = {}
-        g, d = (range(1, size + 1) for size in found.grid)
-        should_stop = partial(self._page.give_way, cancelled)
-        try:
-            for model in iter_select(
-                found.family.data, g, d, should_stop=should_stop, **found.family.arguments()
-            ):
-                cell = model.g, model.d
-                if cell not in found.bics:
-                    found.bics[cell] = model.bic_
-                    self._on_change()
-                    continue
-                improved[cell] = model
-                while len(improved) > 1 and sum(map(model_size, improved.values())) > _KEPT_BYTES:
-                    del improved[max(improved, key=lambda kept: improved[kept].bic_)]
-            # Only the end of the search can be had again from `select`, so improvements wait for it.
-            if not cancelled.is_set():
-                found.improved = improved
-                found.bics |= {cell: model.bic_ for cell, model in improved.items()}
-                found.state = "done"
-        finally:
-            found.state = "done" if found.state == "done" else "stopped"
-            self._on_change()
+    def payload(self, spec: FitSpec) -> Payload:
+        job, found = self.job.payload(), self._of(spec) or _Map(spec.family, self._grid(spec))
+        bics = found.bics.copy()
+        best = min(bics, key=bics.__getitem__, default=None)
+        return {
+            "g": found.grid[0],
+            "d": found.grid[1],
+            "cells": [[*cell, bic] for cell, bic in bics.items()],
+            "best": best,
+            "edges": [
+                name
+                for name, at, most, limit in zip("gd", best, found.grid, spec.data.shape, strict=True)
+                if at == most < limit
+            ]
+            if best
+            else [],
+            "job": job,
+        }
 
-    def payload(self) -> Payload | None:
-        if not (found := self._map):
-            return None
-        cells = [[*cell, bic] for cell, bic in found.bics.copy().items()]
-        return {"g": found.grid[0], "d": found.grid[1], "cells": cells, "state": found.state}
+
+def _fill(found: _Map, should_stop: StopCheck, callback: Counter) -> None:
+    improved: dict[Cell, CoLBM] = {}
+    g, d = (range(1, size + 1) for size in found.grid)
+    for model in iter_select(found.family.data, g, d, should_stop=should_stop, **found.family.arguments()):
+        cell = model.g, model.d
+        if cell not in found.bics:
+            found.bics[cell] = model.bic_
+            callback(len(found.bics), len(g) * len(d))
+            continue
+        improved[cell] = model
+        while len(improved) > 1 and sum(map(model_size, improved.values())) > _KEPT_BYTES:
+            del improved[max(improved, key=lambda kept: improved[kept].bic_)]
+    # Only the end of the search can be had again from `select`, so improvements wait for it.
+    if not should_stop():
+        found.improved = improved
+        found.bics |= {cell: model.bic_ for cell, model in improved.items()}

@@ -1,133 +1,158 @@
-// The paper's three tests side by side, and the permutations that make the third one valid.
+// The paper's three tests as a comparison, and the permutations that make the third one valid.
 
 /** @import { Store } from "../../store.js" */
-import { yAxis } from "../../charts/chart.js";
-import { dotChart } from "../../charts/dots.js";
+import { yAxis, yAxisWidth } from "../../charts/chart.js";
+import { scatter } from "../../charts/scatter.js";
 import { button, div, dropdown, fill, h, note } from "../../ui/dom.js";
 import { counted, extent, fixed, short } from "../../ui/numbers.js";
-import { clusterColor } from "../../ui/theme.js";
+import { answerText, columnLink, jobControls, refill } from "../shared/pieces.js";
+import { view } from "../shared/views.js";
+import { chromosomeColor, describeHeight } from "./manhattan-drawing.js";
 
 const LEVEL = -Math.log10(0.05);
 const TESTS = {
   p_quantitative: "Quantitative",
   p_binary: "Binary",
   p_clustered_naive: "Clustered, naive (invalid)",
-  p_clustered: "Clustered, by permutation",
+  p_clustered: "Clustered, shuffled",
+  p_evidence: "Evidence, shuffled",
 };
 
-/**
- * @typedef {object} Results
- * @property {string} covariate
- * @property {number} cut
- * @property {number} permutations
- * @property {number} survivors
- * @property {number} familyWiseSurvivors
- * @property {[number, number]} evidenceHits at 5%, and family-wise
- * @property {Record<string, {heights: Float32Array, hits: number}>} tests heights are −log10 p
- */
+/** The count of hits, and λ. @param {PaperTests} results @param {string} name @returns {[string, string]} */
+function captions({ tests, permutations, named }, name) {
+  const test = tests[name];
+  if (!test) return ["not applicable at g = 1", ""];
+  if (name in named && !permutations) return ["not run yet", ""];
+  const inflation =
+    test.inflation == null ? "" : `λ = ${fixed(test.inflation, 1)}${test.isInflated ? ": inflated" : ""}`;
+  return [`${fixed(test.hits)} with p < 0.05`, inflation];
+}
 
-/** @param {Store} store @param {string} test @param {string} title @param {() => Results | null} results */
-function testChart(store, test, title, results) {
-  return dotChart(store, "test", `${title} test`, ["frame"], (pen, width, height) => {
-    const [{ theme, places, fit }, found] = [store, results()];
-    const isInvalid = test === "p_clustered_naive";
-    pen.text(title, 0, 7, isInvalid ? theme.boundary : theme.ink, { bold: true, size: 12, room: width });
-    if (!found || !fit) return null;
-    const { heights, hits } = found.tests[test];
-    const isPending = test === "p_clustered" && !found.permutations;
-    const summary = isPending ? "not run yet" : `${fixed(hits)} of ${fixed(heights.length)} with p < 0.05`;
-    pen.text(summary, 0, 23, theme.muted, { room: width });
-    const box = { left: 38, top: 45, width: width - 44, height: height - 51 };
-    const y = yAxis(pen, theme, box, [0, 1.08 * Math.max(2, extent(heights)[1])]);
-    pen.text("−log₁₀ p", 6, box.top + box.height / 2, theme.muted, {
-      align: "center",
-      size: 10,
-      upright: true,
+/** @param {Store} store @param {string} name @param {string} title @param {() => PaperTests | null} results */
+function testChart(store, name, title, results) {
+  const isInvalid = name === "p_clustered_naive";
+  return scatter(store, "columns", "filling", `${title} test`, (pen, width, height) => {
+    const [{ theme }, found] = [store, results()];
+    pen.text(title, 0, 7, isInvalid ? theme.warning : theme.ink, { bold: true, room: width - 8 });
+    if (!found) return null;
+    const [test, [count, inflation]] = [found.tests[name], captions(found, name)];
+    const isStacked = pen.measure(`${count}  λ = 10.0: inflated`) > width;
+    pen.text(count, 0, 21, theme.muted, { room: width });
+    const [left, top] = isStacked ? [0, 34] : [pen.measure(`${count}  `), 21];
+    pen.text(inflation, left, top, test?.isInflated ? theme.warning : theme.muted, {
+      bold: test?.isInflated,
     });
-    pen.line([box.left, y(LEVEL), box.left + box.width, y(LEVEL)], theme.boundary, { dashed: true });
+    if (!test?.heights.length) return null;
+    /** @type {Span} */
+    const span = [0, 1.08 * Math.max(2, extent(test.heights)[1])];
+    const margin = yAxisWidth(pen, span);
+    const box = { left: margin, top: top + 21, width: width - margin - 4, height: height - top - 27 };
+    const y = yAxis(pen, theme, box, span);
+    pen.line([box.left, y(LEVEL), box.left + box.width, y(LEVEL)], theme.warning, { dashed: true });
     return {
       box,
-      values: heights,
-      x: (column) => box.left + ((places.columns[column] + 0.5) / heights.length) * box.width,
-      y: (column) => y(heights[column]),
-      color: (column) => (isInvalid ? theme.muted : clusterColor(theme, fit.columnLabels[column])),
-      describe: (column) =>
-        `p ${heights[column] >= 300 ? "≤" : "="} ${short(10 ** -heights[column])}${isInvalid ? " (invalid)" : ""}`,
+      items: test.columns,
+      key: [test],
+      x: (dot) => box.left + test.x[dot] * box.width,
+      y: (dot) => y(test.heights[dot]),
+      color: (dot) => chromosomeColor(theme, test, dot),
+      describe: (dot) => `${describeHeight(test.heights[dot])}${isInvalid ? " (invalid)" : ""}`,
+      async brush(from, to) {
+        const across = [from.x, to.x].map((x) => (x - box.left) / box.width);
+        const up = [to.y, from.y].map((pixel) => (span[1] * (y(0) - pixel)) / box.height);
+        const asking = store.link.ask("boxed_tests", { test: name, across, up }, { fit: store.frame?.fit });
+        const columns = await asking.catch(store.complain);
+        if (columns) store.select({ columns });
+      },
     };
   });
 }
 
-/** @param {Results} results @param {number} groups */
-function verdict({ permutations, tests, survivors, familyWiseSurvivors, evidenceHits }, groups) {
-  if (groups === 1) return ["With one row group, the clustered tests have nothing to compare."];
-  const naive = counted(tests.p_clustered_naive.hits, "naive hit");
-  if (!permutations)
-    return [`The groups were fitted to the very columns that they test, so the ${naive} cannot be trusted.`];
-  if (permutations < 20) return [`${counted(permutations, "shuffle")} cannot give p < 0.05: that takes 20.`];
-  const rest =
-    ` ${counted(permutations, "shuffle")} at 5% (${fixed(familyWiseSurvivors)} family-wise). ` +
-    `By evidence, the shuffles pass ${counted(evidenceHits[0], "column")} (${fixed(evidenceHits[1])} family-wise).`;
-  return [h("b", {}, `${fixed(survivors)} of ${naive} survive`), rest];
+/** @param {PaperTests} results */
+function verdict({ permutations, tests, survivors }) {
+  const naive = tests.p_clustered_naive;
+  const hits = counted(naive?.hits ?? 0, "naive hit");
+  if (permutations && permutations < 20)
+    return `${counted(permutations, "shuffle")} cannot give p < 0.05: that takes 20.`;
+  if (permutations && naive)
+    return `${fixed(survivors)} of ${hits} survive ${counted(permutations, "shuffle")}.`;
+  const start = "These tests ignore relatedness, and are here for comparison.";
+  return naive
+    ? `${start} The groups were fitted to the columns that they test, so the ${hits} cannot be trusted.`
+    : start;
+}
+
+/** @param {Store} store @param {PaperTests} results @param {string} name @param {string} title */
+function namedHits(store, { named, tests }, name, title) {
+  const { columns, familyWise, names } = named[name];
+  if (!tests[name]) return null;
+  const links = names.flatMap((text, at) => [columnLink(store, columns[at], text), " "]);
+  const all =
+    columns.length > names.length &&
+    button(`Select all ${fixed(columns.length)}`, () => store.select({ columns }), "link");
+  return note(
+    `${title}: ${counted(columns.length, "hit")}, ${fixed(familyWise)} family-wise. `,
+    ...links,
+    all,
+  );
 }
 
 /** @param {Store} store */
-export function associationPanel(store) {
-  /** @type {Results | null} */
+export function paperTestsView(store) {
+  /** @type {PaperTests | null} */
   let results = null;
-  const charts = Object.entries(TESTS).map(([test, title]) => testChart(store, test, title, () => results));
+  let asked = "";
+  const charts = Object.entries(TESTS).map(([name, title]) => testChart(store, name, title, () => results));
   store.figures.set("Association tests", charts);
-
   const count = dropdown(
     "Shuffles",
     ["99", "199", "999"].map((text) => [text, text]),
   );
   count.input.value = "199";
-  const isRunning = () => Boolean(store.topics.permutations?.running);
-  const run = button(
-    "",
-    () =>
-      isRunning()
-        ? store.link.tell("stop_permuting")
-        : store.link.tell("permute", { count: +count.input.value }),
-    "primary",
+  const job = jobControls("Shuffles done", { start: "Run permutations", stop: "Cancel" }, (on) =>
+    on ? store.link.tell("permute", { count: +count.input.value }) : store.link.tell("stop_permuting"),
   );
-  const [bar, done, outcome, method] = [
-    h("progress", { "aria-label": "Shuffles done" }),
-    h("span", { class: "cx-aside" }),
-    h("p", { class: "cx-grow" }),
-    note(),
-  ];
-  const element = h(
-    "div",
-    {},
-    div("bar", outcome, count.element, bar, done, run),
-    div("tests cx-of-fit", ...charts.map((chart) => chart.canvas)),
-    method,
+  const [headline, below] = [answerText(), div("grow")];
+  const pictures = div("tests cx-of-fit", ...charts.map((chart) => div("canvas-room", chart.canvas)));
+  const element = view(
+    [headline.element],
+    div("paper", pictures, div("bar cx-slim", below, count.element, job.element)),
   );
 
-  const ask = store.asker("tests", (/** @type {Results} */ answer) => {
+  /** @param {PaperTests | null} answer */
+  function show(answer) {
     results = answer;
-    fill(outcome, ...verdict(answer, store.model.get("g")));
-    method.textContent =
-      `Each column against ${answer.covariate}: by linear regression, by χ² with it cut at ${short(answer.cut)}, ` +
-      "and by χ² with the fitted groups. A permutation shuffles it and repeats the whole fit. " +
-      "The dashed line is p = 0.05. No test corrects for ancestry.";
-    for (const chart of charts) chart.invalidate();
-  });
-  store.on(["fit"], () => {
-    if (!store.fit) results = null;
-  });
-  store.watch(element, ["fit", "look", "permutations"], () => {
-    const progress = store.topics.permutations;
-    run.textContent = isRunning() ? "Cancel" : "Run permutations";
-    run.disabled = !isRunning() && !store.readyFit;
-    count.element.hidden = isRunning();
-    bar.hidden = done.hidden = !isRunning();
-    if (progress?.running) {
-      bar.value = progress.done / progress.total;
-      done.textContent = `${progress.done} of ${progress.total}`;
-    }
-    if (store.readyFit && store.data?.covariates.length && !(isRunning() && results)) ask({});
+    Object.keys(TESTS).forEach((name, at) => {
+      charts[at].canvas.setAttribute(
+        "aria-description",
+        answer ? captions(answer, name).join(" ").trim() : "",
+      );
+      charts[at].invalidate();
+    });
+    headline.show(answer ? verdict(answer) : "");
+    if (!answer) return fill(below);
+    const method =
+      `−log₁₀ p against ${answer.covariate}: by linear regression, by χ² with it cut at ${short(answer.cut)}, and by χ² ` +
+      "with the fitted groups. A permutation shuffles it and repeats the whole fit.";
+    if (answer.permutations < 20) refill(below, note(method));
+    else
+      refill(
+        below,
+        namedHits(store, answer, "p_evidence", "By evidence"),
+        namedHits(store, answer, "p_clustered", "Clustered"),
+      );
+  }
+  const ask = store.asker("tests", show);
+  store.on(["data"], () => show(null));
+  store.watch(element, ["fit", "phenotype", "permutations"], () => {
+    const [{ permutations }, fit] = [store.topics, store.readyFit];
+    job.show(permutations?.job);
+    count.element.hidden = permutations?.job.state === "running";
+    job.toggle.disabled = !fit;
+    const key = fit ? `${fit.serial} ${store.model.get("phenotype")} ${permutations?.kept}` : "";
+    if (fit && key !== asked && store.data?.covariates.length) ask({});
+    asked = key;
+    if (permutations?.job.failure) fill(below, h("p", { class: "cx-caution" }, permutations.job.failure));
   });
   return element;
 }

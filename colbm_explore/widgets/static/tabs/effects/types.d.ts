@@ -1,3 +1,81 @@
+// What the Effects tab is sent. tab.py, scan.py and paper_tests.py build it.
+
 interface Topics {
-  permutations?: { running: boolean; done: number; total: number } | null;
+  effects?: {
+    fit: number;
+    job: Job;
+    /** The serial of the table of effects that questions are now answered from. */
+    scan: number | null;
+    hasGroups: boolean;
+    trait: string;
+    traits: string[];
+    levels: string[];
+    level: string | null;
+  } | null;
+  permutations?: { job: Job; kept: number };
+}
+
+interface Locus {
+  lead: string;
+  column: number;
+  chromosome: string | null;
+  position: number | null;
+  start: number | null;
+  end: number | null;
+  size: number;
+  effect: number | null;
+  p: number;
+}
+
+interface Findings {
+  serial: number;
+  headline: string;
+  details: string[];
+  cautions: string[];
+  threshold: number | null;
+  isOdds: boolean;
+  /** The first is the one that the loci rest on. */
+  tests: { name: string; inflation: number | null; isInflated: boolean }[];
+  loci: Locus[];
+  lociCount: number;
+}
+
+interface Stretch {
+  chromosome: string;
+  start: number;
+  end: number;
+}
+
+/** `x` runs from 0 to 1 along the whole axis, and is in base pairs within a region. */
+interface ColumnDots {
+  columns: Int32Array;
+  x: Float64Array | Float32Array;
+  heights: Float32Array;
+  /** Of each dot's chromosome; -1 with none. */
+  ranks: Int32Array;
+}
+
+interface Manhattan extends ColumnDots {
+  measure: string;
+  inLocus: Uint8Array;
+  r2: Float32Array | null;
+  region: Stretch | null;
+  lead: number | null;
+  leadName: string | null;
+  /** How many dots there were before thinning. */
+  total: number;
+  axis: { chromosomes: { name: string; from: number; to: number; length: number }[]; unplaced: number };
+}
+
+interface PaperTests {
+  covariate: string;
+  cut: number;
+  permutations: number;
+  survivors: number;
+  /** A test that does not apply is null. */
+  tests: Record<
+    string,
+    (ColumnDots & { hits: number; inflation: number | null; isInflated: boolean }) | null
+  >;
+  named: Record<string, { columns: Int32Array; familyWise: number; names: string[] }>;
 }

@@ -1,88 +1,84 @@
-// The BIC of each (g, d), as a grid of buttons.
+// How many groups: the g that replicates, beside the BIC of every g and d.
 
 /** @import { Store } from "../../store.js" */
-import { button, div, fill, h, note } from "../../ui/dom.js";
-import { fixed } from "../../ui/numbers.js";
-import { mix } from "../../ui/theme.js";
+import { intervalChart } from "../../charts/intervals.js";
+import { button, div, h, note } from "../../ui/dom.js";
+import { counted, fixed } from "../../ui/numbers.js";
+import { answerText, jobControls, say } from "../shared/pieces.js";
+import { view } from "../shared/views.js";
+import { bicMap } from "./bic-map.js";
 
-/** @param {number} gap */
-const compact = (gap) =>
-  `+${new Intl.NumberFormat("en-US", { notation: "compact" }).format(Math.round(gap))}`;
+/** @param {Replication} result @returns {import("../../charts/intervals.js").Intervals} */
+function agreementOf({ lines, recommended }) {
+  return {
+    title: "Agreement of two halves of the columns",
+    span: [Math.min(0, ...lines.map((line) => line.agreement)), 1],
+    lineHeight: lines.length > 6 ? 15 : 20,
+    lines: lines.map(({ g, agreement, spread, weakest_group: weakest, replicates }) => ({
+      label: `g = ${g}`,
+      color: (theme) => (g === recommended ? theme.accent : replicates ? theme.ink : theme.chromosomes[1]),
+      value: agreement,
+      low: agreement - (spread ?? 0),
+      high: agreement + (spread ?? 0),
+      text: `${replicates ? "✓ " : ""}${fixed(agreement, 2)}`,
+      about: `${replicates ? "replicates" : "does not replicate"}; its weakest group overlaps by ${fixed(weakest, 2)}`,
+    })),
+  };
+}
+
+/** @param {Store} store */
+function headlineOf({ topics: { replication, map } }) {
+  if (replication?.result) return replication.result.recommendation;
+  if (replication?.job.failure) return `Replication cannot be measured. ${replication.job.failure}`;
+  return map?.isStopped
+    ? "Stopped."
+    : "Fitting two halves of the columns apart, to see which groups they both find…";
+}
 
 /** @param {Store} store */
 export function tab(store) {
-  const [grid, summary] = [div("bic"), note()];
-  /** @type {Map<string, HTMLButtonElement>} */
-  const cells = new Map();
-  let [shape, best] = ["", [0, 0, 0]];
-  /** @param {number} g @param {number} d */
-  const go = (g, d) => store.link.tell("go_to_cell", { g, d });
-  const take = button("Take the best", () => go(best[0], best[1]), "primary");
-  const widen = button("Widen the map", () => store.link.tell("fill_map", { widen: true }));
-  const run = button("", () =>
-    store.link.tell(store.topics.map?.state === "running" ? "stop_map" : "fill_map"),
+  const [headline, method, { chart, show }] = [
+    answerText(),
+    note(),
+    intervalChart(store, "Replication at each g"),
+  ];
+  store.figures.set("Replication", [chart]);
+  const take = button("", () => store.set("g", store.topics.replication?.result?.recommended), "primary");
+  const more = button("Try larger g", () => store.link.tell("replicate_more"), "link");
+  const job = jobControls("Fits done", { start: "Start again", stop: "Stop" }, (on) =>
+    on ? store.link.tell("fill_map", { again: true }) : store.link.tell("stop_map"),
   );
-  const element = h("div", {}, div("bar", summary, run, widen, take), div("scroller", grid));
+  job.count.hidden = true;
+  const left = div("words cx-replication", h("h4", {}, "Replication"), chart.canvas, method, more);
+  const element = div(
+    "answer cx-single",
+    view([headline.element, take, job.element], div("beside", left, bicMap(store))),
+  );
+  /** @type {unknown} */
+  let drawn;
 
-  /** @param {number} groups @param {number} clusters */
-  function layOut(groups, clusters) {
-    shape = `${groups} ${clusters}`;
-    cells.clear();
-    grid.style.gridTemplateColumns = `auto repeat(${clusters}, minmax(32px, 72px))`;
-    const ds = Array.from({ length: clusters }, (_, at) => at + 1);
-    fill(grid, h("span"), ...ds.map((d) => h("span", {}, d === 1 ? "d = 1" : String(d))));
-    for (let g = 1; g <= groups; g++) {
-      grid.append(h("span", {}, `g = ${g}`));
-      for (const d of ds) {
-        const cell = h("button", {
-          type: "button",
-          "aria-label": `g = ${g}, d = ${d}`,
-          onclick: () => go(g, d),
-        });
-        cells.set(`${g} ${d}`, grid.appendChild(cell));
-      }
-    }
-  }
-
-  store.watch(element, ["map", "settings", "theme"], () => {
-    const { theme, data } = store;
-    const map = store.topics.map ?? {
-      g: Math.min(4, data?.n ?? 4),
-      d: Math.min(14, data?.m ?? 14),
-      cells: [],
-      state: "running",
-    };
-    if (shape !== `${map.g} ${map.d}`) layOut(map.g, map.d);
-    const ranked = map.cells.toSorted((a, b) => a[2] - b[2]);
-    const ranks = new Map(ranked.map(([g, d], rank) => [`${g} ${d}`, rank]));
-    best = ranked[0];
-    for (const [key, cell] of cells) {
-      const rank = ranks.get(key);
-      // By rank, since a few very poor cells would leave the good ones all one colour.
-      const strength = rank === undefined ? 0 : 0.07 + 0.93 * (1 - rank / ranked.length) ** 4;
-      cell.textContent = rank === undefined ? "" : rank ? compact(ranked[rank][2] - best[2]) : "best";
-      cell.title = rank === undefined ? "" : `BIC ${fixed(ranked[rank][2], 1)}`;
-      cell.style.background = strength ? mix(theme.paper, theme.accent, strength) : "";
-      cell.style.color = strength > 0.6 ? theme.paper : "";
-      cell.ariaCurrent = String(key === `${store.model.get("g")} ${store.model.get("d")}`);
-    }
-    const onEdge =
-      best && data && ((best[0] === map.g && map.g < data.n) || (best[1] === map.d && map.d < data.m));
-    const filling =
-      ranked.length < cells.size
-        ? `Fitted ${ranked.length} of ${cells.size}.`
-        : "Seeding cells from their neighbours.";
-    const outcome =
-      best &&
-      `The lowest BIC is ${fixed(best[2], 1)}, at g = ${best[0]}, d = ${best[1]}${onEdge ? ", on the map's edge" : ""}.`;
-    const state = { running: filling, stopped: "Stopped.", done: outcome }[map.state];
-    summary.textContent = `${state} Each cell gives its BIC above the best; click one to go there.`;
-    run.textContent = map.state === "running" ? "Stop" : "Start again";
-    run.hidden = map.state === "done";
-    widen.hidden = map.state !== "done" || !onEdge;
-    take.disabled = !best;
+  store.watch(element, ["map", "replication", "settings"], () => {
+    const { map, replication } = store.topics;
+    const [result, jobs] = [replication?.result, [replication?.job, map?.job]];
+    headline.show(headlineOf(store));
+    take.hidden = !result?.recommended;
+    take.disabled = result?.recommended === store.model.get("g");
+    take.textContent = `Take g = ${result?.recommended}`;
+    more.hidden = !result?.canWiden || replication?.job.state === "running";
+    const running = jobs.find((each) => each?.state === "running");
+    job.show(running);
+    job.element.hidden = !running && !map?.isStopped;
+    say(method, result ? `${result.split} Mean ± s.d. of ${counted(result.splits, "split")}.` : "");
+    if (result !== drawn) show(result ? agreementOf(result) : null);
+    drawn = result;
   });
-  // The kernel drops a map when the data or the model changes.
-  store.watch(element, ["map"], () => store.topics.map || store.link.tell("fill_map"));
+  // The kernel drops what a change of the data or the model outdates, and waits to be asked again.
+  store.watch(element, ["map", "replication"], () => {
+    const { map, replication } = store.topics;
+    const isDue = [map, replication].some(
+      (each) => each?.job.state === "idle" || each?.job.state === "stopped",
+    );
+    if (map && isDue && !map.isStopped) store.link.tell("fill_map");
+  });
   return element;
 }

@@ -1,0 +1,252 @@
+"""What the kernel answers for the Effects tab, the table of columns and a column's details."""
+
+import io
+import threading
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.special import expit
+
+import colbm_explore as cx
+from colbm_explore.analysis.curves import observed_rates
+from colbm_explore.widgets.tabs.effects import axis, tab
+from tests.widgets.client import Client, until
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+CAUSAL = 70
+PAGE = {"sort": "", "descending": False, "page": 0, "lines": 10, "text": "", "selected": False}
+
+
+def planted(covariate="height", coding=None, placed=True):
+    """Simulated dosages, in which one SNP with two linked neighbours raises the height and the risk."""
+    rng = np.random.default_rng(0)
+    X = rng.binomial(2, 0.3, (300, 120))
+    for neighbour in (CAUSAL - 1, CAUSAL + 1):
+        X[:, neighbour] = np.where(rng.random(300) < 0.9, X[:, CAUSAL], X[:, neighbour])
+    sex = rng.choice(["f", "m"], 300)
+    traits = pd.DataFrame(
+        {
+            "height": 1.2 * (X[:, CAUSAL] > 0) + (sex == "m") + rng.normal(size=300),
+            "status": np.where(rng.random(300) < expit(1.8 * X[:, CAUSAL] - 1.5), "case", "control"),
+            "site": rng.choice(["east", "north", "south"], 300),
+            "sex": sex,
+        }
+    )
+    data = cx.Dataset(X, traits, column_ids=[f"rs{at}" for at in range(120)], coding=coding or "dominant")
+    if placed:
+        data.column_info["chromosome"] = np.repeat(["KI270728.1", "chr10", "chr2"], 40)
+        data.column_info["position"] = np.tile(np.arange(1, 41) * 1000, 3)
+        data.column_info["counted_allele"] = "G"
+    return data.with_covariates([covariate])
+
+
+def scanned(client, after=None):
+    """Wait for the effects of the current fit, with its groups' tests."""
+    client.explorer.wait()
+    serial = client.explorer._page.fit.serial
+
+    def is_whole():
+        state = client.topics.get("effects")
+        return state and state["fit"] == serial and state["hasGroups"] and state["scan"] != after and state
+
+    return until(is_whole)
+
+
+def exported(client, name):
+    return pd.read_csv(io.BytesIO(client.ask("csv", table=name)["content"]))
+
+
+def test_a_columns_details_are_those_of_effects(explore):
+    data = planted()
+    client = Client(explore(data, 2, 3))
+    scanned(client)
+    expected = cx.effects(client.explorer.model, data, progress=False).iloc[CAUSAL]
+    effect = client.ask("column", column=CAUSAL)["effect"]
+    assert effect["sentence"].startswith(f"Carriers of G are {expected.effect:.2f} higher in height")
+    assert (effect["passes"], effect["locusLead"]) == (True, f"rs{CAUSAL}")
+    lines = effect["forest"]["lines"]
+    assert [line["of"] for line in lines] == ["all", 0, 1]
+    shown = np.array([line["effect"] for line in lines], float)
+    np.testing.assert_allclose(shown, expected[["effect", "effect_0", "effect_1"]].to_numpy(float))
+    carries = data.to_numpy()[:, CAUSAL] == 1
+    for genotype, rows in zip(effect["genotypes"]["classes"], (~carries, carries), strict=True):
+        np.testing.assert_array_equal(genotype["values"], np.sort(data.y[rows, 0]))
+    assert client.ask("column", column=3)["effect"]["passes"] is False
+
+
+def test_a_columns_own_curve_follows_its_rates_where_its_blocks_does_not(explore):
+    explorer = explore(planted(), 1, 1)
+    explorer.wait()
+    response = Client(explorer).ask("column", column=CAUSAL)["response"]
+    rates = pd.DataFrame(response["rates"])
+    expected = observed_rates(explorer.model, explorer.data, [CAUSAL])
+    pd.testing.assert_frame_equal(rates, expected, check_dtype=False)
+    own, block = (
+        np.abs(np.interp(rates.y, response[curve]["y"], response[curve]["probability"]) - rates.rate).mean()
+        for curve in ("own", "curves")
+    )
+    assert own < 0.07 < 0.15 < block
+
+
+def test_cases_and_dosages_get_odds_ratios_and_rates(explore):
+    data = planted("status", "additive")
+    client = Client(explore(data, 1, 2))
+    scanned(client)
+    details = client.ask("column", column=CAUSAL)
+    effect, dosages = details["effect"], data.to_numpy()[:, CAUSAL]
+    assert "times the odds of status = case" in effect["sentence"]
+    assert effect["forest"]["label"] == "Odds ratio of status = case per copy"
+    rates = [genotype["mean"] for genotype in effect["genotypes"]["classes"]]
+    assert rates == pytest.approx([data.y[dosages == copies].mean() for copies in range(3)])
+    assert details["response"]["levels"] == ["control", "case"]
+    (line,) = effect["forest"]["lines"]
+    assert client.ask("findings")["loci"][0]["effect"] == pytest.approx(np.exp(line["effect"]))
+    histogram = client.ask("phenotype")
+    assert (histogram["levels"], len(histogram["grid"])) == (["control", "case"], 0)
+
+
+def test_any_level_of_a_text_trait_can_be_tested(explore):
+    explorer = explore(planted("site"), 1, 2)
+    client = Client(explorer)
+    first = scanned(client)
+    assert (first["levels"], first["level"]) == (["east", "north", "south"], "north")
+    explorer.view_state = {"level": "east"}
+    scanned(client, after=first["scan"])
+    assert "odds of site = east" in client.ask("column", column=5)["effect"]["sentence"]
+
+
+def test_adjustments_reach_the_page_the_tables_and_the_code(explore):
+    data = planted()
+    explorer = explore(data, 2, 3)
+    client = Client(explorer)
+    before = scanned(client)["scan"]
+    explorer.adjust, explorer.kinship = ["sex", "height"], None
+    scanned(client, after=before)
+    expected = cx.effects(explorer.model, data, adjust=["sex"], kinship=None, progress=False)
+    assert client.ask("column", column=CAUSAL)["effect"]["adjustedFor"] == ["sex"]
+    np.testing.assert_allclose(exported(client, "Effects").p_combined, expected.p_combined)
+    assert exported(client, "Loci")[["lead", "counted_allele"]].to_numpy().tolist() == [[f"rs{CAUSAL}", "G"]]
+    exec(explorer.to_python(), names := {"data": data})
+    pd.testing.assert_frame_equal(names["effects"], expected)
+
+
+def test_a_slider_neither_waits_for_the_overall_effects_nor_repeats_them(explore, monkeypatch):
+    calls, go, overall_effects = [], threading.Event(), tab.overall_effects
+
+    def held(data, **options):
+        calls.append(options)
+        until(lambda: go.is_set() or options["should_stop"]())
+        return overall_effects(data, **options)
+
+    monkeypatch.setattr(tab, "overall_effects", held)
+    explorer = explore(planted(), 2, 3)
+    client = Client(explorer)
+    until(lambda: calls)
+    explorer.d = 4
+    assert explorer.wait().d == 4
+    assert client.ask("column", column=CAUSAL)["effect"] is None
+    go.set()
+    scanned(client)
+    explorer.g = 3
+    scanned(client)
+    assert len(calls) == 1
+    assert len(client.ask("column", column=CAUSAL)["effect"]["forest"]["lines"]) == 4
+
+
+def test_large_data_waits_to_be_asked_and_stop_holds(explore, monkeypatch):
+    monkeypatch.setattr(tab, "_MOST_ROWS_UNASKED", 100)
+    explorer = explore(planted(), 2, 3)
+    client, part = Client(explorer), explorer._page.part(tab.EffectsTab)
+    explorer.wait()
+    assert part.topic_effects()["job"]["state"] == "idle"
+    client.tell("find_effects", on=True)
+    scanned(client)
+    client.tell("find_effects", on=False)
+    explorer.adjust = ["sex"]
+    assert (part.topic_effects()["job"]["state"], part.topic_effects()["scan"]) == ("stopped", None)
+
+
+def test_the_genome_is_in_order_and_a_region_is_coloured_by_correlation(explore):
+    data = planted()
+    client = Client(explore(data, 1, 2))
+    scanned(client)
+    whole = client.ask("manhattan", measure="p_mixed")
+    assert [each["name"] for each in whole["axis"]["chromosomes"]] == ["chr2", "chr10", "KI270728.1"]
+    assert whole["columns"][np.argsort(whole["x"])].tolist() == [*range(80, 120), *range(40, 80), *range(40)]
+    assert whole["columns"][whole["inLocus"] == 1].tolist() == [CAUSAL - 1, CAUSAL, CAUSAL + 1]
+    region = {"chromosome": "10", "start": 25_000, "end": 35_000}
+    near = client.ask("manhattan", measure="p_mixed", region=region)
+    assert (near["columns"].tolist(), near["lead"]) == (list(range(64, 75)), CAUSAL)
+    np.testing.assert_allclose(near["r2"], np.corrcoef(data.to_numpy().T)[CAUSAL, 64:75] ** 2, atol=1e-6)
+    assert client.ask("manhattan", measure="p_mixed", lead=5)["region"]["chromosome"] == "KI270728.1"
+    empty = client.ask("manhattan", measure="p_mixed", region=region | {"chromosome": "7"})
+    assert (len(empty["columns"]), empty["lead"]) == (0, None)
+    boxed = client.ask("boxed", measure="p_mixed", region=None, across=[0, 1], up=[5, 400])
+    assert (boxed[0], sorted(boxed)) == (CAUSAL, [CAUSAL - 1, CAUSAL, CAUSAL + 1])
+
+
+def test_without_positions_the_columns_keep_their_order(explore):
+    client = Client(explore(planted(placed=False), 1, 2))
+    scanned(client)
+    (locus,) = client.ask("findings")["loci"]
+    assert (locus["column"], locus["size"], locus["position"]) == (CAUSAL, 3, None)
+    dots = client.ask("manhattan", measure="p_mixed", lead=CAUSAL)
+    assert dots["region"] is None
+    assert (np.diff(dots["x"]) > 0).all()
+    assert dots["columns"][dots["r2"] > 0.5].tolist() == [CAUSAL - 1, CAUSAL, CAUSAL + 1]
+
+
+def test_thinning_keeps_the_peaks_and_leaves_no_hole():
+    rng = np.random.default_rng(0)
+    x, heights = rng.random(500_000), -np.log10(rng.random(500_000))
+    heights[:5], x[5] = [40, 30, 20, 10, np.nan], np.nan
+    kept = axis.thinned(x, heights, 700, 90)
+    assert len(kept) < 10_000
+    assert set(range(6)) & set(kept) == {0, 1, 2, 3}
+    for dot in range(6, 500_000, 4999):
+        assert ((np.abs(x[kept] - x[dot]) < 1 / 690) & (np.abs(heights[kept] - heights[dot]) < 40 / 88)).any()
+
+
+def test_the_permutations_are_those_of_associate_and_their_hits_are_named(explore):
+    data = planted()
+    explorer = explore(data, 2, 2)
+    client = Client(explorer)
+    expected = cx.associate(explorer.model, data, 29, progress=False)
+    client.tell("permute", count=29)
+    until(lambda: client.topics.get("permutations", {}).get("kept"))
+    found = client.ask("tests")
+    assert found["survivors"] == ((expected.p_clustered_naive < 0.05) & (expected.p_clustered < 0.05)).sum()
+    named = found["named"]["p_evidence"]
+    assert sorted(named["columns"]) == np.flatnonzero(expected.p_evidence < 0.05).tolist()
+    assert expected.p_evidence_fwer[named["names"][0]] == expected.p_evidence_fwer.min()
+    np.testing.assert_allclose(10 ** -found["tests"]["p_evidence"]["heights"], expected.p_evidence, rtol=1e-5)
+    table = exported(client, "Association")
+    np.testing.assert_allclose(table.p_clustered_naive_invalid, expected.p_clustered_naive)
+
+
+def test_an_inflated_test_is_flagged_and_a_clustered_one_needs_two_groups(explore):
+    explorer = explore(cx.simulate(200, 300, 2, 3, separation=3)[0], 1, 3)
+    explorer.wait()
+    tests = Client(explorer).ask("tests")["tests"]
+    assert tests["p_quantitative"]["isInflated"]
+    assert tests["p_clustered_naive"] is tests["p_clustered"] is None
+
+
+def test_the_table_of_columns_sorts_by_effects_places_and_descriptors(explore):
+    data = planted()
+    data.column_info["gene"] = ["dw1" if at == 9 else at or None for at in range(120)]
+    data.column_info["p"] = "of the file"
+    client = Client(explore(data, 1, 2))
+    scanned(client)
+
+    def page(**query):
+        return client.ask("table", **PAGE | query)
+
+    first = page(sort="p")
+    assert (first["items"][0], first["leader"], first["pages"]) == (CAUSAL, f"rs{CAUSAL}", 12)
+    assert first["headings"][-2:] == ["gene", "p (file)"]
+    assert page(sort="chromosome")["items"] == list(range(80, 90))
+    assert page(sort="gene", descending=True)["items"][0] == 9
+    assert page(sort="gene", page=99)["items"][-1] == 0
+    assert page(text="RS11")["total"] == 11
