@@ -18,7 +18,8 @@ from ..data.dataset import Dataset
 from ..errors import InputError
 from ..model.climbing.prepared import standardise
 from ..model.estimator import CoLBM
-from ..model.prediction import block_logits, require_fitted_to
+from ..model.matching import require_fitted_to
+from ..model.prediction import block_logits
 
 _SAMPLE = 64
 _RIDGE = 1e-3

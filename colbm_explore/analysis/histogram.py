@@ -6,7 +6,7 @@ import numpy as np
 
 from ..data.dataset import Dataset
 from ..model.estimator import CoLBM
-from ..model.prediction import require_fitted_to
+from ..model.matching import require_fitted_to
 from .curves import covariate_of
 from .scales import histogram_edges
 from .statistics import overlaps

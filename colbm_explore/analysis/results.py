@@ -27,6 +27,7 @@ class Results:
     effects: pd.DataFrame | None = None
     loci: pd.DataFrame | None = None
     replication: pd.DataFrame | None = None
+    populations: pd.Series | None = None  # by row ID, to hold the groups against
 
     def __post_init__(self) -> None:
         if self.scores.empty:
@@ -45,12 +46,18 @@ class Results:
 def _rows(results: Results) -> pd.DataFrame:
     labels, data = row_table(results.model, results.data), results.data
     traits = {trait.name: trait.values_in(data.y) for trait in data.covariates}
-    return labels.join(pd.DataFrame(traits, labels.index), rsuffix="_trait")
+    return _beside(labels, pd.DataFrame(traits, labels.index), "_trait")
 
 
 def _described(table: pd.DataFrame | None, data: Dataset) -> pd.DataFrame | None:
     """A table by column ID, followed by each column's place, counted allele and other descriptors."""
-    return None if table is None else table.join(data.column_info, rsuffix="_info")
+    return None if table is None else _beside(table, data.column_info, "_info")
+
+
+def _beside(table: pd.DataFrame, more: pd.DataFrame, suffix: str) -> pd.DataFrame:
+    """The user's headings give way to ours."""
+    joined = table.join(more.rename(columns=lambda name: f"{name}{suffix}" if name in table else name))
+    return joined.rename_axis(table.index.name)
 
 
 def _grid(results: Results) -> pd.DataFrame | None:

@@ -7,7 +7,8 @@ from ..data.dataset import Dataset
 from ..data.sums import Sums
 from ..model.climbing.offsets import interpolation
 from ..model.estimator import CoLBM
-from ..model.prediction import block_logits, require_fitted_to
+from ..model.matching import require_fitted_to
+from ..model.prediction import block_logits
 from .statistics import slope_scores
 
 FREQUENCY_BINS_R2 = 0.9  # the `frequency_r2` above which the clusters are little else

@@ -16,7 +16,8 @@ from ..errors import whole_number
 from ..jobs import StopCheck, Stopped, Work, Workers, job_seeds
 from ..model.climbing.prepared import PreparedData
 from ..model.estimator import CoLBM
-from ..model.prediction import loaded_state, require_fitted_to
+from ..model.matching import require_fitted_to
+from ..model.prediction import loaded_state
 from ..model.procedure import prepare, refit_settings, seed_of
 from ..model.search.stages import SearchSettings, search
 from ..progress import progress_bar
@@ -64,13 +65,19 @@ def coefficients(model: CoLBM, data: Dataset) -> pd.DataFrame:
         }
     )
     if any(trait.is_discrete for trait in data.covariates):
-        steps = np.append(np.nan, np.ones(data.y.shape[1]))
-        for trait in data.covariates:
-            if trait.kind == "binary":  # its two values need not be 0 and 1
-                steps[1 + trait.columns[0]] = np.diff(trait.level_values[:, 0])[0]
-        with np.errstate(over="ignore"):
-            table["odds_ratio"] = np.exp(table.estimate * steps[terms]).where(table.se_given_labels.notna())
+        ratios = np.insert(odds_ratios(model, data), 0, np.nan, axis=2)
+        table["odds_ratio"] = np.where(np.isnan(errors), np.nan, ratios).ravel()
     return table
+
+
+def odds_ratios(model: CoLBM, data: Dataset) -> np.ndarray:
+    """Of shape (g, d, p): for a level against the reference, or for one unit of a number."""
+    steps = np.ones(data.y.shape[1])
+    for trait in data.covariates:
+        if trait.kind == "binary":  # its two values need not be 0 and 1
+            steps[trait.columns[0]] = np.diff(trait.level_values[:, 0])[0]
+    with np.errstate(over="ignore"):
+        return np.exp(model.coef_[..., 1:] * steps)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -134,13 +141,17 @@ def stability(
     workers = Workers((prepare(model, data), refit_settings(model, data.shape)), n_jobs, should_stop)
     n, m = data.shape
     drawn, rows_kept, columns_kept, agreements = np.zeros(n), np.zeros(n), np.zeros(m), []
+    known = [
+        np.zeros(size, bool) if labels is None else labels >= 0
+        for labels, size in ((model.known_rows_, n), (model.known_columns_, m))
+    ]
     fits = progress_bar("Resampling", progress, total=resamples, over=workers.map(_resample_job, seeds))
     try:
         for rows, groups, clusters in fits:
             pairs = (model.row_labels_[rows], groups), (model.column_labels_, clusters)
             drawn[rows] += 1
-            rows_kept[rows] += _agree(*pairs[0])
-            columns_kept += _agree(*pairs[1])
+            rows_kept[rows] += _agree(*pairs[0], known[0][rows])
+            columns_kept += _agree(*pairs[1], known[1])
             agreements.append([adjusted_rand_score(*pair) for pair in pairs])
             if callback:
                 callback(len(agreements), resamples)
@@ -172,8 +183,9 @@ def _resample_job(
     return distinct, state.t.argmax(axis=0)[first], state.r.argmax(axis=0)
 
 
-def _agree(labels: np.ndarray, others: np.ndarray) -> np.ndarray:
-    """Where two labellings agree, once their classes are paired to overlap most."""
+def _agree(labels: np.ndarray, others: np.ndarray, is_known: np.ndarray) -> np.ndarray:
+    """Where two labellings agree, once their classes are paired by known labels, or else to overlap most."""
     classes = max(labels.max(), others.max()) + 1
     overlap = overlaps(labels, others, (classes, classes))
+    overlap[labels[is_known], others[is_known]] += len(labels)
     return linear_sum_assignment(overlap, maximize=True)[1][labels] == others

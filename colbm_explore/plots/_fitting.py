@@ -1,28 +1,37 @@
-"""Figures of the search: BIC over g and d, and the climb of one fit."""
+"""Plots of the search: BIC and replication over g, the rival optima, and the climb of one fit."""
 
 from __future__ import annotations
 
 import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, SymLogNorm
+from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator, NullLocator
 from sklearn.utils.validation import check_is_fitted
 
+from ..analysis.scales import short_number
 from ..data.notes import counted
 from ..errors import InputError
 from ..model.estimator import CoLBM
 from ..model.selection import Selection
-from ..palette import BOUNDARY_COLOR, CLUSTER_COLORS, ONE_COLOR, ZERO_COLOR
+from ..palette import ONE_COLOR, THRESHOLD_COLOR, ZERO_COLOR
 from . import _style as style
 
-_BIC_MAP = LinearSegmentedColormap.from_list("bic", [ONE_COLOR, CLUSTER_COLORS[0], ZERO_COLOR])
+_BIC_MAP = LinearSegmentedColormap.from_list("bic", [ONE_COLOR, ZERO_COLOR])
 
 
 def bic(selection: Selection, ax: Axes | None = None) -> Axes:
     """How far each (g, d) of a `select` lies above the lowest BIC, whose cell is framed.
 
     A star marks a fit in which a group or a cluster ended empty, and a dagger one that did not converge.
+
+    Examples
+    --------
+    >>> data, _ = cx.simulate(200, 30, g=2, d=3)
+    >>> ax = cx.plots.bic(cx.select(data, g=range(1, 4), d=range(2, 5), progress=False))
     """
     import seaborn
 
@@ -54,12 +63,12 @@ def bic(selection: Selection, ax: Axes | None = None) -> Axes:
     # seaborn turns to white text while the shade is still too light for it.
     for text in ax.texts[texts_before:]:
         column, row = map(int, text.get_position())
-        text.set_color("white" if shade(float(excess.iloc[row, column])) < 0.62 else ONE_COLOR)
+        text.set_color("white" if shade(float(excess.iloc[row, column])) < 0.52 else ONE_COLOR)
     scale = ax.collections[-1].colorbar
     if scale:
         scale.ax.yaxis.set_minor_locator(NullLocator())
-    corner = excess.columns.get_loc(best.d), excess.index.get_loc(best.g)
-    ax.add_patch(Rectangle(corner, 1, 1, fill=False, edgecolor=BOUNDARY_COLOR, linewidth=2.5, clip_on=False))
+    corner = list(excess.columns).index(best.d), list(excess.index).index(best.g)
+    ax.add_patch(Rectangle(corner, 1, 1, fill=False, edgecolor=THRESHOLD_COLOR, linewidth=2.5, clip_on=False))
     notes = {"*": "* has an empty group or cluster", "†": "† did not converge"}
     used = [note for mark, note in notes.items() if font >= 5 and mark in "".join(table.marks)]
     ax.set(xlabel="Column clusters (d)" + (f"\n{'    '.join(used)}" if used else ""), ylabel="Row groups (g)")
@@ -75,12 +84,17 @@ def _compact(value: float) -> str:
 
 
 def convergence(model: CoLBM, ax: Axes | None = None) -> Axes:
-    """The objective after each iteration of the start that was kept, with its split and merge moves."""
+    """The objective after each iteration of the start that was kept, with its split and merge moves.
+
+    Examples
+    --------
+    >>> ax = cx.plots.convergence(cx.CoLBM(2, 6).fit(cx.example("permeability")))
+    """
     check_is_fitted(model)
     ax = style.panel(ax, 6.4, 3.6)
     history = model.free_energy_history_
     marker = "o" if len(history) <= 60 else None
-    ax.plot(np.arange(1, len(history) + 1), history, color=CLUSTER_COLORS[0], marker=marker, markersize=3.5)
+    ax.plot(np.arange(1, len(history) + 1), history, color=style.ink(), marker=marker, markersize=3.5)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     # A fit that starts at its optimum would otherwise have its rounding noise magnified.
     margin = max(0.06 * np.ptp(history), (1 - np.ptp(history)) / 2)
@@ -91,4 +105,81 @@ def convergence(model: CoLBM, ax: Axes | None = None) -> Axes:
     ax.set(xlabel="Iteration", ylabel="Free energy (nats)")
     state = "Converged" if model.converged_ else "Not converged"
     ax.set_title(f"{state} after {counted(model.n_iter_, 'iteration')}", loc="left")
+    return ax
+
+
+def replication(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
+    """How well the row groups of two halves of the columns agree at each g, from `cx.replication`.
+
+    A dot is the mean over the splits, with a bar of one standard deviation. It is filled if g replicates.
+
+    Examples
+    --------
+    >>> data, _ = cx.simulate(200, 200, g=3, d=6, p=0, random_state=1)
+    >>> ax = cx.plots.replication(cx.replication(data, g=range(2, 5), progress=False))
+    """
+    style.require_table(table, "cx.replication", "agreement", "spread", "weakest_group", "replicates")
+    ax = style.panel(ax, 6.4, 3.6)
+    sizes, chosen = table.index.to_numpy(), table.attrs.get("recommended")
+    ax.errorbar(sizes, table.agreement, table.spread.fillna(0), color=style.ink(), linewidth=1.2)
+    handles: list[Artist] = []
+    for label, some, face in (
+        ("replicates", table[table.replicates], style.ink()),
+        ("does not", table[~table.replicates], ax.get_facecolor()),
+    ):
+        if len(some):
+            handles.append(
+                ax.scatter(
+                    some.index, some.agreement, 50, [face], edgecolors=style.ink(), zorder=3, label=label
+                )
+            )
+    handles += ax.plot(
+        sizes, table.weakest_group, ":", color=style.MUTED, marker="_", label="overlap of the weakest group"
+    )
+    if chosen in table.index:
+        ax.scatter(
+            chosen, table.agreement[chosen], 220, facecolors="none", edgecolors=THRESHOLD_COLOR, linewidths=2
+        )
+    ax.set(
+        xticks=sizes,
+        xlim=(sizes.min() - 0.4, sizes.max() + 0.4),
+        ylim=(min(table.agreement.min(), 0) - 0.05, 1.07),
+    )
+    style.name_axes(ax, "Row groups (g)", "Agreement of the halves\n(0 is chance, 1 is identical)")
+    style.title(
+        ax,
+        "No grouping replicates"
+        if chosen is None
+        else f"g = {chosen} is the finest grouping that replicates well",
+    )
+    style.legend(ax, handles, loc="best")
+    return ax
+
+
+def rivals(model: CoLBM, ax: Axes | None = None) -> Axes:
+    """The optima in `model.rivals_`: how far each lies below the best, and how alike their row groups are.
+
+    A rival near the left and low down fits about as well as the best, with other groups.
+
+    Examples
+    --------
+    >>> ax = cx.plots.rivals(cx.CoLBM(4, 6).fit(cx.example("permeability")))
+    """
+    check_is_fitted(model)
+    table = model.rivals_
+    ax = style.panel(ax, 6.4, 3.6)
+    below, areas = table.free_energy.max() - table.free_energy, 45 * np.clip(table.times_found, 1, 12)
+    colors = [THRESHOLD_COLOR, *[style.MUTED] * (len(table) - 1)]
+    ax.scatter(below, table.row_agreement, areas, colors, alpha=0.8, linewidths=0, clip_on=False)
+    key = [(THRESHOLD_COLOR, "this fit"), (style.MUTED, "a rival (larger if found more often)")][: len(table)]
+    handles = [Line2D([], [], color=color, marker="o", linestyle="", label=label) for color, label in key]
+    style.legend(ax, handles, loc="best")
+    reach = max(below.max(), 1)
+    ax.set(xlim=(-0.05 * reach, 1.05 * reach), ylim=(min(table.row_agreement.min(), 0) - 0.05, 1.1))
+    ax.xaxis.set_major_formatter(lambda value, _: short_number(value))
+    style.name_axes(
+        ax, "Free energy below the best (nats)", "Agreement of its row groups\n(0 is chance, 1 is identical)"
+    )
+    optima = "1 optimum" if len(table) == 1 else f"{len(table)} optima"
+    style.title(ax, f"{optima}; the best was found {counted(int(table.times_found.iloc[0]), 'time')}")
     return ax

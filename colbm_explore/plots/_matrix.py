@@ -6,17 +6,19 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import LinearSegmentedColormap, to_rgb
+from matplotlib.colors import LinearSegmentedColormap, to_rgb, to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 from matplotlib.transforms import ScaledTranslation, Transform
 
-from ..analysis.curves import covariate_position
+from ..analysis.curves import covariate_of
+from ..analysis.scales import color_scale
 from ..data.bitmatrix import even_edges
+from ..data.covariates import Covariate
 from ..data.dataset import Dataset
 from ..data.notes import counted
 from ..model.estimator import CoLBM
-from ..model.prediction import require_fitted_to
+from ..model.matching import require_fitted_to
 from ..palette import BOUNDARY_COLOR, COVARIATE_COLORS, MISSING_COLOR, ONE_COLOR, ZERO_COLOR
 from . import _style as style
 
@@ -33,6 +35,11 @@ def matrix(
     Within a group, rows are sorted by `covariate` (a name or position), which is drawn at the right; within a
     cluster, columns are sorted by frequency. Where cells outnumber pixels, a pixel shows their average.
     With ``reorder=False`` the order is the data's own.
+
+    Examples
+    --------
+    >>> data = cx.example("permeability")
+    >>> ax = cx.plots.matrix(cx.CoLBM(2, 6).fit(data), data)
     """
     shown = _checked_covariate(model, data, covariate)
     ax = style.panel(ax, 7.5, 5.5)
@@ -40,7 +47,8 @@ def matrix(
     title = f"{style.shortened(data.name, 40)}: {_sizes(model)}"
     ax.set_title(title, loc="left", **style.as_typed(title))
     # Below the axis label, however tall the column IDs make it.
-    ax.legend(
+    style.legend(
+        ax,
         **_key(data, shown),
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
@@ -53,7 +61,13 @@ def matrix(
 def before_after(
     model: CoLBM, data: Dataset, figure: Figure | None = None, *, covariate: int | str = 0
 ) -> Figure:
-    """The matrix in the data's own order, beside the same matrix as `matrix` sorts it."""
+    """The matrix in the data's own order, beside the same matrix as `matrix` sorts it.
+
+    Examples
+    --------
+    >>> data = cx.example("permeability")
+    >>> figure = cx.plots.before_after(cx.CoLBM(2, 6).fit(data), data)
+    """
     shown = _checked_covariate(model, data, covariate)
     figure = style.canvas(figure, 11.5, 5.4)
     titles = f"Before: {style.shortened(data.name, 36)}", f"After: {_sizes(model)}"
@@ -63,7 +77,7 @@ def before_after(
         _draw(ax, model, data, reorder, shown)
         # At a fixed height, which clears the clusters' numbers, so that the two titles line up.
         ax.set_title(title, loc="left", y=1, pad=22, **style.as_typed(title))
-    figure.legend(**_key(data, shown), loc="outside lower center" if is_laid_out else "lower center")
+    style.legend(figure, **_key(data, shown), loc="outside lower center" if is_laid_out else "lower center")
     return figure
 
 
@@ -71,16 +85,16 @@ def _sizes(model: CoLBM) -> str:
     return f"g = {model.g}, d = {model.d}" + (", with column offsets" if model.column_offsets else "")
 
 
-def _checked_covariate(model: CoLBM, data: Dataset, covariate: int | str) -> int | None:
+def _checked_covariate(model: CoLBM, data: Dataset, covariate: int | str) -> Covariate | None:
     require_fitted_to(model, data)
-    return None if covariate == 0 and not data.covariate_names else covariate_position(data, covariate)
+    return None if covariate == 0 and not data.covariate_names else covariate_of(data, covariate)
 
 
-def _draw(ax: Axes, model: CoLBM, data: Dataset, reorder: bool, covariate: int | None) -> None:
+def _draw(ax: Axes, model: CoLBM, data: Dataset, reorder: bool, covariate: Covariate | None) -> None:
     n, m = data.shape
     rows, columns = np.arange(n), np.arange(m)
     if reorder:
-        within = data.bits.frequencies("rows") if covariate is None else data.y[:, covariate]
+        within = data.bits.frequencies("rows") if covariate is None else _values(data, covariate)
         rows = np.lexsort((within, model.row_labels_))
         columns = np.lexsort((data.bits.frequencies("columns"), model.column_labels_))
     _show(ax, _picture(data, rows, columns), 0, m, n)
@@ -104,7 +118,7 @@ def _picture(data: Dataset, rows: np.ndarray, columns: np.ndarray) -> np.ndarray
     """The colour of each bin, counted straight from the packed bits."""
     row_edges, column_edges = even_edges(len(rows), _MOST_PIXELS), even_edges(len(columns), _MOST_PIXELS)
     ones, observed = data.bits.binned(rows, row_edges, columns, column_edges)
-    cells = np.outer(np.diff(row_edges), np.diff(column_edges))
+    cells = data.bits.trials * np.outer(np.diff(row_edges), np.diff(column_edges))
     picture = np.empty((*cells.shape, 3), np.uint8)
     for channel, (zero, one, missing) in enumerate(
         255 * np.array([to_rgb(color) for color in (ZERO_COLOR, ONE_COLOR, MISSING_COLOR)]).T
@@ -123,20 +137,31 @@ def _show(ax: Axes, picture: np.ndarray, left: float, right: float, n: int) -> N
     )
 
 
-def _scale(values: np.ndarray) -> np.ndarray:
-    """The values at the ends and the middle of the colours; an outlier must not wash the rest out."""
-    low, high = np.percentile(values, [2, 98])
-    low, high = (low, high) if low < high else (values.min(), values.max())
-    middle = np.median(values)
-    return np.array([low, middle if low < middle < high else (low + high) / 2, high])
+def _values(data: Dataset, covariate: Covariate) -> np.ndarray:
+    return covariate.codes_in(data.y) if covariate.is_discrete else data.y[:, covariate.columns[0]]
 
 
-def _covariate_strip(ax: Axes, data: Dataset, rows: np.ndarray, covariate: int) -> None:
-    (n, m), values, edges = data.shape, data.y[:, covariate], even_edges(len(rows), _MOST_PIXELS)
-    shades = np.interp(values[rows], _scale(values), [0, 0.5, 1])
-    colors = _COVARIATE_MAP(np.add.reduceat(shades, edges[:-1]) / np.diff(edges), bytes=True)
-    _show(ax, colors[:, None, :3], (1 + _GAP) * m, (1 + _GAP + _STRIP) * m, n)
-    name = style.shortened(data.covariate_names[covariate], 40)
+def _covariate_colors(data: Dataset, covariate: Covariate) -> tuple[np.ndarray, dict[str, str]]:
+    """Each row's colour (n × 3), and the key to them."""
+    values = _values(data, covariate)
+    if covariate.is_discrete:
+        colors, key = style.level_colors(
+            covariate.labels, np.bincount(values, minlength=len(covariate.levels))
+        )
+        return to_rgba_array(colors)[values, :3], key
+    scale = color_scale(values)
+    return _COVARIATE_MAP(scale.shades(values))[:, :3], dict(
+        zip(COVARIATE_COLORS[::2], scale.labels, strict=True)
+    )
+
+
+def _covariate_strip(ax: Axes, data: Dataset, rows: np.ndarray, covariate: Covariate) -> None:
+    (n, m), edges = data.shape, even_edges(len(rows), _MOST_PIXELS)
+    colors = (
+        np.add.reduceat(_covariate_colors(data, covariate)[0][rows], edges[:-1]) / np.diff(edges)[:, None]
+    )
+    _show(ax, np.rint(255 * colors[:, None]).astype(np.uint8), (1 + _GAP) * m, (1 + _GAP + _STRIP) * m, n)
+    name = style.shortened(covariate.name, 40)
     look: dict[str, Any] = {"rotation": 90, "ha": "left", "va": "center", **style.as_typed(name)}
     ax.annotate(name, (1, 0.5), (5, 0), "axes fraction", "offset points", **look)
 
@@ -182,16 +207,20 @@ def _name_columns(ax: Axes, data: Dataset, columns: np.ndarray) -> None:
     )
 
 
-def _key(data: Dataset, covariate: int | None) -> dict[str, Any]:
-    entries = [(ZERO_COLOR, "0"), (ONE_COLOR, "1")] + [(MISSING_COLOR, "missing")] * data.bits.has_missing
+def _key(data: Dataset, covariate: Covariate | None) -> dict[str, Any]:
+    shades = LinearSegmentedColormap.from_list("cells", [ZERO_COLOR, ONE_COLOR])
+    entries: list[tuple[Any, str]] = [
+        (shades(cell / data.bits.trials), str(cell)) for cell in range(data.bits.trials + 1)
+    ]
+    entries += [(MISSING_COLOR, "missing")] * data.bits.has_missing
     if covariate is not None:
-        low, _, high = map(style.short_number, _scale(data.y[:, covariate]))
-        entries += [(COVARIATE_COLORS[0], f"covariate ≤ {low}"), (COVARIATE_COLORS[2], f"≥ {high}")]
+        (color, first), *others = _covariate_colors(data, covariate)[1].items()
+        entries += [(color, f"{style.shortened(covariate.name, 20)} {first}"), *others]
     handles = [
         Patch(facecolor=color, edgecolor=style.MUTED, linewidth=0.5, label=label) for color, label in entries
     ]
     spacing = {"handlelength": 1, "handleheight": 1, "handletextpad": 0.4, "columnspacing": 1.2}
-    return {"handles": handles, "ncols": len(handles), "frameon": False, "fontsize": "small", **spacing}
+    return {"handles": handles, "ncols": min(len(handles), 7), **spacing}
 
 
 def _under_label(ax: Axes) -> Transform:

@@ -3,30 +3,38 @@
 from __future__ import annotations
 
 import base64
-import io
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import jinja2
-import matplotlib.style
-import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
-from .. import __version__, plots
-from ..analysis.scores import FREQUENCY_BINS_R2, frequency_r2, influence
+from .. import plots
+from ..analysis import effects as testing
+from ..analysis.description.tables import describe
+from ..analysis.loci import loci as find_loci
+from ..analysis.populations import known_populations, trait_named
+from ..analysis.results import Results
+from ..analysis.scales import short_number
+from ..analysis.scores import row_table
 from ..data.dataset import Dataset
 from ..data.genome import placed_columns
 from ..data.notes import counted
 from ..errors import InputError
 from ..model.estimator import CoLBM
-from ..model.selection import Selection, on_edges
-from ..plots._style import group_color, off_screen, short_number
+from ..model.selection import Selection
+from ..palette import GROUP_COLORS
+from ..plots.rendering import as_png
+from ..version import __version__
 from ..writing import write_whole
+from . import tables
+from .trust import checks
 
-_TOP_COLUMNS = 20
 _MOST_COVARIATES = 4
 _DPI, _CSS_DPI = 135, 90
 
@@ -39,26 +47,60 @@ def save_report(
     selection: Selection | None = None,
     association: pd.DataFrame | None = None,
     overwrite: bool = True,
+    effects: pd.DataFrame | Literal[False] | None = None,
+    loci: pd.DataFrame | None = None,
+    replication: pd.DataFrame | None = None,
+    populations: str | pd.Series | None = None,
 ) -> None:
-    """Write the figures and the main tables of a fit to one self-contained HTML file.
+    """Write what a fit found, how far to trust it, and its plots and tables, to one self-contained HTML file.
 
     Parameters
     ----------
     model, data : a fit, and the data that it was fitted to.
     path : the file to write, whole or not at all.
     selection : what `select` returned, to add BIC over g and d.
-    association : what `associate` returned, to add its tests.
+    association : what `associate` returned, to add the paper's tests.
     overwrite : whether a file of that name may be replaced.
+    effects : what `effects` returned. By default the first covariate is tested, with no adjustment.
+        False leaves the tests out.
+    loci : what `loci` returned for those effects. By default they are found with its defaults.
+    replication : what `replication` returned, to say whether the groups replicate.
+    populations : a trait's name, or a Series by row ID, to hold the groups against.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> data, _ = cx.simulate(100, 12, g=2, d=2)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     cx.save_report(cx.CoLBM(2, 2).fit(data), data, f"{folder}/report.html")
     """
-    scores = influence(model, data)
-    if selection is not None and not isinstance(selection, Selection):
-        raise InputError(f"selection must be what cx.select returns, not a {type(selection).__name__}.")
-    if association is not None and not (
-        isinstance(association, pd.DataFrame)
-        and {"covariate", "cut", "permutations"} <= set(association.attrs)
-        and set(association.index) == set(scores.index)
-    ):
-        raise InputError("association must be the whole table that cx.associate returns for this data.")
+    results = Results(
+        model,
+        data,
+        selection=selection,
+        association=association,
+        effects=None if effects is False else effects,
+        loci=loci,
+        replication=replication,
+        populations=trait_named(data, populations) if isinstance(populations, str) else populations,
+    )
+    page = report_html(results, test_by_default=effects is not False)
+    write_whole(path, page.encode(errors="backslashreplace"), overwrite)
+
+
+def report_html(results: Results, test_by_default: bool = True) -> str:
+    """The page. If the results hold no effects, the first covariate is tested, unless that is turned off."""
+    _require_belonging(results)
+    model, data, untested = results.model, results.data, "No column was tested against a trait."
+    if results.effects is None and test_by_default and data.covariates:
+        try:
+            results = replace(results, effects=testing.effects(model, data, progress=False))
+        except InputError as error:
+            untested = f"The columns could not be tested. {error.cause}"
+    if results.effects is not None and results.loci is None:
+        results = replace(results, loci=find_loci(results.effects, data))
+    found = None if results.effects is None else testing.findings(results.effects, data, results.loci)
+    description = describe(model, data, scores=results.scores)
     pages = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -66,116 +108,54 @@ def save_report(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    pages.filters.update(number=short_number, counted=counted, group_color=group_color)
-    score = "evidence" if data.covariate_names else "influence"
-    page = pages.get_template("report.html.j2").render(
+    pages.filters.update(
+        number=short_number, counted=counted, group_color=lambda k: GROUP_COLORS[k % len(GROUP_COLORS)]
+    )
+    return pages.get_template("report.html.j2").render(
+        **vars(results),
+        results=results,
         version=__version__,
-        model=model,
-        data=data,
-        selection=selection,
-        association=association,
-        scores=scores,
-        score=score,
-        covariates=data.covariate_names[:_MOST_COVARIATES],
+        found=found,
+        untested=untested,
+        checks=checks(results, description, found),
+        description=description,
+        covariates=[trait.name for trait in data.covariates[:_MOST_COVARIATES]],
         has_positions=not placed_columns(data).empty,
-        cautions=_cautions(model, data, selection),
-        groups=_groups(model, data),
-        clusters=_clusters(scores, score),
-        top=_top_columns(data, scores, score, association),
+        tables=tables,
         plots=plots,
         picture=_picture,
     )
-    write_whole(path, page.encode(errors="backslashreplace"), overwrite)
+
+
+def _require_belonging(results: Results) -> None:
+    if results.selection is not None and not isinstance(results.selection, Selection):
+        raise InputError(
+            f"selection must be what cx.select returns, not a {type(results.selection).__name__}."
+        )
+    for name, maker, keys in (
+        ("association", "associate", {"covariate", "cut", "permutations"}),
+        ("effects", "effects", {"covariate", "threshold", "test"}),
+        ("loci", "loci", {"hits"}),
+        ("replication", "replication", {"recommendation"}),
+    ):
+        table = getattr(results, name)
+        if table is None:
+            continue
+        is_whole = isinstance(table, pd.DataFrame) and keys <= set(table.attrs)
+        if is_whole and name in ("association", "effects"):
+            is_whole = set(table.index) == set(results.scores.index)
+        if not is_whole:
+            raise InputError(f"{name} must be the whole table that cx.{maker} returns for this data.")
+    if results.loci is not None and (
+        results.effects is None or not results.loci.lead.isin(results.effects.index).all()
+    ):
+        raise InputError("loci must be given with the effects that they were found in.")
+    if results.populations is not None:
+        known_populations(row_table(results.model, results.data).group, results.populations)
 
 
 def _picture(description: str, plot: Callable[..., Any], *arguments: Any, **options: Any) -> Markup:
-    content = io.BytesIO()
-    # The page is white, whatever style the user has set.
-    with matplotlib.style.context("default"), off_screen():
-        figure = plot(*arguments, **options).figure
-        figure.savefig(content, format="png", dpi=_DPI)
-    width, height = (round(inches * _CSS_DPI) for inches in figure.get_size_inches())
+    content, inches = as_png(partial(plot, *arguments, **options), _DPI)
+    width, height = (round(side * _CSS_DPI) for side in inches)
     image = Markup('<img alt="{}" width="{}" height="{}" src="data:image/png;base64,{}">')
-    return image.format(description, width, height, base64.b64encode(content.getvalue()).decode())
-
-
-def _cautions(model: CoLBM, data: Dataset, selection: Selection | None) -> list[str]:
-    cautions = []
-    if not model.converged_:
-        cautions.append(f"The fit had not converged after {counted(model.n_iter_, 'iteration')}.")
-    if (model.n_groups_, model.n_clusters_) != (model.g, model.d):
-        used = f"{counted(model.n_groups_, 'group')} and {counted(model.n_clusters_, 'cluster')}"
-        cautions.append(f"Only {used} have members: the data supports fewer than were asked for.")
-    if selection:
-        cautions += _search_cautions(selection, data)
-    if not model.column_offsets and (share := frequency_r2(model, data)) > FREQUENCY_BINS_R2:
-        cautions.append(
-            f"The clusters explain {share:.0%} of the variance of column frequency, so they may be little "
-            "more than frequency bins. Column offsets make them follow the columns' patterns instead."
-        )
-    return cautions
-
-
-def _search_cautions(selection: Selection, data: Dataset) -> Iterator[str]:
-    if not selection.complete:
-        yield "The search over g and d was interrupted, so a better fit may have been missed."
-    for name, best in on_edges(selection, data.shape):
-        yield f"BIC is lowest at {name} = {best}, on the edge of the values that were tried."
-
-
-def _groups(model: CoLBM, data: Dataset) -> pd.DataFrame:
-    ones, observed = data.bits.counts("rows")
-    rows = pd.DataFrame({"ones": ones, "cells": observed, "certainty": model.row_probabilities_.max(axis=1)})
-    groups = rows.groupby(model.row_labels_)
-    table = pd.DataFrame(
-        {
-            "Rows": groups.size(),
-            "Share of 1s": groups.ones.sum() / groups.cells.sum(),
-            "Mean certainty": groups.certainty.mean(),
-        }
-    )
-    for at, name in enumerate(data.covariate_names):
-        table[f"Mean of {name}"] = model.means_[table.index, at]
-        table[f"SD of {name}"] = np.sqrt(model.covariances_[table.index, at, at])
-    return _as_text(table.rename_axis("Group"))
-
-
-def _clusters(scores: pd.DataFrame, score: str) -> pd.DataFrame:
-    clusters = scores.groupby("cluster")
-    table = {
-        "Columns": clusters.size(),
-        "Mean frequency": clusters.frequency.mean(),
-        "Mean certainty": clusters.certainty.mean(),
-        f"Median {score}": clusters[score].median(),
-        "Top column": clusters[score].idxmax(),
-    }
-    return _as_text(pd.DataFrame(table).rename_axis("Cluster"))
-
-
-def _top_columns(
-    data: Dataset, scores: pd.DataFrame, score: str, association: pd.DataFrame | None
-) -> pd.DataFrame:
-    top = scores.nlargest(_TOP_COLUMNS, score)[
-        list(dict.fromkeys(["cluster", "frequency", "influence", score]))
-    ]
-    places = placed_columns(data).reindex(top.index).dropna(axis=1, how="all")
-    top = places.join(top).rename(columns=str.capitalize)
-    if association is not None:
-        shown = {"p_quantitative": "p, regression", "p_evidence_fwer": "p, evidence (family-wise)"}
-        top = top.join(association[list(shown)].dropna(axis=1, how="all").rename(columns=shown))
-    return _as_text(top.astype({"Position": "Int64"} if "Position" in top else {}).rename_axis("Column"))
-
-
-def _as_text(table: pd.DataFrame) -> pd.DataFrame:
-    def text(value: Any) -> str:
-        if pd.isna(value):
-            return "–"
-        if isinstance(value, str):
-            return value
-        return short_number(value) if isinstance(value, float) else f"{value:,}"
-
-    def texts(values: pd.Series) -> pd.Series:
-        are_shares = values.dtype == float and (values.between(0.001, 1) | (values == 0)).all()
-        return values.astype(object).map("{:.3f}".format if are_shares else text)
-
-    return table.apply(texts)
+    return image.format(description, width, height, base64.b64encode(content).decode())

@@ -3,6 +3,7 @@ import io
 from html.parser import HTMLParser
 
 import matplotlib.style
+import numpy as np
 import pytest
 from matplotlib import pyplot
 from matplotlib.image import imread
@@ -26,6 +27,7 @@ class Page(HTMLParser):
             self.texts.append(" ".join(data.split()))
 
 
+@pytest.mark.slow
 def test_a_full_report_stands_alone_and_keeps_names_as_text(tmp_path):
     drawn, _ = cx.simulate(90, 12, 2, 2, effect=2, missing=0.05)
     names = [f"<script>{j}</script>$^$" for j in range(12)]
@@ -42,7 +44,7 @@ def test_a_full_report_stands_alone_and_keeps_names_as_text(tmp_path):
     assert "script" not in {tag for tag, _ in page.tags}
     links = [names[key] for _, names in page.tags for key in ("src", "href") if key in names]
     assert all(link.startswith("data:") for link in links)
-    assert len(page.pictures) == 10
+    assert len(page.pictures) >= 13
     for source in page.pictures.values():
         pixels = imread(io.BytesIO(base64.b64decode(source.partition(",")[2])))
         assert pixels[0, 0].tolist() == [1, 1, 1, 1]
@@ -76,9 +78,77 @@ def test_frequency_bins_are_pointed_out(offsets, tmp_path, monkeypatch):
 
 def test_parts_that_do_not_belong_are_refused(study, tmp_path):
     model = cx.CoLBM(2, 3).fit(study)
-    for parts in ({"selection": model}, {"association": cx.associate(model, study, 0).head(3)}):
+    table = cx.effects(model, study, progress=False)
+    for parts in (
+        {"selection": model},
+        {"association": cx.associate(model, study, 0).head(3)},
+        {"effects": table.head(3)},
+        {"loci": cx.loci(table, study), "effects": False},
+        {"replication": table},
+    ):
         with pytest.raises(cx.InputError, match=f"{next(iter(parts))} must be"):
             cx.save_report(model, study, "r.html", **parts)
     with pytest.raises(cx.InputError, match="exists already"):
         cx.save_report(model, study, "geno.csv", overwrite=False)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["geno.csv", "traits.csv"]
+
+
+@pytest.fixture
+def words(tmp_path, no_plots):
+    """The text of a report."""
+
+    def read(model, data, **parts):
+        cx.save_report(model, data, tmp_path / "r.html", **parts)
+        return " ".join(Page(tmp_path / "r.html").texts)
+
+    return read
+
+
+def opening(text):
+    return text[text.index("What was found") : text.index("What are the row groups?")]
+
+
+def test_it_opens_with_the_finding_by_default(words):
+    rng = np.random.default_rng(0)
+    X = rng.random((300, 250)) < 0.3
+    data = cx.Dataset(X, rng.normal(size=300) - 2 * X[:, 7], column_ids=[f"s{j}" for j in range(250)])
+    model = cx.CoLBM(1, 2).fit(data)
+    text = opening(words(model, data))
+    assert text.index("led by s7") < text.index("lower in y") < text.index("How far to trust it")
+    assert "Passed P-values" in text
+    assert "No column was tested" in words(model, data, effects=False)
+
+
+def test_a_high_lambda_is_the_first_caution_until_kinship_mends_it(words):
+    rng = np.random.default_rng(0)
+    family = np.arange(240) // 8
+    data = cx.Dataset(
+        rng.random((240, 400)) < rng.beta(0.5, 0.5, (30, 400))[family],
+        rng.normal(size=240) + 2 * rng.normal(size=30)[family],
+    )
+    model = cx.CoLBM(1, 2).fit(data)
+    table, tests = cx.effects(model, data, kinship=None, progress=False), cx.associate(model, data, 0)
+    text = words(model, data, effects=table, association=tests)
+    assert "How far to trust it Caution P-values" in text
+    assert f"λ = {table.attrs['inflation']:.2f}" in opening(text)
+    assert "The clustered tests are not applicable" in text
+    assert "marked as inflated" in text
+    assert "Caution P-values" not in words(model, data)
+
+
+def test_the_groups_are_trusted_only_as_far_as_they_were_checked(words):
+    data, truth = cx.simulate(150, 120, 2, 4, p=0, effect=2)
+    data.traits["village"] = np.array(["a", "b"])[truth.row_labels]
+    two, three = (cx.CoLBM(g, 4).fit(data) for g in (2, 3))
+    table = cx.replication(data, [2, 3], splits=3, progress=False)
+    assert "Not checked Groups" in words(two, data)
+    text = words(two, data, replication=table, populations="village")
+    assert "Passed Groups g = 2 is the finest" in text
+    assert "agree with village by 1.00 over 150 rows" in text
+    assert "Caution Groups" in (text := words(three, data, replication=table))
+    assert "g = 3 does not replicate" in text
+
+
+def test_too_few_rows_to_test_still_give_a_report(words):
+    data = cx.Dataset([[0, 1], [1, 0]], [1.5, 2.5])
+    assert "No column could be tested" in opening(words(cx.CoLBM(1, 1).fit(data), data))

@@ -3,6 +3,7 @@ import tracemalloc
 from itertools import combinations
 
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib import pyplot
 from matplotlib.figure import Figure
@@ -10,6 +11,7 @@ from matplotlib.text import Text
 
 import colbm_explore as cx
 from colbm_explore import plots
+from tests.plots.artists import texts_of
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::colbm_explore.errors.EmptyClusterWarning")
 
@@ -20,6 +22,7 @@ def rendered(drawing):
     return {text.get_text() for text in drawing.figure.findobj(Text)}
 
 
+@pytest.mark.slow
 def test_names_are_drawn_as_typed(data):
     names = [f"$x^{{{j}$" for j in range(24)]
     hostile = cx.Dataset(data.to_numpy(), data.y, column_ids=names, covariate_names=["$y_$"])
@@ -36,6 +39,14 @@ def test_names_are_drawn_as_typed(data):
     assert f"{top} (cluster {scores.cluster[top]})" in rendered(plots.response(model, hostile, column=top))
     assert top in rendered(plots.influence(model, hostile, score="evidence"))
     assert rendered(plots.manhattan(scores, hostile)) >= {top, "$c^$", "_c"}
+    table, description = cx.effects(model, hostile, progress=False), cx.describe(model, hostile)
+    assert rendered(plots.effect(table, hostile)) >= {"$y_$", "Change in $y_$"}
+    assert table.p_combined.idxmin() in rendered(plots.region(table, hostile))
+    assert "$y_$" in rendered(plots.traits(description))
+    known = pd.Series(["$a^$", "_b"] * 60, hostile.row_ids, name="$n^$")
+    figure = plots.populations(description, known)
+    assert rendered(figure) >= {"By $n^$", "$a^$"}
+    assert texts_of(figure.axes[1].get_legend()) == ["$a^$", "_b"]
 
 
 def test_long_names_keep_both_ends_and_clear_the_key(data):
@@ -123,6 +134,13 @@ def test_your_own_axes_and_figures_are_used(model, data, association):
         (lambda model, data: plots.significance(cx.influence(model, data)), "no p-values"),
         (lambda model, data: plots.manhattan(cx.influence(model, data), data, score="z"), "Choose score="),
         (lambda model, data: plots.manhattan(cx.influence(model, data), cx.example()), "and a position"),
+        (lambda model, data: plots.forest(cx.influence(model, data), data), "that cx.effects returns"),
+        (lambda model, data: plots.effect(cx.effects(model, data), data, column="s99"), "no column 's99'"),
+        (lambda model, data: plots.region(cx.effects(model, data), data, window=-1), "window must be"),
+        (lambda model, data: plots.qq(cx.effects(model, data), tests="effect"), "Choose from 'p_combined'"),
+        (lambda model, data: plots.components(model), "what cx.describe returns"),
+        (lambda model, data: plots.populations(cx.describe(model, data), data.traits.y), "too many"),
+        (lambda model, data: plots.replication(cx.influence(model, data)), "that cx.replication returns"),
     ],
 )
 def test_a_mistake_is_named_and_leaves_no_blank_figure(model, data, draw, message):

@@ -1,14 +1,16 @@
-"""Each figure's artists, held against numbers that are worked out here."""
+"""Each plot's artists, held against numbers that are worked out here."""
 
 import numpy as np
 import pytest
-from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.collections import LineCollection
 from matplotlib.colors import to_hex, to_rgb
 from scipy import special, stats
 
 import colbm_explore as cx
 from colbm_explore import palette, plots
+from colbm_explore.analysis.curves import own_curves
 from colbm_explore.model.selection import Selection
+from tests.plots.artists import dots_of, labels_of, texts_of
 
 
 def cells_of(ax, shape):
@@ -22,14 +24,6 @@ def cells_of(ax, shape):
     for color, value in ((palette.ZERO_COLOR, 0), (palette.ONE_COLOR, 1), (palette.MISSING_COLOR, np.nan)):
         cells[(colors == np.rint(255 * np.array(to_rgb(color)))).all(axis=2)] = value
     return cells
-
-
-def labels_of(axis):
-    return [label.get_text() for label in axis.get_ticklabels()]
-
-
-def dots_of(ax):
-    return [np.asarray(art.get_offsets()) for art in ax.collections if isinstance(art, PathCollection)]
 
 
 def test_the_matrix_is_sorted_by_block_and_names_its_columns(model, data):
@@ -82,11 +76,13 @@ def test_rounded_values_do_not_draw_a_comb():
 
 
 @pytest.mark.parametrize("offsets", [False, True])
-def test_a_columns_response_is_its_blocks_logistic_curve(data, offsets):
+def test_a_columns_own_curve_is_drawn_beside_its_blocks(data, offsets):
     model = cx.CoLBM(2, 3, column_offsets=offsets).fit(data)
     ax = plots.response(model, data, column="s5")
-    assert len(ax.lines) == 2
-    for k, line in enumerate(ax.lines):
+    assert [line.get_linestyle() for line in ax.lines] == ["--", "--", "-", "-"]
+    for k, curve in own_curves(model, data, 5).groupby("group"):
+        np.testing.assert_allclose(ax.lines[2 + k].get_xydata(), curve[["y", "probability"]])
+    for k, line in enumerate(ax.lines[:2]):
         intercept, slope = model.coef_[k, model.column_labels_[5]]
         expected = special.expit(model.column_offsets_[5] + intercept + slope * line.get_xdata())
         np.testing.assert_allclose(line.get_ydata(), expected)
@@ -109,7 +105,10 @@ def test_each_column_is_a_dot_on_its_clusters_line(model, data, score):
     ax, table = plots.influence(model, data, score=score), cx.influence(model, data)
     drawn = {(x, round(line)) for dots in dots_of(ax) for x, line in dots}
     assert drawn == set(zip(table[score], table.cluster, strict=True))
-    assert [text.get_text() for text in ax.texts] == table.groupby("cluster")[score].idxmax().tolist()
+    assert [text.get_text() for text in ax.texts] == table.groupby("cluster").evidence.idxmax().tolist()
+    assert [text.get_text() for text in ax.texts if text.get_fontweight() == "bold"] == [
+        table.evidence.idxmax()
+    ]
 
 
 def test_bars_count_small_p_values_and_mark_the_naive_test(association):
@@ -163,3 +162,49 @@ def test_convergence_is_the_history(model, data):
     with pytest.warns(UserWarning, match="converged"):
         cut_short = cx.CoLBM(2, 3, init="random", n_init=1, max_iter=1).fit(data)
     assert plots.convergence(cut_short).get_title("left").startswith("Not converged")
+
+
+def test_dosages_have_three_shades_and_levels_their_own_colours():
+    data, _ = cx.simulate(60, 12, 1, 1, levels=3, coding="additive")
+    ax = plots.matrix(cx.CoLBM(1, 1).fit(data), data, reorder=False)
+    cells, strip = (np.asarray(image.get_array())[10::20] for image in ax.images)
+    zero, two = (255 * np.array(to_rgb(color)) for color in (palette.ZERO_COLOR, palette.ONE_COLOR))
+    np.testing.assert_allclose(
+        cells[:, 50::100], zero + data.to_numpy()[..., None] / 2 * (two - zero), atol=0.51
+    )
+    assert [to_hex(color / 255) for color in strip[:, 0]] == [
+        palette.LEVEL_COLORS[code].lower() for code in data.covariates[0].codes
+    ]
+    assert texts_of(ax.get_legend()) == ["0", "1", "2", "y A", "B", "C"]
+
+
+def test_a_clipped_key_says_so(model, data):
+    low, high = texts_of(plots.matrix(model, data).get_legend())[-2:]
+    assert (low[:4], high[:2]) == ("y ≤ ", "≥ ")
+
+
+def test_cases_and_controls_get_shares_and_odds_ratios():
+    data, _ = cx.simulate(300, 20, 2, 2, levels=2, separation=0.5, effect=2)
+    model = cx.CoLBM(2, 2).fit(data)
+    ax = plots.phenotype(model, data)
+    assert not ax.lines
+    shares = [(data.y[model.row_labels_ == k] == level).mean() for k in range(2) for level in range(2)]
+    np.testing.assert_allclose([bar.get_height() for bar in ax.patches], shares)
+    ax = plots.response(model, data, cluster=1)
+    assert labels_of(ax.xaxis) == ["0", "1"]
+    ratios = [float(text.split()[-1].replace(",", "")) for text in texts_of(ax)]
+    np.testing.assert_allclose(ratios, np.exp(model.coef_[:, 1, 1]), rtol=0.01)
+
+
+def test_one_colour_has_one_meaning(model, data, association):
+    taken = {color.lower() for color in (*palette.GROUP_COLORS, *palette.CLUSTER_COLORS)}
+    for ax in (plots.manhattan(association, data), plots.significance(association), plots.convergence(model)):
+        colors = [line.get_color() for line in ax.lines] + [bar.get_facecolor() for bar in ax.patches]
+        colors += [color for dots in ax.collections for color in dots.get_facecolor()]
+        assert colors
+        assert not taken & set(map(to_hex, colors))
+
+
+def test_a_clustered_test_of_one_group_is_not_a_count(data):
+    table = cx.associate(cx.CoLBM(1, 3).fit(data), data, 0)
+    assert texts_of(plots.significance(table))[2] == "not applicable with one group"
