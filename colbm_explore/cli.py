@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import io
 import os
 import sys
 import warnings
@@ -12,7 +11,8 @@ from typing import Any, NoReturn
 
 from . import __version__
 from .commands import app, fit, lab, notebooks
-from .commands.console import FAILED, INTERRUPTED, MISUSED, in_flags, printable
+from .commands.console import FAILED, INTERRUPTED, MISUSED, prepare_streams, printable
+from .commands.flags import in_flags
 from .errors import InputError
 
 _COMMANDS = {"fit": fit, "lab": lab, "app": app, "notebooks": notebooks}
@@ -28,7 +28,7 @@ class _Parser(argparse.ArgumentParser):
 def _parse(argv: list[str]) -> argparse.Namespace:
     parser = _Parser(
         prog="colbm-explore",
-        description="Co-cluster a binary matrix with Gaussian covariates.",
+        description="Co-cluster a binary matrix, and find the columns that go with a trait.",
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
@@ -45,17 +45,17 @@ def _parse(argv: list[str]) -> argparse.Namespace:
     return parser.parse_args(argv or ["--help"])
 
 
-def _complain(kind: str, message: object) -> None:
-    print(f"colbm-explore: {kind}: {printable(in_flags(str(message)))}", file=sys.stderr)
+def _complain(kind: str, message: str) -> None:
+    print(f"colbm-explore: {kind}: {printable(message)}", file=sys.stderr)
 
 
 def _show_warnings_as_lines() -> None:
     shown = set()
 
     def show(message: Warning | str, *_: Any, **__: Any) -> None:
-        text = str(message)
+        text = in_flags(message)
         if text.startswith("Glyph "):
-            text = "No installed font has some letters of the names, so the figures show boxes for them."
+            text = "No installed font has some letters of the names, so the plots show boxes for them."
         if text not in shown:
             shown.add(text)
             _complain("warning", text)
@@ -65,10 +65,7 @@ def _show_warnings_as_lines() -> None:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
-    for stream in (sys.stdout, sys.stderr):
-        # A pipe in a legacy code page cannot hold every name.
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    prepare_streams()
     arguments = _parse(list(sys.argv[1:] if argv is None else argv))
     try:
         with warnings.catch_warnings():
@@ -86,7 +83,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _explained(error: Exception) -> str:
     if isinstance(error, InputError):
-        return str(error)
+        return in_flags(error)
     if isinstance(error, OSError) and error.filename:
         return f"{error.filename}: {error.strerror}."
     if isinstance(error, MemoryError):

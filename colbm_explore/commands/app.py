@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import os
 import tempfile
 from pathlib import Path
 
@@ -22,8 +23,14 @@ def run(arguments: argparse.Namespace) -> int:
     import nbformat
     from voila.app import Voila
 
-    with tempfile.TemporaryDirectory(prefix="colbm-app-") as folder:
-        page = Path(folder) / "colbm-explore.ipynb"
+    # Windows cannot remove a folder in which a kernel still runs.
+    with tempfile.TemporaryDirectory(prefix="colbm-app-", ignore_cleanup_errors=True) as folder:
+        served, kept = Path(folder) / "served", Path(folder) / "kept"
+        served.mkdir()
+        kept.mkdir()
+        # Uploads and sessions wait there for a reload, out of the server's reach, and end with the app.
+        os.environ["COLBM_EXPLORE_KEEP"] = str(kept)
+        page = served / "colbm-explore.ipynb"
         nbformat.write(serving.notebook_of("import colbm_explore as cx\n\ncx.explore()"), page)
         server = Voila.instance()
         server.initialize(

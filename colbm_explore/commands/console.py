@@ -1,8 +1,10 @@
-"""Words for a terminal: exit statuses, and the library's advice put in terms of flags."""
+"""Words for a terminal, on any system: exit statuses, safe text and quoting."""
 
 from __future__ import annotations
 
-import ast
+import codecs
+import errno
+import io
 import os
 import re
 import shlex
@@ -11,38 +13,31 @@ import unicodedata
 
 FAILED, MISUSED, INTERRUPTED = 1, 2, 130
 
-_FLAGS = {
-    name: "--" + name.replace("_", "-")
-    for name in (
-        *("coding", "counted_allele", "transform", "min_frequency", "max_missing", "id_column", "loose_ids"),
-        *("markers_in", "recode", "sheet", "separator", "decimal", "encoding", "covariate_weight"),
-        *("max_iter", "cut", "overwrite"),
-    )
-} | {"covariates": "--covariate", "trait_columns": "--trait-column", "missing_values": "--missing-value"}
-_VALUE = r'"[^"]*"|\[[^\]]*\]|\{[^}]*\}|\(matrix, traits\)|True|False|'
-# A name with an underscore is no English word, so it needs no = to be taken for an argument.
-_ARGUMENT = re.compile(rf"(?<![^ (])(?=\w+=|[a-z]+_)({'|'.join(_FLAGS)})(?:=({_VALUE})|(?=[.,)]? |\.$))")
+_IN_ASCII = {
+    "×": "x",
+    "−": "-",
+    "–": "-",
+    "…": "...",
+    "≤": "<=",
+    "≥": ">=",
+    "λ": "lambda",
+    "χ": "chi",
+    "²": "2",
+}
 
 
-def in_flags(message: str) -> str:
-    """Reword advice such as ``pass coding="presence"`` as ``pass --coding presence``."""
-    return _ARGUMENT.sub(lambda found: _as_flag(found[1], found[2] or ""), message)
+def prepare_streams() -> None:
+    """Let output in a legacy code page, as a pipe or a file has on Windows, take any character."""
 
+    def spell_out(error: UnicodeError) -> tuple[str, int]:
+        assert isinstance(error, UnicodeEncodeError)
+        letters = error.object[error.start : error.end]
+        return "".join(_IN_ASCII.get(letter, ascii(letter)[1:-1]) for letter in letters), error.end
 
-def _as_flag(name: str, written: str) -> str:
-    flag = _FLAGS[name]
-    if written == "(matrix, traits)":
-        return f"{flag} and --traits-{flag[2:]}"
-    try:
-        value = ast.literal_eval(written)
-    except (ValueError, SyntaxError):
-        return flag
-    if isinstance(value, bool):
-        return flag if value else f"--no-{flag[2:]}"
-    if value == [...]:
-        return flag
-    uses = value.items() if isinstance(value, dict) else zip(value if isinstance(value, list) else [value])
-    return " ".join(shlex.join([flag, *map(str, use)]) for use in uses)
+    codecs.register_error("colbm-spell-out", spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="colbm-spell-out")
 
 
 def printable(text: str) -> str:
@@ -50,9 +45,21 @@ def printable(text: str) -> str:
     return "".join(ascii(c)[1:-1] if unicodedata.category(c) == "Cc" and c != "\n" else c for c in text)
 
 
+def quoted(word: str) -> str:
+    """A word as this system's shell must be given it. Windows' cmd knows only double quotes."""
+    if sys.platform != "win32":
+        return shlex.quote(word)
+    if re.fullmatch(r"[\w.:+=/\\-]+", word):
+        return word
+    # Backslashes escape only in front of a quote, which the closing one is too.
+    return '"' + re.sub(r'(\\+)(?="|\Z)', r"\1\1", word).replace('"', '""') + '"'
+
+
 def say(text: str) -> None:
     try:
         print(printable(text), flush=True)
-    except BrokenPipeError:
-        # The reader has left, as `head` does; the work goes on.
+    except OSError as error:
+        # The reader has left, as `head` does; the work goes on. Windows calls that an invalid argument.
+        if error.errno not in (errno.EPIPE, errno.EINVAL):
+            raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

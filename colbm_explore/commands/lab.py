@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import logging
 import os
 import signal
 import sys
@@ -11,14 +12,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from ..errors import InputError
-from . import reading, serving
-from .console import say
+from . import flags, reading, serving
+from .console import printable, say
+from .folder import is_writable
 
 SUMMARY = "Open the explorer in JupyterLab, on these files or on an example."
 _KERNEL_START_SECONDS = 120
+# A kernel that stops on an error drops the request that follows it.
+_EXECUTION = {"allow_stdin": False, "stop_on_error": False}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,42 +34,44 @@ def run(arguments: argparse.Namespace) -> int:
     source = reading.source_of(arguments, default_example="permeability")
     serving.require_extra("jupyterlab", "JupyterLab")
     options = serving.address_options("ServerApp", arguments)
-    if not os.access(".", os.W_OK):
+    if not is_writable(Path.cwd()):
         raise InputError("The notebook goes in the current folder, which is not writable. Change folder.")
     notebook = serving.notebook_of(
         f"import colbm_explore as cx\n\ndata = {source.code()}\ndata.report", "ex = cx.explore(data)\nex"
     )
     name = _notebook_name(notebook)
     say("Reading the data…")
-    with _chatter_held():
-        server = _server(name, options)
-        try:
-            server.io_loop.run_sync(lambda: _run_in_session(server, name, notebook))
-        except BaseException:
-            server.io_loop.run_sync(server.cleanup_kernels)
-            raise
-    say(f"The explorer is in {name}.")
-    server.init_signal()
-    server.start()
+    # It stays open while the server runs, since a restarted kernel is handed the same file.
+    with tempfile.TemporaryFile() as kernel_log:
+        with _chatter_held(kernel_log):
+            server = _server(name, options)
+            try:
+                server.io_loop.run_sync(lambda: _run_in_session(server, name, notebook, kernel_log))
+            except BaseException:
+                server.io_loop.run_sync(server.cleanup_kernels)
+                raise
+        say(f"The explorer is in {name}.")
+        server.init_signal()
+        server.start()
     return 0
 
 
 @contextmanager
-def _chatter_held() -> Iterator[None]:
+def _chatter_held(kernel_log: IO[bytes]) -> Iterator[None]:
     """Hold back what Jupyter and its kernel log as they start, so that a fault in the data stands alone."""
-    with tempfile.TemporaryFile() as held, open(os.dup(2), "wb") as terminal:
-        os.dup2(held.fileno(), 2)
-        try:
-            yield
-        except (InputError, KeyboardInterrupt):
-            raise
-        except BaseException:
-            held.seek(0)
-            terminal.write(held.read())
-            raise
-        finally:
-            sys.stderr.flush()
-            os.dup2(terminal.fileno(), 2)
+    logging.disable(logging.WARNING)
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception:
+        kernel_log.seek(0)
+        print(
+            printable(kernel_log.read().decode(errors="replace").replace("\r", "")), end="", file=sys.stderr
+        )
+        raise
+    finally:
+        logging.disable(logging.NOTSET)
 
 
 def _notebook_name(notebook: Any) -> str:
@@ -100,17 +106,19 @@ def _server(name: str, options: list[str]) -> Any:
     return server
 
 
-async def _run_in_session(server: Any, name: str, notebook: Any) -> None:
+async def _run_in_session(server: Any, name: str, notebook: Any, kernel_log: IO[bytes]) -> None:
     """Run the cells in the kernel that JupyterLab will attach to the notebook, and save their outputs.
 
     JupyterLab runs nothing when it opens a notebook, but it does show the widgets of a live kernel.
     """
     from jupyter_core.utils import ensure_async
 
-    session = await server.session_manager.create_session(
-        path=name, name=name, type="notebook", kernel_name=serving.KERNEL
+    sessions = server.session_manager
+    kernel = await server.kernel_manager.start_kernel(
+        path="", kernel_name=serving.KERNEL, env=sessions.get_kernel_env(name, name), stderr=kernel_log
     )
-    client = server.kernel_manager.get_kernel(session["kernel"]["id"]).client()
+    await sessions.create_session(path=name, name=name, type="notebook", kernel_id=kernel)
+    client = server.kernel_manager.get_kernel(kernel).client()
     client.start_channels()
     try:
         await client.wait_for_ready(_KERNEL_START_SECONDS)
@@ -129,9 +137,20 @@ async def _run_cell(client: Any, cell: Any) -> None:
         if message["msg_type"] in ("stream", "execute_result"):
             cell.outputs.append(output_from_msg(message))
 
-    reply = (await client.execute_interactive(cell.source, output_hook=keep, allow_stdin=False))["content"]
+    reply = (await client.execute_interactive(cell.source, output_hook=keep, **_EXECUTION))["content"]
     if reply["status"] != "ok":
-        kind, message = reply.get("ename"), reply.get("evalue")
-        raise InputError(message) if kind == "InputError" else RuntimeError(f"{kind}: {message}")
+        raise await _failure(client, reply)
     cell.execution_count = reply["execution_count"]
     cell.metadata.trusted = True
+
+
+async def _failure(client: Any, reply: dict[str, Any]) -> Exception:
+    """The error that a cell raised. The kernel is asked to word its advice as flags."""
+    if reply.get("ename") != "InputError":
+        return RuntimeError(f"{reply.get('ename')}: {reply.get('evalue')}")
+    parts: list[str] = []
+    await client.execute_interactive(
+        f"import sys\nfrom {flags.__name__} import in_flags\nprint(in_flags(sys.last_value), end='')",
+        output_hook=lambda message: parts.append(message["content"].get("text", "")),
+    )
+    return InputError("".join(parts) or reply["evalue"])

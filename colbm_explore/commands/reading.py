@@ -7,106 +7,146 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
+from ..io.examples import EXAMPLES, example
+from ..io.formats import split_files
+from ..io.options import EVERYDAY, LOAD_OPTIONS, MAPPINGS, PER_FILE, TRANSFORMS
+from ..options import Option
+from .flags import AUTO, add_option, checked, traits_flag
 
 if TYPE_CHECKING:
     from ..data.dataset import Dataset
 
-_PASSED_ON = (
-    *("covariates", "coding", "counted_allele", "min_frequency", "max_missing"),
-    *("loose_ids", "trait_columns", "markers_in", "missing_values"),
-)
-_PER_FILE = {
-    "id_column": ("NAME", "the column of IDs"),
-    "sheet": ("NAME", "the sheet of a workbook"),
-    "separator": ("CHAR", 'what stands between cells: one character, or "tab"'),
-    "decimal": ("CHAR", 'the decimal mark, "." or ","'),
-    "encoding": ("NAME", "the text encoding, such as cp1252"),
+_OPTIONS = [option for option in LOAD_OPTIONS.values() if "command" in option.offered]
+# A dict's flag is given once for each item, as NAME=VALUE unless it is named here.
+_DICT_FLAGS: dict[str, dict[str, Any]] = {
+    "recode": {"nargs": 2, "metavar": ("OLD", "NEW")},
+    "transform": {"metavar": "[NAME=]{" + ",".join(TRANSFORMS) + "}"},
 }
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "file", metavar="FILE", nargs="?", help="PLINK, VCF, BCF, HapMap, a table or a workbook"
+        "files",
+        metavar="FILE",
+        nargs="*",
+        help="The matrix: one file, several (such as one for each chromosome) or a pattern. "
+        "Then a table of IDs and traits, unless the matrix's file holds them.",
     )
-    parser.add_argument("traits", metavar="TRAITS", nargs="?", help="a table of IDs and traits")
-    add = parser.add_argument_group("data").add_argument
-    add("--covariate", dest="covariates", action="append", metavar="NAME", help="a trait to fit; repeatable")
-    add("--example", choices=("permeability", "malaria_like", "sorghum"), help="use this instead of files")
-    add("--coding", choices=("dominant", "recessive", "presence"), help="what a 1 means (default: dominant)")
-    add("--counted-allele", choices=("minor", "alt"), help="(default: minor)")
-    add("--transform", action="append", metavar="[NAME=]HOW", help="log or rank-normal; repeatable")
-    add("--min-frequency", type=float, metavar="SHARE", help="drop columns with a rarer 1, or 0")
-    add("--max-missing", type=float, metavar="SHARE", help="drop columns with more missing cells")
+    everyday = parser.add_argument_group("data")
+    add = everyday.add_argument
+    add("--covariate", dest="covariates", action="append", metavar="NAME", help="A trait to fit. Repeatable.")
+    add("--example", choices=list(EXAMPLES), help="Use this instead of files.")
+    ambiguous = parser.add_argument_group("for an ambiguous file (an error names the flag to add)")
+    for option in _OPTIONS:
+        own = {}
+        if option.name in MAPPINGS:
+            own = {"action": "append", "metavar": "NAME=VALUE", "help": f"{option.help} Repeatable."}
+        group = everyday if option.name in EVERYDAY else ambiguous
+        add_option(group, option, **(own | _DICT_FLAGS.get(option.name, {})))
+    unnumbered: dict[str, Any] = {"action": "store_const", "const": False}
+    ambiguous.add_argument("--no-id-column", dest="id_column", help="Number the rows instead.", **unnumbered)
 
-    add = parser.add_argument_group("for an ambiguous file (an error names the flag to add)").add_argument
-    add("--markers-in", choices=("columns", "rows"))
-    repeated: dict[str, Any] = {"action": "append", "metavar": "TEXT"}
-    add("--trait-column", dest="trait_columns", help="a trait among the markers; repeatable", **repeated)
-    add("--missing-value", dest="missing_values", help="a cell that means missing; repeatable", **repeated)
-    add("--recode", action="append", nargs=2, metavar=("OLD", "NEW"), help="replace a cell; repeatable")
-    add("--loose-ids", action="store_true", default=None, help="ignore leading zeros and punctuation in IDs")
-    for name, (metavar, meaning) in _PER_FILE.items():
-        flag = name.replace("_", "-")
-        add(f"--{flag}", metavar=metavar, help=meaning)
-        add(f"--traits-{flag}", metavar=metavar, help=f"the same for TRAITS; --{flag} is then for FILE alone")
-    add("--no-id-column", dest="id_column", action="store_const", const=False, help="number the rows instead")
+    add = parser.add_argument_group(
+        "for the table of traits alone",
+        f"With one of these, its plain flag applies to the matrix alone. Each also takes {AUTO}.",
+    ).add_argument
+    for name in PER_FILE:
+        add(traits_flag(LOAD_OPTIONS[name].flag), dest=f"traits_{name}", metavar="VALUE")
 
 
 @dataclass(frozen=True)
-class Source:
+class DataSource:
     """An example or some files, and the arguments of `load`."""
 
     example: str | None
-    paths: list[str]
+    matrix: list[str]
+    traits: str | None
     options: dict[str, Any]
 
+    @property
+    def _files(self) -> list[Any]:
+        return [self.matrix[0] if len(self.matrix) == 1 else self.matrix, *filter(None, [self.traits])]
+
+    @property
+    def _coding(self) -> dict[str, Any]:
+        return {name: value for name, value in self.options.items() if name == "coding"}
+
     def read(self, progress: bool) -> Dataset:
-        from ..io.examples import example
         from ..io.loading import load
 
         if self.example:
-            data = example(self.example)
-            return data.with_covariates(self.options["covariates"]) if self.options else data
-        traits = self.paths[1] if len(self.paths) > 1 else None
-        return load(self.paths[0], traits, progress=progress, **self.options)
+            data, names = example(self.example, **self._coding), self.options.get("covariates")
+            return data.with_covariates(names) if names else data
+        return load(*self._files, progress=progress, **self.options)
 
     def code(self) -> str:
         """`read` as a Python expression, in which every name is a literal."""
         if self.example:
-            chosen = f".with_covariates({self.options['covariates']!r})" if self.options else ""
-            return f"cx.example({self.example!r}){chosen}"
-        named = [f"{name}={value!r}" for name, value in self.options.items()]
-        return f"cx.load({', '.join([*map(repr, self.paths), *named])})"
+            names = self.options.get("covariates")
+            return _call("example", [self.example], self._coding) + f".with_covariates({names!r})" * bool(
+                names
+            )
+        return _call("load", self._files, self.options)
 
 
-def source_of(arguments: argparse.Namespace, default_example: str | None = None) -> Source:
-    given = vars(arguments)
-    paths = [path for path in (arguments.file, arguments.traits) if path is not None]
-    options = {name: given[name] for name in _PASSED_ON}
-    options |= {"transform": _transform(arguments.transform), "recode": dict(arguments.recode or ()) or None}
-    for name in _PER_FILE:
-        own, theirs = given[name], given[f"traits_{name}"]
-        if name == "separator":
-            own, theirs = ("\t" if value in ("tab", r"\t") else value for value in (own, theirs))
-        if theirs is not None and len(paths) < 2:
-            raise InputError(f"--traits-{name.replace('_', '-')} is for TRAITS, and no such file is given.")
-        options[name] = own if theirs is None else (own, theirs)
+def _call(function: str, values: list[Any], keywords: dict[str, Any]) -> str:
+    return f"cx.{function}({', '.join([*map(repr, values), *(f'{k}={v!r}' for k, v in keywords.items())])})"
+
+
+def source_of(arguments: argparse.Namespace, default_example: str | None = None) -> DataSource:
+    matrix, traits = _matrix_and_traits(arguments.files)
+    options = {"covariates": arguments.covariates and list(dict.fromkeys(arguments.covariates))}
+    options |= {option.name: _value(option, vars(arguments), traits) for option in _OPTIONS}
     options = {name: value for name, value in options.items() if value is not None}
-    if paths and arguments.example:
+    if matrix and arguments.example:
         raise InputError("Give either files or --example, not both.")
-    example = None if paths else arguments.example or default_example
-    if not paths and not example:
+    name = None if matrix else arguments.example or default_example
+    if not matrix and not name:
         raise InputError("Give a FILE to read, or try --example permeability.")
-    if example and (unused := [name for name in options if name != "covariates"]):
-        raise InputError(f"The flag {unused[0]}= is for files, and an example is read in its own way.")
-    return Source(example, paths, options)
+    if name and (
+        unused := [option.flag for option in _OPTIONS if option.name in options.keys() - {"coding"}]
+    ):
+        raise InputError(f"The flag {unused[0]} is for files, and an example is read in its own way.")
+    return DataSource(name, matrix, traits, options)
 
 
-def _transform(uses: list[str] | None) -> str | dict[str, str] | None:
-    if not uses:
-        return None
+def _matrix_and_traits(files: list[str]) -> tuple[list[str], str | None]:
+    """The last of several files holds the traits, unless its name says that it holds genotypes."""
+    matrices, tables = split_files(files)
+    if len(files) > 2 and matrices:  # study.* brings along a .bim, a .fam and the like
+        files = [file for file in files if file in matrices or file in tables]
+    if len(files) < 2 or files[-1] in matrices:
+        return files, None
+    return files[:-1], files[-1]
+
+
+def _value(option: Option, given: dict[str, Any], traits: str | None) -> Any:
+    """What `load` is to be given for one option, or None."""
+    own, theirs = given[option.name], given.get(f"traits_{option.name}")
+    if own is not None:
+        own = checked(option, _as_dict(option, own) if option.name in MAPPINGS else own)
+    if theirs is None:
+        return own
+    if theirs == AUTO:
+        return (own, None) if traits else own
+    flag = traits_flag(option.flag)
+    if not traits:
+        raise InputError(f"{flag} is for a table of traits, and no such file is given.")
+    try:
+        return own, checked(option, option.parse(theirs), flag)
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError(f"{flag} cannot be {theirs!r}. {option.help}") from None
+
+
+def _as_dict(option: Option, uses: list[Any]) -> Any:
+    if option.name == "recode":
+        return dict(uses)
     if all("=" in use for use in uses):
         return dict(use.rsplit("=", 1) for use in uses)
-    if len(uses) > 1:
+    if option.name != "transform":
+        raise InputError(f"Give {option.flag} NAME=VALUE for each. {option.help}")
+    if len(set(uses)) > 1:
         raise InputError("Give one --transform for all the covariates, or --transform NAME=HOW for each.")
     return uses[0]

@@ -24,7 +24,7 @@ def require_extra(module: str, title: str) -> None:
     if not (find_spec(module) and find_spec("ipykernel")):
         raise InputError(
             f"This needs {title}, which is not installed. Install colbm-explore with its lab extra: "
-            "in its folder, pip install '.[lab]'"
+            'in its folder, pip install ".[lab]"'
         )
     # The kernel must be this Python, and not one that the user registered under the same name.
     os.environ["JUPYTER_PREFER_ENV_PATH"] = "1"
@@ -40,7 +40,7 @@ def address_options(server: str, arguments: argparse.Namespace) -> list[str]:
     try:
         socket.create_server((LOOPBACK, arguments.port)).close()
     except OSError as error:
-        cause = os.strerror(error.errno or 0)
+        cause = str(error.strerror).partition(" (while")[0].removesuffix(".")
         raise InputError(f"Port {arguments.port} cannot be used: {cause}. Choose another --port.") from error
     return [*options, f"--{server}.port={arguments.port}", f"--{server}.port_retries=0"]
 

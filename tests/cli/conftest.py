@@ -5,6 +5,13 @@ import pytest
 
 import colbm_explore as cx
 from colbm_explore.cli import main
+from colbm_explore.report import page
+
+
+@pytest.fixture
+def no_plots(monkeypatch):
+    """Drawing takes most of a run's time, and has its own tests."""
+    monkeypatch.setattr(page, "_picture", lambda *_, **__: "")
 
 
 @pytest.fixture

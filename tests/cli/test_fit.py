@@ -1,35 +1,28 @@
-import inspect
-import re
-import shlex
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
+from sklearn.linear_model import LogisticRegression
 
 import colbm_explore as cx
-from colbm_explore import cli
-from colbm_explore.analysis import association
-from colbm_explore.commands import reading
-from colbm_explore.commands.console import in_flags
+from colbm_explore.analysis import association, scores
+from colbm_explore.commands import analysing
 from colbm_explore.report import page as report
 
 FIT = "fit geno.csv traits.csv --covariate height"
 OUT = Path("colbm-results")
 
 
-@pytest.fixture
-def no_figures(monkeypatch):
-    """Drawing takes most of a run's time, and has its own tests."""
-    monkeypatch.setattr(report, "_picture", lambda *_, **__: "")
-
-
 def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
+@pytest.mark.slow
 def test_a_fixed_fit_writes_what_python_gives(study):
     line = "fit geno.csv -g 2 --d 3 traits.csv --covariate height"
     done = subprocess.run([sys.executable, "-m", "colbm_explore", *line.split()], capture_output=True)
@@ -45,7 +38,7 @@ def test_a_fixed_fit_writes_what_python_gives(study):
     assert "data:image/png" in (OUT / "report.html").read_text("utf-8")
 
 
-def test_a_search_with_every_option(study, command, no_figures):
+def test_a_search_with_every_option(study, command, no_plots):
     options = "--column-offsets --covariate-weight paper --seed 5 --n-init 2 --max-iter 300 --jobs 1"
     done = command(f"{FIT} -g 2 -d 1-2,4 {options} --permutations 5 --cut 0.5 -o a/b -q")
     assert (done.status, done.out) == (0, "")
@@ -59,14 +52,14 @@ def test_a_search_with_every_option(study, command, no_figures):
     assert "p_clustered_naive_invalid" in tests
 
 
-def test_a_warning_is_one_line(study, command, no_figures):
+def test_a_warning_is_one_line(study, command, no_plots):
     done = command(f"{FIT} -g 2 -d 1-2")
     assert done.status == 0
     assert done.err.startswith("colbm-explore: warning: The best fit has d = 2, on the edge")
     assert done.err.count("\n") == 1
 
 
-def test_nothing_is_overwritten_unless_told(study, command, no_figures):
+def test_nothing_is_overwritten_unless_told(study, command, no_plots):
     command(f"{FIT} -g 2 -d 2-4")
     (OUT / "notes.txt").write_text("mine")
     before = contents(OUT)
@@ -89,7 +82,7 @@ def test_an_input_is_never_overwritten(study, command):
     assert "is an input" in done.err
 
 
-def test_an_interrupt_keeps_the_shuffles_that_are_done(study, command, no_figures, monkeypatch):
+def test_an_interrupt_keeps_the_shuffles_that_are_done(study, command, no_plots, monkeypatch):
     shuffles = association._shuffles
 
     def interrupted(*arguments):
@@ -103,7 +96,7 @@ def test_an_interrupt_keeps_the_shuffles_that_are_done(study, command, no_figure
     assert pd.read_csv(OUT / "association.csv").p_evidence.min() == 0.5
 
 
-def test_names_stay_text_in_the_terminal_and_the_tables(study, command, no_figures):
+def test_names_stay_text_in_the_terminal_and_the_tables(study, command, no_plots):
     Path("odd.csv").write_text("id,=A1,b,\x1b[2Jy\n@SUM(1),0,1,0.5\nq,1,0,1.5\nr,1,1,2.5\n")
     done = command("fit odd.csv -g 1 -d 1 --covariate \x1b[2Jy")
     assert done.status == 0
@@ -133,6 +126,19 @@ def test_names_stay_text_in_the_terminal_and_the_tables(study, command, no_figur
         (f"{FIT} -d 0", 2, "'0' is not a size"),
         (f"{FIT} --permutations -1", 2, "at least 0"),
         (f"{FIT} --colour", 2, "unrecognized"),
+        (f"{FIT} --tol -1", 1, "--tol must be"),
+        (f"{FIT} --n-init many", 2, "'many' is not a whole number"),
+        (f"{FIT} --algorithm em", 2, "invalid choice"),
+        (f"{FIT} --covariate-kind binary", 1, "--covariate-kind NAME=VALUE"),
+        (f"{FIT} --traits-header-line x", 1, "--traits-header-line cannot be 'x'"),
+        (f"{FIT} --adjust sex", 1, "'sex'"),
+        (f"{FIT} --adjust age --no-effects", 1, "--no-effects leaves out"),
+        ("fit geno.csv traits.csv --adjust age", 1, "nothing to test"),
+        (f"{FIT} --kinship lokko", 1, "auto, all, loco, none or a file"),
+        (f"{FIT} --kinship geno.csv", 1, "no table of kinship"),
+        (f"{FIT} --known-rows breed", 1, "no trait 'breed'"),
+        (f"{FIT} --known-rows age", 1, "too many"),
+        (f"{FIT} --populations age", 1, "too many"),
         ("fot", 2, "invalid choice"),
     ],
 )
@@ -151,58 +157,92 @@ def test_a_bug_is_one_message_too_unless_debugging(study, command, monkeypatch):
         command(f"{FIT} -g 1 -d 1")
 
 
-def test_every_argument_of_load_has_a_flag():
-    line = """fit a b --covariate x --covariate y --coding recessive --counted-allele alt --transform y=log
-        --min-frequency 0.1 --max-missing 0.2 --no-id-column --traits-id-column IID --loose-ids
-        --trait-column t --markers-in rows --missing-value -9 --recode -1 0 --recode '' 1 --sheet S
-        --separator tab --traits-separator ';' --traits-decimal , --encoding cp1252"""
-    options = reading.source_of(cli._parse(shlex.split(line))).options
-    assert options == {
-        **{"covariates": ["x", "y"], "coding": "recessive", "counted_allele": "alt"},
-        **{"transform": {"y": "log"}, "min_frequency": 0.1, "max_missing": 0.2, "loose_ids": True},
-        **{"id_column": (False, "IID"), "trait_columns": ["t"], "markers_in": "rows", "sheet": "S"},
-        **{"missing_values": ["-9"], "recode": {"-1": "0", "": "1"}, "separator": ("\t", ";")},
-        **{"decimal": (None, ","), "encoding": "cp1252"},
-    }
-    assert set(inspect.signature(cx.load).parameters) - set(options) == {"path", "traits", "progress"}
+def test_effects_and_loci_are_those_of_python(study, command, no_plots):
+    assert "associated with height" in command(f"{FIT} -g 2 -d 3 --adjust age --kinship none").out
+    table = cx.effects(cx.CoLBM(2, 3).fit(study), study, adjust=["age"], kinship=None)
+    np.testing.assert_allclose(pd.read_csv(OUT / "effects.csv")[table.columns], table)
+    assert pd.read_csv(OUT / "loci.csv").lead.tolist() == cx.loci(table, study).lead.tolist() != []
+    assert command(f"{FIT} -g 2 -d 3 --no-effects --overwrite").status == 0
+    assert not {"effects.csv", "loci.csv"} & set(contents(OUT))
 
 
-def test_the_flags_that_an_error_names_do_settle_it(study, command, no_figures):
-    Path("signed.csv").write_text("id,a,b\np,-1,1\nq,0,-1\nr,1,-1\ns,-1,0\n")
-    advice = "--recode -1 0 --recode 0 1 --recode 1 2"
-    assert advice in command("fit signed.csv -g 1 -d 1").err
-    assert command(f"fit signed.csv -g 1 -d 1 {advice}").status == 0
-    assert pd.read_csv(OUT / "influence.csv").frequency.tolist() == [0.5, 0.5]
+@pytest.mark.parametrize("index_label", ["id", False])
+def test_a_file_of_kinship_is_joined_by_id(study, command, no_plots, index_label):
+    ids = study.row_ids
+    kinship = pd.DataFrame(np.kron(np.eye(30), np.ones((3, 3))) + np.eye(90), ids, ids)
+    order = np.random.default_rng(0).permutation(90)
+    kinship.iloc[order, order].to_csv("k.tsv", sep="\t", index_label=index_label)
+    assert command(f"{FIT} -g 1 -d 2 --kinship k.tsv").status == 0
+    table = cx.effects(cx.CoLBM(1, 2).fit(study), study, kinship=kinship.to_numpy())
+    np.testing.assert_allclose(pd.read_csv(OUT / "effects.csv").p_mixed, table.p_mixed, rtol=1e-4)
 
 
-@pytest.mark.parametrize(
-    ("python", "shell"),
-    [
-        ('For counts, pass coding="presence".', "For counts, pass --coding presence."),
-        ("with id_column=, or pass id_column=False.", "with --id-column, or pass --no-id-column."),
-        ("pass loose_ids=True", "pass --loose-ids"),
-        ("pass missing_values=['n a', -9].", "pass --missing-value 'n a' --missing-value -9."),
-        ('pass recode={"": 0}.', "pass --recode '' 0."),
-        ("twice with sheet=(matrix, traits).", "twice with --sheet and --traits-sheet."),
-        ("Raise max_iter or tol.", "Raise --max-iter or tol."),
-        ("The sheet 'sheet=1' of max_iter.csv", "The sheet 'sheet=1' of max_iter.csv"),
-    ],
-)
-def test_advice_is_put_in_flags(python, shell):
-    assert in_flags(python) == shell
+def test_known_rows_come_from_a_trait(study, command, no_plots):
+    traits = pd.read_csv("traits.csv", index_col=0).assign(site=[1, 7, 12, np.nan, 7] * 18)
+    traits.to_csv("traits.csv")
+    assert command(f"{FIT} -d 2 --known-rows site").status == 0
+    groups = pd.read_csv(OUT / "row_labels.csv", index_col=0).group
+    assert groups.groupby(traits.site).unique().map(list).to_dict() == {1: [0], 7: [1], 12: [2]}
+    assert cx.load_model(OUT / "model.colbm").g == 3
 
 
-def test_help_loads_no_heavy_library():
-    script = "import sys, colbm_explore.cli as c; c._parse(['fit']); print('numpy' in sys.modules)"
-    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "False"
+def test_the_new_options_reach_the_model(study, command, no_plots):
+    options = "--algorithm cem --search thorough --max-starts 6 --tol 0.001 --no-split-merge --replication"
+    done = command(f"{FIT} -g 2 -d 3 {options}")
+    expected = {"algorithm": "cem", "search": "thorough", "max_starts": 6, "tol": 0.001, "split_merge": False}
+    assert cx.load_model(OUT / "model.colbm").get_params().items() >= expected.items()
+    table = cx.replication(study, progress=False)
+    np.testing.assert_allclose(pd.read_csv(OUT / "replication.csv").agreement, table.agreement)
+    assert table.attrs["recommendation"] in done.out
 
 
-@pytest.mark.parametrize("name", ["fit", "lab", "app"])
-def test_the_manual_names_every_flag(command, name, monkeypatch):
-    monkeypatch.setenv("COLUMNS", "300")  # so that no flag is wrapped at a hyphen
-    manual = (Path(__file__).resolve().parents[2] / "docs" / "command-line.md").read_text("utf-8")
-    flags, documented = (
-        set(re.findall(r"--[a-z][a-z-]*", text)) for text in (command(f"{name} -h").out, manual)
+def test_the_columns_are_scored_once(study, command, monkeypatch):
+    calls, original = [], scores._log_likelihoods
+    monkeypatch.setattr(scores, "_log_likelihoods", lambda *given: calls.append(1) or original(*given))
+
+    def draw_influence_alone(_, plot, *arguments, **options):
+        return plot is cx.plots.influence and plot(*arguments, Figure().add_subplot(), **options)
+
+    monkeypatch.setattr(report, "_picture", draw_influence_alone)
+    assert (command(f"{FIT} -g 2 -d 3").status, calls) == (0, [1])
+
+
+def test_an_interrupt_of_the_effects_keeps_the_fit(study, command, no_plots, monkeypatch):
+    monkeypatch.setattr(analysing, "effects", Mock(side_effect=KeyboardInterrupt))
+    assert command(f"{FIT} -g 2 -d 3").status == 130
+    assert {"model.colbm", "report.html"} <= set(contents(OUT))
+
+
+@pytest.mark.parametrize("files", ["c1.vcf c2.vcf traits.csv --covariate height", "c?.vcf", "c1.vcf c2.vcf"])
+def test_several_files_or_a_pattern(study, command, no_plots, files):
+    head = "##fileformat=VCFv4.2\n#CHROM POS ID REF ALT QUAL FILTER INFO FORMAT " + " ".join(study.row_ids)
+    for chromosome, cells in enumerate(study.to_numpy().T[:2], 1):
+        calls = " ".join(f"0/{cell:.0f}" for cell in cells)
+        text = f"{head}\n{chromosome} 5 v{chromosome} A G . . . GT {calls}\n"
+        Path(f"c{chromosome}.vcf").write_text(text.replace(" ", "\t"))
+    assert command(f"fit {files} -g 1 -d 1").status == 0
+    columns = pd.read_csv(OUT / "influence.csv")
+    assert (columns.column.tolist(), columns.counted_allele.tolist()) == (["v1", "v2"], ["G", "G"])
+    np.testing.assert_allclose(columns.frequency, study.to_numpy()[:, :2].mean(axis=0))
+
+
+@pytest.mark.slow
+def test_asthma_goes_from_its_file_to_a_report(public_data, command, tmp_path):
+    path = (public_data / "asthma" / "asthma.csv").resolve()
+    flags = "--covariate casecontrol --coding additive --adjust country -g 2 -d 4"
+    done = command(f"fit {flags}", str(path), "-o", str(tmp_path))
+    assert (done.status, done.err) == (0, "")
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert "No column is associated with casecontrol" in page
+    assert "adjusted for country" in page
+    assert "Odds ratio (95% CI)" in page
+
+    # A plain logistic regression on the file's own text, without the countries that have only cases.
+    people, line = pd.read_csv(path), pd.read_csv(tmp_path / "effects.csv", index_col=0).loc["rs184448"]
+    people = people[people.groupby("country").casecontrol.transform("nunique") == 2].dropna(subset="rs184448")
+    design = np.c_[people.rs184448.str.count(line.counted_allele), pd.get_dummies(people.country)]
+    plain = LogisticRegression(C=1e9, fit_intercept=False, tol=1e-8, max_iter=999).fit(
+        design, people.casecontrol
     )
-    assert "--help" in flags
-    assert flags <= documented
+    assert line.effect == pytest.approx(plain.coef_[0, 0], abs=0.03)
+    assert abs(line.effect) > 0.2

@@ -20,6 +20,22 @@ from colbm_explore.commands import lab, reading, serving
 from tests.widgets import browser
 
 TOKEN = "for-this-test"
+# A Windows console takes writes only through its own handle, so they fail once descriptor 2 is another file.
+WINDOWS_CONSOLE = """
+import io, os, sys
+from colbm_explore.cli import main
+
+class Console(io.FileIO):
+    own = os.fstat(2)
+
+    def write(self, content):
+        if not os.path.samestat(os.fstat(2), self.own):
+            os._exit(6)
+        return super().write(content)
+
+sys.stderr = io.TextIOWrapper(Console(2, "w", closefd=False), "cp437", write_through=True)
+sys.exit(main())
+"""
 fetch = build_opener(ProxyHandler({})).open
 
 
@@ -36,7 +52,7 @@ def launch(tmp_path, *arguments):
     (tmp_path / ".jupyter" / "jupyter_server_config.json").write_text(json.dumps({"LabApp": offline}))
     with open(tmp_path / "server.log", "w") as log:
         process = psutil.Popen(
-            [sys.executable, "-m", "colbm_explore", *arguments, "--no-browser", "--port", str(port)],
+            [sys.executable, "-c", WINDOWS_CONSOLE, *arguments, "--no-browser", "--port", str(port)],
             cwd=tmp_path,
             env=os.environ | folders | {"JUPYTER_TOKEN": TOKEN},
             stdin=subprocess.DEVNULL,
@@ -53,7 +69,7 @@ def served(tmp_path, *arguments):
     try:
         deadline = time.monotonic() + 240
         # JupyterLab binds its port before it has run the notebook, and notes its address afterwards.
-        while f"http://127.0.0.1:{port}" not in (log := (tmp_path / "server.log").read_text()):
+        while f"http://127.0.0.1:{port}" not in (log := (tmp_path / "server.log").read_text("cp437")):
             assert process.poll() is None and time.monotonic() < deadline, log
             time.sleep(0.2)
         listening = [held.laddr for held in process.net_connections() if held.status == psutil.CONN_LISTEN]
@@ -84,11 +100,13 @@ def test_lab_opens_with_the_explorer_running(study, tmp_path):
         view.converged(2, 3)
 
 
-def test_lab_tells_of_bad_data_and_leaves_nothing(study, tmp_path):
-    process, _ = launch(tmp_path, "lab", "geno.csv", "traits.csv", "--covariate", "weight")
+@pytest.mark.slow
+def test_lab_tells_of_bad_data_in_flags_and_leaves_nothing(tmp_path):
+    (tmp_path / "counts.csv").write_text("id,a,b\np,0,17\nq,4,0\nr,9,31\n")
+    process, _ = launch(tmp_path, "lab", "counts.csv")
     assert process.wait(120) == 1
-    (message,) = (tmp_path / "server.log").read_text().splitlines()
-    assert "traits.csv has no trait 'weight'" in message
+    (message,) = (tmp_path / "server.log").read_text("cp437").splitlines()
+    assert "--coding presence" in message
     assert not list(tmp_path.glob("*.ipynb"))
 
 
@@ -106,7 +124,7 @@ def test_lab_never_takes_a_notebook_that_holds_other_work(tmp_path, monkeypatch)
 def test_a_file_name_stays_text_in_the_notebook(study):
     name = "it's\n\"); stop() #\\.csv"
     shutil.copy("geno.csv", name)
-    source = reading.Source(None, [name, "traits.csv"], {"covariates": ["height"]})
+    source = reading.DataSource(None, [name], "traits.csv", {"covariates": ["height"]})
     assert (eval(source.code(), {"cx": cx}).y == study.y).all()
 
 

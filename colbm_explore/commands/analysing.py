@@ -1,0 +1,175 @@
+"""What `colbm-explore fit` does once its flags are understood."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..analysis.association import associate
+from ..analysis.effects import effects, findings, overall_effects
+from ..analysis.loci import loci
+from ..analysis.populations import known_populations, trait_named
+from ..analysis.replication.table import replication
+from ..analysis.results import TABLES, Results
+from ..data.covariates import level_label
+from ..data.dataset import Dataset
+from ..data.notes import first_few
+from ..errors import InputError, InputWarning
+from ..model.estimator import CoLBM
+from ..model.saving import model_bytes
+from ..model.selection import select
+from ..report.page import report_html
+from . import folder
+from .console import INTERRUPTED, say
+from .flags import as_flags
+from .reading import DataSource
+
+_FILES = ("model.colbm", *(f"{name}.csv" for name in TABLES), "report.html")
+_EFFECT_FLAGS = ("phenotype", "level", "adjust", "kinship")
+_REPLICATED_SIZES = range(2, 7)
+
+
+def analyse(source: DataSource, options: dict[str, Any], given: argparse.Namespace) -> int:
+    """Whatever can be refused is refused before the fit, and an interrupt after it loses nothing."""
+    out = Path(given.out).expanduser()
+    inputs = [Path(path).expanduser() for path in (*source.matrix, source.traits, given.kinship) if path]
+    folder.require_room(out, _FILES, inputs, given.overwrite)
+    tell: Callable[[str], None] = (lambda _: None) if given.quiet else say
+    running = {
+        "n_jobs": given.n_jobs,
+        "progress": not given.quiet and bool(sys.stderr and sys.stderr.isatty()),
+    }
+
+    data = source.read(running["progress"])
+    _require_traits(data, source, given)
+    tell(data.worded_report(as_flags))
+    if given.known_rows:
+        options["known_rows"] = known = _known_rows(data, given.known_rows)
+        given.g = given.g or [len(known.cat.categories)]
+    populations = trait_named(data, given.populations) if given.populations else None
+    if populations is not None:
+        known_populations(pd.Series(0, data.row_ids), populations)
+    tests = _test_options(data, given, running)
+
+    results = _fit(data, given.g, given.d, options, running["progress"])
+    model, selection, results.populations = results.model, results.selection, populations
+    chosen = f", the lowest of {len(selection.models)} fits" if selection else ""
+    tell(f"g = {model.g}, d = {model.d}: BIC {model.bic_:,.1f}{chosen}.")
+    is_complete = (selection is None or selection.complete) and model.stopped_ != "interrupted"
+    try:
+        is_complete = is_complete and _examine(results, tests, given, running, tell)
+    except KeyboardInterrupt:
+        is_complete = False
+        warnings.warn("Interrupted: the results hold what was finished.", stacklevel=1)
+    tell(f"Wrote {', '.join(folder.fill(out, _contents(results), given.overwrite))} to {out}")
+    return 0 if is_complete else INTERRUPTED
+
+
+def _require_traits(data: Dataset, source: DataSource, given: argparse.Namespace) -> None:
+    asked = [f"--{name}" for name in _EFFECT_FLAGS if getattr(given, name) is not None]
+    if asked and given.no_effects:
+        raise InputError(
+            f"{asked[0]} is for the effects, which --no-effects leaves out. Give one of the two."
+        )
+    if data.covariates:
+        return
+    if given.permutations is not None or (asked and not given.phenotype):
+        reason = "there is nothing to test"
+    elif source.traits and not (given.phenotype or given.known_rows or given.populations):
+        reason = f"{source.traits} would go unused"
+    else:
+        return
+    choice = (
+        f"Choose from {first_few(list(data.traits), 12)}." if data.traits.shape[1] else "No trait was found."
+    )
+    raise InputError(f"Without --covariate NAME, {reason}. {choice}")
+
+
+def _known_rows(data: Dataset, name: str) -> pd.Series:
+    """Each value of the trait names a group, so sites 1 and 7 make two groups and not eight."""
+    values = trait_named(data, name).astype("category").cat.remove_unused_categories()
+    known_populations(pd.Series(0, data.row_ids), values)
+    return values.cat.rename_categories(level_label)
+
+
+def _test_options(data: Dataset, given: argparse.Namespace, running: dict[str, Any]) -> dict[str, Any] | None:
+    """The arguments of `effects`, tried now on the part that needs no fit, which is remembered for later."""
+    if given.no_effects or not (data.covariates or given.phenotype):
+        return None
+    kinship = _read_kinship(given.kinship) if isinstance(given.kinship, Path) else given.kinship or "auto"
+    tests = {"covariate": given.phenotype, "adjust": given.adjust, "level": given.level}
+    tests["kinship"] = None if given.kinship == "none" else kinship
+    try:
+        overall_effects(data, **tests, **running)
+    except InputError as error:
+        if any(getattr(given, name) is not None for name in _EFFECT_FLAGS):
+            raise
+        warnings.warn(InputWarning(f"No effects are written. {error.cause}", *error.fixes), stacklevel=1)
+        return None
+    return tests
+
+
+def _read_kinship(path: Path) -> pd.DataFrame:
+    try:
+        table = pd.read_csv(path, sep=None, engine="python", dtype=str, keep_default_na=False)
+        # R leaves out the first heading, and pandas then takes the IDs for the index by itself.
+        table = table.set_index(table.columns[0]) if table.shape[1] > len(table) else table
+        if set(table.index) == set(table.columns):
+            return table.astype(np.float64)
+    except Exception:  # the sniffer's, the parser's and the codec's errors all call for the same advice
+        pass
+    raise InputError(
+        f"{path} is no table of kinship. It must be a square table of numbers, as delimited text in UTF-8, "
+        "with the rows' IDs in its first line and in its first column."
+    )
+
+
+def _fit(
+    data: Dataset, g: list[int] | None, d: list[int] | None, options: dict[str, Any], progress: bool
+) -> Results:
+    if g and d and len(g) == len(d) == 1:
+        return Results(CoLBM(g[0], d[0], **options).fit(data), data)
+    selection = select(data, g, d, progress=progress, **options)
+    return Results(selection.best, data, selection=selection)
+
+
+def _examine(
+    results: Results,
+    tests: dict[str, Any] | None,
+    given: argparse.Namespace,
+    running: dict[str, Any],
+    tell: Callable[[str], None],
+) -> bool:
+    """Add the analyses that were asked for, the quickest first. Return whether they all ran to their end."""
+    model, data, seed = results.model, results.data, given.random_state or 0
+    if tests is not None:
+        results.effects = effects(model, data, **tests, **running)
+        results.loci = loci(results.effects, data)
+        tell(findings(results.effects, data, results.loci).headline)
+    if given.replication:
+        sizes = sorted({*_REPLICATED_SIZES, *(given.g or ())})
+        results.replication = replication(data, sizes, random_state=seed, **running)
+        tell(results.replication.attrs["recommendation"])
+        if not results.replication.attrs["complete"]:
+            raise KeyboardInterrupt
+    if given.permutations is None:
+        return True
+    covariate = given.phenotype if given.phenotype in [trait.name for trait in data.covariates] else None
+    table = associate(model, data, given.permutations, seed, covariate=covariate, cut=given.cut, **running)
+    results.association = table
+    return table.attrs["permutations"] == given.permutations
+
+
+def _contents(results: Results) -> Iterator[tuple[str, bytes | None]]:
+    """The report comes last, so that the tables are safe whatever befalls it."""
+    yield "model.colbm", model_bytes(results.model)
+    for name in TABLES:
+        yield f"{name}.csv", results.csv(name)
+    yield "report.html", report_html(results, test_by_default=False).encode(errors="backslashreplace")
