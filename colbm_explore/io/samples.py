@@ -69,7 +69,7 @@ class Trait:
         if (number := any_number(faults[0])) is not None and np.isfinite(number):
             return InputError(f"{fault} Write the whole column with one decimal mark.")
         fixes = self.skip_fixes(row)
-        if not fixes and len(faults) <= _MOST_FAULTS_LISTED:
+        if len(faults) <= _MOST_FAULTS_LISTED:
             action = f"Read {first_few(faults, _MOST_FAULTS_LISTED)} as missing"
             fixes.append(self.reading.fix(action, missing_values=list(map(as_argument, faults))))
             if len(self._present()) <= min(20, len(self.texts) / 2):

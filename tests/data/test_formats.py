@@ -19,7 +19,7 @@ pytestmark = pytest.mark.filterwarnings("error")
 def test_each_format_follows_the_rule(name, tmp_path):
     panel = Panel.simulate()
     path = WRITERS[name](panel, tmp_path)
-    for how in ("dominant", "recessive"):
+    for how in ("dominant", "recessive", "additive"):
         data = cx.load(path, coding=how)
         assert cells(data) == panel.expected(how)
     assert (data.row_ids, data.column_ids) == (panel.ids, panel.markers)
@@ -49,7 +49,7 @@ def test_chunks_and_dropped_rows_change_nothing(tmp_path_factory, n, m, seed):
             assert data.y[:, 0].tolist() == list(range(1, n + 1)), name
 
 
-@pytest.mark.parametrize("name", ["bed", "ped", "vcf", "bcf", "hapmap", "traw"])
+@pytest.mark.parametrize("name", ["bed", "pgen", "ped", "vcf", "bcf", "hapmap", "traw"])
 def test_chromosome_and_position_are_kept(name, tmp_path):
     info = cx.load(WRITERS[name](Panel.simulate(), tmp_path)).column_info
     assert info.loc["rs7", ["chromosome", "position"]].tolist() == ["1", 107]

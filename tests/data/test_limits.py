@@ -2,6 +2,7 @@ import gzip
 import tracemalloc
 
 import numpy as np
+import openpyxl
 import pytest
 import scipy.sparse
 import tqdm.auto
@@ -48,6 +49,19 @@ def test_the_limit_on_a_workbook(tmp_path, monkeypatch):
         cx.load(WRITERS["xlsx"](Panel.simulate(), tmp_path))
 
 
+def test_only_a_far_cell_with_a_value_makes_a_sheet_huge(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "available_memory", lambda: 10**9)
+    path = WRITERS["xlsx"](Panel.simulate(), tmp_path)
+    book = openpyxl.load_workbook(path)
+    book.active["XFD1048576"].number_format = "0.00"
+    book.save(path)
+    assert cx.load(path).shape == (12, 30)
+    book.active["XFD1048576"] = "x"
+    book.save(path)
+    with pytest.raises(cx.InputError, match="as far as column XFD and row 1,048,576, needs about 549"):
+        cx.load(path)
+
+
 def test_a_huge_sparse_matrix_is_refused_at_once():
     with pytest.raises(cx.InputError, match="past the limit"):
         cx.Dataset(scipy.sparse.coo_array((10**7, 10**7)))
@@ -70,6 +84,7 @@ def test_a_container_limit_counts(tmp_path, monkeypatch, write, files):
     assert limits.available_memory() == 150
 
 
+@pytest.mark.filterwarnings("ignore:No column")
 def test_a_table_is_never_held_whole(write, monkeypatch):
     n, m = 1500, 1000
     line = ",".join(map(str, np.random.default_rng(0).integers(0, 3, m)))

@@ -76,3 +76,60 @@ def test_every_sample_file_loads_but_the_invalid_one(public_data):
             refused[path.name] = str(error)
     assert list(refused) == ["allel_test63.vcf"]
     assert "out of range" in refused["allel_test63.vcf"]
+
+
+def test_bacterial_genes_keep_their_names(public_data):
+    folder = public_data / "other_fields/pyseer"
+    data = cx.load(folder / "presence_absence.Rtab.gz", folder / "subset.pheno", ["continuous", "binary"])
+    plain = pd.read_table(folder / "presence_absence.Rtab.gz", index_col=0, usecols=["Gene", *data.row_ids])
+    assert (data.shape, data.column_ids) == ((50, 1499), plain.index.tolist())
+    np.testing.assert_array_equal(data.to_numpy(), plain[data.row_ids].T)
+
+
+def test_a_cross_of_mice(public_data):
+    path = public_data / "other_fields/qtl/listeria.csv"
+    data = cx.load(path, coding="additive", counted_allele="alt")
+    plain = pd.read_csv(path, dtype=str).iloc[:, 1:]
+    assert (data.shape, data.column_info.chromosome.tolist()) == ((120, 133), plain.iloc[0].tolist())
+    np.testing.assert_array_equal(
+        data.to_numpy(), plain[2:].map(lambda call: {"A": 0, "H": 1, "B": 2}.get(call, np.nan))
+    )
+    assert cx.load(path, covariates="T264").shape == (116, 133)
+
+
+def test_otu_tables(public_data):
+    path = public_data / "other_fields/phyloseq/GP_otu_table_rand_short.txt.gz"
+    data, plain = cx.load(path, coding="presence"), pd.read_table(path, skiprows=1, index_col=0)
+    assert data.column_info["Consensus Lineage"].tolist() == plain.pop("Consensus Lineage").tolist()
+    assert (data.row_ids, data.column_ids) == (list(plain), list(map(str, plain.index)))
+    np.testing.assert_array_equal(data.to_numpy(), plain.T > 0)
+    biom = cx.load(path.with_name("rich_sparse_otu_table.biom"), covariates="BODY_SITE", coding="presence")
+    assert (biom.shape, cells(biom)[0], biom.y[:, 0].tolist()) == (
+        (6, 5),
+        [0, 1, 0, 1, 0],
+        [0, 0, 0, 1, 1, 1],
+    )
+
+
+def test_silicodart(public_data):
+    files = [
+        public_data / f"other_fields/dartr/testset_{name}.csv"
+        for name in ("SilicoDArT", "metadata_silicodart")
+    ]
+    data, plain = cx.load(*files, "lat"), pd.read_csv(files[0], skiprows=5, index_col=0, na_values="-")
+    assert (data.shape, data.column_ids) == ((218, 255), list(map(str, plain.index)))
+    np.testing.assert_array_equal(data.to_numpy(), plain[data.row_ids].T)
+    np.testing.assert_array_equal(data.y[:, 0], pd.read_csv(files[1], index_col=0).lat[data.row_ids])
+    assert data.column_info.iloc[0][["chromosome", "position"]].tolist() == [
+        "NC_024218.1_chromosome_1",
+        76068862,
+    ]
+
+
+def test_cats_are_the_same_in_structure_and_in_genepop(public_data):
+    folder = public_data / "other_fields/adegenet"
+    structure, genepop = (
+        cx.load(folder / f"nancycats.{suffix}", coding="additive") for suffix in ("str", "gen")
+    )
+    assert (structure.shape, genepop.traits.population.nunique()) == ((237, 9), 17)
+    assert sorted(cells(structure)) == sorted(cells(genepop))  # the two files order the cats otherwise

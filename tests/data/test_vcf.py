@@ -1,6 +1,8 @@
 import gzip
+import random
 import sys
 
+import numpy as np
 import pytest
 
 import colbm_explore as cx
@@ -102,3 +104,41 @@ def test_only_bcf_needs_cyvcf2(tmp_path, monkeypatch):
     assert cells(cx.load(gzipped(vcf(panel, tmp_path)))) == panel.expected()
     with pytest.raises(cx.InputError, match="needs the package cyvcf2"):
         cx.load(binary)
+
+
+def random_record(rng):
+    alts = rng.choice([1, 1, 2, 12])
+    keys, ploidies = rng.choice(["GT", "GT", "GT:DP", "DP:GT"]), rng.choice([[2], [1, 2], [4], [1, 2, 3, 6]])
+
+    def field():
+        alleles = rng.choices(
+            [".", *map(str, range(alts + 1))], [0.2] + [1] * (alts + 1), k=rng.choice(ploidies)
+        )
+        values = {"GT": rng.choice("/|").join(alleles), "DP": str(rng.randrange(300))}
+        return ":".join(values[key] for key in keys.split(":"))
+
+    return " ".join([",".join("C" * (at + 1) for at in range(alts)), keys, *(field() for _ in range(4))])
+
+
+def test_every_call_is_read_as_htslib_reads_it(write, monkeypatch):
+    cyvcf2 = pytest.importorskip("cyvcf2")
+    monkeypatch.setattr("colbm_explore.io.matrix._CHUNK_MARKERS", 2)  # so that some chunks are all diploid
+    rng = random.Random(0)
+    path = write(records(*(random_record(rng) for _ in range(200))), "g.vcf")
+    expected = []
+    for record in cyvcf2.VCF(str(path)):
+        calls = [np.array(call[:-1]) for call in record.genotypes]
+        expected.append([-1 if -1 in call else int(call.any()) + int(call.all()) for call in calls])
+    assert cx.load(path, coding="additive", counted_allele="alt").bits.codes().T.tolist() == expected
+
+
+def test_additive_says_what_became_of_other_ploidies(load):
+    data = load(records("G GT 0 1 0/0/0/1 1/1/1/1"), coding="additive", counted_allele="alt")
+    assert data.to_numpy()[:, 0].tolist() == [0, 2, 1, 2]
+    assert "a call of one allele is 0 or 2; a polyploid call is 2 if every copy" in data.report
+
+
+def test_joined_files_with_other_samples_are_refused(load):
+    assert load(records(GOOD) * 2).shape == (4, 2)
+    with pytest.raises(cx.InputError, match="line 5: a second header names other samples"):
+        load(records(GOOD) + records(GOOD, samples="s r q p"))

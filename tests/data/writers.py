@@ -3,10 +3,11 @@
 import gzip
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+import pytest
 from bed_reader import to_bed
-from cyvcf2 import VCF, Writer
 from openpyxl import Workbook
 
 IUPAC = {"AG": "R", "CT": "Y", "CG": "S", "AT": "W", "GT": "K", "AC": "M"}
@@ -35,7 +36,7 @@ class Panel:
         copies[:2, 5] = 0, 2
         return cls(copies, [tuple(rng.permutation(list("ACGT"))[:2]) for _ in range(m)])
 
-    @property
+    @cached_property
     def ids(self):
         return [f"{i:05}" for i in range(len(self.copies))]
 
@@ -70,8 +71,8 @@ class Panel:
             counts = Counter("".join(calls))
             major = max(counts, key=lambda allele: (counts[allele], allele), default=None)
             base = ref if counted_allele == "alt" else major
-            least = 2 if coding == "recessive" else 1
-            columns.append([int(2 - call.count(base) >= least) if call else -1 for call in calls])
+            by_copies = {"dominant": (0, 1, 1), "recessive": (0, 0, 1), "additive": (0, 1, 2)}[coding]
+            columns.append([by_copies[2 - call.count(base)] if call else -1 for call in calls])
         return np.transpose(columns).tolist()
 
 
@@ -118,6 +119,17 @@ def bed(panel, folder, major="SNP"):
     return folder / "g.bed"
 
 
+def pgen(panel, folder):
+    pgenlib = pytest.importorskip("pgenlib")
+    n, m = panel.copies.shape
+    with pgenlib.PgenWriter(bytes(folder / "g.pgen"), n, m, False) as writer:
+        writer.append_biallelic_batch(np.where(panel.copies < 0, -9, panel.copies).T.astype("int8", "C"))
+    rows = [[1, 100 + j, f"rs{j}", *pair] for j, pair in enumerate(panel.alleles)]
+    saved(folder / "g.pvar", rows, "\t", "##source=a test\n#CHROM\tPOS\tID\tREF\tALT\n")
+    saved(folder / "g.psam", [["#IID", "SEX"], *([name, "NA"] for name in panel.ids)], "\t")
+    return folder / "g.pgen"
+
+
 def ped(panel, folder, gap=" "):
     saved(folder / "g.map", [[1, name, 0, 100 + j] for j, name in enumerate(panel.markers)], "\t")
     rows = panel.by_sample(lambda _, call: gap.join(call), gap.join("00"))[1:]
@@ -138,8 +150,9 @@ def vcf(panel, folder):
 
 
 def htslib(panel, folder, name, mode):
-    source = VCF(str(vcf(panel, folder)))
-    out = Writer(str(folder / name), source, mode=mode)
+    cyvcf2 = pytest.importorskip("cyvcf2")
+    source = cyvcf2.VCF(str(vcf(panel, folder)))
+    out = cyvcf2.Writer(str(folder / name), source, mode=mode)
     for record in source:
         out.write_record(record)
     out.close()
@@ -166,6 +179,7 @@ def marker_rows(header, describe, spell, missing):
 WITH_REFERENCE = {
     "bed": bed,
     "bed by individual": lambda panel, folder: bed(panel, folder, "individual"),
+    "pgen": pgen,
     "raw": raw,
     "traw": marker_rows("CHR SNP (C)M POS COUNTED ALT", "1 {0} 0 {1} {3} {2}", number, "NA"),
     "vcf": vcf,
@@ -193,3 +207,12 @@ WRITERS = WITH_REFERENCE | {
     "rows of letters": marker_rows("name", "{0}", letters, "NA"),
     "xlsx": lambda panel, folder: workbook(folder / "g.xlsx", calls=panel.by_sample(letters, None)),
 }
+
+
+def by_column(data):
+    """Each column's cells as text, down its rows: {"rs1": "01-0"}, where "-" is missing."""
+    columns = data.bits.codes().T.tolist()
+    return {
+        name: "".join("012-"[cell] for cell in column)
+        for name, column in zip(data.column_ids, columns, strict=True)
+    }

@@ -88,7 +88,9 @@ def _only_member(stream: Any, where: str) -> Any:
         names = [name for name in names if name.endswith("/data/feature-table.biom")] or names
         if len(names) == 1:
             return archive.open(names[0])
-    except (zipfile.BadZipFile, ValueError):
+    except (zipfile.BadZipFile, ValueError) as error:
+        if where.lower().endswith((".zip", ".qza")):
+            raise zipfile.BadZipFile(error) from error
         return None  # most likely a damaged workbook, whose reader says so
     except (RuntimeError, NotImplementedError) as error:
         raise InputError(f"{where} cannot be unpacked here ({error}). Unpack it first.") from error

@@ -19,7 +19,6 @@ from ..sniffing.tables import Table, make_table
 from ..sniffing.turning import turn
 from ..spelling import MISSING_WORDS
 
-_SNP_ID = re.compile(r"[0-9]+\|F\|[0-9]+")
 _CHANGE = re.compile(r"[0-9]+:([ACGT])>([ACGT])$")
 _LAST_METRICS = ("repavg", "reproducibility", "totalpicrepsnptest")
 _ONE_ROW = Style("DArT's 0, 1 and 2", by_number({0: (NO, NO), 1: (YES, YES), 2: (NO, YES)}))
@@ -35,7 +34,7 @@ _TWO_ROWS = Style("DArT's pairs of 0 and 1", _pair)
 
 
 def _has_snp_ids(table: Table) -> bool:
-    return any(all(map(_SNP_ID.match, table.texts(at)[:50])) for at in range(min(2, len(table.names))))
+    return any(all(map(headings.is_dart_snp, table.texts(at)[:50])) for at in range(min(2, len(table.names))))
 
 
 def _first_sample(file: InputFile) -> int:
@@ -71,7 +70,7 @@ def read(file: InputFile) -> OpenMatrix:
     if not is_snp:
         reading.warn(
             f"{file.name} is headed AlleleID, so it was read as DArT writes it: 2 is a heterozygote.",
-            reading.fix("Read 0, 1 and 2 as copies", file_format="table"),
+            reading.fix("Read 0, 1 and 2 as copies", file_format="table", markers_in="rows"),
         )
     style, title = _ONE_ROW, "DArT SNPs in one row, where 2 is a heterozygote"
     if _has_two_rows(turned, changes):

@@ -77,6 +77,10 @@ def is_feature_title(name: str) -> bool:
     return bool(_FEATURE_TITLE.fullmatch(plain(name)))
 
 
+def is_dart_snp(name: str) -> bool:
+    return bool(re.match(r"[0-9]+\|F\|[0-9]", name))
+
+
 def pattern(name: str) -> str:
     """What the names of one series share: "a_9" for both sample_7 and strain_12."""
     return re.sub(r"\d+", "9", re.sub(r"[^\W\d_]+", "a", name))

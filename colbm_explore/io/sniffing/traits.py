@@ -22,37 +22,39 @@ MOST_ID_COLUMNS = 30
 
 def traits_of(table: Table, reading: Reading, matrix: Samples) -> Samples:
     """The samples of a table that holds only IDs and traits."""
-    is_in_order = matrix.in_order and not table.has_header and not _are_names(set(table.texts(0)))
-    if not table.has_header:
-        table.names = phenotype_names(len(table.names)) if is_in_order else _plink_names(table, matrix)
-        reading.notes.append(f"{table.where} has no header, so its columns are {first_few(table.names, 6)}.")
-    if _has_traits_in_rows(table, reading, matrix):
+    has_ids = reading.id_column is not False
+    if _has_traits_in_rows(table, reading, TraitIds(matrix.ids.values())):
         table = table.turned(0, list(range(1, len(table.names))))
+    elif not table.has_header:
+        has_ids &= not matrix.in_order
+        table.names = _plink_names(table, matrix) if has_ids else phenotype_names(len(table.names))
+        reading.notes.append(f"{table.where} has no header, so its columns are {first_few(table.names, 6)}.")
     fields = range(len(table.names))
-    if is_in_order:
-        return samples_of(table, [], fields, reading)
-    ids = id_fields(table, fields, reading)
-    is_settled = reading.id_column is False or find_name(str(reading.id_column), table.names)
+    ids = id_fields(table, fields, reading) if has_ids else []
+    is_settled = not has_ids or find_name(str(reading.id_column), table.names)
     if table.records is None and not is_settled and _named(table, "iid") is None:
         ids += [at for at in _fields_like(table, matrix, reading) if at not in ids]
     return samples_of(table, ids, fields, reading)
 
 
-def _has_traits_in_rows(table: Table, reading: Reading, matrix: Samples | None = None) -> bool:
+def _has_traits_in_rows(table: Table, reading: Reading, matrix_ids: TraitIds) -> bool:
+    if not table.has_header:  # as R/qtl rotates it, with the IDs in any row
+        return "id" in map(headings.plain, table.texts(0)[1:])
     if has_covariates(table.names, reading):
         return False
-    if table.has_header and has_covariates(table.texts(0), reading):
-        return True
-    known = TraitIds(matrix.ids.values() if matrix else [])
-    return known.overlap(table.names).is_sure and not any(
-        known.overlap(table.texts(at)).share for at in range(min(len(table.names), MOST_ID_COLUMNS))
+    columns = map(table.texts, range(min(len(table.names), MOST_ID_COLUMNS)))
+    is_across = matrix_ids.overlap(table.names).is_sure
+    return has_covariates(table.texts(0), reading) or (
+        is_across and not any(matrix_ids.overlap(texts).share for texts in columns)
     )
 
 
 def possible_ids(table: Table, reading: Reading) -> list[list[str]]:
     """The columns of a trait file that might hold its IDs."""
-    if _has_traits_in_rows(table, reading):
-        return [table.names[1:]]
+    if _has_traits_in_rows(table, reading, TraitIds([])):
+        table = table.turned(0, list(range(1, len(table.names))))
+        if table.has_header:
+            return [table.record_names]
     fields = range(min(len(table.names), MOST_ID_COLUMNS))
     columns = (table.texts(at) for at in fields if not find_name(table.names[at], reading.covariates))
     return [texts for texts in columns if len(set(texts)) > len(texts) / 2]
@@ -107,8 +109,10 @@ def _starts_with_families(table: Table) -> bool:
 
 def id_fields(table: Table, others: Iterable[int], reading: Reading) -> list[int]:
     """The fields that could be the ID, by likelihood: the first, those named so, and text in `others`."""
-    if table.records is not None or reading.id_column is False:
+    if reading.id_column is False or (table.records is not None and table.has_header):
         return []
+    if table.records is not None:
+        return [at for at, name in enumerate(table.names) if headings.plain(name) == "id"]
     if reading.id_column is not None and (name := find_name(str(reading.id_column), table.names)) is not None:
         return [table.names.index(name)]
     if (person := _named(table, "iid")) is not None:
@@ -182,8 +186,8 @@ def counts_rows(table: Table, at: int) -> bool:
 def samples_of(table: Table, ids: list[int], traits: Iterable[int], reading: Reading) -> Samples:
     """Gather the IDs and traits. An ID field is a trait too, until the join has chosen among them."""
     samples = Samples(table.where, table.size, {table.names[at]: table.texts(at) for at in ids})
-    if table.records is not None:
-        samples.ids = {"": table.record_names} if table.has_header else {}
+    if table.records is not None and table.has_header:
+        samples.ids = {"": table.record_names}
     family = _named(table, "fid")
     is_plink = len(ids) == 1 and headings.plain(table.names[ids[0]]) == "iid"
     if is_plink and family is not None and headings.plain(str(reading.id_column)) != "iid":
