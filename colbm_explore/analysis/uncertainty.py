@@ -14,10 +14,10 @@ from sklearn.metrics import adjusted_rand_score
 from ..data.dataset import Dataset
 from ..errors import whole_number
 from ..jobs import StopCheck, Stopped, Work, Workers, job_seeds
+from ..model.climbing.information import coefficient_covariances
 from ..model.climbing.prepared import PreparedData
 from ..model.estimator import CoLBM
 from ..model.matching import require_fitted_to
-from ..model.prediction import loaded_state
 from ..model.procedure import prepare, refit_settings, seed_of
 from ..model.search.stages import SearchSettings, search
 from ..progress import progress_bar
@@ -48,8 +48,8 @@ def coefficients(model: CoLBM, data: Dataset) -> pd.DataFrame:
     (12, 5)
     """
     require_fitted_to(model, data)
-    _, state, to_own_units = loaded_state(model, data.bits, data.y, model.row_probabilities_.T)
-    covariances = to_own_units @ np.linalg.inv(state.information) @ to_own_units.T
+    labels = model.row_probabilities_.T, model.column_probabilities_.T
+    covariances = coefficient_covariances(data.bits, data.y, *labels, model.coef_, model.column_offsets_)
     errors = np.sqrt(np.einsum("klaa->kla", covariances))
     g, d, _ = errors.shape
     errors[np.bincount(model.row_labels_, minlength=g) == 0] = np.nan

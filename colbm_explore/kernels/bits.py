@@ -3,7 +3,8 @@
 import numpy as np
 from numba import uint64
 
-from .jit import kernel
+from .intrinsics import lowest_set_bit
+from .jit import kernel, lean_kernel
 
 
 @kernel
@@ -61,3 +62,16 @@ def count_in_bins(
                 for position in range(cell_edges[b], cell_edges[b + 1]):
                     total += counts[uint64(cells[uint64(position)])]
                 out[a, b] += total
+
+
+@lean_kernel
+def list_set_bits(plane: np.ndarray, out: np.ndarray) -> None:
+    """Write the position of every set bit within its line, line after line."""
+    at = 0
+    for line in range(plane.shape[0]):
+        for w in range(plane.shape[1]):
+            word = plane[line, w]
+            while word:
+                out[at] = 64 * w + lowest_set_bit(word)
+                word &= word - uint64(1)
+                at += 1

@@ -1,65 +1,79 @@
-"""The logistic regression of each block, by Newton's method."""
+"""The logistic regression of each block, by Newton's method. A group's blocks step together."""
 
 import numpy as np
 
-from .jit import inner
-from .logistic import logistic_terms
+from .dense import dot, fill
+from .jit import lean
+from .points import (
+    NO_RULE,
+    copy_points,
+    evaluate,
+    next_batch,
+    rule_for,
+    transpose_slopes,
+    weigh_points,
+    weigh_rows,
+)
+from .state import FixedArrays, Scratch, State
+from .vectors import LANES, add_to, load, repeat, stretch
 
 RIDGE = 1e-3  # the objective loses RIDGE |β|² / 2, in standardised units
-_MOST_EVALUATIONS = 100
+_MOST_ROUNDS = 100
 
 
-@inner
-def dot(left: np.ndarray, right: np.ndarray) -> float:
-    total = 0.0
-    for i in range(len(left)):
-        total += left[i] * right[i]
-    return total
+@lean
+def _add_moments(fixed: FixedArrays, scratch: Scratch, k: int, points: np.ndarray, count: int) -> None:
+    """Add the points' Σ weight × softplus η, its gradient and the lower half of its Hessian."""
+    weights, moments = scratch.weights[k], scratch.moments
+    softplus, sigmoid, variances = scratch.softplus, scratch.sigmoid, scratch.eta
+    (size, padded), width = scratch.slopes.shape, weights.shape[1]
+    evaluate(fixed, scratch, points, count)
+    for point in range(count):
+        for left in range(0, padded, LANES):
+            spent = mean = variance = repeat(0.0)
+            for at in range(point * width + left, (point + 1) * width, padded):
+                weight = load(weights, at)
+                spent += weight * load(softplus, at)
+                mean += weight * load(sigmoid, at)
+                variance += weight * load(variances, at)
+            add_to(moments, left, spent)
+            for a in range(size):
+                add_to(moments, (1 + a) * padded + left, mean * points[point, a])
+                for b in range(a + 1):
+                    at = (1 + size + a * size + b) * padded + left
+                    add_to(moments, at, variance * (points[point, a] * points[point, b]))
 
 
-@inner
-def _moments(
-    design: np.ndarray,
-    t: np.ndarray,
-    trials: np.ndarray,
-    softplus: np.ndarray,
-    sigmoid: np.ndarray,
-    expected: np.ndarray,
-    information: np.ndarray,
-) -> float:
-    """Σ t N softplus η, with its gradient and its Hessian (the lower half, mirrored)."""
-    size = len(expected)
-    second = min(1, size - 1)
-    # One pass does all the work for one covariate.
-    total = e0 = e1 = h00 = h10 = h11 = 0.0
-    for node in range(len(trials)):
-        for i in range(len(t)):
-            weight, y = t[i] * trials[node, i], design[second, i]
-            mean = weight * sigmoid[node, i]
-            variance = mean * (1 - sigmoid[node, i])
-            total += weight * softplus[node, i]
-            e0 += mean
-            e1 += mean * y
-            h00 += variance
-            h10 += variance * y
-            h11 += variance * y * y
-    expected[second], information[second, second] = e1, h11
-    information[second, 0] = information[0, second] = h10
-    expected[0], information[0, 0] = e0, h00
-    for a in range(2, size):
-        for b in range(a + 1):
-            e = h = 0.0
-            for node in range(len(trials)):
-                for i in range(len(t)):
-                    mean = t[i] * trials[node, i] * sigmoid[node, i] * design[a, i]
-                    e += mean
-                    h += mean * (1 - sigmoid[node, i]) * design[b, i]
-            expected[a] = e
-            information[a, b] = information[b, a] = h
-    return total
+@lean
+def measure_group(fixed: FixedArrays, state: State, scratch: Scratch, k: int) -> None:
+    """The value, gradient and information of each block of a group, at its β."""
+    beta, moments, t = state.beta[k], scratch.moments, state.t[k]
+    d, size = beta.shape
+    fill(stretch(moments, 0, moments.size), 0.0)
+    transpose_slopes(beta, scratch.slopes)
+    rule, position = rule_for(fixed, beta, state.members[k]), 0
+    if rule != NO_RULE:
+        if scratch.weighed[k] != rule:
+            weigh_points(fixed, state, scratch, k, rule)
+        _add_moments(fixed, scratch, k, fixed.rule_points[rule], fixed.rule_sizes[rule])
+    while rule == NO_RULE and position < len(t):
+        count, position = next_batch(stretch(fixed.counting, 0, len(t)), t, position, scratch.batch)
+        copy_points(fixed, scratch, count)
+        weigh_rows(state, scratch, k, count)
+        _add_moments(fixed, scratch, k, scratch.points, count)
+    for l in range(d):
+        value, information = -moments[0, l], state.information[k, l]
+        for a in range(size):
+            observed = state.observed[l, k * size + a]
+            value += (observed - 0.5 * RIDGE * beta[l, a]) * beta[l, a]
+            state.gradient[k, l, a] = observed - moments[1 + a, l] - RIDGE * beta[l, a]
+            for b in range(a + 1):
+                information[a, b] = information[b, a] = moments[1 + size + a * size + b, l]
+            information[a, a] += RIDGE
+        state.values[k, l] = value
 
 
-@inner
+@lean
 def _solve(matrix: np.ndarray, vector: np.ndarray, work: np.ndarray, out: np.ndarray) -> None:
     """Gaussian elimination on a positive definite matrix, whose pivots the ridge bounds from below."""
     size = len(vector)
@@ -79,79 +93,42 @@ def _solve(matrix: np.ndarray, vector: np.ndarray, work: np.ndarray, out: np.nda
         out[a] /= work[a, a]
 
 
-@inner
-def fit_blocks(
-    design: np.ndarray,
-    nodes: np.ndarray,
-    t: np.ndarray,
-    r: np.ndarray,
-    column_sums: np.ndarray,
-    trials: np.ndarray,
-    beta: np.ndarray,
-    beta_seen: np.ndarray,
-    softplus: np.ndarray,
-    sigmoid: np.ndarray,
-    information: np.ndarray,
-    least_gain: float,
-) -> float:
-    """Climb in each β until a step promises less than `least_gain`; return the blocks' summed objective."""
-    g, d, size = beta.shape
-    points = softplus.shape[3]
-    eta, observed, gradient = np.empty(points), np.empty(size), np.empty(size)
-    step, origin, work = np.empty(size), np.empty(size), np.empty((size, size))
-    pooled, unit = np.empty((len(nodes), 1)), np.empty(1)
-    unit[0] = 1.0
-    objective = 0.0
-    for l in range(d):
-        for k in range(g):
-            weights, counts = t[k], trials[l]
-            if size == 1:  # with no covariate all rows share one η
-                for node in range(len(nodes)):
-                    pooled[node, 0] = dot(weights, counts[node])
-                weights, counts = unit, pooled
-            for a in range(size):
-                observed[a] = dot(r[l], column_sums[k * size + a])
-            b = beta[k, l]
-            best, length = -np.inf, 0.0
-            for evaluation in range(_MOST_EVALUATIONS + 1):
-                stale = False
-                for a in range(size):
-                    stale |= b[a] != beta_seen[k, l, a]
-                    beta_seen[k, l, a] = b[a]
-                if stale:
-                    for a in range(1, size):
-                        slope = b[a]
-                        for i in range(points):
-                            eta[i] = slope * design[a, i] + (eta[i] if a > 1 else 0.0)
-                    if size == 1:
-                        eta[0] = 0.0
-                    for node in range(len(nodes)):
-                        logistic_terms(eta, b[0] + nodes[node], softplus[k, l, node], sigmoid[k, l, node])
-                spent = _moments(
-                    design, weights, counts, softplus[k, l], sigmoid[k, l], gradient, information[k, l]
+@lean
+def fit_group(fixed: FixedArrays, state: State, scratch: Scratch, k: int, least_gain: float) -> None:
+    """Climb in each β of a group, which has been measured, until a step promises less than `least_gain`."""
+    d, size = state.beta[k].shape
+    for turn in range(_MOST_ROUNDS):
+        moved = False
+        for l in range(d):
+            beta, gradient, value, own = (
+                state.beta[k, l],
+                state.gradient[k, l],
+                state.values[k, l],
+                scratch.newton[l],
+            )
+            origin, step = stretch(own, 2, size), stretch(own, 2 + size, size)
+            best, length = (own[0], own[1]) if turn else (-np.inf, 1.0)
+            if length == 0:
+                continue
+            rounding = 1e-14 * (abs(value) + abs(beta[0] * state.observed[l, k * size]))
+            in_time = turn < _MOST_ROUNDS - 1
+            if value < best - rounding:
+                length = length / 2 if length > 1e-9 and in_time else 0.0
+            else:
+                _solve(state.information[k, l], gradient, scratch.square, step)
+                if value <= best + rounding or 0.5 * dot(step, gradient) <= least_gain or not in_time:
+                    own[1] = 0.0
+                    continue
+                # A saturated block has almost no curvature, so its full step would overshoot far.
+                best, length = (
+                    value,
+                    min(1.0, (2 + 0.5 * np.sqrt(dot(beta, beta))) / np.sqrt(dot(step, step))),
                 )
-                value = dot(observed, b) - spent - 0.5 * RIDGE * dot(b, b)
                 for a in range(size):
-                    gradient[a] = observed[a] - gradient[a] - RIDGE * b[a]
-                    information[k, l, a, a] += RIDGE
-                rounding = 1e-14 * (abs(spent) + abs(value))
-                if value >= best - rounding or length == 0:
-                    stalled = value <= best + rounding
-                    best = value
-                    _solve(information[k, l], gradient, work, step)
-                    if (
-                        stalled
-                        or 0.5 * dot(step, gradient) <= least_gain
-                        or evaluation >= _MOST_EVALUATIONS - 1
-                    ):
-                        break
-                    # A saturated block has almost no curvature, so its full step would overshoot far.
-                    length = min(1.0, (2 + 0.5 * np.sqrt(dot(b, b))) / np.sqrt(dot(step, step)))
-                    for a in range(size):
-                        origin[a] = b[a]
-                else:
-                    length = length / 2 if length > 1e-9 and evaluation < _MOST_EVALUATIONS - 1 else 0.0
-                for a in range(size):
-                    b[a] = origin[a] + length * step[a]
-            objective += best
-    return objective
+                    origin[a] = beta[a]
+            for a in range(size):
+                beta[a] = origin[a] + length * step[a]
+            own[0], own[1], moved = best, length, True
+        if not moved:
+            break
+        measure_group(fixed, state, scratch, k)

@@ -1,16 +1,16 @@
-"""The M step of the covariates' Gaussians."""
+"""The numeric covariates of a group: their moments, and each row's Gaussian density."""
 
 import numpy as np
 
-from .jit import inner
+from .jit import lean
+from .state import FixedArrays, Scratch, State
 
 _LOG_TWO_PI = float(np.log(2 * np.pi))
 
 
-@inner
-def _diagonalise(matrix: np.ndarray, vectors: np.ndarray) -> None:
+@lean
+def _diagonalise(matrix: np.ndarray, vectors: np.ndarray, size: int) -> None:
     """Jacobi rotations, in place. For a handful of covariates they compile and run sooner than LAPACK."""
-    size = len(matrix)
     for a in range(size):
         for b in range(size):
             vectors[a, b] = 1.0 if a == b else 0.0
@@ -36,50 +36,49 @@ def _diagonalise(matrix: np.ndarray, vectors: np.ndarray) -> None:
             break
 
 
-@inner
-def fit_gaussian(
-    design: np.ndarray,
-    floor: np.ndarray,
-    weights: np.ndarray,
-    total: float,
-    mean: np.ndarray,
-    covariance: np.ndarray,
-    log_density: np.ndarray,
-) -> None:
-    """Weighted moments, and each row's log density under them. An empty group keeps its moments.
-
-    Raising eigenvalues to the floor gives the exact maximum under Σ ⪰ diag(floor²), so the step still climbs.
-    """
-    p, n = len(mean), len(weights)
-    scaled, vectors, score = np.empty((p, p)), np.empty((p, p)), np.empty(n)
-    for a in range(p if total > 0 else 0):
+@lean
+def fit_moments(fixed: FixedArrays, state: State, k: int) -> None:
+    """The weighted mean and variance of every column of y, and the covariances among the numeric ones."""
+    design, numeric, weights, total = fixed.design, fixed.numeric, state.t[k], state.row_masses[k]
+    mean, covariance = state.means[k], state.covariances[k]
+    for a in range(len(mean)):
         moment = 0.0
-        for i in range(n):
+        for i in range(len(weights)):
             moment += weights[i] * design[1 + a, i]
         mean[a] = moment / total
         for b in range(a + 1):
             moment = 0.0
-            for i in range(n):
+            for i in range(len(weights) if a == b or (numeric[a] and numeric[b]) else 0):
                 moment += weights[i] * (design[1 + a, i] - mean[a]) * (design[1 + b, i] - mean[b])
             covariance[a, b] = covariance[b, a] = moment / total
+
+
+@lean
+def add_gaussian_density(fixed: FixedArrays, state: State, scratch: Scratch, k: int) -> None:
+    """Raise the covariance's eigenvalues to the floor, and add each row's log density under it.
+
+    That gives the exact maximum under Σ ⪰ diag(floor²), so the M step still climbs.
+    """
+    design, floor, numeric = fixed.design, fixed.spread_floor, fixed.numeric
+    mean, covariance, log_density = state.means[k], state.covariances[k], state.log_density[k]
+    scaled, vectors, score = scratch.square, scratch.eigenvectors, scratch.line
+    p, n = len(mean), len(log_density)
     for a in range(p):
         for b in range(p):
             scaled[a, b] = covariance[a, b] / (floor[a] * floor[b])
-    _diagonalise(scaled, vectors)
-    for i in range(n):
-        log_density[i] = 0.0
+    _diagonalise(scaled, vectors, p)
     for c in range(p):
         variance = max(scaled[c, c], 1.0)
-        for i in range(n):
-            score[i] = 0.0
+        for a in range(p):
+            lift = (variance - scaled[c, c]) * vectors[a, c] * floor[a]
+            for b in range(p):
+                covariance[a, b] += lift * vectors[b, c] * floor[b]
+        if not numeric[c]:  # with no covariance it was never rotated, so it is its own eigenvector
+            continue
         for a in range(p):
             loading, centre = vectors[a, c] / floor[a], mean[a]
-            for b in range(p):
-                covariance[a, b] += (
-                    (variance - scaled[c, c]) * vectors[a, c] * vectors[b, c] * floor[a] * floor[b]
-                )
             for i in range(n):
-                score[i] += loading * (design[1 + a, i] - centre)
+                score[i] = loading * (design[1 + a, i] - centre) + (score[i] if a else 0.0)
         normaliser, precision = _LOG_TWO_PI + np.log(variance * floor[c] * floor[c]), 1 / variance
         for i in range(n):
             log_density[i] -= 0.5 * (normaliser + precision * score[i] * score[i])

@@ -9,6 +9,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from .linking import BUILT_BY_CALLER
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered so that they vectorise; infinities and NaN keep their meaning.
@@ -30,15 +32,45 @@ def _source_stamp(path: Path) -> int:
     return zlib.crc32(source + repr([_source_stamp(sibling) for sibling in siblings]).encode())
 
 
-def kernel(function: Function) -> Function:
-    """Compile a function that Python calls."""
+def _compiled(function: Function, **options: Any) -> Function:
+    compiler: Any = numba.njit
+    return cast(Function, compiler(**_OPTIONS, **options)(function))
+
+
+def _cached(function: Function, **options: Any) -> Function:
     function.__qualname__ += f"_{_source_stamp(Path(function.__code__.co_filename)):08x}"
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        return _compiled(function, cache=True, **options)
     except RuntimeError:  # no cache folder is writable
-        return cast(Function, numba.njit(**_OPTIONS)(function))
+        return _compiled(function, **options)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls."""
+    return _cached(function)
 
 
 def inner(function: Function) -> Function:
     """Compile a function that only other kernels call; with no Python wrapper it compiles sooner."""
-    return cast(Function, numba.njit(**_OPTIONS | {"no_cpython_wrapper": True})(function))
+    return _compiled(function, no_cpython_wrapper=True)
+
+
+def lean_kernel(function: Function) -> Function:
+    """A `kernel` that cannot allocate or return an array, and so spends nothing on counting references."""
+    return _cached(function, _nrt=False)
+
+
+def lean(function: Function, **options: bool) -> Function:
+    """An `inner` function that cannot allocate or return an array. The whole fitting loop is lean."""
+    compiled: Any = _compiled(function, no_cpython_wrapper=True, _nrt=False, **BUILT_BY_CALLER, **options)
+    template = compiled.get_call_template
+    # numba would compile one more copy for each constant that a caller passes.
+    compiled.get_call_template = lambda types, named: template(
+        tuple(map(numba.types.unliteral, types)), named
+    )
+    return cast(Function, compiled)
+
+
+def inlined(function: Function) -> Function:
+    """A `lean` function of a few numbers, which becomes part of its caller's loop."""
+    return lean(function, forceinline=True)

@@ -1,33 +1,89 @@
-"""The arrays that a fit reads and writes. The long axis comes last, so that loops over it vectorise.
+"""The arrays that a fit reads and writes.
 
-P = 1 + p counts the intercept. Column offsets enter through G nodes: softplus(α_j + η) is
-Σ_a basis[a, j] softplus(nodes[a] + η). The model without offsets has the one node 0.
+P = 1 + p counts the intercept. Column offsets enter through G nodes (one without offsets), of which each
+column uses a few neighbours. A *strip* holds a number for each node and cluster: the clusters are padded to
+D, a whole number of vectors, so a strip is W = G D long. Elsewhere the long axis comes last.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+MOST_POINTS = 96  # of one rule, and of one batch of rows
+ROWS, COLUMNS = range(2)  # the two sides
+SOFT, LIKELIEST, DRAWN = range(3)  # what an E step makes of its probabilities
+
+# How one side's last E and M steps went, which decides its next shortcut.
+PACE = np.dtype(
+    [
+        ("gain", float),
+        ("objective", float),  # after its last step
+        ("passed_up", float),  # by labels that were left as they were
+        ("turns", int),
+        ("leaps", int),  # in a row
+        ("rests", int),  # in a row
+        ("careful", int),  # whether its next turn must pass nothing up
+    ]
+)
+
+
+class Orders(NamedTuple):
+    """How to climb, and when to stop."""
+
+    previous: float  # the objective after the iteration before
+    tolerance: float  # an iteration that gains at most this has converged
+    target: float  # the run gives up when it has no hope of reaching this
+    least_gain: float  # Newton's method stops where a step promises less
+    shortcuts: bool  # see pacing.py
+    labelling: int
+    seed: int  # of one iteration's draws
+
 
 class FixedArrays(NamedTuple):
     """What stays fixed during a fit."""
 
+    # The cells
     row_ones: np.ndarray
-    row_missing: np.ndarray  # no words when no cell is missing
+    row_twos: np.ndarray  # no words when a cell has one trial
     column_ones: np.ndarray
-    column_missing: np.ndarray
-    ones_share: float
-    missing_share: float
-    design: np.ndarray  # P × n: ones, then the standardised covariates
-    spread_floor: np.ndarray  # p: the least standard deviation of a group
-    covariate_weight: float
-    nodes: np.ndarray  # G
-    basis: np.ndarray  # G × m
+    column_twos: np.ndarray
+    trials: float
     constant: float  # the part of the free energy that no step changes
+    # The missing ones
+    gap_rows: np.ndarray  # the row of each, column after column
+    gap_edges: np.ndarray  # m + 1: where each column's rows begin
+    rows_with_gaps: np.ndarray
+    columns_with_gaps: np.ndarray  # in the order of their nodes
+    # The covariates
+    design: np.ndarray  # P × n: ones, then the standardised covariates
+    covariate_weight: float
+    numeric: np.ndarray  # p: whether each is Gaussian
+    spread_floor: np.ndarray  # p: the least standard deviation of a group
+    levels: np.ndarray  # discrete covariates × n: each row's place in `State.level_shares`
+    level_edges: np.ndarray  # where each discrete covariate's levels begin there
+    # The rules that stand for all the rows: see points.py
+    rule_sizes: np.ndarray
+    rule_points: np.ndarray  # rules × MOST_POINTS × P
+    rule_transforms: np.ndarray  # rules × MOST_POINTS × MOST_POINTS: from values at points to coefficients
+    row_basis: np.ndarray  # coefficients × n
+    centre: float  # of the covariate's range
+    radius: float  # half that range; 0 where the one rule is exact
+    counting: np.ndarray  # 0, 1, 2 and on, to at least n and MOST_POINTS
+    # The offsets
+    nodes: np.ndarray  # G
+    node_spacing: float
+    first_nodes: np.ndarray  # m, or empty without offsets
+    node_weights: np.ndarray  # m × 4
+    # The algorithm
+    labelling: int  # SOFT or LIKELIEST
+    burn_in: int
+    sampled_iterations: int
+    known_rows: np.ndarray  # n labels, -1 where unknown; empty when none is known
+    known_columns: np.ndarray
 
 
 class State(NamedTuple):
-    """Labels and parameters, then the sums kept from one step to the next."""
+    """Labels, parameters, and the sums kept from one step to the next."""
 
     t: np.ndarray  # g × n
     r: np.ndarray  # d × m
@@ -36,20 +92,55 @@ class State(NamedTuple):
     rho: np.ndarray
     means: np.ndarray  # g × p
     covariances: np.ndarray  # g × p × p
-    entropies: np.ndarray  # of t, of r
+    level_shares: np.ndarray  # g × levels
     log_density: np.ndarray  # g × n, of the covariates
     row_logits: np.ndarray  # g × n, from the last row E step
     column_logits: np.ndarray  # d × m
-    information: np.ndarray  # g × d × P × P: minus the Hessian in each β
-    softplus: np.ndarray  # g × d × G × n; the last axis is 1 long when p = 0
-    sigmoid: np.ndarray
-    beta_seen: np.ndarray  # the β of those two
-    successes: np.ndarray  # d × n: U
-    trials: np.ndarray  # d × G × n: N
-    r_seen: np.ndarray
-    absent: np.ndarray  # dG × n: what missing cells take from N
-    absent_seen: np.ndarray
+    row_entropies: np.ndarray  # n
+    column_entropies: np.ndarray  # m
+    row_masses: np.ndarray  # g: Σ_i t_ik
+    column_masses: np.ndarray  # d
+    members: np.ndarray  # g: how many rows have any weight in each group
     column_sums: np.ndarray  # gP × m: xᵀ(t ⊗ ỹ)
-    column_sums_seen: np.ndarray
-    unobserved: np.ndarray  # dG × m: the softplus terms of missing cells
-    unobserved_seen: np.ndarray
+    t_summed: np.ndarray  # the t of those
+    successes: np.ndarray  # d × n: U, as of the last row E step
+    r_summed: np.ndarray  # the r of those
+    trials: np.ndarray  # a strip: N of a row with no gap
+    absent: np.ndarray  # n strips, or none: what its gaps take from each row's N
+    r_counted: np.ndarray  # the r of those
+    observed: np.ndarray  # d × gP: Σ t U ỹ of each block
+    values: np.ndarray  # g × d: each block's part of the objective
+    gradient: np.ndarray  # g × d × P: of that, in β
+    information: np.ndarray  # g × d × P × P: minus its Hessian
+    entropies: np.ndarray  # 2: their sums
+    trail: np.ndarray  # 2 × parameters: as they were before the last E step of each side
+    pace: np.ndarray  # 2 records of PACE
+
+
+class Scratch(NamedTuple):
+    """Room to work in. Nothing in it outlasts a call from Python."""
+
+    line: np.ndarray  # as long as a row of any small array, and as n
+    batch: np.ndarray  # MOST_POINTS positions of rows
+    points: np.ndarray  # MOST_POINTS × P
+    factors: np.ndarray  # MOST_POINTS × MOST_POINTS
+    slopes: np.ndarray  # P × D: a group's β, transposed
+    eta: np.ndarray  # this and the next three: MOST_POINTS strips; η turns into the variance
+    softplus: np.ndarray
+    sigmoid: np.ndarray
+    expansion: np.ndarray
+    weights: np.ndarray  # g × MOST_POINTS strips: the trials that each point stands for
+    weighed: np.ndarray  # g: the rule of those weights, or -1
+    moments: np.ndarray  # (1 + P + P²) × D
+    costs: np.ndarray  # a strip: Σ_ik t_ik softplus η
+    row_costs: np.ndarray  # n strips, or none: the same for each row
+    node_sums: np.ndarray  # d × G × 4
+    newton: np.ndarray  # d × (2P + 2): origin, step, best value and step length
+    square: np.ndarray  # P × P
+    eigenvectors: np.ndarray  # P × P
+    exponentials: np.ndarray  # (classes + 4) × a batch of items
+    changed: np.ndarray  # max(n, m) positions
+    words: np.ndarray  # these serve changes.py
+    word_bytes: np.ndarray
+    tables: np.ndarray
+    single_tables: np.ndarray

@@ -8,12 +8,8 @@ import numpy as np
 
 from ..data.bitmatrix import BitMatrix
 from ..data.sums import Sums
-from ..kernels import bem
-from ..kernels.state import FixedArrays, State
 from .attributes import ModelAttributes
 from .climbing.offsets import interpolation
-from .climbing.prepared import design_of, fixed_arrays
-from .climbing.run import half_step, new_state
 from .matching import require_fitted_to
 
 __all__ = [
@@ -103,29 +99,3 @@ def _log_density(model: ModelAttributes, y: np.ndarray) -> np.ndarray:
             math.sqrt(2 * math.pi) * scale * np.diag(root)
         ).sum()
     return density
-
-
-def loaded_state(
-    model: ModelAttributes, bits: BitMatrix, y: np.ndarray, t: np.ndarray
-) -> tuple[FixedArrays, State, np.ndarray]:
-    """The kernels' view of a fitted model on these rows, and the matrix that takes its β to `coef_`."""
-    shares, means = model.row_proportions_, model.means_
-    centre = shares @ means
-    scale = np.sqrt(shares @ (np.einsum("kaa->ka", model.covariances_) + (means - centre) ** 2))
-    beta = model.coef_.copy()
-    beta[..., 0] += beta[..., 1:] @ centre
-    beta[..., 1:] *= scale
-    design = design_of((y - centre) / scale)
-    fixed = fixed_arrays(
-        bits, design, model.column_offsets_, model.covariate_weight_, np.ones(len(scale)), 0.0
-    )
-    state = new_state(fixed, t, model.column_probabilities_.T, beta)
-    state.pi[:] = shares
-    for k, covariance in enumerate(model.covariances_):
-        root = np.linalg.cholesky(covariance / np.outer(scale, scale))
-        scores = np.linalg.solve(root, ((y - means[k]) / scale).T)
-        state.log_density[k] = -0.5 * (scores**2).sum(axis=0) - np.log(np.diag(root)).sum()
-    half_step(fixed, state, bem.LOAD)
-    to_own_units = np.diag(np.append(1, 1 / scale))
-    to_own_units[0, 1:] = -centre / scale
-    return fixed, state, to_own_units

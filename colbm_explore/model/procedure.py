@@ -92,10 +92,15 @@ def least_sizes(model: ModelAttributes, data: Dataset) -> tuple[int, int]:
 
 
 def prepare(model: ModelAttributes, data: Dataset) -> PreparedData:
-    weight, offsets = (
-        MODEL_OPTIONS[name].checked(getattr(model, name)) for name in ("covariate_weight", "column_offsets")
+    weight, offsets, algorithm = (
+        MODEL_OPTIONS[name].checked(getattr(model, name))
+        for name in ("covariate_weight", "column_offsets", "algorithm")
     )
-    return PreparedData(data.bits, data.y, float(data.shape[1] if weight == "paper" else weight), offsets)
+    weight = float(data.shape[1] if weight == "paper" else weight)
+    rows, columns = known_of(model, data)
+    return PreparedData(
+        data.bits, data.y, weight, offsets, data.covariates, algorithm, rows.labels, columns.labels
+    )
 
 
 def settings_of(model: ModelAttributes, data: Dataset | tuple[int, int]) -> SearchSettings:

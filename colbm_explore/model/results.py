@@ -54,12 +54,7 @@ def _record_run(model: ModelAttributes, prepared: PreparedData, run: Run) -> Non
     model.column_offsets_ = prepared.offsets.copy()
     model.means_ = prepared.centre + prepared.scale * state.means[groups]
     model.covariances_ = np.outer(prepared.scale, prepared.scale) * state.covariances[groups]
-    counts = {
-        each.name: state.t @ np.eye(len(each.levels))[each.codes_in(prepared.y)] + 0.1
-        for each in model.covariates_
-        if each.is_discrete
-    }
-    shares = {name: table / table.sum(axis=1, keepdims=True) for name, table in counts.items()}
+    shares = prepared.level_probabilities(state)
     model.level_probabilities_ = {name: table[groups] for name, table in shares.items()}
     model.covariate_weight_ = prepared.covariate_weight
     model.free_energy_ = criteria.free_energy(prepared, run, prepared.covariate_weight)

@@ -3,11 +3,11 @@
 x is n × m with NaN where missing, y is n × p, t is n × g, r is m × d, and beta is g × d × (1 + p).
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 
 import numpy as np
-from scipy.special import expit, logsumexp, softmax, xlogy
+from scipy.special import comb, expit, logsumexp, softmax, xlogy
 from scipy.stats import multivariate_normal
 
 RIDGE = 1e-3
@@ -21,6 +21,9 @@ class Parameters:
     covariances: np.ndarray
     beta: np.ndarray
     offsets: np.ndarray
+    trials: int = 1
+    shares: dict = field(default_factory=dict)  # for each discrete covariate: g × levels
+    levels: dict = field(default_factory=dict)  # for each: its columns of y, and their values at each level
 
     @classmethod
     def of(cls, model):
@@ -31,6 +34,9 @@ class Parameters:
             model.covariances_,
             model.coef_,
             model.column_offsets_,
+            2 if model.coding_ == "additive" else 1,
+            model.level_probabilities_,
+            {own.name: (own.columns, own.level_values) for own in model.covariates_ if own.is_discrete},
         )
 
 
@@ -45,15 +51,29 @@ def logits(y, beta, offsets):
 
 def cell_terms(x, y, theta):
     """Each cell's log-likelihood in each block, as i × j × k × l; 0 where it is missing."""
-    eta = logits(y, theta.beta, theta.offsets)
-    return np.nan_to_num(x[..., None, None] * eta - np.logaddexp(0, eta))
+    eta, cells = logits(y, theta.beta, theta.offsets), x[..., None, None]
+    return np.nan_to_num(
+        np.log(comb(theta.trials, np.nan_to_num(cells))) + cells * eta - theta.trials * np.logaddexp(0, eta)
+    )
+
+
+def indicators(y, columns, values):
+    """Which level each row has, as i × level."""
+    return np.isclose(y[:, None, list(columns)], values).all(axis=2)
+
+
+def numeric_columns(y, theta):
+    return [a for a in range(y.shape[1]) if not any(a in columns for columns, _ in theta.levels.values())]
 
 
 def log_density(y, theta):
-    if not y.shape[1]:
-        return np.zeros((len(y), len(theta.pi)))
-    pairs = zip(theta.means, theta.covariances, strict=True)
-    return np.column_stack([multivariate_normal(mean, cov).logpdf(y) for mean, cov in pairs])
+    out, numeric = np.zeros((len(y), len(theta.pi))), numeric_columns(y, theta)
+    for k in range(len(theta.pi) if numeric else 0):
+        covariance = theta.covariances[k][np.ix_(numeric, numeric)]
+        out[:, k] = multivariate_normal(theta.means[k, numeric], covariance).logpdf(y[:, numeric])
+    for name, shares in theta.shares.items():
+        out += indicators(y, *theta.levels[name]) @ np.log(shares).T
+    return out
 
 
 def free_energy(x, y, t, r, theta, weight):
@@ -82,18 +102,20 @@ def moments(y, t):
     return means, np.einsum("ik,ika,ikb->kab", t, centred, centred) / t.sum(axis=0)[:, None, None]
 
 
-def derivatives(x, y, t, r, beta, offsets):
+def derivatives(x, y, t, r, beta, offsets, trials=1):
     """The gradient in each block's β, and minus its Hessian, without the ridge."""
     design, chance = with_intercept(y), expit(logits(y, beta, offsets))
     weights = np.einsum("ij,ik,jl->ijkl", ~np.isnan(x), t, r)
-    gradient = np.einsum("ijkl,ia->kla", weights * (np.nan_to_num(x)[..., None, None] - chance), design)
-    return gradient, np.einsum("ijkl,ia,ib->klab", weights * chance * (1 - chance), design, design)
+    gradient = np.einsum(
+        "ijkl,ia->kla", weights * (np.nan_to_num(x)[..., None, None] - trials * chance), design
+    )
+    return gradient, np.einsum("ijkl,ia,ib->klab", trials * weights * chance * (1 - chance), design, design)
 
 
-def best_beta(x, y, t, r, offsets):
+def best_beta(x, y, t, r, offsets, trials=1):
     beta = np.zeros((t.shape[1], r.shape[1], 1 + y.shape[1]))
     for _ in range(40):
-        gradient, information = derivatives(x, y, t, r, beta, offsets)
+        gradient, information = derivatives(x, y, t, r, beta, offsets, trials)
         curvature = information + RIDGE * np.eye(beta.shape[2])
         beta = beta + np.linalg.solve(curvature, (gradient - RIDGE * beta)[..., None])[..., 0].clip(-1, 1)
     return beta
@@ -101,8 +123,9 @@ def best_beta(x, y, t, r, offsets):
 
 def bic(x, y, t, r, theta):
     (n, m), (g, d), p = x.shape, theta.beta.shape[:2], y.shape[1]
-    gaussian = g * (p + p * (p + 1) / 2)
-    penalty = (g - 1 + gaussian) * np.log(n) + (d - 1) * np.log(m) + g * d * (p + 1) * np.log(n * m)
+    q = len(numeric_columns(y, theta))
+    densities = g * (q + q * (q + 1) / 2) + sum(shares.size - g for shares in theta.shares.values())
+    penalty = (g - 1 + densities) * np.log(n) + (d - 1) * np.log(m) + g * d * (p + 1) * np.log(n * m)
     return -2 * free_energy(x, y, t, r, theta, 1) + penalty
 
 

@@ -9,7 +9,7 @@ from sklearn.linear_model import LogisticRegression
 import colbm_explore as cx
 from colbm_explore.kernels import bem
 from colbm_explore.model.climbing.prepared import PreparedData
-from colbm_explore.model.climbing.run import half_step, new_state
+from colbm_explore.model.climbing.run import Run, half_step, new_state, one_hot
 
 from . import plain
 
@@ -30,36 +30,52 @@ def assert_close(actual, expected, tolerance=1e-8):
     assert_allclose(actual, expected, rtol=tolerance, atol=tolerance)
 
 
-def check_updates(data, x, y, weight, offsets, tolerance):
-    prepared, rng = PreparedData(data.bits, data.y, weight, offsets), np.random.default_rng(0)
-    z = (y - y.mean(axis=0)) / y.std(axis=0)
-    t, r = rng.dirichlet(np.ones(2), len(x)), rng.dirichlet(np.ones(3), x.shape[1])
+def check_updates(data, x, y, weight, offsets, tolerance, algorithm="vem", known=(None, None), d=3):
+    prepared = PreparedData(data.bits, data.y, weight, offsets, data.covariates, algorithm, *known)
+    rng, trials = np.random.default_rng(0), data.bits.trials
+    centre, scale = y.mean(axis=0), y.std(axis=0)
+    z = (y - centre) / scale
+    t, r = rng.dirichlet(np.ones(2), len(x)), rng.dirichlet(np.ones(d), x.shape[1])
     state = new_state(prepared.fixed, t.T, r.T, None)
     half_step(prepared.fixed, state, bem.START)
-    theta = plain.Parameters(
-        t.mean(axis=0),
-        r.mean(axis=0),
-        *plain.moments(z, t),
-        plain.best_beta(x, z, t, r, prepared.offsets),
-        prepared.offsets,
-    )
+    levels = {
+        own.name: (own.columns, (own.level_values - centre[list(own.columns)]) / scale[list(own.columns)])
+        for own in data.covariates
+        if own.is_discrete
+    }
+
+    def maximised():
+        beta = plain.best_beta(x, z, t, r, prepared.offsets, trials)
+        shares = {name: (t / t.sum(axis=0)).T @ plain.indicators(z, *own) for name, own in levels.items()}
+        proportions = t.mean(axis=0), r.mean(axis=0)
+        return plain.Parameters(
+            *proportions, *plain.moments(z, t), beta, prepared.offsets, trials, shares, levels
+        )
+
+    def settled(chances, labels):
+        classes = np.eye(chances.shape[1])
+        chances = classes[chances.argmax(axis=1)] if algorithm == "cem" else chances
+        return chances if labels is None else np.where(labels[:, None] < 0, chances, classes[labels])
+
+    theta = maximised()
+    numeric = plain.numeric_columns(z, theta)
     for turn in range(12):
         phase = turn % 4
         if phase == bem.ROW_E:
-            t = plain.row_e(x, z, r, theta, weight)
+            t = settled(plain.row_e(x, z, r, theta, weight), known[0])
         elif phase == bem.COLUMN_E:
-            r = plain.column_e(x, z, t, theta)
+            r = settled(plain.column_e(x, z, t, theta), known[1])
         else:
-            theta.pi, theta.rho = t.mean(axis=0), r.mean(axis=0)
-            theta.means, theta.covariances = plain.moments(z, t)
-            theta.beta = plain.best_beta(x, z, t, r, prepared.offsets)
+            theta = maximised()
         objective = half_step(prepared.fixed, state, phase)
-        ours = state.t.T, state.r.T, state.pi, state.rho, state.means, state.covariances, state.beta
-        theirs = t, r, theta.pi, theta.rho, theta.means, theta.covariances, theta.beta
-        for actual, expected in zip(ours, theirs, strict=True):
+        ours = state.t.T, state.r.T, state.pi, state.rho, state.means, state.beta
+        for actual, expected in zip(ours, (t, r, theta.pi, theta.rho, theta.means, theta.beta), strict=True):
             assert_close(actual, expected, tolerance)
+        assert_close(*(own.covariances[:, numeric][..., numeric] for own in (state, theta)), tolerance)
+        for name, shares in prepared.level_probabilities(state).items():
+            assert_close(shares, theta.shares[name], tolerance)
         ridge = plain.RIDGE / 2 * (theta.beta**2).sum()
-        units = weight * len(y) * np.log(y.std(axis=0)).sum()
+        units = weight * len(y) * np.log(scale[numeric]).sum()
         if turn:  # before its first E step, a side has no entropy on record
             entropy = 0 if turn >= 2 else -(r * np.log(r)).sum()
             expected = plain.free_energy(x, z, t, r, theta, weight) - ridge - units - entropy
@@ -75,6 +91,108 @@ def test_each_update(p, missing, weight):
 @every_case
 def test_each_update_with_offsets(p, missing):
     check_updates(*simulated(p, missing, column_offsets=True), 1, offsets=True, tolerance=1e-4)
+
+
+def of_kinds(levels, coding, missing=0.1):
+    options = {"separation": 0.5, "effect": 0.25, "missing": missing, "levels": levels, "coding": coding}
+    data, _ = cx.simulate(131, 70, 2, 3, len(levels), 4, **options)
+    return data, data.to_numpy(), data.y
+
+
+every_part = pytest.mark.parametrize(
+    ("levels", "coding"),
+    [([0], "additive"), ([2], "additive"), ([2], "dominant"), ([4], "dominant"), ([0, 3, 0, 2], "additive")],
+)
+
+
+@every_part
+@pytest.mark.parametrize("offsets", [False, True])
+def test_each_update_of_each_family_and_kind(levels, coding, offsets):
+    check_updates(*of_kinds(levels, coding), 1.5, offsets, tolerance=2e-4 if offsets else 1e-8)
+
+
+def test_each_update_with_an_ordinal_covariate():
+    data, x, y = simulated(1, 0)
+    y = np.array([1.0, 2, 5])[np.digitize(y, np.quantile(y, [0.3, 0.7]))]
+    data = cx.Dataset(x, y)
+    assert data.covariates[0].kind == "ordinal"
+    check_updates(data, x, y, 1, False, 1e-8)
+
+
+@pytest.mark.parametrize("d", [1, 5, 9])
+@pytest.mark.parametrize("offsets", [False, True])
+def test_each_update_whatever_the_clusters_fill_of_a_vector(d, offsets):
+    check_updates(*simulated(1, 0.15), 1, offsets, 1e-4 if offsets else 1e-8, d=d)
+
+
+@pytest.mark.parametrize("algorithm", ["vem", "cem"])
+@pytest.mark.parametrize("share_known", [0, 0.3, 1])
+def test_each_update_holds_the_known_labels(algorithm, share_known):
+    data, x, y = simulated(1, 0.15)
+    rng = np.random.default_rng(1)
+    known = [
+        np.where(rng.random(size) < share_known, rng.integers(classes, size=size), -1)
+        for size, classes in zip(x.shape, (2, 3), strict=True)
+    ]
+    check_updates(data, x, y, 1, False, 1e-7, algorithm, known)
+
+
+def test_sem_draws_each_label_with_its_probability():
+    data, x, y = simulated(0, 0.6)
+    prepared, rng = PreparedData(data.bits, data.y, 1, False, algorithm="sem"), np.random.default_rng(0)
+    t, r = one_hot(rng.integers(2, size=131), 2), one_hot(rng.integers(3, size=70), 3)
+    draws = []
+    for seed in range(400):
+        run = Run(new_state(prepared.fixed, t, r, None))
+        run.begin(prepared.fixed, seed)
+        next(run.climb(prepared.fixed, 0, 1, pace="half-step"))
+        draws.append(run.state.t[0])
+    state = run.state
+    theta = plain.Parameters(
+        state.pi, state.rho, state.means, state.covariances, state.beta, prepared.offsets
+    )
+    chances = plain.row_e(x, y, r.T, theta, 1)[:, 0]
+    assert set(np.unique(draws)) == {0, 1}
+    scores = (np.mean(draws, axis=0) - chances) / np.sqrt(chances * (1 - chances) / 400)
+    assert abs(scores).max() < 4
+    assert 0.8 < scores.std() < 1.2
+
+
+def test_sem_settles_from_the_average_of_its_draws_after_burn_in():
+    data = simulated(1, 0.6)[0]
+    prepared = PreparedData(data.bits, data.y, 1, False, algorithm="sem")
+    fixed, (_, _, burn_in, count) = prepared.fixed, prepared.algorithm
+    run = Run(new_state(fixed, one_hot(np.arange(131) % 2, 2), one_hot(np.arange(70) % 3, 3), None))
+    run.begin(fixed, 0)
+    steps = run.climb(fixed, 1e-6, burn_in + count, pace="half-step")
+    draws = [run.state.t.copy() for phase in steps if phase == "row E"]
+    assert_close(run.state.t, np.mean(draws[burn_in:], axis=0))
+    assert (np.diff(run.history[:burn_in]) < 0).any()
+    list(run.climb(fixed, 1e-6, 1000))
+    assert run.outcome == bem.CONVERGED
+    assert (np.diff(run.history[burn_in + count - 1 :]) > -1e-8).all()
+
+
+@every_part
+@pytest.mark.parametrize("algorithm", ["vem", "cem", "sem"])
+def test_reported_figures_of_each_part(levels, coding, algorithm):
+    data, x, y = of_kinds(levels, coding)
+    model = cx.CoLBM(2, 3, algorithm=algorithm).fit(data)
+    theta, t, r = plain.Parameters.of(model), model.row_probabilities_, model.column_probabilities_
+    assert model.free_energy_ == pytest.approx(plain.free_energy(x, y, t, r, theta, 1), rel=1e-10)
+    assert model.bic_ == pytest.approx(plain.bic(x, y, t, r, theta), rel=1e-10)
+    assert_close(model.predict_proba(data), plain.row_e(x, y, r, theta, 1))
+    assert np.isin(t, [0, 1]).all() == (algorithm == "cem")
+
+
+def test_a_level_that_a_group_lacks_keeps_its_least_share():
+    data, _, _ = of_kinds([3], "dominant")
+    codes = data.covariates[0].codes
+    model = cx.CoLBM(2, 2, known_rows=(codes == 0).astype(int)).fit(data)
+    floor, counts = 0.1 / len(codes), np.bincount(codes)[1:]
+    expected = [[floor, *(1 - floor) * counts / counts.sum()], [1 - 2 * floor, floor, floor]]
+    shares = next(iter(model.level_probabilities_.values()))
+    assert_close(shares[shares[:, 0].argsort()], expected)
 
 
 @every_case

@@ -30,9 +30,7 @@ def test_both_ways_to_multiply_agree_with_numpy(lines, cells, count, share, clai
 def test_logistic_terms_agree_with_scipy():
     eta = np.concatenate([np.linspace(-50, 50, 20001), [-1e300, -800, 0, 800, 1e300]])
     softplus, sigmoid = np.empty_like(eta), np.empty_like(eta)
-    numba.njit(lambda eta, softplus, sigmoid: logistic_terms(eta, 0.0, softplus, sigmoid))(
-        eta, softplus, sigmoid
-    )
+    numba.njit(lambda eta, softplus, sigmoid: logistic_terms(eta, softplus, sigmoid))(eta, softplus, sigmoid)
     assert_allclose(softplus, np.logaddexp(0, eta), rtol=1e-12, atol=1e-80)
     assert_allclose(sigmoid, expit(eta), rtol=1e-12, atol=1e-80)
 

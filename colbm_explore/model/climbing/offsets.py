@@ -6,8 +6,12 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebpts1, chebvander
 
 from ...data.bitmatrix import BitMatrix
+from ...kernels.trials import TAPS
 
 _ERROR = 1e-5  # a bound on the error in one cell's log-likelihood; errors of both signs mostly cancel
+_WIDEST_SPACING = 0.5  # of the spline's nodes, which keeps that bound; half the spacing errs 16 times less
+_FINEST_SPACING = 0.2
+_ENOUGH_INTERVALS = 10
 
 
 def smoothed_frequencies(bits: BitMatrix) -> np.ndarray:
@@ -34,3 +38,23 @@ def interpolation(offsets: np.ndarray, error: float = _ERROR) -> tuple[np.ndarra
         chebvander(nodes, count - 1).T, chebvander((offsets - centre) / radius, count - 1).T
     )
     return centre + radius * nodes, np.ascontiguousarray(basis)
+
+
+def spline(offsets: np.ndarray) -> tuple[np.ndarray, float, np.ndarray, np.ndarray]:
+    """Even nodes and their spacing; and for each column, the first of its four nodes and their weights.
+
+    The weights are those of a cubic B-spline. With no offsets there is the one node 0, and no weights.
+    """
+    if not offsets.any():
+        return np.zeros(1), 0.0, np.empty(0, np.int64), np.empty((0, TAPS))
+    span = float(np.ptp(offsets))
+    intervals = max(
+        math.ceil(span / _WIDEST_SPACING), min(math.ceil(span / _FINEST_SPACING), _ENOUGH_INTERVALS), 1
+    )
+    spacing = span / intervals or _FINEST_SPACING
+    positions = (offsets - offsets.min()) / spacing
+    first = np.minimum(positions.astype(np.int64), intervals - 1)
+    u = positions - first
+    v = 1 - u
+    weights = np.column_stack([v * v * v, 4 + u * u * (3 * u - 6), 4 + v * v * (3 * v - 6), u * u * u]) / 6
+    return offsets.min() + spacing * np.arange(-1, intervals + 2), spacing, first, weights

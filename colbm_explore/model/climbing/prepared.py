@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from ...data.bitmatrix import BitMatrix
-from ...data.sums import shares
-from ...kernels.state import FixedArrays
-from .offsets import frequency_offsets, interpolation
+from ...data.covariates import Covariate
+from ...kernels.state import MOST_POINTS, FixedArrays, State
+from ..parts import ALGORITHMS, FAMILIES, Gaussian, Multinomial
+from .gaps import gaps_of
+from .offsets import frequency_offsets, spline
+from .rules import rules_for
 
-_LEAST_SPREAD = 0.01
+_NONE_KNOWN = np.empty(0, np.int64)
 
 
 def standardise(y: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -25,71 +30,130 @@ def standardise(y: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return centred / scale, centre, scale
 
 
-def spread_floor(standardised: np.ndarray) -> float:
-    """The least standard deviation that a group may have on one covariate.
-
-    A Gaussian that narrows onto tied values has unbounded density. The floor keeps its peak below what
-    the covariate's resolution, or its commonest value's share of the rows, can support.
-    """
-    values, counts = np.unique(standardised, return_counts=True)
-    gaps = np.sort(np.diff(values))
-    resolution = gaps[(len(gaps) - 1) // 2] if counts.max() > 1 and len(gaps) else 0.0
-    tied_share = (counts.max() - 1) / len(standardised)
-    return float(np.clip(max(resolution / np.sqrt(2 * np.pi), tied_share), _LEAST_SPREAD, 1))
-
-
 class PreparedData:
-    """A matrix, its covariates and the model's options. Cheap to make, and shared by every run of a fit."""
+    """A matrix, its covariates and the model's options. Cheap to make, and shared by every run of a fit.
 
-    def __init__(self, bits: BitMatrix, y: np.ndarray, covariate_weight: float, column_offsets: bool) -> None:
-        self.bits = bits
-        self.y = y
-        self.covariate_weight = covariate_weight
-        self.column_offsets = column_offsets
+    Without `covariates`, every column of y is numeric. Known labels are -1 where unknown.
+    """
+
+    def __init__(
+        self,
+        bits: BitMatrix,
+        y: np.ndarray,
+        covariate_weight: float,
+        column_offsets: bool,
+        covariates: Sequence[Covariate] | None = None,
+        algorithm: str = "vem",
+        known_rows: np.ndarray | None = None,
+        known_columns: np.ndarray | None = None,
+    ) -> None:
+        self.bits, self.y, self.covariates = bits, y, covariates
+        self.covariate_weight, self.column_offsets = covariate_weight, column_offsets
+        self.known_rows, self.known_columns = known_rows, known_columns
+        self.family, self.algorithm = FAMILIES[bits.trials], ALGORITHMS[algorithm]
+        self.multinomials = [Multinomial(own) for own in covariates or () if own.is_discrete]
+        discrete = {column for kind in self.multinomials for column in kind.covariate.columns}
+        self.gaussian = Gaussian(tuple(column for column in range(y.shape[1]) if column not in discrete))
         standardised, self.centre, self.scale = standardise(y)
-        self.design = design_of(standardised)
+        self.design = np.ones((1 + y.shape[1], len(y)))
+        self.design[1:] = standardised.T
         self.offsets = frequency_offsets(bits) if column_offsets else np.zeros(bits.shape[1])
 
-    def __reduce__(self) -> tuple[type[PreparedData], tuple]:
-        return PreparedData, (self.bits, self.y, self.covariate_weight, self.column_offsets)
+    def _arguments(self) -> dict[str, Any]:
+        return {
+            "bits": self.bits,
+            "y": self.y,
+            "covariate_weight": self.covariate_weight,
+            "column_offsets": self.column_offsets,
+            "covariates": self.covariates,
+            "algorithm": self.algorithm.name,
+            "known_rows": self.known_rows,
+            "known_columns": self.known_columns,
+        }
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self._arguments()
+
+    def __setstate__(self, arguments: dict[str, Any]) -> None:
+        PreparedData.__init__(self, **arguments)
+
+    def _with(self, **changes: Any) -> PreparedData:
+        return PreparedData(**self._arguments() | changes)
 
     def with_rows(self, rows: np.ndarray) -> PreparedData:
-        return PreparedData(self.bits.take(rows), self.y[rows], self.covariate_weight, self.column_offsets)
+        known = None if self.known_rows is None else self.known_rows[rows]
+        return self._with(bits=self.bits.take(rows), y=self.y[rows], known_rows=known)
+
+    def with_columns(self, columns: np.ndarray) -> PreparedData:
+        known = None if self.known_columns is None else self.known_columns[columns]
+        return self._with(bits=self.bits.take(columns=columns), known_columns=known)
 
     def with_covariates(self, y: np.ndarray) -> PreparedData:
-        return PreparedData(self.bits, y, self.covariate_weight, self.column_offsets)
+        """Other values of the same covariates, such as shuffled ones."""
+        return self._with(y=y)
+
+    def without_covariates(self) -> PreparedData:
+        return self._with(y=self.y[:, :0], covariates=None)
 
     @property
     def log_scale(self) -> float:
         """What the log density of all of y loses when it goes back to its own units."""
-        return len(self.y) * float(np.log(self.scale).sum())
+        return len(self.y) * self.gaussian.log_scale(self.scale)
+
+    @cached_property
+    def level_codes(self) -> np.ndarray:
+        """Each row's level of each discrete covariate: covariates × n."""
+        return np.array([kind.codes(self.y) for kind in self.multinomials], np.int64).reshape(-1, len(self.y))
+
+    @property
+    def saturated_levels(self) -> np.ndarray | None:
+        """Each row's level, where renumbering the groups within a level leaves the likelihood as it is."""
+        alone = len(self.multinomials) == 1 and not self.gaussian.columns
+        return self.level_codes[0] if alone and self.multinomials[0].is_saturated else None
+
+    @property
+    def _level_edges(self) -> np.ndarray:
+        return np.cumsum([0, *(kind.size for kind in self.multinomials)])
+
+    def level_probabilities(self, state: State) -> dict[str, np.ndarray]:
+        """For each discrete covariate by name, the share of each level in each group: g × levels."""
+        shares = np.split(state.level_shares.copy(), self._level_edges[1:], axis=1)
+        return {kind.covariate.name: own for kind, own in zip(self.multinomials, shares, strict=False)}
 
     @cached_property
     def fixed(self) -> FixedArrays:
-        floor = np.array([spread_floor(covariate) for covariate in self.design[1:]], float)
-        constant = (
-            self.offsets * self.bits.counts("columns")[0]
-        ).sum() - self.covariate_weight * self.log_scale
-        return fixed_arrays(
-            self.bits, self.design, self.offsets, self.covariate_weight, floor, float(constant)
+        bits, (n, p) = self.bits, self.y.shape
+        rows, columns = bits.planes("rows"), bits.planes("columns")
+        nodes, spacing, first_nodes, node_weights = spline(self.offsets)
+        log_base = bits.remember("log base", lambda: self.family.log_base(bits, "rows").sum())
+        earned = (self.offsets * bits.counts("columns")[0]).sum()
+        known_rows, known_columns = (
+            _NONE_KNOWN if known is None else np.array(known, np.int64)
+            for known in (self.known_rows, self.known_columns)
         )
-
-
-def design_of(covariates: np.ndarray) -> np.ndarray:
-    design = np.ones((1 + covariates.shape[1], len(covariates)))
-    design[1:] = covariates.T
-    return design
-
-
-def fixed_arrays(
-    bits: BitMatrix,
-    design: np.ndarray,
-    offsets: np.ndarray,
-    weight: float,
-    floor: np.ndarray,
-    constant: float,
-) -> FixedArrays:
-    rows, columns = bits.planes("rows"), bits.planes("columns")
-    nodes, basis = interpolation(offsets)
-    planes = (rows.ones, rows.missing, columns.ones, columns.missing)
-    return FixedArrays(*planes, *shares(bits), design, floor, float(weight), nodes, basis, constant)
+        return FixedArrays(
+            row_ones=rows.ones,
+            row_twos=rows.twos,
+            column_ones=columns.ones,
+            column_twos=columns.twos,
+            trials=float(self.family.trials),
+            constant=float(log_base + earned - self.covariate_weight * self.log_scale),
+            **gaps_of(bits, first_nodes)._asdict(),
+            design=self.design,
+            covariate_weight=float(self.covariate_weight),
+            numeric=np.array([column in self.gaussian.columns for column in range(p)], bool),
+            spread_floor=self.gaussian.spread_floors(self.design[1:]),
+            levels=self.level_codes + self._level_edges[:-1, None],
+            level_edges=self._level_edges,
+            **rules_for(self.design)._asdict(),
+            counting=np.arange(max(n, MOST_POINTS)),
+            nodes=nodes,
+            node_spacing=spacing,
+            first_nodes=first_nodes,
+            node_weights=node_weights,
+            labelling=self.algorithm.labelling,
+            burn_in=self.algorithm.burn_in,
+            sampled_iterations=self.algorithm.sampled_iterations,
+            known_rows=known_rows,
+            known_columns=known_columns,
+        )

@@ -8,54 +8,34 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...kernels import bem
-from ...kernels.state import FixedArrays, State
+from ...kernels.residuals import expect_successes
+from ...kernels.state import DRAWN, FixedArrays, Orders, State
+from .arrays import copied, new_state, results_of, scratch_for
+
+__all__ = ["PHASES", "Run", "half_step", "new_state", "one_hot"]
 
 PHASES = ("row E", "row M", "column E", "column M")
-_TERMS_PER_CALL = 4e6  # about 20 ms of work, after which a fit can be stopped
+_WORK_PER_CALL = 4e6  # about 20 ms, after which a fit can be stopped
+_ROUGH_START = 0.3  # nats: where Newton's method stops on labels that are about to change
 
 
 def one_hot(labels: np.ndarray, classes: int) -> np.ndarray:
     return (np.arange(classes)[:, None] == labels).astype(float)
 
 
-def new_state(fixed: FixedArrays, t: np.ndarray, r: np.ndarray, beta: np.ndarray | None) -> State:
-    (g, n), (d, m) = t.shape, r.shape
-    size, nodes = len(fixed.design), len(fixed.nodes)
-    terms = (g, d, nodes, n if size > 1 else 1)
-    gapped_n, gapped_m = (n, m) if fixed.row_missing.size else (0, 0)
-    return State(
-        t=np.array(t, float, order="C"),
-        r=np.array(r, float, order="C"),
-        beta=np.zeros((g, d, size)) if beta is None else np.array(beta, float, order="C"),
-        pi=np.zeros(g),
-        rho=np.zeros(d),
-        means=np.zeros((g, size - 1)),
-        covariances=np.zeros((g, size - 1, size - 1)) + np.eye(size - 1),
-        entropies=np.zeros(2),
-        log_density=np.zeros((g, n)),
-        row_logits=np.zeros((g, n)),
-        column_logits=np.zeros((d, m)),
-        information=np.zeros((g, d, size, size)),
-        softplus=np.empty(terms),
-        sigmoid=np.empty(terms),
-        beta_seen=np.full((g, d, size), np.nan),
-        successes=np.zeros((d, n)),
-        trials=np.zeros((d, nodes, n)),
-        r_seen=np.zeros((d, m)),
-        absent=np.zeros((d * nodes, gapped_n)),
-        absent_seen=np.zeros((d * nodes, gapped_m)),
-        column_sums=np.zeros((g * size, m)),
-        column_sums_seen=np.zeros((g * size, n)),
-        unobserved=np.zeros((d * nodes, gapped_m)),
-        unobserved_seen=np.zeros((d * nodes, gapped_n)),
-    )
+def _advance(
+    fixed: FixedArrays, state: State, orders: Orders, phase: int, half_steps: int
+) -> tuple[list[float], int]:
+    entries = np.empty(half_steps // 4 + 1)
+    count, outcome = bem.advance(fixed, state, scratch_for(fixed, state), orders, phase, half_steps, entries)
+    return entries[:count].tolist(), outcome
 
 
 def half_step(fixed: FixedArrays, state: State, phase: int, least_gain: float = 0.0) -> float:
-    """Run one half-step, and return the objective after it."""
-    objective = np.empty(1)
-    bem.advance(fixed, state, phase, 1, -math.inf, 0.0, -math.inf, least_gain, objective)
-    return float(objective[0])
+    """Run one half-step as the paper has it, with no shortcut, and return the objective after it."""
+    state.pace.fill(0)
+    orders = Orders(-math.inf, 0.0, -math.inf, float(least_gain), False, fixed.labelling, 0)
+    return _advance(fixed, state, orders, phase, 1)[0][0]
 
 
 class Run:
@@ -66,36 +46,55 @@ class Run:
         self.history: list[float] = []
         self.free_energy = -math.inf
         self.outcome = bem.RUNNING
+        self._seed: int | None = None  # while labels are still to be drawn
+        self._drawn: tuple[np.ndarray | int, np.ndarray | int] = (0, 0)  # the sums of t and r after burn-in
 
     @property
     def shape(self) -> tuple[int, int]:
         return len(self.state.t), len(self.state.r)
 
     def copy(self) -> Run:
-        return self._with(State(*(array.copy() for array in self.state)))
+        return self._with(copied(self.state))
 
     def compact(self) -> Run:
         """The labels and parameters without the sums: a result to keep or send, not to climb from."""
-        kept = State._fields.index("row_logits")
-        return self._with(State(*self.state[:kept], *[np.empty(0)] * (len(self.state) - kept)))
+        return self._with(results_of(self.state))
 
     def _with(self, state: State) -> Run:
         twin = Run(state)
         twin.history, twin.free_energy, twin.outcome = list(self.history), self.free_energy, self.outcome
+        twin._seed, twin._drawn = self._seed, self._drawn
         return twin
 
     def branch(self, fixed: FixedArrays, t: np.ndarray, r: np.ndarray, beta: np.ndarray) -> Run:
         """A new run from changed labels. With g and d the same, it keeps the sums that still hold."""
         if beta.shape != self.state.beta.shape:
             return Run(new_state(fixed, t, r, beta))
-        state = self.copy().state
-        state.t[:], state.r[:], state.beta[:] = t, r, beta
-        return Run(state)
+        t, r, beta = (np.asarray(array, float) for array in (t, r, beta))
+        return Run(copied(self.state, t=t, r=r, beta=beta))
 
-    def begin(self, fixed: FixedArrays) -> None:
-        """Fit the parameters to the labels. The objective leaves out their entropy, which hard ones lack."""
-        self.state.entropies[:] = 0
-        self.free_energy = half_step(fixed, self.state, bem.START, least_gain=0.3)
+    def begin(self, fixed: FixedArrays, seed: int | None = None) -> None:
+        """Fit the parameters to the labels. The objective leaves out their entropy, which hard ones lack.
+
+        Under an algorithm that draws labels, a run does so only if it is given a seed.
+        """
+        state = self.state
+        for labels, known in ((state.t, fixed.known_rows), (state.r, fixed.known_columns)):
+            if len(known):
+                labels[:, known >= 0] = one_hot(known[known >= 0], len(labels))
+        state.row_entropies.fill(0)
+        state.column_entropies.fill(0)
+        self._seed, self._drawn = seed if fixed.sampled_iterations else None, (0, 0)
+        self.free_energy = half_step(fixed, state, bem.START, _ROUGH_START)
+
+    def row_moments(self, fixed: FixedArrays, groups: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The mean and variance of each row's successes in each cluster (d × n), in the group given."""
+        state = self.state
+        means, variances = np.zeros((2, *state.successes.shape))
+        expect_successes(
+            fixed, state, scratch_for(fixed, state), one_hot(groups, len(state.t)), means, variances
+        )
+        return means, np.maximum(variances, 0)
 
     def climb(
         self,
@@ -109,25 +108,46 @@ class Run:
     ) -> Iterator[str]:
         """Iterate until an iteration gains at most `tolerance`, pausing with the name of what was just done.
 
-        `pace` is "half-step", "iteration", or None for a moment's worth of iterations. It changes no result.
+        `pace` is "half-step", "iteration", or None for a moment's worth of iterations. It changes no result,
+        and nor does going on later with a higher `max_iter`. To give `least_gain` is to take no shortcut.
         """
+        shortcuts = least_gain is None
         if least_gain is None:
             least_gain = tolerance / math.sqrt(math.prod(self.shape))
-        work = self.state.softplus.size + self.state.trials.size + fixed.row_ones.size
-        stride = 1 if pace else max(1, int(_TERMS_PER_CALL / work))
-        entries = np.empty(stride)
+        state = self.state
+        work = (
+            fixed.row_ones.size + state.r.size + len(state.t) * max(state.absent.size, state.successes.size)
+        )
+        stride = 1 if pace else max(1, int(_WORK_PER_CALL / work))
+        stops = float(tolerance), float(target), float(least_gain)
         self.outcome = bem.RUNNING
-        while self.outcome == bem.RUNNING and len(self.history) < max_iter:
-            previous = self.free_energy
-            phase, half_steps = bem.ROW_E, 4 * min(stride, max_iter - len(self.history))
+        while self.outcome == bem.RUNNING and (done := len(self.history)) < max_iter:
+            orders = Orders(self.free_energy, *stops, shortcuts, fixed.labelling, 0)
+            phase, half_steps = bem.ROW_E, 4 * min(stride, max_iter - done)
+            if self._seed is not None:
+                seed = int(np.random.SeedSequence([self._seed, done]).generate_state(1, np.uint64)[0] >> 1)
+                orders, half_steps = (
+                    Orders(-math.inf, -math.inf, -math.inf, _ROUGH_START, False, DRAWN, seed),
+                    4,
+                )
             if pace == "half-step":
                 for phase in (bem.ROW_E, bem.ROW_M, bem.COLUMN_E):
-                    self.free_energy = half_step(fixed, self.state, phase, least_gain)
+                    self.free_energy = _advance(fixed, state, orders, phase, 1)[0][0]
                     yield PHASES[phase]
                 phase, half_steps = bem.COLUMN_M, 1
-            count, self.outcome = bem.advance(
-                fixed, self.state, phase, half_steps, previous, tolerance, target, least_gain, entries
-            )
-            self.history += entries[:count].tolist()
+            entries, self.outcome = _advance(fixed, state, orders, phase, half_steps)
+            self.history += entries
+            if self._seed is not None:
+                self._keep_draw(fixed)
             self.free_energy = self.history[-1]
             yield PHASES[bem.COLUMN_M] if pace == "half-step" else "iteration"
+
+    def _keep_draw(self, fixed: FixedArrays) -> None:
+        """Add up the draws after burn-in. The last one gives way to their average."""
+        state, draws = self.state, len(self.history) - fixed.burn_in
+        if draws > 0:
+            self._drawn = self._drawn[0] + state.t, self._drawn[1] + state.r
+        if len(self.history) == fixed.sampled_iterations:
+            state.t[:], state.r[:] = (total / draws for total in self._drawn)
+            self.begin(fixed)
+            self.history[-1] = self.free_energy

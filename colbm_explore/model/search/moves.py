@@ -60,11 +60,12 @@ class Side:
         g, _, size = state.beta.shape
         frequencies = smoothed_frequencies(prepared.bits)
         sums, weights = state.column_sums, np.ones(len(frequencies))
+        design = prepared.family.trials * (state.t[:, None] * prepared.design).reshape(g * size, -1)
         if prepared.bits.has_missing:
-            sums = sums + frequencies * Sums(prepared.bits, "columns").over_missing(state.column_sums_seen)
+            sums = sums + frequencies * Sums(prepared.bits, "columns").over_missing(design)
         if prepared.column_offsets:
             weights = frequencies * (1 - frequencies)
-            sums = (sums - frequencies * state.column_sums_seen.sum(axis=1)[:, None]) / weights
+            sums = (sums - frequencies * design.sum(axis=1)[:, None]) / weights
         masses = np.maximum((state.r * weights).sum(axis=1), 1e-9)
         # The added unit keeps a block of only zeros or ones from magnifying a single stray cell.
         noise = (state.information + np.eye(size)) / masses[:, None, None]
@@ -76,11 +77,8 @@ class Side:
         """Each row's Pearson residuals in its own group, their products with y, and y."""
         state, prepared = self.run.state, self.prepared
         n = len(self.labels)
-        at = np.arange(n) if len(prepared.design) > 1 else np.zeros(n, int)
-        sigmoid = state.sigmoid[self.labels, :, :, at].transpose(1, 2, 0)
-        expected = state.trials * sigmoid
-        variance = np.maximum((expected * (1 - sigmoid)).sum(axis=1), 0) + 0.05
-        residuals = (state.successes - expected.sum(axis=1)) / np.sqrt(variance)
+        expected, variance = self.run.row_moments(prepared.fixed, self.labels)
+        residuals = (state.successes - expected) / np.sqrt(variance + 0.05)
         spreads = np.sqrt(np.einsum("kaa->ka", state.covariances))
         covariates = (prepared.design[1:] - state.means[self.labels].T) / spreads[self.labels].T
         slopes = 0.5 * (covariates[:, None] * residuals).reshape(-1, n)

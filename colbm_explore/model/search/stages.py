@@ -58,7 +58,7 @@ def climb_from_start(
     rows, columns = _starting_labels(prepared, settings, start)
     yield None
     run = Run(new_state(prepared.fixed, one_hot(rows, settings.g), one_hot(columns, settings.d), None))
-    run.begin(prepared.fixed)
+    run.begin(prepared.fixed, seed=settings.seed * 10_007 + start)
     yield RunInProgress(start, "start", run) if pace == "half-step" else None
     # A random start sits near a saddle, where the first gains are too small to judge by.
     tolerance = settings.tolerance if settings.init == "random" else settings.rough_tolerance

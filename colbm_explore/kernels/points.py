@@ -1,0 +1,185 @@
+"""The logistic terms of a group, evaluated at a few points in place of every row.
+
+A *rule* is a set of points, and a basis that carries values at the points to the rows. With few distinct
+rows of y, they are the points. With one covariate, the terms are smooth in it, so Chebyshev points serve:
+the steeper the slopes, the more. Where no rule is small enough, the rows go through in batches.
+"""
+
+import numpy as np
+
+from .dense import add_multiple, fill, inner_products, mix_strips
+from .jit import lean
+from .logistic import logistic_terms
+from .state import MOST_POINTS, FixedArrays, Scratch, State
+from .vectors import LANES, load, repeat, store, stretch
+
+NO_RULE = -1
+_ACCURACY = 23.0  # a rule errs by less than e to minus this in a cell, which is 1e-10
+_BATCH = 256
+
+
+@lean
+def rule_for(fixed: FixedArrays, beta: np.ndarray, rows: int) -> int:
+    """The smallest rule that is accurate for a group's β, if it has fewer points than there are rows."""
+    nodes, needed = fixed.nodes, 0.0
+    if fixed.radius > 0:
+        # softplus is analytic but at η = ±iπ. The least ellipse through that point sets the rate.
+        middle, reach, ellipse = 0.5 * (nodes[0] + nodes[-1]), 0.5 * (nodes[-1] - nodes[0]), 1e300
+        for l in range(len(beta)):
+            swing = abs(beta[l, 1]) * fixed.radius
+            away = max(abs(beta[l, 0] + beta[l, 1] * fixed.centre + middle) - reach, 0.0)
+            below, above = away - swing, away + swing
+            span = np.sqrt(below * below + np.pi**2) + np.sqrt(above * above + np.pi**2)
+            ellipse = min(ellipse, span / (2 * swing))
+        needed = _ACCURACY / np.log(ellipse + np.sqrt(max(ellipse * ellipse - 1, 1e-12)))
+    for rule in range(len(fixed.rule_sizes)):
+        if needed <= fixed.rule_sizes[rule] < rows:
+            return rule
+    return NO_RULE
+
+
+@lean
+def next_batch(rows: np.ndarray, weights: np.ndarray, position: int, batch: np.ndarray) -> tuple[int, int]:
+    """List the next rows that have any weight; return how many, and the position to go on from."""
+    count = 0
+    while position < len(rows) and count < MOST_POINTS:
+        batch[np.uint64(count)] = rows[position]
+        count += weights[np.uint64(rows[position])] > 0
+        position += 1
+    return count, position
+
+
+@lean
+def transpose_slopes(beta: np.ndarray, slopes: np.ndarray) -> None:
+    for a in range(len(slopes)):
+        for l in range(slopes.shape[1]):
+            slopes[a, l] = beta[l, a] if l < len(beta) else 0.0
+
+
+@lean
+def evaluate(fixed: FixedArrays, scratch: Scratch, points: np.ndarray, count: int) -> None:
+    """softplus η and its two derivatives at some points, for the group whose β is in `scratch.slopes`."""
+    slopes, nodes, eta, width = scratch.slopes, fixed.nodes, scratch.eta, scratch.eta.shape[1]
+    size, padded = slopes.shape
+    for point in range(count):
+        for left in range(0, padded, LANES):
+            linear = repeat(0.0)
+            for a in range(size):
+                linear += load(slopes, a * padded + left) * points[point, a]
+            for node in range(len(nodes)):
+                store(eta, point * width + node * padded + left, linear + nodes[node])
+    # A B-spline smooths what it is given, so softplus is first sharpened by as much: by adding multiples
+    # of its second, fourth and sixth derivatives, which make a cubic in the variance v.
+    square = fixed.node_spacing**2
+    second, fourth, sixth = -square / 6, 11 / 720 * square**2, -31 / 30240 * square**3
+    c1, c2, c3 = second + fourth + sixth, -6 * fourth - 30 * sixth, 120 * sixth
+    for first in range(0, count * width, _BATCH):
+        length = min(_BATCH, count * width - first)
+        variance = stretch(eta, first, length)
+        softplus, sigmoid = stretch(scratch.softplus, first, length), stretch(scratch.sigmoid, first, length)
+        logistic_terms(variance, softplus, sigmoid)
+        for i in range(length):
+            chance = sigmoid[i]
+            v = chance * (1 - chance)
+            softplus[i] += v * (c1 + v * (c2 + v * c3))
+            sigmoid[i] += v * (1 - 2 * chance) * (c1 + v * (2 * c2 + v * 3 * c3))
+            variance[i] = v * (1 + c1 + v * (4 * c2 - 6 * c1 + v * (9 * c3 - 20 * c2 - v * 42 * c3)))
+
+
+@lean
+def copy_points(fixed: FixedArrays, scratch: Scratch, count: int) -> None:
+    """Make the rows of the batch the points."""
+    design, batch, points = fixed.design, scratch.batch, scratch.points
+    for row in range(count):
+        for a in range(len(design)):
+            points[row, a] = design[a, np.uint64(batch[row])]
+
+
+@lean
+def copy_basis(
+    fixed: FixedArrays, scratch: Scratch, size: int, count: int, weights: np.ndarray, sign: float
+) -> None:
+    """factors[c, row] = the basis at each row of the batch, times its weight."""
+    basis, batch, factors = fixed.row_basis, scratch.batch, scratch.factors
+    for c in range(size):
+        for row in range(count):
+            i = np.uint64(batch[row])
+            factors[c, row] = sign * weights[i] * basis[c, i]
+
+
+@lean
+def weigh_points(fixed: FixedArrays, state: State, scratch: Scratch, k: int, rule: int) -> None:
+    """The trials that each point of a rule stands for: Σ_i t_ik N_i f(y_i) is Σ_point weights × f(point)."""
+    size, t, expansion, weights = fixed.rule_sizes[rule], state.t[k], scratch.expansion, scratch.weights[k]
+    width, moments = expansion.shape[1], scratch.line
+    fill(stretch(expansion, 0, size * width), 0.0)
+    fill(stretch(weights, 0, size * width), 0.0)
+    inner_products(moments, t, 1, fixed.row_basis, size)
+    for c in range(size):
+        add_multiple(expansion[c], moments[c], state.trials)
+    position = 0
+    while position < len(fixed.rows_with_gaps):
+        count, position = next_batch(fixed.rows_with_gaps, t, position, scratch.batch)
+        copy_basis(fixed, scratch, size, count, t, -1.0)
+        mix_strips(
+            expansion, size, scratch.factors, MOST_POINTS, 1, state.absent, stretch(scratch.batch, 0, count)
+        )
+    mix_strips(
+        weights,
+        size,
+        fixed.rule_transforms[rule],
+        1,
+        MOST_POINTS,
+        expansion,
+        stretch(fixed.counting, 0, size),
+    )
+    scratch.weighed[k] = rule
+
+
+@lean
+def weigh_rows(state: State, scratch: Scratch, k: int, count: int) -> None:
+    """The same for a batch of rows."""
+    t, batch, weights, trials, absent = (
+        state.t[k],
+        scratch.batch,
+        scratch.weights[k],
+        state.trials,
+        state.absent,
+    )
+    for row in range(count):
+        i = np.uint64(batch[row])
+        for at in range(len(trials)):
+            weights[row, at] = t[i] * (trials[at] - absent[i, at] if len(absent) else trials[at])
+    scratch.weighed[k] = NO_RULE
+
+
+@lean
+def expand_softplus(fixed: FixedArrays, scratch: Scratch, rule: int) -> None:
+    """The coefficients of softplus η in a rule's basis, into `scratch.expansion`."""
+    size, expansion = fixed.rule_sizes[rule], scratch.expansion
+    evaluate(fixed, scratch, fixed.rule_points[rule], size)
+    fill(stretch(expansion, 0, size * expansion.shape[1]), 0.0)
+    mix_strips(
+        expansion,
+        size,
+        fixed.rule_transforms[rule],
+        MOST_POINTS,
+        1,
+        scratch.softplus,
+        stretch(fixed.counting, 0, size),
+    )
+
+
+@lean
+def softplus_of_batch(fixed: FixedArrays, scratch: Scratch, rule: int, count: int) -> None:
+    """softplus η at each row of the batch: from the expansion, if there is a rule."""
+    if rule == NO_RULE:
+        copy_points(fixed, scratch, count)
+        evaluate(fixed, scratch, scratch.points, count)
+        return
+    size, softplus = fixed.rule_sizes[rule], scratch.softplus
+    copy_basis(fixed, scratch, size, count, fixed.design[0], 1.0)
+    fill(stretch(softplus, 0, count * softplus.shape[1]), 0.0)
+    mix_strips(
+        softplus, count, scratch.factors, 1, MOST_POINTS, scratch.expansion, stretch(fixed.counting, 0, size)
+    )

@@ -1,0 +1,48 @@
+"""What a fit expects of each row, against which a split looks for rows that differ."""
+
+import numpy as np
+
+from .jit import lean_kernel
+from .points import copy_points, evaluate, next_batch, transpose_slopes
+from .references import by_reference
+from .state import FixedArrays, Scratch, State
+from .vectors import stretch
+
+
+@lean_kernel
+def expect_successes(
+    fixed: FixedArrays,
+    state: State,
+    scratch: Scratch,
+    groups: np.ndarray,
+    means: np.ndarray,
+    variances: np.ndarray,
+) -> None:
+    """Add the mean and variance of U (d × n), with each row in the group that `groups` (g × n) marks."""
+    x, room = by_reference(fixed), by_reference(scratch)
+    trials, absent, batch, sigmoid, spread = (
+        state.trials,
+        state.absent,
+        scratch.batch,
+        scratch.sigmoid,
+        scratch.eta,
+    )
+    (d, n), padded = means.shape, scratch.slopes.shape[1]
+    for k in range(len(groups)):
+        transpose_slopes(state.beta[k], scratch.slopes)
+        position = 0
+        while position < n:
+            count, position = next_batch(stretch(fixed.counting, 0, n), groups[k], position, batch)
+            copy_points(x, room, count)
+            evaluate(x, room, scratch.points, count)
+            for row in range(count):
+                i = np.uint64(batch[row])
+                for l in range(d):
+                    mean = variance = 0.0
+                    for node in range(len(fixed.nodes)):
+                        at = np.uint64(node * padded + l)
+                        own = trials[at] - absent[i, at] if len(absent) else trials[at]
+                        mean += own * sigmoid[row, at]
+                        variance += own * spread[row, at]
+                    means[l, i] += mean
+                    variances[l, i] += variance

@@ -1,0 +1,142 @@
+"""Short vectors for the loops that the compiler cannot vectorise by itself.
+
+A vector is 32 bytes of an array: `LANES` doubles, or twice as many singles. It adds and multiplies like a
+number. Positions count through a contiguous array as if it were flat, and are not checked.
+"""
+
+import operator
+from typing import Any
+
+from llvmlite import ir
+from numba import extending, types
+from numba.core import cgutils
+
+from .intrinsics import intrinsic
+
+LANES = 4
+
+
+class _Vector(types.Type):
+    def __init__(self, dtype: Any) -> None:
+        self.dtype, self.lanes = dtype, 64 * LANES // dtype.bitwidth
+        super().__init__(f"vector({dtype})")
+
+
+@extending.register_model(_Vector)
+class _VectorModel(extending.models.PrimitiveModel):
+    def __init__(self, manager: Any, vector: _Vector) -> None:
+        element = manager.lookup(vector.dtype).get_value_type()
+        super().__init__(manager, vector, ir.VectorType(element, vector.lanes))
+
+
+def _repeated(context: Any, builder: Any, vector: _Vector, value: Any) -> Any:
+    result = context.get_value_type(vector)(ir.Undefined)
+    for at in range(vector.lanes):
+        result = builder.insert_element(result, value, ir.IntType(32)(at))
+    return result
+
+
+def _define(instruction: str, operation: Any) -> None:
+    """Let a vector stand on the left of an operator, with a vector or a number on the right."""
+
+    @extending.type_callable(operation)
+    def result_type(context: Any) -> Any:
+        return lambda left, right: left if isinstance(left, _Vector) else None
+
+    @extending.lower_builtin(operation, _Vector, _Vector)
+    @extending.lower_builtin(operation, _Vector, types.Float)
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        left, right = arguments
+        if isinstance(signature.args[1], types.Float):
+            right = _repeated(context, builder, signature.args[0], right)
+        return getattr(builder, instruction)(left, right)
+
+
+_define("fadd", operator.add)
+_define("fadd", operator.iadd)
+_define("fmul", operator.mul)
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    return builder.gep(data, [arguments[1]], inbounds=True)
+
+
+@intrinsic
+def repeat(typing_context: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _repeated(context, builder, signature.return_type, arguments[0])
+
+    return _Vector(types.float64)(types.float64), generate
+
+
+@intrinsic
+def lanes_of(typing_context: Any, array: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return context.get_constant(types.int64, _Vector(array.dtype).lanes)
+
+    return types.int64(array), generate
+
+
+@intrinsic
+def load(typing_context: Any, array: Any, at: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pointer = context.get_value_type(signature.return_type).as_pointer()
+        return builder.load(
+            builder.bitcast(_address(context, builder, signature, arguments), pointer), align=4
+        )
+
+    return _Vector(array.dtype)(array, types.int64), generate
+
+
+@intrinsic
+def store(typing_context: Any, array: Any, at: Any, vector: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        target = _address(context, builder, signature, arguments)
+        builder.store(arguments[2], builder.bitcast(target, arguments[2].type.as_pointer()), align=4)
+
+    return types.void(array, types.int64, _Vector(array.dtype)), generate
+
+
+@intrinsic
+def add_to(typing_context: Any, array: Any, at: Any, vector: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        target = builder.bitcast(
+            _address(context, builder, signature, arguments), arguments[2].type.as_pointer()
+        )
+        builder.store(builder.fadd(builder.load(target, align=4), arguments[2]), target, align=4)
+
+    return types.void(array, types.int64, _Vector(array.dtype)), generate
+
+
+@intrinsic
+def lane(typing_context: Any, vector: Any, at: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.extract_element(*arguments)
+
+    return vector.dtype(vector, types.int64), generate
+
+
+@intrinsic
+def item(typing_context: Any, array: Any, at: Any) -> Any:
+    """One element, without numba's test for a negative position."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_address(context, builder, signature, arguments))
+
+    return array.dtype(array, types.int64), generate
+
+
+@intrinsic
+def stretch(typing_context: Any, array: Any, at: Any, length: Any) -> Any:
+    """`array.ravel()[at:at + length]`, for lean functions: the view does not keep the array alive."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        view = context.make_array(signature.return_type)(context, builder)
+        size = context.get_constant(types.intp, array.dtype.bitwidth // 8)
+        shape, strides = (cgutils.pack_array(builder, [value]) for value in (arguments[2], size))
+        data = _address(context, builder, signature, arguments)
+        context.populate_array(view, data=data, shape=shape, strides=strides, itemsize=size, meminfo=None)
+        return view._getvalue()
+
+    return types.Array(array.dtype, 1, "C")(array, types.int64, types.int64), generate
