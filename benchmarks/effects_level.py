@@ -103,21 +103,22 @@ def relatives() -> None:
     )
 
 
-def _noise_study(weight: float | str, shape: str, seed: int) -> pd.DataFrame:
+def _small_study(weight: float | str, shape: str, populations: int, seed: int) -> pd.DataFrame:
     rng = np.random.default_rng([seed, 1])
-    X = rng.random((400, 45)) < rng.uniform(0.03, 0.5, 45)
-    data = cx.Dataset(X, SHAPES[shape](*rng.standard_normal((2, 400)), np.zeros(400, int)))
+    groups = 2 * rng.integers(populations, size=400)
+    X = rng.random((400, 45)) < rng.uniform(0.03, 0.5, (3, 45))[groups]
+    data = cx.Dataset(X, SHAPES[shape](*rng.standard_normal((2, 400)), groups))
     return cx.effects(cx.CoLBM(2, 5, covariate_weight=weight).fit(data), data, progress=False)[TESTS]
 
 
-def noise() -> None:
+def few_columns() -> None:
+    """No column has an effect. With two populations, the trait's mean and noise differ between them."""
+    cases = [(1, "Gaussian", 1), ("paper", "Gaussian", 1), (1, "Log-normal", 1), (1, "10% cases", 1)]
+    cases += [(weight, "Unequal noise", 2) for weight in (1, "paper")]
     table(
-        "Columns with p < 0.05; p < 0.001. 500 sets of 400 × 45 noise, g = 2, d = 5",
-        ["Weight", "Trait", *HEADER],
-        (
-            [f"`{weight!r}`", shape, *_shares(over_seeds(partial(_noise_study, weight, shape), 500))]
-            for weight, shape in [(1, "Gaussian"), ("paper", "Gaussian"), (1, "Log-normal"), (1, "10% cases")]
-        ),
+        "Columns with p < 0.05; p < 0.001. 500 simulated sets of 400 × 45, g = 2, d = 5",
+        ["Weight", "Trait", "Populations", *HEADER],
+        ([*case, *_shares(over_seeds(partial(_small_study, *case), 500))] for case in cases),
     )
 
 
@@ -175,4 +176,4 @@ def approximation() -> None:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    run_sections([level, relatives, noise, power, approximation], sys.argv[1:])
+    run_sections([level, relatives, few_columns, power, approximation], sys.argv[1:])

@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 from scipy import special, stats
 
 import colbm_explore as cx
-from colbm_explore.analysis.effects import covariance, groups_without_y, kinship, overall_effects
+from colbm_explore.analysis.effects import covariance, groups_without_y, kinship, overall_effects, structure
 from colbm_explore.analysis.effects.monitor import Monitor
 from colbm_explore.analysis.effects.sample import Sample
 from colbm_explore.kernels.tails import saddlepoint_deviate
@@ -78,7 +78,8 @@ def test_leaving_out_one_chromosome():
         assert_agrees(table[own], plain.linear(X[:, own], y, K=plain.kinship(X[:, ~own]))[0])
 
 
-def test_few_columns_leave_out_their_near_copies():
+def test_few_columns_leave_out_their_near_copies(monkeypatch):
+    monkeypatch.setattr(structure, "_MOST_COMPONENTS", 0)
     X, y = plain.families(150, 30, missing=0.02)
     X[:, 1], X[10:, 2] = X[:, 0], X[10:, 0]
     table = overall(plain.dataset(X, y))
@@ -153,6 +154,7 @@ def test_saddlepoint_is_near_the_exact_tail(sign):
     assert saddlepoint_deviate(weights.astype(float), np.tile(chances, (40, 1)), 50.0) == np.inf
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("cases", "kind"), [(False, "all"), (True, "all"), (False, "loco")])
 def test_the_approximation_for_large_data(monkeypatch, cases, kind):
     X, y = plain.families(500, 600, missing=0.02)

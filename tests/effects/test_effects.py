@@ -59,6 +59,23 @@ def test_relatives_inflate_only_the_test_without_kinship():
     assert 0.75 < overall(data).attrs["inflation"] < 1.2
 
 
+def test_few_columns_of_two_populations_hold_their_level():
+    rng, population = np.random.default_rng(0), np.arange(400) % 2
+    tables = []
+    for _ in range(20):
+        cells = rng.random((400, 45)) < rng.uniform(0.05, 0.6, (2, 45))[population]
+        tables.append(overall(cx.Dataset(cells, 1.4 * population + rng.standard_normal(400))))
+    assert (pd.concat(tables).p_mixed < 0.05).mean() < 0.08
+    assert tables[0].attrs["method"].endswith("and 1 principal component")
+
+
+def test_a_run_of_linked_columns_is_not_taken_for_structure():
+    rng = np.random.default_rng(0)
+    cells = np.repeat(rng.random((400, 9)) < 0.4, 5, axis=1) ^ (rng.random((400, 45)) < 0.12)
+    table = overall(cx.Dataset(cells, 0.7 * cells[:, 0] + rng.standard_normal(400)))
+    assert "component" not in table.attrs["method"] and table.p_mixed["0"] < 1e-5
+
+
 def test_the_tested_groups_have_not_seen_the_trait():
     rng = np.random.default_rng(0)
     cells, found = rng.random((300, 40)) < 0.3, []

@@ -12,7 +12,7 @@ from . import plain
 
 
 def sentence(coding, allele, case=None, **values):
-    data = cx.Dataset([[0], [1]], coding=coding)
+    data = cx.Dataset([[0], [2 if coding else 1]], coding=coding)
     data.column_info = pd.DataFrame({"counted_allele": [allele]}, index=["0"])
     table = pd.DataFrame({"effect": -0.21, "se": 0.02, "p_mixed": 3.14e-20} | values, index=["0"])
     table.attrs = {"covariate": "height", "case": case, "rows": 5000, "threshold": 1e-5}

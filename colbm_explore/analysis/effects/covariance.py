@@ -35,6 +35,18 @@ def squares(lines: np.ndarray) -> np.ndarray:
     return np.einsum("ji,ji->j", lines, lines)
 
 
+def column_products(sample: Sample, adjustment: Adjustment, monitor: Monitor) -> np.ndarray:
+    """ZᵀZ of the adjusted columns (m × m)."""
+    along = sample.down_columns(adjustment.basis * adjustment.scale)
+    products = np.zeros((sample.m, sample.m))
+    for rows in chunks(sample.n, sample.m, 512):
+        monitor.check()
+        lines = sample.centred(slice(None), rows) * adjustment.scale[rows]
+        lines -= along.T @ adjustment.basis[:, rows]
+        products += lines @ lines.T
+    return products
+
+
 class Factor:
     """The Cholesky factor L of I + τ A, for one τ at a time.
 
@@ -88,6 +100,7 @@ class Covariance:
     """Unrelated rows: V = I. Its subclasses add a kinship."""
 
     log_determinant = 0.0
+    least_run = 4  # columns that `information` should get at once, however long they are
 
     def set_ratio(self, ratio: float) -> None:
         """Choose τ, the kinship's variance over that of the noise."""
@@ -106,6 +119,8 @@ class Covariance:
 
 class ByRows(Covariance):
     """From the n × n kinship. Much work is done in single precision, which is twice as fast."""
+
+    least_run = 256
 
     def __init__(self, kinship: np.ndarray, columns: int, adjustment: Adjustment, monitor: Monitor) -> None:
         scale, basis = adjustment.scale, adjustment.basis
@@ -134,13 +149,7 @@ class ByColumns(Covariance):
 
     def __init__(self, sample: Sample, adjustment: Adjustment, monitor: Monitor) -> None:
         self._sample, self._adjustment = sample, adjustment
-        along = sample.down_columns(adjustment.basis * adjustment.scale)
-        self.products = np.zeros((sample.m, sample.m))
-        for rows in chunks(sample.n, sample.m, 512):
-            monitor.check()
-            lines = sample.centred(slice(None), rows) * adjustment.scale[rows]
-            lines -= along.T @ adjustment.basis[:, rows]
-            self.products += lines @ lines.T
+        self.products = column_products(sample, adjustment, monitor)
         self._factor = Factor(self.products.copy(), monitor)
 
     def set_ratio(self, ratio: float) -> None:

@@ -13,7 +13,6 @@ from .covariance import Adjustment, Covariance, squares
 from .monitor import Monitor, slices
 from .sample import Sample, chunks
 
-NEIGHBOURS = 256  # columns in a run
 _COMPONENTS = 64
 _PROBES = 16  # columns whose variance is found exactly
 _TOLERANCE = 1e-3
@@ -22,6 +21,8 @@ _MOST_STEPS = 500
 
 class Iterative(Covariance):
     """It has no determinant, so τ comes from elsewhere."""
+
+    least_run = 256  # a column's neighbours are those in its run
 
     def __init__(self, source: Sample, adjustment: Adjustment, monitor: Monitor) -> None:
         self._source, self._adjustment, self._monitor = source, adjustment, monitor.silent()
@@ -89,7 +90,7 @@ class Iterative(Covariance):
         probes = np.random.default_rng(0).choice(varying, min(_PROBES, len(varying)), replace=False)
         lines = self._adjustment.apply(tested.centred(probes))
         exact = np.einsum("ji,ji->j", lines, self.solve(lines))
-        runs = chunks(tested.m, tested.n, NEIGHBOURS)
+        runs = chunks(tested.m, tested.n, self.least_run)
 
         def parts_of(probe: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
             run = runs[probe // runs[0].stop]

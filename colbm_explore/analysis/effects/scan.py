@@ -12,12 +12,13 @@ from ...model.climbing.prepared import standardise
 from . import kinship as kinships
 from .column_tests import LinearTest, LogisticTest
 from .covariance import ByColumns, ByRows, Covariance, squares
-from .iterative import NEIGHBOURS, Iterative
+from .iterative import Iterative
 from .kinship import Kinship, kinship_matrix
 from .memory import digest, remembered
 from .monitor import Monitor
 from .null import MakeCovariance, NullFit, fit_linear, fit_logistic
 from .sample import Sample, chunks
+from .structure import NEAR_COPY, broad_components
 from .trait import Trait
 
 LEAST_SIDE = 10  # rows on each side of a column, for a test in a group or of cases and controls
@@ -25,7 +26,6 @@ LEAST_CASES = 5
 _LEAST_FREEDOM = 2
 _LEAST_LOGISTIC_INFORMATION = 0.05  # what ten carriers give when one row in 200 is a case
 _COLLINEAR = 1e-9
-_NEAR_COPY = 0.5  # r²
 
 
 class Scan(NamedTuple):
@@ -39,6 +39,7 @@ class Scan(NamedTuple):
     freedom: float = np.inf
     heritability: float = np.nan
     is_exact: bool = True
+    components: int = 0  # of broad structure, adjusted for
     obstacle: str = ""  # why no column could be tested
 
 
@@ -62,6 +63,10 @@ def _obstacle(trait: Trait) -> str:
 
 def _scan(sample: Sample, trait: Trait, kinship: Kinship, monitor: Monitor) -> Scan:
     results = np.full((4, sample.m), np.nan)
+    components = np.empty((0, sample.n))
+    if kinship.kind == "others" and not _obstacle(trait):
+        components = broad_components(sample, trait.design(), monitor)
+        trait = trait._replace(adjusters=np.vstack([trait.adjusters, components]))
     if obstacle := _obstacle(trait):
         return Scan(*results[:, :], sample.smaller_side, obstacle=obstacle)
     unit, freedom = 1.0, np.inf
@@ -91,6 +96,7 @@ def _scan(sample: Sample, trait: Trait, kinship: Kinship, monitor: Monitor) -> S
         freedom,
         heritability,
         is_exact,
+        len(components),
     )
 
 
@@ -162,7 +168,7 @@ def _test_columns(
         columns = run.start + np.flatnonzero(usable)
         results[:, columns] = test(lines[usable], columns, *terms[:, usable])
 
-    monitor.map(test_run, chunks(sample.m, sample.n, NEIGHBOURS))
+    monitor.map(test_run, chunks(sample.m, sample.n, covariance.least_run))
     return results
 
 
@@ -177,7 +183,7 @@ def _without_near_copies(
     sizes = products.diagonal()
     sharing: dict[bytes, list[int]] = {}
     for column in range(len(sizes)):
-        is_near = products[column] ** 2 > _NEAR_COPY * sizes[column] * sizes
+        is_near = products[column] ** 2 > NEAR_COPY * sizes[column] * sizes
         is_near[column] = True
         sharing.setdefault(np.flatnonzero(is_near).tobytes(), []).append(column)
     terms = np.empty((3, len(sizes)))

@@ -62,7 +62,7 @@ def effects(
     kinship : "auto", "all", "loco", None, or a matrix of shape (n, n)
         "all" uses every column, "loco" leaves out the tested column's chromosome, and None assumes unrelated
         rows. A DataFrame is matched by row ID. "auto" is "all", but where fewer than 500 columns are
-        distinct it leaves out the tested column and its near copies.
+        distinct it leaves out the tested column and its near copies, and adjusts for any broad components.
     level : optional
         The level that counts as a case. By default it is the one that is not the reference or, of three or
         more levels of text, the commonest, against the rest.
@@ -186,6 +186,8 @@ def _group_columns(overall: Scan, scans: list[Scan | None]) -> dict[str, np.ndar
 def _attrs(table: pd.DataFrame, test: str, trait: Trait, kinship: Kinship, overall: Scan) -> dict[str, Any]:
     tested = int(table[test].count())
     method = f"{'linear' if trait.case is None else 'logistic'} {_KINSHIP_WORDS[kinship.kind]}"
+    if overall.components:
+        method += f" and {counted(overall.components, 'principal component')}"
     if not overall.is_exact:
         method += ", by conjugate gradients with a GRAMMAR-Gamma approximation of the standard errors"
     return {

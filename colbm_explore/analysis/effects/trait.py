@@ -55,6 +55,8 @@ def read_trait(data: Dataset, covariate: int | str | None, adjust: Any, level: A
         )
     if lacking:
         notes.append(f"Left out {counted(len(values) - len(rows), 'row')} with no {' or '.join(lacking)}.")
+    if others := [each.name for each in data.covariates if each.name not in (name, *names)]:
+        notes.append(f"Not adjusted for, though among the model's covariates: {', '.join(others)}.")
     trait = Trait(name, case, rows, values[rows], np.empty((0, len(rows))), names, notes)
     rank = 1
     for other in names:
