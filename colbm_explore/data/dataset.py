@@ -102,14 +102,6 @@ class Dataset:
             for warning in self.warnings:
                 warnings.warn(warning, stacklevel=2)
 
-    @property
-    def _notes(self) -> list[Note]:
-        return self.notes
-
-    @_notes.setter
-    def _notes(self, notes: list[Note]) -> None:
-        self.notes = notes
-
     def _set_matrix(self, matrix: LabelledMatrix, coding: Coding | None) -> None:
         bits = as_bits(matrix, coding)
         self.coding: Coding | None = coding or ("additive" if bits.trials == 2 else None)

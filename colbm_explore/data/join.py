@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..errors import Fix, InputError
+from ..errors import Fix, InputError, InputWarning
 from .names import as_names, is_labelled
-from .notes import Note, WarningNote, counted, first_few
+from .notes import Note, counted, first_few
 
 _ROUNDED = re.compile(r"[1-9](?:[.,]([0-9]+))?E\+[0-9]{2}", re.IGNORECASE)
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
@@ -41,8 +41,8 @@ def require_unique(ids: Sequence[str], where: str, advice: str = "") -> None:
         raise InputError(f"{where} has duplicate IDs: {first_few(twice)}. {fix} {advice}".strip())
 
 
-def doubt_rounded(ids: Sequence[str]) -> list[WarningNote]:
-    return [WarningNote(advice)] if (advice := _rounding(ids)) else []
+def doubt_rounded(ids: Sequence[str]) -> list[InputWarning]:
+    return [InputWarning(advice)] if (advice := _rounding(ids)) else []
 
 
 def _rounding(ids: Sequence[str]) -> str:
@@ -128,10 +128,10 @@ def match(
         line += f" Dropped {len(no_traits):,} not in {trait_where} (no covariate): {first_few(no_traits, 3)}."
     if no_genotype:
         line += f" Dropped {len(no_genotype):,} not in {where} (no genotype): {first_few(no_genotype, 3)}."
-    notes += doubt_rounded(trait_ids) + ([WarningNote(near_miss, *fixes)] if near_miss else [])
+    notes += doubt_rounded(trait_ids) + ([InputWarning(near_miss, *fixes)] if near_miss else [])
     if len(no_traits) == len(no_genotype) == 1 and {*no_traits, *no_genotype} == {"0", str(len(ids))}:
         notes.append(
-            WarningNote("One side's IDs count from 0 and the other's from 1: rows may be off by one.")
+            InputWarning("One side's IDs count from 0 and the other's from 1: rows may be off by one.")
         )
     return Match(rows, found[rows], [line.replace("….", "…"), *notes])
 

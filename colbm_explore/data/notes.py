@@ -21,13 +21,6 @@ class Report(str):
         return str(self)
 
 
-class WarningNote(InputWarning):
-    """The old name of a note that is an `InputWarning`."""
-
-    def replace(self, old: str, new: str) -> WarningNote:
-        return WarningNote(self.cause.replace(old, new), *self.fixes)
-
-
 def first_few(names: Sequence[Any], limit: int = 4) -> str:
     """The first few names, quoted and cut to a readable length."""
     shown = [repr(text if len(text) <= 40 else text[:39] + "…") for text in map(str, names[:limit])]
