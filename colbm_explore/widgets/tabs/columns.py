@@ -2,13 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
-from ...analysis.results import Results
 from ...data.genome import chromosome_order
 from ..fitting.fits import Fit
 from ..matrix.finder import matching
@@ -26,13 +22,10 @@ class ColumnsTab(Part):
     title = "Columns"
     script = "tabs/columns.js"
 
-    def tables(self, fit: Fit) -> dict[str, Callable[[], Any]]:
-        return {"Columns": lambda: Results(fit.model, fit.data, fit.scores).table("influence")}
-
     def ask_table(
         self, fit: Fit, sort: str, descending: bool, page: int, lines: int, text: str, selected: bool
     ) -> Payload:
-        kept = np.asarray(matching(fit.data, text), int) if text.strip() else np.arange(fit.data.shape[1])
+        kept = np.asarray(matching(fit.data, text), int)
         if selected:
             kept = np.intersect1d(kept, self.page.selected(fit, "column"))
         table = self._table(fit)

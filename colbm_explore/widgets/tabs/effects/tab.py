@@ -49,15 +49,13 @@ class EffectsTab(Part):
 
     def question(self, fit: Fit) -> Question | None:
         """What the controls ask of this fit's data; None with no covariate."""
-        controls, position = self.page.controls, self.page.covariate_of(fit)
-        covariate = next((each for each in fit.data.covariates if position in each.columns), None)
+        controls, covariate = self.page.controls, self.page.phenotype_of(fit)
         if covariate is None:
             return None
         level = None
         if covariate.kind == "categorical":
             levels = dict(zip(covariate.labels, covariate.levels, strict=True))
-            plotted = covariate.levels[1 + covariate.columns.index(position)]
-            level = levels.get(str(controls.view_state.get("level")), plotted)
+            level = levels.get(str(controls.view_state.get("level")), covariate.levels[1])
         adjust = tuple(name for name in controls.adjust if name != covariate.name)
         return Question(fit.data, covariate.name, level, adjust, controls.kinship)
 
@@ -86,11 +84,6 @@ class EffectsTab(Part):
             self._is_wanted = {study.serial: on}
             self._go_on()
             self.page.mark("effects")
-
-    def do_test_trait(self, name: str) -> None:
-        for covariate in self.page.fit.data.covariates if self.page.fit else ():
-            if covariate.name == name:
-                self.page.controls.phenotype = covariate.column_names[0]
 
     def _choice(self) -> bool | None:
         return self._is_wanted.get(self.page.study.serial) if self.page.study else None
@@ -136,7 +129,6 @@ class EffectsTab(Part):
             "scan": scan and scan.serial,
             "hasGroups": bool(scan and scan.fit),
             "trait": question.trait,
-            "traits": [each.name for each in fit.data.covariates],
             "levels": levels if question.level is not None else [],
             "level": None if question.level is None else level_label(question.level),
         }

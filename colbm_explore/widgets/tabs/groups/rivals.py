@@ -11,7 +11,7 @@ import numpy as np
 from ....data.dataset import Dataset
 from ....model.estimator import CoLBM
 from ...fitting.fits import Fit, model_size
-from ...fitting.spec import FitSpec, fitting_code
+from ...fitting.spec import FitSpec
 from ...page import Page
 from ...part import Part
 from ...transport.wire import Payload
@@ -145,7 +145,8 @@ class Rivals(Part):
         if not (found := self._search_of(fit)):
             return
         number = _number(found, rival)
-        model, code = found.rival(number, fit.data), fitting_code(found.get_params())
+        model = found.rival(number, fit.data)
+        code = fit.spec.usual.code(search=found.search, max_starts=found.max_starts)
         with self.page.lock:
             if self.page.fit is fit and number:
                 self.page.show_model(model, f"rival {number}", f"{code}.rival({number}, data)")

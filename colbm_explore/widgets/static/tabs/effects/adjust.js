@@ -55,7 +55,7 @@ function settings(store) {
       const others = data.traits.filter((name) => name !== effects.trait).map(box);
       fill(
         element,
-        choice("Trait", effects.traits, effects.trait, (name) => store.link.tell("test_trait", { name })),
+        choice("Trait", data.covariates, effects.trait, (name) => store.set("phenotype", name)),
         choice("Level, against the rest", effects.levels, effects.level ?? "", (name) =>
           store.remember("level", name),
         ),

@@ -86,10 +86,10 @@ export function drawManhattan(store, dots, threshold, pen, width, height) {
   pen.text(score ?? "−log₁₀ p", 6, top + box.height / 2, theme.muted, { align: "center", upright: true });
   const [across, x] = bottomAxis(pen, theme, box, dots);
   if (level) {
-    pen.line([left, y(level), left + box.width, y(level)], theme.warning, { dashed: true });
-    pen.text(`threshold ${pValue(threshold)}`, left + 4, y(level) - 7, theme.warning, { size: 10 });
+    pen.line([left, y(level), left + box.width, y(level)], theme.threshold, { dashed: true });
+    pen.text(`threshold ${pValue(threshold)}`, left + 4, y(level) - 7, theme.threshold, { size: 10 });
   }
-  const shades = ramp([theme.chromosomes[1], theme.warning], SHADES);
+  const shades = ramp(theme.correlation, SHADES);
   if (r2) correlationKey(pen, theme, shades, dots.leadName ?? "", width - 6);
   if (!heights.length)
     pen.text("No column here could be tested.", left + box.width / 2, top + 20, theme.muted, {
@@ -108,7 +108,7 @@ export function drawManhattan(store, dots, threshold, pen, width, height) {
     isInFront: (dot) => (r2 ? r2[dot] >= 0.4 : inLocus[dot]),
     color(dot) {
       if (r2) return shades[Math.min(SHADES - 1, Math.floor((r2[dot] || 0) * SHADES))];
-      return inLocus[dot] && !score ? theme.warning : chromosomeColor(theme, dots, dot);
+      return inLocus[dot] && !score ? theme.threshold : chromosomeColor(theme, dots, dot);
     },
     describe: (dot) =>
       [

@@ -48,7 +48,7 @@ function testChart(store, name, title, results) {
     const margin = yAxisWidth(pen, span);
     const box = { left: margin, top: top + 21, width: width - margin - 4, height: height - top - 27 };
     const y = yAxis(pen, theme, box, span);
-    pen.line([box.left, y(LEVEL), box.left + box.width, y(LEVEL)], theme.warning, { dashed: true });
+    pen.line([box.left, y(LEVEL), box.left + box.width, y(LEVEL)], theme.threshold, { dashed: true });
     return {
       box,
       items: test.columns,

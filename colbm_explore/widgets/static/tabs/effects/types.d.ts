@@ -8,7 +8,6 @@ interface Topics {
     scan: number | null;
     hasGroups: boolean;
     trait: string;
-    traits: string[];
     levels: string[];
     level: string | null;
   } | null;
