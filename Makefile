@@ -8,7 +8,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint $(VENV)/constraints
 INSTALL_PACKAGE := $(INSTALL) --no-build-isolation --editable
 PYTEST := $(BIN)/pytest -n 2 --dist loadfile
 
-.PHONY: lab check test lint docs notebooks bench experiments browser constraints
+.PHONY: lab check test lint docs gallery notebooks bench experiments browser constraints
 
 lab: $(VENV)/.lab
 	$(BIN)/jupyter lab --ip=127.0.0.1 $(if $(filter 0,$(shell id -u)),--allow-root) $(LAB_OPTIONS) \
@@ -30,6 +30,9 @@ lint: $(VENV)/.dev node_modules/.installed
 
 docs: $(VENV)/.dev
 	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --doctree-dir build/doctrees docs build/manual
+
+gallery: $(VENV)/.dev
+	$(BIN)/python docs/draw_gallery.py $${COLBM_EXPLORE_TEST_DATA:-../shared/data}
 
 # Saves new outputs in the notebooks, which `make test` compares with.
 notebooks: $(VENV)/.dev

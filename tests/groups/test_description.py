@@ -87,6 +87,16 @@ def test_a_haplotype_is_told_from_a_population():
     assert haplotype.clusters.loc[1, ["size", "chromosome", "chromosome_share"]].tolist() == [10, "3", 1]
 
 
+@pytest.mark.parametrize(("spacing", "width"), [(1, 30), (1e3, 30), (1e6, 45), (1e6, 6)])
+def test_a_haplotype_is_seen_on_a_lone_chromosome_of_any_length(spacing, width):
+    for differing, warned in ((np.arange(width) + 60, True), (np.linspace(0, 199, width, dtype=int), False)):
+        data = cx.Dataset(cells(differing))
+        places = {"chromosome": "1", "position": spacing * np.arange(1, COLUMNS + 1)}
+        data.column_info = pd.DataFrame(places, index=data.column_ids)
+        model = cx.CoLBM(2, 2, init=(SECOND, None), split_merge=False).fit(data)
+        assert ("haplotype" in cx.describe(model, data).groups.warning[1]) == warned
+
+
 @pytest.mark.parametrize("batch", ["more gaps", "other gaps"])
 def test_a_group_that_follows_missingness_is_flagged(batch):
     X = cells(np.arange(0, 200, 5))

@@ -42,7 +42,10 @@ def describe_cluster(
             for k, slope in enumerate(by_group)
         },
         "columns": own.nlargest(_LISTED, "evidence" if names else "certainty").index.tolist(),
-        **where._asdict(),
+        "chromosome": where.chromosome,
+        "chromosome_share": where.chromosome_share,
+        "region": where.region,
+        "region_share": where.region_share,
         "summary": " ".join(filter(None, sentences)) if len(own) else "This cluster is empty.",
     }
 
@@ -55,7 +58,7 @@ def _place(where: Concentration, size: int) -> str:
         return ""
     if size == 1:
         return f"It lies on {where.region}."
-    if where.region_share > max(0.5, where.chromosome_share - 0.1):
+    if where.is_crowded and where.region_share > where.chromosome_share - 0.1:
         return f"{share(where.region_share)} of them lie on {where.region}."
     if where.chromosome_share > 0.5:
         return f"{share(where.chromosome_share)} of them lie on {spoken(where.chromosome)}."

@@ -12,7 +12,6 @@ from .regions import Regions
 from .traits import trait_phrase
 
 _LISTED = 20
-_LEAST_WEIGHED = 5  # fewer columns than this lie in one region by chance
 _NOTABLE = 0.3  # standard deviations of a trait
 
 
@@ -78,10 +77,10 @@ def describe_group(
             "correlation": contrast.correlation[listed],
         }
     )
-    where = regions.of(ids[contrast.ranked[: max(len(defining), _LEAST_WEIGHED)]])
+    where = regions.of(ids[defining])
     shares, size = missing_shares(data), int(member.sum())
     warnings = [_batch_warning(contrast, shares, member)]
-    if len(defining) >= _LEAST_WEIGHED and where.region_share > 0.5:
+    if where.is_crowded:
         warnings.append(
             f"{where.region_share:.0%} of the {len(defining):,} columns that most set this group apart "
             f"lie on {where.region}, so it is probably a haplotype and not a population."

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.stats import binom
 
 from ...data.dataset import Dataset
 from ...data.genome import placed_columns
 
-_WIDTH = 0.02  # of the genome that the data covers
-_LEAST_WIDTH = 1e6  # base pairs
+_DENSER_BY = 3  # than an even spread, for a stretch to belong to the region
 
 
 class Concentration(NamedTuple):
@@ -19,6 +19,7 @@ class Concentration(NamedTuple):
     chromosome_share: float = np.nan
     region: str = ""
     region_share: float = np.nan
+    is_crowded: bool = False  # the region holds most of the set, and more than chance would put there
 
 
 def spoken(chromosome: str) -> str:
@@ -27,36 +28,41 @@ def spoken(chromosome: str) -> str:
 
 
 class Regions:
-    """Finds the fullest window of one width, which is set by the size of the genome."""
+    """Finds the stretch of one chromosome that holds the most of a set of columns for its length."""
 
     def __init__(self, data: Dataset) -> None:
         self._places = placed_columns(data)
         positions = self._places.position.groupby(self._places.chromosome)
-        self._width = _WIDTH * (positions.max() - positions.min()).sum()
-        # Smaller positions are centimorgans or the like, which no width in base pairs suits.
-        self._in_bases = bool(self._places.position.max() > _LEAST_WIDTH)
-        if self._in_bases:
-            self._width = max(self._width, _LEAST_WIDTH)
+        self._genome = (positions.max() - positions.min()).sum() or 1.0
+        self._in_megabases = bool(self._places.position.max() > 1e6)
 
     def of(self, column_ids: pd.Index) -> Concentration:
-        places = self._places[self._places.index.isin(column_ids)]
+        places, total = self._places[self._places.index.isin(column_ids)], len(column_ids)
         if places.empty:
             return Concentration()
-        windows = [
-            (self._fullest(np.sort(positions.to_numpy())), name)
+        stretches = [
+            (*self._best_stretch(np.sort(positions.to_numpy()), total), name)
             for name, positions in places.position.groupby(places.chromosome)
         ]
-        window, name = max(windows, key=lambda found: len(found[0]))
+        _, held, name = max(stretches, key=lambda found: found[0])
         counts = places.chromosome.value_counts()
-        total = len(column_ids)
-        region = f"{spoken(name)} at {self._span(window[0], window[-1])}"
-        return Concentration(counts.index[0], counts.iloc[0] / total, region, len(window) / total)
+        # Scattered columns would give about this many stretches as full and as short.
+        by_chance = total * binom.sf(len(held) - 2, total - 1, np.ptp(held) / self._genome)
+        return Concentration(
+            counts.index[0],
+            counts.iloc[0] / total,
+            f"{spoken(name)} at {self._span(held[0], held[-1])}",
+            len(held) / total,
+            is_crowded=len(held) > total / 2 and by_chance < 0.01,
+        )
 
-    def _fullest(self, positions: np.ndarray) -> np.ndarray:
-        ends = np.searchsorted(positions, positions + self._width, side="right")
-        first = int(np.argmax(ends - np.arange(len(ends))))
-        return positions[first : ends[first]]
+    def _best_stretch(self, positions: np.ndarray, total: int) -> tuple[float, np.ndarray]:
+        """The stretch whose share of the set most exceeds a multiple of its share of the genome."""
+        balance = np.arange(len(positions)) / total - _DENSER_BY * positions / self._genome
+        gains = balance - np.minimum.accumulate(balance)
+        last = int(gains.argmax())
+        return gains[last], positions[balance[: last + 1].argmin() : last + 1]
 
     def _span(self, *ends: float) -> str:
-        shown = dict.fromkeys(f"{end / 1e6:.1f}" if self._in_bases else f"{end:,.10g}" for end in ends)
-        return "–".join(shown) + (" Mb" if self._in_bases else "")
+        shown = dict.fromkeys(f"{end / 1e6:.1f}" if self._in_megabases else f"{end:,.10g}" for end in ends)
+        return "–".join(shown) + (" Mb" if self._in_megabases else "")

@@ -63,7 +63,7 @@ def replication(
 
     Examples
     --------
-    >>> data, truth = cx.simulate(200, 200, g=3, d=6, p=0, random_state=1)
+    >>> data, truth = cx.simulate(200, 400, g=3, d=8, p=0, effect=2)
     >>> cx.replication(data, g=range(2, 5), progress=False).attrs["recommended"]
     3
     """
