@@ -140,11 +140,11 @@ def power() -> None:
     patterns = {"The same in all groups": (1, 1, 1), "In one group": (1, 0, 0), "Opposite": (1, -1, 0)}
 
     def row(name: str, kind: str) -> list[str]:
-        found = pd.DataFrame(over_seeds(partial(_finds_planted, name, patterns[kind]), 100))
+        found = pd.DataFrame(over_seeds(partial(_finds_planted, name, patterns[kind]), 60))
         return [name, kind, *(f"{share:.0%}" for share in found.mean())]
 
     table(
-        "Power at Bonferroni's threshold for one planted SNP. 100 polygenic traits, g = 3",
+        "Power at Bonferroni's threshold for one planted SNP. 60 polygenic traits, g = 3",
         ["Genotypes", "Effect", *HEADER],
         (row(name, kind) for name, kind in product([*_real_panels(), "simulated families"], patterns)),
     )
@@ -164,11 +164,11 @@ def _both_ways(shape: str, seed: int) -> pd.DataFrame:
 
 def approximation() -> None:
     def row(shape: str) -> list[str]:
-        tables = over_seeds(partial(_both_ways, shape), 6)
+        tables = over_seeds(partial(_both_ways, shape), 4)
         return [shape, *_shares(tables), f"{np.log(pd.concat(tables)).corr().iloc[0, 1]:.3f}"]
 
     table(
-        "The approximation for large data, forced on six simulated panels of 3,000 × 6,000",
+        "The approximation for large data, forced on four simulated panels of 3,000 × 6,000",
         ["Trait", "Exact", "Approximate", "Correlation of log p"],
         map(row, ["Gaussian", "10% cases"]),
     )

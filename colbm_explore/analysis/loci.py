@@ -51,7 +51,14 @@ def _candidates(table: pd.DataFrame, data: Dataset, test: str, threshold: float)
         )
     # Rounding must not choose among copies of a column. Among p-values at their floor, the larger z leads.
     strength = -np.log(np.maximum(found.p, LEAST_P)).round(4), (found.effect / found.se).abs().round(4)
-    found = found.iloc[np.lexsort((found.number, -strength[1], -strength[0]))].join(placed_columns(data))
+    found = found.iloc[np.lexsort((found.number, -strength[1], -strength[0]))]
+    info = data.column_info.reindex(index=found.index, columns=["chromosome", "counted_allele"]).astype(
+        object
+    )
+    info["chromosome"] = info.chromosome.map(str, na_action="ignore").where(
+        lambda names: ~names.isin(["", "0"])
+    )
+    found = found.join(info).join(placed_columns(data).position)
     keys = found.chromosome.map(chromosome_key, na_action="ignore")
     return found.assign(chromosome_number=pd.factorize(keys)[0], is_hit=found.p < threshold)
 
@@ -100,7 +107,7 @@ def loci(
 
     The strongest hit leads a locus. It takes the columns on its chromosome that are correlated with it and
     have p < 0.01, and any hit whose strength a weaker correlation accounts for. The strongest hit that is
-    left leads the next. Columns without a position are gathered by correlation alone.
+    left leads the next. Columns on no known chromosome are gathered by correlation alone.
 
     Parameters
     ----------
@@ -134,7 +141,6 @@ def loci(
     leads = members.drop_duplicates("locus")
     beside_lead = members.chromosome_number == leads.chromosome_number.to_numpy()[members.locus]
     spans = members.position.where(beside_lead).groupby(members.locus)
-    alleles = data.column_info.reindex(index=leads.index, columns=["counted_allele"]).counted_allele
     found = pd.DataFrame(
         {
             "lead": leads.index.to_numpy(),
@@ -145,7 +151,7 @@ def loci(
             "size": np.bincount(members.locus),
             "hits": np.bincount(members.locus[members.is_hit]),
             "cluster": leads.cluster.astype("Int64").array,
-            "counted_allele": alleles.to_numpy(object),
+            "counted_allele": leads.counted_allele.to_numpy(object),
             **{
                 name: leads[name].to_numpy(float)
                 for name in ("effect", "se", "p", "p_mixed", "p_heterogeneity", "q_value")

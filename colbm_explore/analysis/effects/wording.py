@@ -140,7 +140,8 @@ def findings(table: pd.DataFrame, data: Dataset, found: pd.DataFrame | None = No
     if len(found):
         top = found.iloc[0]
         count = "1 independent signal is" if len(found) == 1 else f"{len(found):,} independent signals are"
-        place = "" if pd.isna(top.position) else f", at {top.position:,.0f} on chromosome {top.chromosome}"
+        position = "" if pd.isna(top.position) else f" at {top.position:,.0f}"
+        place = "" if pd.isna(top.chromosome) else f",{position} on chromosome {top.chromosome}"
         strongest = "It" if len(found) == 1 else "The strongest"
         headline = f"{count} {corrected}. {strongest} is led by {top.lead}{place}."
         details.append(f"{top.lead}: {effect_sentence(table, data, top.lead)}")
@@ -174,7 +175,9 @@ def _absorbed(data: Dataset, top: pd.Series) -> list[str]:
     if share < _LARGE_SHARE:
         return []
     remedy = (
-        "" if pd.isna(top.position) else " Leaving its chromosome out of the kinship shows its full strength."
+        ""
+        if pd.isna(top.chromosome)
+        else " Leaving its chromosome out of the kinship shows its full strength."
     )
     return [
         f"{share:.0%} of all columns are near copies of {top.lead}, so the kinship absorbs part of its "
