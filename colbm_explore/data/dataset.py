@@ -19,7 +19,7 @@ from .covariates import Kind, column_names
 from .join import pair_rows, require_unique
 from .labelled import LabelledMatrix, labelled_matrix, labelled_traits, names_traits
 from .limits import require_memory
-from .names import as_index, checked_names, is_labelled, number_repeats
+from .names import as_index, as_names, checked_names, is_labelled, number_repeats
 from .notes import Note, Report, counted, first_few
 from .traits import checked_kinds, doubts_about, encode, is_absent, trait_columns
 
@@ -97,7 +97,8 @@ class Dataset:
                 self._joined(y, matrix.rows, row_ids is not None), covariate_names, covariate_kinds
             )
             if own is not None:
-                self.traits = own.loc[self.row_ids].assign(**dict(self.traits.items()))
+                own = own.set_axis(self.row_ids) if len(own) == self.shape[0] else own.loc[self.row_ids]
+                self.traits = own.assign(**dict(self.traits.items()))
         if not isinstance(X, BitMatrix):  # whoever packed the bits, such as `load`, does its own warning
             for warning in self.warnings:
                 warnings.warn(warning, stacklevel=2)
@@ -137,6 +138,8 @@ class Dataset:
         if (paired := pair_rows(labels, given, y.index)) is None:
             if labels is not None and not labels.equals(y.index):
                 self.notes.append("X and y were paired by position, as only one of them has labelled rows.")
+            if not self.has_row_ids and y.index.dtype.kind == "O" and len(y) == self.shape[0]:
+                self.row_ids, self.has_row_ids = number_repeats(as_names(y.index))[0], True
             return y
         self.notes += paired.notes
         self._keep_rows(paired.rows)

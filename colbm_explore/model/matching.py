@@ -24,12 +24,12 @@ from ..errors import Fix, InputError, InputWarning
 from .attributes import ModelAttributes
 from .procedure import as_dataset
 
+_ALLELES_CHECKED = 2000
+
 
 def counted_alleles(column_info: pd.DataFrame | None) -> list[str] | None:
     alleles = None if column_info is None else column_info.get("counted_allele")
-    return (
-        None if alleles is None else ["" if pd.isna(allele) else str(allele) for allele in alleles.tolist()]
-    )
+    return None if alleles is None else alleles.astype(object).where(alleles.notna(), "").astype(str).tolist()
 
 
 def require_fitted_to(model: ModelAttributes, data: Dataset) -> None:
@@ -53,6 +53,11 @@ def require_fitted_to(model: ModelAttributes, data: Dataset) -> None:
                 f"({len(given)}: {first_few(given)}). Pass the data that it was fitted to, or fit it again."
             )
     _require_coding(model, data)
+    if model.counted_alleles_ and "counted_allele" in data.column_info:
+        # Another way of counting turns a good share of all columns, and this runs at every click.
+        some = slice(None, None, 1 + data.shape[1] // _ALLELES_CHECKED)
+        given_alleles = counted_alleles(data.column_info.iloc[some]) or []
+        _require_alleles(model.column_ids_[some], model.counted_alleles_[some], given_alleles)
     for before, now in zip(model.covariates_, data.covariates, strict=False):
         if before.has_text and now.has_text and before.levels != now.levels:
             raise InputError(
@@ -69,6 +74,15 @@ def _require_coding(model: ModelAttributes, data: Dataset) -> None:
             f"The model was fitted to data coded as {fitted or '0 and 1'}, but this data is coded as "
             f"{given or '0 and 1'}." + ("" if fitted else " Code it as the model's data was, or fit again."),
             *([Fix("Read the data again", {"coding": fitted})] if fitted else []),
+        )
+
+
+def _require_alleles(names: list[str], fitted: list[str], given: list[str]) -> None:
+    pairs = zip(names, fitted, given, strict=True)
+    if flipped := [name for name, before, now in pairs if before and now and before != now]:
+        raise InputError(
+            f"This data and the model's count another allele at {first_few(flipped)}. Load both sets with "
+            'counted_allele="alt" and fit again, or load them as one.'
         )
 
 
@@ -121,12 +135,7 @@ def _fitted_columns(
         )
     places = _places(model.column_ids_, names, given, "columns")
     if alleles and model.counted_alleles_:
-        pairs = zip(model.column_ids_, model.counted_alleles_, (alleles[at] for at in places), strict=True)
-        if flipped := [name for name, before, now in pairs if before and now and before != now]:
-            raise InputError(
-                f"The new rows count another allele at {first_few(flipped)}. Load both sets with "
-                'counted_allele="alt", or load them as one.'
-            )
+        _require_alleles(model.column_ids_, model.counted_alleles_, [alleles[at] for at in places])
     return bits if np.array_equal(places, np.arange(bits.shape[1])) else bits.take(columns=places)
 
 

@@ -68,6 +68,11 @@ def test_traits_without_an_index_go_by_position():
     )
 
 
+def test_unnamed_rows_take_the_names_of_y():
+    assert cx.Dataset(CELLS, HEIGHT).row_ids == HEIGHT.index.tolist()
+    assert cx.Dataset(anndata.AnnData(CELLS), HEIGHT).traits["height"].to_dict() == HEIGHT.to_dict()
+
+
 def test_whole_number_ids_are_joined():
     y = pl.DataFrame({"id": [40, 30, 20, 10], "v": [4.0, 3, 2, 1]})
     for X in (

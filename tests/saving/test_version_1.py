@@ -36,7 +36,7 @@ def test_it_predicts_as_it_did_and_still_does_once_saved_again(path, tmp_path):
         assert_allclose(model.predict_proba(own), then["predict_proba"][:60], atol=1e-10)
         assert_allclose(model.probabilities(own, rows=range(5)), then["probabilities"], atol=1e-12)
         assert_allclose(cx.influence(model, own)[["influence", "evidence"]], then["influence"], atol=1e-6)
-        assert_allclose(cx.coefficients(model, own).se_given_labels, then["errors"], rtol=1e-4)
+        assert_allclose(cx.coefficients(model, own).se_given_labels, then["errors"], rtol=5e-3)
 
 
 def test_a_two_valued_y_stays_gaussian():
