@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from ..data.notes import counted, first_few
-from ..errors import Fix, InputError
+from ..errors import Fix, InputError, InputWarning
 from .joining import JoinedRows
-from .missing_codes import warn_of_codes
+from .missing_codes import doubt_codes
 from .reading import Reading
 from .spelling import find_name
 
@@ -22,6 +22,7 @@ class ChosenTraits(NamedTuple):
     table: pd.DataFrame  # all traits of those rows
     covariates: list[str]  # their names in `table`
     kinds: dict[str, Any]  # those that were asked for, by these names
+    doubts: dict[str, InputWarning]  # about the traits that are not covariates
 
 
 def require_covariates_named(reading: Reading) -> None:
@@ -62,18 +63,20 @@ def choose_traits(rows: JoinedRows, reading: Reading) -> ChosenTraits:
             f"Dropped {counted(len(lacking), 'row')} with no {' or '.join(found)}: {first_few(lacking, 3)}"
         )
     table = table[complete].copy()
+    doubts = doubt_codes(table, {name for name, (trait, _) in rows.traits.items() if trait.is_plink}, reading)
     names, kinds = [], {}
     for name in found:
-        doubt = warn_of_codes(rows.traits[name][0], table, reading)
+        if doubt := doubts.pop(name, None):
+            reading.notes.append(doubt)
         names.append(name)
         if how := _setting(reading.transform, name):
             names[-1] = f"{how.replace('-', '_')}_{name}"
-            table[names[-1]] = _transformed(table[name], how, found, doubt, reading)
+            table[names[-1]] = _transformed(table[name], how, found, doubt.fixes if doubt else (), reading)
         if kind := _setting(reading.covariate_kinds, name):
             kinds[names[-1]] = kind
     if others := [name for name in table.columns if name not in (*names, *found)]:
         reading.notes.append(f"Other traits, kept out of the matrix: {first_few(others, 10)}")
-    return ChosenTraits(rows.positions[complete], table, names, kinds)
+    return ChosenTraits(rows.positions[complete], table, names, kinds, doubts)
 
 
 def _find(asked: str, rows: JoinedRows, reading: Reading) -> str:

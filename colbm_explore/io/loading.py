@@ -17,7 +17,7 @@ from ..data.codings import Coding
 from ..data.covariates import Kind
 from ..data.dataset import Dataset
 from ..data.notes import Note, counted
-from ..errors import Fix, InputError
+from ..errors import Fix, InputError, InputWarning
 from .coding import code
 from .column_info import column_info
 from .covariates import choose_traits, require_covariates_named
@@ -166,6 +166,8 @@ class LoadCall:
     covariates: Sequence[str] = ()
     options: Mapping[str, Any] = field(default_factory=dict)
     folder: Any = None  # what relative paths start from; by default the working folder
+    # In a dataset's origin, what would have been a warning had a trait been a covariate.
+    doubts: Mapping[str, InputWarning] = field(default_factory=dict, compare=False, repr=False)
 
     def changed(self, **arguments: Any) -> LoadCall:
         """The same call with other options or covariates, such as those of a `Fix`."""
@@ -181,9 +183,7 @@ class LoadCall:
             folder=Path(self.folder or Path.cwd()),
         )
         with ExitStack() as cleanup:
-            data = _read(call, *_readings(call, progress, cleanup))
-        data.origin, data.source = call, call.expression()
-        return data
+            return _read(call, *_readings(call, progress, cleanup))
 
     def expression(self) -> str:
         """The call as Python, without the arguments that were left as they are."""
@@ -211,6 +211,12 @@ def reread(data: Dataset, **changes: Any) -> Dataset:
     if (names, data.covariate_kinds) == ([other.name for other in fresh.covariates], fresh.covariate_kinds):
         return fresh
     return fresh.with_covariates(names, covariate_kinds=data.covariate_kinds)
+
+
+def doubts_about(data: Dataset, names: Sequence[str]) -> list[InputWarning]:
+    """The warnings that `load` would add to `data.warnings` if these traits were covariates too."""
+    doubts = data.origin.doubts if isinstance(data.origin, LoadCall) else {}
+    return [doubts[name] for name in names if name in doubts]
 
 
 def codings_of(data: Dataset) -> tuple[Coding, ...]:
@@ -271,6 +277,7 @@ def _read(call: LoadCall, reading: Reading, trait_reading: Reading) -> Dataset:
     distinct = {str(note): note for note in reading.notes}
     data.notes[:0] = [f"Read {size} from {matrix.samples.where} ({matrix.description}).", *distinct.values()]
     data.name = paths[0].name if len(paths) == 1 else matrix.samples.where
+    data.origin, data.source = replace(call, doubts=chosen.doubts), call.expression()
     return data
 
 

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+from functools import cache
+
 import numpy as np
 import pandas as pd
 
 from ..data.notes import counted
-from ..errors import Fix
+from ..errors import InputWarning
 from .reading import Reading, as_argument
-from .samples import Trait
 
 _USUAL_CODES = (-9, -99, -999, -9999, 999, 9999)
 # Surveys write these for "refused" and "do not know", with more digits than any answer has.
@@ -16,44 +18,42 @@ _SURVEY_CODES = (77, 88, 97, 98, 99, 777, 888, 997, 998, 7777, 8888, 9997, 9998,
 _MOST_NEGATIVE_CODES = 5
 
 
-def warn_of_codes(trait: Trait, table: pd.DataFrame, reading: Reading) -> list[Fix]:
-    """Warn if this column of `table` seems to hold such codes, and return the fix."""
-    if table[trait.name].dtype.kind != "f":
-        return []
-    values = table[trait.name].to_numpy()
-    if trait.is_plink and set(values) == {0, 1, 2}:
-        unknown, controls, cases = np.bincount(values.astype(int)).tolist()
-        cause = (
-            f"{trait.name!r} holds 0, 1 and 2, all kept as values. PLINK reads {counted(cases, 'case')}, "
-            f"{counted(controls, 'control')} and {unknown:,} unknown."
-        )
-        codes = [0]
-    elif codes := likely_codes(values):
-        cause = (
-            f"{trait.name!r} is {' or '.join(map(str, codes))} in "
-            f"{counted(int(np.isin(values, codes).sum()), 'row')}, which was read as a number but looks like "
-            "a code for no answer."
-        )
-    else:
-        return []
-    listed = (
-        codes if _mean_nothing_else(codes, table, reading) else [f"{trait.name}={code}" for code in codes]
-    )
-    fix = reading.fix(f"Read {' and '.join(map(str, codes))} as missing", missing_values=listed)
-    reading.warn(cause, fix)
-    return [fix]
-
-
-def _mean_nothing_else(codes: list[int], table: pd.DataFrame, reading: Reading) -> bool:
-    """Whether these can be missing everywhere: in the matrix, and in the other traits."""
+def doubt_codes(
+    table: pd.DataFrame, plink_traits: Collection[str], reading: Reading
+) -> dict[str, InputWarning]:
+    """A warning for each trait that seems to hold such codes."""
+    numeric = {str(name): column.dropna().to_numpy() for name, column in table.select_dtypes(float).items()}
+    found = {name: likely_codes(values) for name, values in numeric.items()}
     in_matrix = {0, 1, 2, *(as_argument(str(cell)) for cell in reading.recode or ())}
-    if in_matrix & set(codes) or (reading.coding == "presence" and max(codes) > 0):
-        return False
-    for _, column in table.select_dtypes(float).items():
-        held = set(codes) & set(column)
-        if held and not held <= set(likely_codes(column.dropna().to_numpy())):
+
+    @cache
+    def means_nothing_else(code: int) -> bool:
+        """Whether it can be missing everywhere: in the matrix, and in the other traits."""
+        if code in in_matrix or (reading.coding == "presence" and code > 0):
             return False
-    return True
+        return all(code in found[name] or code not in values for name, values in numeric.items())
+
+    doubts = {}
+    for name, values in numeric.items():
+        if name in plink_traits and set(values) == {0, 1, 2}:
+            unknown, controls, cases = np.bincount(values.astype(int)).tolist()
+            codes = [0]
+            cause = (
+                f"{name!r} holds 0, 1 and 2, all kept as values. PLINK reads {counted(cases, 'case')}, "
+                f"{counted(controls, 'control')} and {unknown:,} unknown."
+            )
+        elif codes := found[name]:
+            cause = (
+                f"{name!r} is {' or '.join(map(str, codes))} in "
+                f"{counted(int(np.isin(values, codes).sum()), 'row')}, which was read as a number but looks "
+                "like a code for no answer."
+            )
+        else:
+            continue
+        listed = codes if all(map(means_nothing_else, codes)) else [f"{name}={code}" for code in codes]
+        fix = reading.fix(f"Read {' and '.join(map(str, codes))} as missing", missing_values=listed)
+        doubts[name] = InputWarning(cause, fix)
+    return doubts
 
 
 def likely_codes(values: np.ndarray) -> list[int]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -17,6 +18,12 @@ _WORDS_AS_NUMBERS = {"TRUE": 1.0, "FALSE": 0.0, "NONE": np.nan, "NN": np.nan}
 # The words that sequence archives, and so QIIME's metadata, prescribe for a value that is not there.
 _WITHHELD = {"MISSING", "NOT APPLICABLE", "NOT COLLECTED", "NOT PROVIDED", "RESTRICTED ACCESS"}
 _MOST_FAULTS_LISTED = 6
+
+
+def _level(text: str) -> str:
+    """What the spellings of one value share: "Case" and "case" are one, but "Aa" and "AA" are two."""
+    text = unicodedata.normalize("NFKC", text)
+    return text.casefold() if len(text) > 3 or text.casefold() in ("yes", "no") else text
 
 
 @dataclass
@@ -98,14 +105,9 @@ class Trait:
         )
 
     def words(self) -> list[str | None]:
-        """Text, with None where missing. "Case" and "case" are one value, but "Aa" and "AA" are two."""
+        """Text, with None where missing. Each value is spelled as it first is."""
         spellings: dict[str, str] = {}
-        spelled = {
-            text: spellings.setdefault(
-                text.casefold() if len(text) > 3 or text.casefold() in ("yes", "no") else text, text
-            )
-            for text in self._present()
-        }
+        spelled = {text: spellings.setdefault(_level(text), text) for text in self._present()}
         return list(map(spelled.get, self.texts))
 
     def values(self) -> Any:

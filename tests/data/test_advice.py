@@ -7,7 +7,7 @@ import warnings
 import pytest
 
 import colbm_explore as cx
-from colbm_explore.io.loading import LoadCall, codings_of, reread
+from colbm_explore.io.loading import LoadCall, codings_of, doubts_about, reread
 from colbm_explore.io.options import LOAD_OPTIONS
 
 from .writers import Panel, bed, by_column, cells, text, workbook
@@ -180,6 +180,13 @@ def test_each_fix_of_a_warning(write, name):
     results = followed(call, warning)
     assert [data.shape for data in results] == shapes
     assert not any(data.bits.has_missing or data.warnings for data in results)
+
+
+def test_a_trait_that_is_chosen_later_is_questioned_too(load):
+    data = load(PLAIN, table(sleep=once("-3", "6 7 8"), y=Y))
+    (doubt,) = doubts_about(data, ["y", "sleep"])
+    mended = reread(data.with_covariates("sleep"), **doubt.fixes[0].arguments)
+    assert (data.warnings, mended.y.min(), doubts_about(mended, ["sleep"])) == ([], 6, [])
 
 
 def test_a_code_of_one_trait_spares_the_others(write):

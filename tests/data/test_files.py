@@ -80,7 +80,7 @@ def test_every_format_under_every_compression(name, tmp_path):
 @pytest.mark.parametrize("suffix", PACKERS)
 def test_a_cut_archive_is_never_read_in_part(tmp_path, write, suffix):
     packed = PACKERS[suffix](vcf(Panel.simulate(20, 200), tmp_path).read_bytes())
-    with pytest.raises(cx.InputError, match="truncated|damaged"):
+    with pytest.raises(cx.InputError, match=r"truncated|damaged"):
         cx.load(write(packed[:-30], "cut.vcf" + suffix))
 
 
@@ -152,7 +152,7 @@ def test_files_given_together_are_told_apart():
 def test_a_damaged_pgen(tmp_path):
     path = pgen(Panel.simulate(), tmp_path)
     path.write_bytes(path.read_bytes()[:-20])
-    with pytest.raises(cx.InputError, match="truncated or damaged"):
+    with pytest.raises(cx.InputError, match=r"truncated or damaged"):
         cx.load(path)
     pvar = path.with_suffix(".pvar")
     pvar.write_text("".join(pvar.read_text().splitlines(True)[:-1]))

@@ -52,9 +52,7 @@ TABLES = {
         f"Representative_Sequence,total,{SAMPLES}", lambda name: [name, sum(COUNTS[name])]
     ),
     "mothur compressed": [
-        [
-            "#Compressed Format: groupIndex,abundance. For example 1,6 would mean the read has an abundance of 6."
-        ],
+        ["#Compressed Format: groupIndex,abundance."],
         ["#1,S1", "2,S2", "3,S3", "4,S4"],
         ["Representative_Sequence", "total", *IDS],
         *(
@@ -150,11 +148,12 @@ def test_an_oxford_sample_file_as_traits(load):
     assert data.y[:, 0].tolist() == [1.5, 2.5]
 
 
-ROARY = (
-    "Gene,Non-unique Gene name,Annotation,No. isolates,No. sequences,Avg sequences per isolate,"
-    "Genome Fragment,Order within Fragment,Accessory Fragment,Accessory Order with Fragment,QC,"
-    "Min group size nuc,Max group size nuc,Avg group size nuc"
-).split(",")
+ROARY = [
+    *("Gene", "Non-unique Gene name", "Annotation", "No. isolates", "No. sequences"),
+    *("Avg sequences per isolate", "Genome Fragment", "Order within Fragment", "Accessory Fragment"),
+    *("Accessory Order with Fragment", "QC", "Min group size nuc", "Max group size nuc"),
+    "Avg group size nuc",
+]
 
 
 @pytest.mark.parametrize("own", [3, 11, 14])
@@ -266,7 +265,8 @@ def test_a_cross_in_a_workbook_with_partly_known_calls(tmp_path):
     assert 'Read 2 calls of "not A" or "not B" as missing' in data.report
 
 
-DART_TOP = "*,*,*,*,*,P1,P1,P1,P1\n*,*,*,*,*,S1,S2,S3,S4\nAlleleID,SNP,Chrom_Wheat_v2,ChromPos_Wheat_v2,RepAvg,S1,S2,S3,S4\n"
+DART_TOP = "*,*,*,*,*,P1,P1,P1,P1\n*,*,*,*,*,S1,S2,S3,S4\n"
+DART_TOP += "AlleleID,SNP,Chrom_Wheat_v2,ChromPos_Wheat_v2,RepAvg,S1,S2,S3,S4\n"
 DART_ROWS = [
     "7|F|0--12:A>G,,1A,500,1,1,1,1,0\n",
     "7|F|0-12:A>G-12:A>G,12:A>G,1A,500,1,0,0,1,1\n",
@@ -311,7 +311,7 @@ def test_bit_strings(load):
     assert load(f"p {long}\nq {long[::-1]}\n").to_numpy()[:, :2].tolist() == [[0, 1], [1, 0]]
     assert load(f"{long}\n{long[::-1]}\n").shape == (2, 1200)
     assert load("plot,a,b\n0001,0,1\n0010,1,0\n0011,1,1\n").row_ids == ["0001", "0010", "0011"]
-    with pytest.raises(cx.InputError, match="line 3, column 'fp'.*leading zeros"):
+    with pytest.raises(cx.InputError, match=r"line 3, column 'fp'.*leading zeros"):
         load("name,fp\np,10010100\nq,110110\n")
 
 
@@ -353,7 +353,7 @@ def test_structure(write, content):
 def test_structure_is_known_without_its_suffix_and_says_what_it_cannot_tell(write, load):
     assert load(two_lines([3, 1])).shape == (4, 2)
     one_line = text(([name, 3, *calls] for name, calls in CALLS.items()), " ")
-    with pytest.raises(cx.InputError, match="STRUCTURE.*Add a first line that names the loci"):
+    with pytest.raises(cx.InputError, match=r"STRUCTURE.*Add a first line that names the loci"):
         cx.load(write(one_line, "cats.stru"))
     assert cx.load(write("L1 L2\n" + one_line, "cats.stru")).column_ids == ["L1", "L2"]
 

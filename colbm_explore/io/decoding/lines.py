@@ -34,6 +34,8 @@ _CODE_PAGES = {
     "cp949": "Korean",
     "big5": "Traditional Chinese",
 }
+_LATIN = ("cp1252", "cp1250", "mac_roman")
+_RUN_OF_HIGH_BYTES = re.compile(rb"[\x80-\xff]{3}")  # a word in another script
 _ENCODINGS = {"utf-8": "UTF-8"} | _CODE_PAGES
 
 
@@ -91,7 +93,9 @@ def _encoding_fixes(path: Path, tried: str, reading: Reading) -> list[Fix]:
     fitting = [
         name for name in _ENCODINGS if name != tried and "\ufffd" not in sample.decode(name, "replace")
     ]
-    return [reading.fix(f"Read it as {_ENCODINGS[name]}", encoding=name) for name in fitting[:3]]
+    is_latin = not _RUN_OF_HIGH_BYTES.search(sample)
+    fitting = [name for name in fitting if name == "utf-8" or (name in _LATIN) == is_latin] or fitting
+    return [reading.fix(f"Read it as {_ENCODINGS[name]}", encoding=name) for name in fitting]
 
 
 def _lines(path: Path, encoding: str, reading: Reading) -> Generator[Line, None, None]:

@@ -8,42 +8,36 @@ from ...errors import InputError
 from ..matrix import OpenMatrix
 from ..sniffing.input_file import InputFile
 from ..sniffing.matrix import known_matrix
-from ..sniffing.styles import DOSAGE, is_value
-from ..sniffing.tables import make_table
+from ..sniffing.styles import DOSAGE
 from ..spelling import MISSING_WORDS, any_number
 
 _ALLELE = re.compile(r"[ACGTN]+|[A-Z0-4*.-]|<.+>", re.IGNORECASE)
 
 
+def _is_marker(cells: list[str]) -> bool:
+    dosages = [any_number(cell) for cell in cells[3:50] if cell.upper() not in MISSING_WORDS]
+    are_dosages = all(number is not None and 0 <= number <= 2 for number in dosages)
+    return len(cells) > 3 and are_dosages and all(map(_ALLELE.fullmatch, cells[1:3]))
+
+
 def recognises(file: InputFile) -> bool:
-    """It has no header, so even its first line is so."""
-
-    def is_marker(cells: list[str]) -> bool:
-        are_dosages = all(
-            cell.upper() in MISSING_WORDS or (0 <= (any_number(cell) or 0) <= 2 and is_value(cell))
-            for cell in cells[3:50]
-        )
-        has_dosage = any(any_number(cell) is not None for cell in cells[3:])
-        return has_dosage and are_dosages and all(map(_ALLELE.fullmatch, cells[1:3]))
-
-    rows = [cells for _, cells in file.top_rows]
-    lettered = [cells for cells in rows if "".join(cells[1:3]).isalpha() and is_marker(cells)]
-    return (
-        is_marker(rows[0])
-        and rows[0][1:3] != ["0", "1"]
-        and len(lettered) > 0.8 * len(rows)
-        and file.reading.header_line is None
-    )
+    """It has no header, so even its first line is a marker."""
+    rows = [cells for _, cells in file.top_rows[file.header_position :]]
+    if (
+        file.reading.header_line is not None
+        or file.reading.markers_in == "columns"
+        or not _is_marker(rows[0])
+    ):
+        return False
+    return sum(_is_marker(cells) and "".join(cells[1:3]).isalpha() for cells in rows) > 0.8 * len(rows)
 
 
 def read(file: InputFile) -> OpenMatrix:
-    number, cells = file.top_rows[0]
+    number, cells = file.top_rows[file.header_position]
     width = len(cells) - (not cells[-1])
     if width < 4:
         raise InputError(f"{file.name}, line {number}: BIMBAM has a marker, two alleles and then dosages.")
-    table = make_table(
-        file.rows_after(0), (number, [""] * width), file.name, file.separator, has_header=False
-    )
+    table = file.table_under((number, [""] * width), has_header=False)
     alleles = [
         (other.upper(), own.upper()) for own, other in zip(table.texts(1), table.texts(2), strict=True)
     ]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from itertools import takewhile
 
 import numpy as np
 
@@ -33,39 +32,45 @@ def _pair(cell: str) -> Call:
 _TWO_ROWS = Style("DArT's pairs of 0 and 1", _pair)
 
 
-def _has_snp_ids(table: Table) -> bool:
-    return any(all(map(headings.is_dart_snp, table.texts(at)[:50])) for at in range(min(2, len(table.names))))
+def _snp_id_columns(table: Table) -> list[int]:
+    edges = sorted({*range(len(table.names))[:2], len(table.names) - 1})
+    return [at for at in edges if all(map(headings.is_dart_snp, table.texts(at)[:50]))]
 
 
-def _first_sample(file: InputFile) -> int:
-    """Stars lie over the columns that describe the markers. Without them, the last metric tells; or 0."""
-    stars = [len(list(takewhile("*".__eq__, cells))) for _, cells in file.top_rows[: file.header_position]]
-    metrics = [
-        at + 1 for at, name in enumerate(file.table.names[:60]) if headings.plain(name) in _LAST_METRICS
-    ]
-    return max([0, *stars, *metrics])
+def _describing_columns(file: InputFile) -> list[int]:
+    """Stars lie over them. Without stars they end with the last metric, if there is one."""
+    names, above = file.table.names, [cells for _, cells in file.top_rows[: file.header_position]]
+    starred = {
+        at for cells in above if len(cells) == len(names) for at, cell in enumerate(cells) if cell == "*"
+    }
+    metrics = [at for at, name in enumerate(names[:60]) if headings.plain(name) in _LAST_METRICS]
+    return sorted(starred) if len(starred) > 1 or not metrics else list(range(metrics[-1] + 1))
 
 
 def recognises(file: InputFile) -> bool:
+    if file.reading.markers_in == "columns":
+        return False
     is_titled = headings.plain(file.table.names[0]) in ("alleleid", "cloneid")
-    return file.reading.markers_in != "columns" and (
-        is_titled or _has_snp_ids(file.table) or _first_sample(file) > 1
-    )
+    is_starred = any(cells.count("*") > 1 for _, cells in file.top_rows[: file.header_position])
+    is_marked = is_titled or is_starred or bool(_snp_id_columns(file.table))
+    # A clone may be a plant, whose row is then a sample.
+    return is_marked and (bool(_describing_columns(file)) or _is_snp_report(file.table))
+
+
+def _is_snp_report(table: Table) -> bool:
+    return bool(_snp_id_columns(table)) or headings.plain(table.names[0]) == "alleleid"
 
 
 def read(file: InputFile) -> OpenMatrix:
-    table, reading, first = file.table, file.reading, _first_sample(file)
-    turned = turn(table, reading, file.trait_ids, max(1, first))
-    if first or _has_snp_ids(table):  # "SNP" holds the change of base, and is no name
-        name_column = next(at for at, name in enumerate(table.names) if name or _has_snp_ids(table))
-        describing = [
-            at for at in range(len(table.names)) if at != name_column and at not in set(turned.records or ())
-        ]
-        turned = table.turned(name_column, turned.records or [], describing)
+    table, reading, with_ids = file.table, file.reading, _snp_id_columns(file.table)
+    known = sorted({*with_ids, *_describing_columns(file)})
+    # "SNP" holds the change of base, and is no name.
+    titled = [at for at in known if headings.is_id(table.names[at])]
+    turned = turn(table, reading, file.trait_ids, known, next(iter(with_ids or titled), None))
     _name_places(turned)
     changes = turned.descriptors.get("SNP", turned.names)
-    is_snp = _has_snp_ids(table) or any(map(_CHANGE.search, changes[:50]))
-    if not is_snp and (headings.plain(table.names[0]) != "alleleid" or reading.coding == "presence"):
+    is_snp = bool(with_ids) or any(map(_CHANGE.search, changes[:50]))
+    if not is_snp and (not _is_snp_report(table) or reading.coding == "presence"):
         return sniffed_matrix(turned, reading, file.trait_ids, "a DArT report")
     if not is_snp:
         reading.warn(

@@ -26,7 +26,7 @@ def recognises(file: InputFile) -> bool:
 
 def read(file: InputFile) -> OpenMatrix:
     table, own = file.table, _own_columns(file.table.names)
-    declared = declared_descriptors(table, file.reading)
+    declared = declared_descriptors(table.names, file.name, file.reading)
     # Further on, "CM" or "Major" is the name of a sample.
     samples = [
         at
@@ -37,5 +37,5 @@ def read(file: InputFile) -> OpenMatrix:
         kept = [at for at in own if headings.role(table.names[at]) in _KEPT]
         table = table.turned(None if 0 in own else 0, samples, kept + declared)
     else:
-        table = turn(table, file.reading, file.trait_ids, len(table.names))
+        table = turn(table, file.reading, file.trait_ids, own)
     return sniffed_matrix(table, file.reading, file.trait_ids, "HapMap")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 
 from ...data.notes import first_few
@@ -11,19 +12,26 @@ from ..matrix import OpenMatrix
 from ..sniffing import headings
 from ..sniffing.input_file import InputFile
 from ..sniffing.matrix import known_matrix
-from ..sniffing.styles import PRESENCE
-from ..sniffing.tables import Table, make_table
-from ..spelling import any_number
+from ..sniffing.styles import PRESENCE, is_value
+from ..sniffing.tables import Table
+from ..spelling import any_number, find_name
 from . import table as table_format
 
 
 def _header(file: InputFile) -> Row | None:
     for number, cells in file.top_rows[:5]:
-        names = list(map(headings.plain, cells[:3]))
-        is_shared = names[:2] == ["label", "group"] and names[-1].startswith("num")
-        if is_shared or names[:2] == ["representativesequence", "total"]:
-            return number, [cell for cell in cells if cell]
+        while cells and not cells[-1]:  # mothur ends its lines with a tab
+            cells = cells[:-1]
+        if _own_columns(cells) or list(map(headings.plain, cells[:2])) == ["representativesequence", "total"]:
+            return number, cells
     return None
+
+
+def _own_columns(names: list[str]) -> list[int]:
+    """Where a .shared file has its label, its sample and its number of OTUs; empty in another file."""
+    edges = {headings.plain(names[at]): at for at in (*range(len(names))[:3], *range(len(names))[-3:])}
+    sizes = [at for name, at in edges.items() if re.fullmatch(r"num(otu|asv|phylo|rep)\w*", name)]
+    return [edges["label"], edges["group"], sizes[0]] if sizes and edges.keys() >= {"label", "group"} else []
 
 
 def recognises(file: InputFile) -> bool:
@@ -33,34 +41,45 @@ def recognises(file: InputFile) -> bool:
 def read(file: InputFile) -> OpenMatrix:
     if (header := _header(file)) is None:
         return table_format.read(file)
-    number, names = header
-    rows, is_shared = file.rows_after(number), headings.plain(names[0]) == "label"
-    if len(names) <= 2 + is_shared:
+    width, own = len(header[1]), _own_columns(header[1])
+    if width <= (3 if own else 2):
         raise InputError(f"{file.name} has no counts by sample. Have mothur make it with groups.")
-    if is_shared:
-        table = make_table(
-            _first_label(rows, file), (number, [names[1], *names[3:]]), file.name, file.separator
-        )
+    if own:
+        table = file.table_under(header, lambda rows: _first_label(rows, own[0], file))
+        fields = [at for at in range(width) if at not in own and not _is_trait(table, at, file)]
     else:
-        table = make_table(_expanded(rows, len(names), file.name), header, file.name, file.separator)
-    _require_presence(table, file)
-    if not is_shared:
-        table = table.turned(0, list(range(2, len(names))), [1])
+        table = file.table_under(header, lambda rows: _expanded(rows, width, file.name))
+        table = table.turned(0, list(range(2, width)), [1])
+        fields = list(range(len(table.names)))
+    if not fields:
+        raise InputError(f"{file.name} has no column of counts.")
+    if file.reading.coding != "presence":
+        counts = (text for at in fields for text in table.texts(at))
+        if odd := next((text for text in counts if (any_number(text) or 0) > 1), None):
+            raise InputError(f"{file.name} holds counts, such as {odd}.", file.reading.presence_fix())
+    for at in own[::2]:
+        table.names[at] = ""  # neither is a trait
     title = "mothur, recoded as 1 where above 0"
-    return known_matrix(
-        table, range(is_shared, len(table.names)), PRESENCE, title, file.reading, ids=[0] * is_shared
-    )
+    return known_matrix(table, fields, PRESENCE, title, file.reading, ids=own[1:2])
 
 
-def _first_label(rows: Iterator[Row], file: InputFile) -> Iterator[Row]:
+def _is_trait(table: Table, at: int, file: InputFile) -> bool:
+    """Whether this is a column that was added to the file. mothur numbers its own."""
+    if find_name(table.names[at], file.reading.declared_traits):
+        return True
+    return headings.stem(table.names[at]) is None and not all(map(is_value, set(table.texts(at))))
+
+
+def _first_label(rows: Iterator[Row], at: int, file: InputFile) -> Iterator[Row]:
     """Each label is another clustering of the same sequences. Like mothur, take the first."""
-    labels: dict[str, int] = {}  # and the line at which each begins
+    labels: dict[str | float, str] = {}
     for number, cells in rows:
-        labels.setdefault(label := clean(cells[0]), number)
-        if label == next(iter(labels)):
-            yield number, [*cells[1:2], *cells[3:]] or [""]
+        label = clean(cells[min(at, len(cells) - 1)])
+        labels.setdefault(key := any_number(label) or label, label)
+        if key == next(iter(labels)):
+            yield number, cells
     if len(labels) > 1:
-        first, *others = labels
+        first, *others = labels.values()
         file.reading.warn(
             f"{file.name} holds several clusterings. Read that labelled {first!r}, and not "
             f"{first_few(others)}. For another, save its lines alone under the header."
@@ -80,10 +99,3 @@ def _expanded(rows: Iterator[Row], width: int, where: str) -> Iterator[Row]:
                 counts[int(sample) - 1] = count
             cells = cells[:2] + counts
         yield number, cells
-
-
-def _require_presence(table: Table, file: InputFile) -> None:
-    if file.reading.coding != "presence":
-        counts = (text for at in range(1, len(table.names)) for text in table.texts(at))
-        if odd := next((text for text in counts if (any_number(text) or 0) > 1), None):
-            raise InputError(f"{file.name} holds counts, such as {odd}.", file.reading.presence_fix())

@@ -11,7 +11,6 @@ from ..sniffing import headings
 from ..sniffing.input_file import InputFile
 from ..sniffing.matrix import known_matrix
 from ..sniffing.styles import BINARY
-from ..sniffing.tables import make_table
 from ..sniffing.turning import declared_descriptors
 
 # Panaroo writes the first three, and Roary 11 or all.
@@ -28,8 +27,8 @@ _ABSENT = ("", "0", "-", "NA")  # the last three as other programs write the tab
 
 
 def _header(file: InputFile) -> Row | None:
-    named = (row for row in file.top_rows[:10] if "nonuniquegenename" in map(headings.plain, row[1][:3]))
-    return next(named, None)
+    edges = ((row, [*row[1][:3], *row[1][-3:]]) for row in file.top_rows[:10])
+    return next((row for row, names in edges if "nonuniquegenename" in map(headings.plain, names)), None)
 
 
 def recognises(file: InputFile) -> bool:
@@ -38,17 +37,28 @@ def recognises(file: InputFile) -> bool:
 
 def read(file: InputFile) -> OpenMatrix:
     number, names = header = _header(file) or file.top_rows[file.header_position]
-    first = 1 + max(
-        (at for at, name in enumerate(names[:16]) if headings.plain(name) in _OWN_COLUMNS), default=0
+    plain = list(map(headings.plain, names))
+    gene = plain.index("gene") if "gene" in plain else int(not names[0])  # R may have put row numbers first
+    others = [at for at, name in enumerate(names) if name and at != gene]
+    describing = {at for at in others if plain[at] in _OWN_COLUMNS} | set(
+        declared_descriptors(names, file.name, file.reading)
     )
-    asked = {str(name) for name in file.reading.descriptor_columns or []}
-    samples = [at for at in range(first, len(names)) if names[at] and names[at] not in asked]
-    if not samples:
+    body = [cells for line, cells in file.top_rows if line > number and len(cells) == len(names)]
+    # A locus tag comes once, so a column that repeats itself was added as a remark.
+    repeating = {at for at in others if at not in describing and _repeats([cells[at] for cells in body])}
+    if 2 * len(repeating) < len(others) - len(describing):
+        describing |= {at for at in repeating if not file.trait_ids.overlap(names).flags[at]}
+    if not (samples := [at for at in others if at not in describing]):
         raise InputError(f"{file.name} lists genes, but has no column for an isolate.")
-    table = make_table(_as_bits(file.rows_after(number), samples), header, file.name, file.separator)
-    gene = 0 if names[0] else 1  # R may have put row numbers first
-    table = table.turned(gene, samples, [*range(gene + 1, first), *declared_descriptors(table, file.reading)])
+    table = file.table_under(header, lambda rows: _as_bits(rows, samples)).turned(
+        gene, samples, sorted(describing)
+    )
     return known_matrix(table, range(len(table.names)), BINARY, "Roary or Panaroo", file.reading)
+
+
+def _repeats(cells: list[str]) -> bool:
+    words = [cell for cell in cells if cell not in (*_ABSENT, "1")]
+    return len(words) > 2 and len(set(words)) < len(words) / 2
 
 
 def _as_bits(rows: Iterator[Row], samples: list[int]) -> Iterator[Row]:

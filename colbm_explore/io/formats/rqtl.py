@@ -19,74 +19,74 @@ from ..sniffing.input_file import InputFile
 from ..sniffing.matrix import known_matrix
 from ..sniffing.style_choice import find_style
 from ..sniffing.styles import CROSS, Style, respeller
-from ..sniffing.tables import Table, make_table
+from ..sniffing.tables import Table
 from ..spelling import MISSING_WORDS, any_number, find_name
 
 _CELLS_LOOKED_AT = 2000
 _MOST_CODES = 8
-_CHROMOSOME = re.compile(
-    r"[a-z_ .-]*[0-9]+([._][0-9]|[a-z]{0,2})|(chr|lg)?([xyzw]|mt?|un?|[ivx]+)", re.IGNORECASE
-)
+_CHROMOSOME = re.compile(r"[a-z_ .-]*[0-9]+([._][0-9]|[a-z]{0,2})|(chr|lg)?([xyzw]|mt?|un?|[ivx]+)", re.I)
 
 
 def _map_headings(rows: list[list[str]]) -> list[str]:
     """What the rows under the first one give, if they are a map: such as ["chromosome", "cM"]."""
-    header, *body = (cells[:_CELLS_LOOKED_AT] for cells in rows)
-    body = [cells for cells in body if len(cells) == len(header)]
+    body = [cells[:_CELLS_LOOKED_AT] for cells in rows[1:]]
     labels = list(takewhile(_is_map_label, (cells[0] for cells in body[:-1])))
     if "chromosome" in map(headings.role, labels):
         return labels
-    # R/qtl leaves both rows blank under the traits, of which there is at least one.
-    traits = len(list(takewhile(lambda cell: not cell, body[0]))) if len(body) > 1 else 0
-    if not 0 < traits < len(header) or not all(body[0][traits:]):
+    if len(body) < 2:
         return []
-    has_places = len(body) > 2 and not any(body[1][:traits]) and None not in map(any_number, body[1][traits:])
-    has_places = has_places and not set(body[1][traits:]) <= _codes(body[2:], traits)
-    count = 1 + has_places
-    return ["chromosome", "cM"][:count] if _is_map(body[:count], body[count:], traits) else []
+    # R/qtl leaves both rows blank under the traits, of which there is at least one.
+    traits = [at for at, cell in enumerate(body[0]) if not cell]
+    markers = [at for at, cell in enumerate(body[0]) if _CHROMOSOME.fullmatch(cell)]
+    if not traits or len(markers) <= 0.7 * (len(body[0]) - len(traits)):
+        return []
+    chromosomes, places, *below = ([cells[at] for at in markers] for cells in body)
+    calls = {cell for cells in below for cell in cells if cell.upper() not in MISSING_WORDS}
+    has_places = not any(body[1][at] for at in traits) and None not in map(any_number, places)
+    has_places = has_places and bool(calls) and not set(places) <= calls
+    if not has_places:
+        calls |= {cell for cell in places if cell.upper() not in MISSING_WORDS}
+    if not _is_map(chromosomes, places if has_places else [], calls, starts_blank=traits[0] == 0):
+        return []
+    return ["chromosome", "cM"][: 1 + has_places]
 
 
 def _is_map_label(cell: str) -> bool:
     return headings.role(cell) in ("chromosome", "position") or headings.plain(cell) == "cm"
 
 
-def _codes(rows: list[list[str]], traits: int) -> set[str]:
-    return {cell for cells in rows for cell in cells[traits:] if cell.upper() not in MISSING_WORDS}
-
-
-def _is_map(map_rows: list[list[str]], body: list[list[str]], traits: int) -> bool:
-    """Whether these rows are unlike the calls below them, and so not a sample that lacks its traits."""
-    chromosomes, calls = map_rows[0][traits:], _codes(body, traits)
-    are_numbers = any(any_number(call) is not None for call in calls)
-    if _codes(map_rows, traits) <= calls | ({"0", "1", "2"} if are_numbers else set()):
+def _is_map(chromosomes: list[str], places: list[str], calls: set[str], starts_blank: bool) -> bool:
+    """Whether these rows are unlike the calls below them, and so not samples that lack their traits."""
+    if not calls or len(calls) > _MOST_CODES:
         return False
-    if not are_numbers:
-        return (
-            bool(calls)
-            and all(len(call) <= 3 for call in calls)
-            and any(map(_CHROMOSOME.fullmatch, chromosomes))
-        )
+    if all(any_number(call) is None for call in calls):
+        return calls.isdisjoint(chromosomes) and not any(map(_CHROMOSOME.fullmatch, calls - set("MWYZUXI")))
     in_runs = len(list(groupby(chromosomes))) == len(set(chromosomes)) < len(chromosomes)
-    are_named = all(map(_CHROMOSOME.fullmatch, chromosomes)) and "0" not in chromosomes
-    return in_runs and are_named and len(calls) <= _MOST_CODES
+    is_unlike = not {*chromosomes, *places} <= calls | {"0", "1", "2"}
+    return starts_blank and in_runs and is_unlike and "0" not in chromosomes
 
 
-def _top(file: InputFile, is_rotated: bool) -> list[list[str]]:
-    if not is_rotated:
-        return [cells for _, cells in file.top_rows[file.header_position :]]
-    rows = [cells[:60] for _, cells in _rotated_rows(file)]
-    return list(map(list, zip(*rows, strict=True))) or [[]]
+def _rows(file: InputFile) -> list[Row]:
+    """The header, and the first rows under it that are as wide, but for a row of units."""
+    header, *body = file.top_rows[file.header_position :]
+    return [header, *(row for row in body if len(row[1]) == len(header[1]) and any(row[1][1:]))]
 
 
 def _rotated_rows(file: InputFile) -> list[Row]:
     """The first rows, from that of a trait on: one with values, but nothing where a chromosome would be."""
     width = len(file.top_rows[-1][1])
     rows = [row for row in file.top_rows if len(row[1]) == width and any(row[1][1:])]
-    return rows if rows and rows[0][1][1] == "" and all(rows[0][1][:1]) else []
+    return rows if rows and rows[0][1][0] and not rows[0][1][1] else []
+
+
+def _headings_of(file: InputFile, is_rotated: bool) -> list[str]:
+    if not is_rotated:
+        return _map_headings([cells for _, cells in _rows(file)])
+    return _map_headings(list(map(list, zip(*(cells[:60] for _, cells in _rotated_rows(file)), strict=True))))
 
 
 def recognises(file: InputFile) -> bool:
-    return any(_map_headings(_top(file, is_rotated)) for is_rotated in (False, True))
+    return bool(_headings_of(file, False) or _headings_of(file, True))
 
 
 def read(file: InputFile) -> OpenMatrix:
@@ -95,35 +95,38 @@ def read(file: InputFile) -> OpenMatrix:
         texts for name, texts in table.descriptors.items() if headings.role(name) == "chromosome"
     )
     declared = {find_name(name, table.names) for name in reading.declared_traits}
-    is_marker = np.array(
-        [bool(text) and name not in declared for text, name in zip(chromosomes, table.names, strict=True)]
-    )
+
+    def is_placed(at: int) -> bool:
+        if _CHROMOSOME.fullmatch(chromosomes[at]):
+            return True
+        return bool(chromosomes[at]) and all(len(text) <= 3 for text in set(table.texts(at)))
+
+    is_marker = np.array([name not in declared and is_placed(at) for at, name in enumerate(table.names)])
     if not is_marker.any():
         raise InputError(f"{file.name} has no marker with a chromosome.")
     fields, traits = np.flatnonzero(is_marker), np.flatnonzero(~is_marker).tolist()
     style = _style(table, is_marker, reading)
-    matrix = known_matrix(table, fields, style, f"R/qtl, {style.name}", reading)
+    matrix = known_matrix(table, fields, style, f"with map rows as in R/qtl, of {style.name}", reading)
     matrix.samples.ids = {table.names[at]: table.texts(at) for at in _id_fields(table, traits, file)}
     return matrix
 
 
 def _table(file: InputFile) -> Table:
-    if found := _map_headings(_top(file, False)):
-        header, *body = file.top_rows[file.header_position :]
-        map_rows = [row for row in body if len(row[1]) == len(header[1])][: len(found)]
-        table = make_table(file.rows_after(map_rows[-1][0]), header, file.name, file.separator)
-        table.descriptors = {name: ["", *cells[1:]] for name, (_, cells) in zip(found, map_rows, strict=True)}
+    if found := _headings_of(file, False):
+        header, *map_rows = _rows(file)[: 1 + len(found)]
+        table = file.table_under(header, lambda rows: (row for row in rows if row[0] > map_rows[-1][0]))
+        for name, (_, cells) in zip(found, map_rows, strict=True):
+            table.descriptors[name] = ["" if cells[0] == name else cells[0], *cells[1:]]
         return table
-    if not (found := _map_headings(_top(file, True))):
+    if not (found := _headings_of(file, True)):
         raise InputError(
             f"{file.name} has no row of chromosomes under its header, as R/qtl's files have.",
             file.reading.fix("Read it as a plain table", file_format="table"),
         )
-    number, width = next((number, len(cells)) for number, cells in _rotated_rows(file))
-    names = ["", *found, *[""] * (width - 1 - len(found))]
-    table = make_table(file.rows_after(number - 1), (number, [""] * width), file.name, file.separator, False)
-    table.names = names
-    return table.turned(0, list(range(1 + len(found), width)), range(1, 1 + len(found)))
+    number, cells = _rotated_rows(file)[0]
+    table = file.table_under((number, [""] * len(cells)), has_header=False)
+    table.names[1 : 1 + len(found)] = found
+    return table.turned(0, list(range(1 + len(found), len(cells))), range(1, 1 + len(found)))
 
 
 def _id_fields(table: Table, traits: list[int], file: InputFile) -> list[int]:

@@ -39,7 +39,7 @@ def find_direction(table: Table, reading: Reading, trait_ids: TraitIds) -> str:
     is_titled = headings.is_feature_title(table.names[0]) or any(
         map(headings.is_marker_title, table.names[:2])
     )
-    if is_titled or any(map(headings.are_markers, leading)):
+    if is_titled or is_titled_last(table) or any(map(headings.are_markers, leading)):
         return "rows"
     # Row numbers match numbered samples by chance, which is why this sign comes so late.
     if across.share != down.share:
@@ -47,6 +47,14 @@ def find_direction(table: Table, reading: Reading, trait_ids: TraitIds) -> str:
     if headings.are_samples(table.names) and not any(map(headings.are_samples, leading)):
         return "rows"
     return "rows" if _has_alleles_by_row(table, reading) else "columns"
+
+
+def is_titled_last(table: Table) -> bool:
+    """Whether the markers' names are in the last column, and a sample's calls in the first."""
+    is_title = headings.is_feature_title(table.names[-1]) or headings.is_marker_title(table.names[-1])
+    first, last = table.texts(0)[:_CORNER], table.texts(len(table.names) - 1)
+    is_named = headings.is_id(table.names[0]) or not table.names[0]
+    return is_title and not is_named and len(set(last)) == len(last) and all(map(is_value, first))
 
 
 def _has_alleles_by_row(table: Table, reading: Reading) -> bool:

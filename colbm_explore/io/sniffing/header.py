@@ -68,11 +68,11 @@ def find_header(head: list[list[str]], width: int, wanted: Sequence[str], trait_
         return holding[-1]
     if first not in rows or _names_columns(rows[first], wanted) or len(set(rows[first])) == len(rows[first]):
         return first
-    is_starred = rows[first][0] == "*"
+    is_starred = "*" in rows[first]  # DArT marks the rows above its header so
     for at, cells in rows.items():
         words = list(filter(None, cells))
         is_distinct = len(set(words)) == len(words) > len(cells) / 2
-        if (is_starred and cells[0] != "*") or (is_distinct and _names_columns(cells, wanted)):
+        if (is_starred and "*" not in cells) or (is_distinct and _names_columns(cells, wanted)):
             return at
     return first
 
@@ -132,16 +132,15 @@ def describes_columns(cells: list[str], header: list[str]) -> bool:
             and rest[0] == "0"
             and "missing" in header
         )
-    are_types = bool(words) and all(map(_TYPE.fullmatch, words))
-    if are_types and (
-        not first or first.startswith("#") or _TYPE.fullmatch(first) or "type" in first.casefold()
-    ):
+    types = [word for word in words if not word.startswith("#")]
+    is_labelled = not first or first.startswith("#") or _TYPE.fullmatch(first) or "type" in first.casefold()
+    if types and all(map(_TYPE.fullmatch, types)) and (is_labelled or len(words) > 1):
         return True
     if not all(map(_is_unit, rest)):
         return False
     if first.startswith("#"):  # but "#7" may be a sample whose traits are all text
         return not words or not re.fullmatch(r"#\w*\d\w*", first)
-    return (not first and bool(header[0])) or headings.plain(first) in ("unit", "units")
+    return (first in ("", "-") and bool(header[0])) or headings.plain(first) in ("unit", "units")
 
 
 def _is_unit(cell: str) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Iterable, Iterator, Sequence, Sized
+from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain, dropwhile, takewhile
@@ -98,7 +98,7 @@ class InputFile:
             )
         return 0
 
-    def rows_after(self, number: int) -> Iterator[Row]:
+    def _rows_after(self, number: int) -> Iterator[Row]:
         """The rows below this line, and from `first_data_line` on if that was given."""
         first = max(number + 1, self.reading.first_data_line or 0)
         return dropwhile(lambda row: row[0] < first, self.rows())
@@ -106,18 +106,32 @@ class InputFile:
     @cached_property
     def table(self) -> Table:
         """The whole file, without the lines above its header, those that describe it, and its foot."""
-        skipped, (number, header), has_header = self._top()
+        header, has_header = self._header()
+        return self.table_under(header, has_header=has_header)
+
+    def table_under(
+        self,
+        header: Row,
+        rewrite: Callable[[Iterator[Row]], Iterator[Row]] = iter,
+        has_header: bool = True,
+    ) -> Table:
+        """The table under a known header. `rewrite` may change or drop rows before they are stored."""
+        number, names = header
+        skipped = [row for row in self.top_rows if row[0] < number]
+        if has_header and self.reading.first_data_line is None:
+            under = (row for row in self.top_rows if row[0] > number)
+            skipped += takewhile(lambda row: describes_columns(row[1], names), under)
         last = max([number - (not has_header), *(row[0] for row in skipped)])
-        rows = _without_foot(self.rows_after(last), skipped, self.reading.covariates)
-        table = make_table(rows, (number, header), self.name, self.separator, has_header)
+        rows = _without_foot(self._rows_after(last), skipped, self.reading.covariates)
+        table = make_table(rewrite(rows), header, self.name, self.separator, has_header)
         table.titles = [" ".join(filter(None, map(clean, cells[:20]))) for _, cells in skipped]
         if skipped:
             lines = counted(len(skipped), "line")
             self.reading.notes.append(f"Skipped {lines} of {self.name}: {first_few(table.titles, 3)}")
         return table
 
-    def _top(self) -> tuple[list[Row], Row, bool]:
-        """The rows to skip, the header, and whether the file has one."""
+    def _header(self) -> tuple[Row, bool]:
+        """The header, and whether the file has one."""
         at, given = self.header_position, self.reading.header_line
         skipped, (number, header), body = self.top_rows[:at], self.top_rows[at], self.top_rows[at + 1 :]
         width = usual_width(len(cells) for _, cells in self.top_rows)
@@ -137,11 +151,8 @@ class InputFile:
                         "Skip that line, and number the columns", header_line=0, first_data_line=number
                     ),
                 )
-            return skipped, (number, [""] * width), False
-        header = [""] * is_short + header
-        if self.reading.first_data_line is None:
-            skipped += takewhile(lambda row: describes_columns(row[1], header), body)
-        return skipped, (number, header), True
+            return (number, [""] * width), False
+        return (number, [""] * is_short + header), True
 
     @cached_property
     def _sheet(self) -> Any:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from ...errors import InputError
 from ..reading import Reading
 from ..spelling import MISSING_WORDS, any_number, find_name
 from . import headings
+from .direction import is_titled_last
 from .styles import is_value, respeller
 from .tables import Table
 from .trait_ids import TraitIds
@@ -20,16 +21,23 @@ _ROWS_LOOKED_AT = 200
 _KINDS = _BLANK, _COPIES, _NUMBER, _CALL, _TEXT = range(5)
 
 
-def turn(table: Table, reading: Reading, trait_ids: TraitIds, first_sample: int = 0) -> Table:
-    """The table with its rows as the fields and its samples as the records, none before `first_sample`."""
-    is_sample = _sample_columns(table, reading, trait_ids, first_sample)
+def turn(
+    table: Table,
+    reading: Reading,
+    trait_ids: TraitIds,
+    known: Sequence[int] = (),
+    name_column: int | None = None,
+) -> Table:
+    """The table with its rows as the fields and its samples as the records. The `known` columns are none."""
+    is_sample = _sample_columns(table, reading, trait_ids, known)
     if not is_sample.any():
         raise InputError(
             f"{table.where} lists markers, but has no column of calls for a sample. Its columns: "
             f"{first_few(table.names, 8)}. Give the file of genotypes."
         )
     others = [at for at in np.flatnonzero(~is_sample).tolist() if table.names[at] or any(table.texts(at))]
-    name_column = _name_column(table, others, int(is_sample.argmax()))
+    if name_column is None:
+        name_column = _name_column(table, others, int(is_sample.argmax()))
     describing = [at for at in others if at != name_column and not _counts_rows(table, at)]
     turned = table.turned(name_column, np.flatnonzero(is_sample).tolist(), describing)
     if describing:
@@ -40,23 +48,23 @@ def turn(table: Table, reading: Reading, trait_ids: TraitIds, first_sample: int 
     return turned
 
 
-def declared_descriptors(table: Table, reading: Reading) -> list[int]:
-    found = {name: find_name(str(name), table.names) for name in reading.descriptor_columns or []}
+def declared_descriptors(names: list[str], where: str, reading: Reading) -> list[int]:
+    found = {name: find_name(str(name), names) for name in reading.descriptor_columns or []}
     if unknown := [name for name, heading in found.items() if heading is None]:
         raise InputError(
-            f"{table.where} has no column {first_few(unknown)} (in descriptor_columns). "
-            f"It has {first_few(table.names, 8)}."
+            f"{where} has no column {first_few(unknown)} (in descriptor_columns). "
+            f"It has {first_few(names, 8)}."
         )
-    return [at for at, name in enumerate(table.names) if name in found.values()]
+    return [at for at, name in enumerate(names) if name in found.values()]
 
 
-def _sample_columns(table: Table, reading: Reading, trait_ids: TraitIds, first_sample: int) -> np.ndarray:
+def _sample_columns(table: Table, reading: Reading, trait_ids: TraitIds, known: Sequence[int]) -> np.ndarray:
     """A column that the trait file names is a sample, and so is one whose cells are like theirs."""
     position = np.arange(len(table.names))
     kinds = _count_kinds(table, reading)
     is_used = np.array(list(map(bool, table.names))) | (kinds[:, _BLANK] < kinds.sum(axis=1))
-    allowed = is_used & (position >= first_sample)
-    allowed[declared_descriptors(table, reading)] = False
+    allowed = is_used.copy()
+    allowed[[*known, *declared_descriptors(table.names, table.where, reading)]] = False
     named = allowed & trait_ids.overlap(table.names).flags
 
     roles = {at: headings.role(table.names[at]) for at in (*position[:MOST_ID_COLUMNS], *position[-5:])}
@@ -65,7 +73,7 @@ def _sample_columns(table: Table, reading: Reading, trait_ids: TraitIds, first_s
     possible[: max((at for at in position[:11] if roles[at] in ("chromosome", "position")), default=0)] = (
         False
     )
-    if table.has_header:
+    if table.has_header and not (is_titled_last(table) or known):
         possible[is_used.argmax()] = False  # the markers' names, whatever they look like
     model = named if named.any() else possible
     if not model.any():
@@ -82,7 +90,7 @@ def _sample_columns(table: Table, reading: Reading, trait_ids: TraitIds, first_s
     if not sure.any():
         return is_like
     inside = (position >= sure.argmax()) & (position <= np.flatnonzero(sure)[-1])
-    series = Counter(headings.pattern(table.names[at]) for at in np.flatnonzero(model & sure))
+    series = {headings.pattern(table.names[at]) for at in np.flatnonzero(model & sure)}
     in_series = np.array([headings.pattern(name) in series for name in table.names])
     is_sample = named | sure | (is_like & (inside | in_series | (like > 0.9 * cells)))
     if not named.any():
@@ -121,12 +129,15 @@ def _name_column(table: Table, others: list[int], first_sample: int) -> int | No
         are_serials = all(map(str.isdigit, top)) and not _counts_rows(table, at)
         is_distinct = len(set(texts)) > 0.9 * len(texts) and (are_words or are_serials)
         is_titled = headings.is_marker_title(heading) or headings.is_id(heading)
-        return at < first_sample, is_titled, is_distinct, are_words and not is_distinct
+        is_titled |= at >= first_sample and headings.is_feature_title(heading)
+        is_leading = at < first_sample
+        is_sure = is_titled and (is_leading or (is_distinct and headings.is_marker_title(heading)))
+        return is_sure, is_leading, is_titled, is_distinct, are_words and not is_distinct
 
     free = [at for at in others if not headings.role(table.names[at])]
     roles = {headings.role(table.names[at]) for at in others}
     if {"chromosome", "position"} <= roles:  # these name a marker better than any description does
-        free = [at for at in free if at == others[0] or any(rank(at)[1:3])]
+        free = [at for at in free if at == others[0] or any(rank(at)[2:4])]
     elif others and others[0] < first_sample and not any(at < first_sample for at in free):
         return others[0]
     return max(free, key=rank, default=None)
