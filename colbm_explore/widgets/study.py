@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -158,14 +157,26 @@ class Study:
     def datasets(self) -> list[Dataset]:
         return [self.whole, *self._variants.values()]
 
-    @cached_property
+    @property
     def usable_traits(self) -> dict[str, tuple[Covariate, int]]:
         """Each trait that can be a covariate: how it would be read, and how many rows have it."""
-        usable = {}
+        return self._read_traits[0]
+
+    @property
+    def refused_traits(self) -> dict[str, str]:
+        """Why each of the others cannot, as when it is constant or has words among its numbers."""
+        return self._read_traits[1]
+
+    @cached_property
+    def _read_traits(self) -> tuple[dict[str, tuple[Covariate, int]], dict[str, str]]:
+        usable, refused = {}, {}
         for name, values in traits_by_name(self.whole).items():
             present = values[~is_absent(values)]
-            if len(present):
-                with suppress(InputError):  # such as a constant, or free text
-                    covariate = encode([present], [name], self.whole.covariate_kinds, len(present))[1][0]
-                    usable[name] = covariate, len(present)
-        return usable
+            try:
+                if not len(present):
+                    raise InputError(f"No row has a value for {name!r}.")
+                covariate = encode([present], [name], self.whole.covariate_kinds, len(present))[1][0]
+                usable[name] = covariate, len(present)
+            except InputError as error:
+                refused[name] = error.cause
+        return usable, refused

@@ -52,6 +52,7 @@ def _of_data(data: Dataset, study: Study) -> Payload:
         "hasPositions": not places_of(data).empty,
         "covariates": covariate_names(data),
         "possibleCovariates": list(usable),
+        "refusedTraits": study.refused_traits,
         "traits": list(traits),
         "traitKinds": {
             name: kinds.get(name, "numeric" if pd.api.types.is_numeric_dtype(values) else "categorical")

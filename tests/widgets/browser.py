@@ -23,6 +23,7 @@ from playwright.sync_api import expect, sync_playwright
 PATIENCE_MS = 1000 * int(os.environ.get("COLBM_EXPLORE_TEST_PATIENCE", 120))
 expect.set_options(timeout=PATIENCE_MS)
 
+FIREFOX = shutil.which("firefox-esr") or shutil.which("firefox")
 _APPS = {"lab": ("jupyterlab", "LabApp"), "notebook": ("notebook", "JupyterNotebookApp")}
 _SETTINGS = {
     "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
@@ -112,7 +113,18 @@ def chromium():
             browser.close()
 
 
-def watched_page(browser, width=1280, height=1100, **options):
+@contextmanager
+def firefox():
+    """The Firefox on PATH, which Playwright drives by WebDriver BiDi."""
+    with sync_playwright() as playwright:
+        browser = playwright.firefox.launch(channel="moz-firefox", executable_path=FIREFOX)
+        try:
+            yield browser
+        finally:
+            browser.close()
+
+
+def watched_page(browser, width=1366, height=900, **options):
     """A page, and a list that gathers its errors and its requests beyond loopback, which are not let out."""
     context = browser.new_context(viewport={"width": width, "height": height}, **options)
     context.set_default_timeout(PATIENCE_MS)
@@ -245,6 +257,15 @@ class View:
         if tab.get_attribute("aria-selected") != "true":
             tab.click()
         return self.root.get_by_role("tabpanel", name=name, exact=True)
+
+    def upload(self, *paths):
+        self.root.get_by_label("Upload files").set_input_files(paths)
+
+    def choose_trait(self, name):
+        """Answer the question that follows an upload."""
+        expect(self.status).to_have_text(re.compile(r"^g = \d+, d = \d+ · choose a trait"))
+        self.root.get_by_role("region", name="Choose a trait").get_by_role("button", name=name).click()
+        return self.converged()
 
     def cells(self):
         """The box of the cells on the canvas, and the ranges of rows and columns that it shows."""

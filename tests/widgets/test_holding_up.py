@@ -137,6 +137,35 @@ def test_a_compile_is_announced_while_a_cell_keeps_the_kernel_busy(notebook, no_
     view.converged(2, 4)
 
 
+_AS_IN_COLAB = """
+import threading, ipywidgets
+dropped, send = [], ipywidgets.Widget._send
+def only_from_the_handler(widget, message, buffers=None):
+    if threading.current_thread().name.startswith("colbm-explore"):
+        dropped.append(message)
+    else:
+        send(widget, message, buffers)
+cx.Explorer._send = only_from_the_handler
+"""
+
+
+def test_the_page_polls_a_kernel_that_drops_what_background_threads_send(notebook, no_subshells, tmp_path):
+    notebook.python(code=_AS_IN_COLAB)
+    try:
+        notebook.run("ex = cx.explore()\nex")
+        view = View(notebook.page)
+        view.root.get_by_role("button", name="Malaria-like").click()  # which sets d from such a thread
+        view.converged(2, 11).g.fill("3")
+        view.converged(3, 11).matrix.click(position=view.point(0.5, 0.5))
+        notebook.until("ex.selected_columns")
+        expect(view.details).to_contain_text(notebook.python("ex.selected_columns[0]"))
+        notebook.python(code="ex.d = 4")
+        assert view.converged(3, 4).download("Rows")[1].count(b"\n") == 886
+        assert notebook.python("any('d' in message.get('state', ()) for message in dropped)")
+    finally:
+        notebook.python(code="del cx.Explorer._send")
+
+
 def test_a_compile_and_then_an_error_show_in_the_widget(notebook):
     notebook.run(
         "import threading, numba\n"
@@ -172,6 +201,9 @@ def test_the_keyboard_alone_is_enough(notebook):
         keys.press(key)
     second = notebook.python("cx.influence(ex.model, ex.data).sort_values(['cluster', 'frequency']).index[1]")
     notebook.until(f"ex.selected_columns == [{second!r}] and len(ex.selected_rows) == 1")
+    expect(view.root.locator(".cx-spoken")).to_have_text(
+        f"{notebook.python('ex.selected_rows[0]')}, group 0, row 1 of 300"
+    )
     notebook.until(lambda: view.cells()["rows"] == [75, 225])
     keys.press("Escape")
     notebook.until("not ex.selected_columns")
@@ -179,6 +211,25 @@ def test_the_keyboard_alone_is_enough(notebook):
     for key in ("ArrowRight", "Enter"):
         keys.press(key)
     expect(view.root.get_by_role("tabpanel", name="Groups")).to_be_visible()
+
+
+def test_the_controls_the_matrix_the_details_and_any_tab_share_600_pixels(notebook):
+    view = notebook.explore(SMALL)
+    tabs = view.root.get_by_role("tab").all_inner_texts()
+    assert len(tabs) == 8
+    for name in tabs:
+        panel = view.open(name)
+        root = view.root.bounding_box()
+        assert root["height"] <= 600
+        for part, least in (
+            (view.g, 10),
+            (view.matrix, 160),
+            (panel, 270),
+            (view.root.locator(".cx-curve"), 80),
+        ):
+            box = part.bounding_box()
+            assert box["height"] >= least
+            assert box["y"] + box["height"] <= root["y"] + root["height"]
 
 
 def test_nothing_sticks_out_at_700_pixels(notebook):

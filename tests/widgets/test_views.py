@@ -88,6 +88,41 @@ def test_stepping_through_a_random_start(notebook):
     expect(view.status).to_contain_text("iteration 0 · paused")
     view.button("Skip to the end").click()
     view.converged()
+    panel.get_by_role("switch", name="Compare the three algorithms").check()
+    expect(panel.get_by_role("img", name="The three algorithms")).to_have_attribute(
+        "data-climbs", "vem,cem,sem"
+    )
+
+
+def test_the_model_tab_sets_the_traits_the_coding_the_known_groups_and_the_algorithm(notebook):
+    view = notebook.explore(
+        'data = cx.simulate(120, 20, 2, 3, coding="additive")[0]\n'
+        'for name in "abcdef": data.traits[name] = np.arange(120.0)\n'
+        'data.traits["village"] = ["east", "north", "west"] * 40\n'
+        "ex = cx.explore(data, 2, 3)\nex"
+    )
+    assert b">copies  0<" in view.download("SVG")[1]
+    panel = view.open("Model")
+    note, box = panel.get_by_text("Rows that lack a chosen trait").bounding_box(), panel.bounding_box()
+    assert note["y"] + note["height"] <= box["y"] + box["height"]
+    view.button("Recessive").click()
+    panel.get_by_label("algorithm").select_option("cem")
+    panel.get_by_role("combobox", name="Groups from").select_option(label="village")
+    view.converged(3, 3)
+    assert notebook.python("ex.model.coding_, ex.model.algorithm, ex.model.row_labels_[:3].tolist()") == (
+        "recessive",
+        "cem",
+        [0, 1, 2],
+    )
+    expect(view.g).to_have_attribute("min", "3")
+    panel.get_by_role("combobox", name="Groups from").select_option(label="the fit")
+    notebook.python(code='ex.selected_rows = ["4", "7"]')
+    expect(view.button("Pin 2 selected rows")).to_be_visible()
+    view.converged()
+    panel.get_by_role("combobox", name="to group").select_option("2")
+    view.button("Pin 2 selected rows").click()
+    expect(panel).to_contain_text("2 rows pinned")
+    assert notebook.python("ex.model.row_labels_[[4, 7]].tolist()") == [2, 2]
 
 
 def test_the_simulation_sliders_show_truth_against_estimate(notebook):
@@ -96,6 +131,7 @@ def test_the_simulation_sliders_show_truth_against_estimate(notebook):
     view.root.get_by_role("button", name="Permeability").click()
     view.converged(2, 8)
     panel = view.open("Data")
+    view.button("Simulate").click()
     view.slider("Effect").fill("2")
     expect(view.root.get_by_role("heading", name="Simulated data")).to_be_visible()
     expect(panel).to_contain_text("100% right")
@@ -114,11 +150,10 @@ def test_an_upload_with_awkward_names_keeps_them_as_typed_in_every_export(notebo
     expect(view.root.get_by_role("alert")).to_contain_text("broken.csv")
     view.root.get_by_text("Reading options").click()
     view.root.get_by_label("trait_columns").fill("[]")
+    view.page.keyboard.press("Tab")
     view.root.get_by_label("Upload files").set_input_files(write_study(tmp_path))
     expect(view.root.get_by_label("Data report")).to_contain_text("80 rows × 24 columns")
-    view.open("Data").get_by_label("height").check()
-    notebook.until("ex.covariates == ['height']")
-    view.converged()
+    view.choose_trait("height")
 
     for name in AWKWARD_IDS:
         view.root.get_by_role("combobox", name="Find a column").fill(name)

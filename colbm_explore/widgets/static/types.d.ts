@@ -89,6 +89,8 @@ interface DataSummary {
   traitKinds: Record<string, "numeric" | "binary" | "ordinal" | "categorical">;
   /** Of each possible covariate; none for a numeric one. */
   traitLevels: Record<string, string[]>;
+  /** Why each of the other traits cannot be one. */
+  refusedTraits: Record<string, string>;
   traitRows: Record<string, number>;
   descriptors: string[];
   rowNames: string[];

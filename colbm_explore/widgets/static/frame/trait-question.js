@@ -38,7 +38,10 @@ export function traitQuestion(store) {
         h("span", {}, traitSummary(data, name)),
       ),
     );
-    fill(choices, ...(buttons ?? []));
+    const refused = Object.keys(data?.refusedTraits ?? {});
+    const others =
+      refused.length > 0 && note(`Not usable as read: ${refused.join(", ")}. The Data tab says why.`);
+    fill(choices, ...(buttons ?? []), others);
   });
   store.on(["status", "data"], () => {
     const wasHidden = element.hidden;

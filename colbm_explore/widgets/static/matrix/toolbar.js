@@ -26,6 +26,13 @@ function traitDropdown(store, label, trait, options) {
 }
 
 /** @param {Store} store */
+function sortChoice(store) {
+  const first = store.data?.covariates.length ? "Covariate" : "Density";
+  const sorts = { covariate: first, similarity: "Similarity", certainty: "Certainty", score: "Score" };
+  return traitDropdown(store, "Sort blocks by", "sort_by", sorts);
+}
+
+/** @param {Store} store */
 function displayMenu(store) {
   const body = div("popover");
   const menu = h("details", { class: "cx-menu" }, h("summary", { class: "cx-button" }, "Display"), body);
@@ -38,16 +45,10 @@ function displayMenu(store) {
     const { traits = [], covariates = [], descriptors = [] } = store.data ?? {};
     const isShown = (/** @type {string} */ name) =>
       store.model.get("tracks")[`trait:${name}`] ?? covariates.includes(name);
-    const sorts = {
-      covariate: covariates.length ? "Covariate" : "Density",
-      similarity: "Similarity",
-      certainty: "Certainty",
-      score: "Score",
-    };
     const plotted = Object.fromEntries(covariates.map((name) => [name, name]));
     fill(
       body,
-      traitDropdown(store, "Sort within blocks by", "sort_by", sorts),
+      div("sort-in-menu", sortChoice(store)),
       covariates.length > 1 && traitDropdown(store, "Covariate to plot and test", "phenotype", plotted),
       h("h4", {}, "Tracks"),
       div(
@@ -90,6 +91,10 @@ export function toolbar(store) {
     score.show(store.score);
     score.element.hidden = !store.data?.covariates.length;
   });
+  // It stands in the toolbar where there is room, and otherwise in the menu.
+  const sort = div("sort-in-bar");
+  store.on(["data"], () => fill(sort, sortChoice(store)));
+  store.on(["sort_by"], () => sort.matches(":focus-within") || fill(sort, sortChoice(store)));
   const zoom = div(
     "joined",
     iconButton("minus", "Zoom out", () => viewport.zoom(1 / ZOOM_STEP)),
@@ -99,6 +104,7 @@ export function toolbar(store) {
   return div(
     "toolbar",
     order.element,
+    sort,
     score.element,
     displayMenu(store),
     div("finding", finder(store), zoom),

@@ -53,11 +53,19 @@ function smooth(name, stops, value, ends) {
   };
 }
 
-/** @param {Theme} theme @param {TrackData} track @returns {Track} */
-function ofTrait(theme, { name, kind, codes, ends, levels = [] }) {
+/** @param {Theme} theme @param {boolean} isSorted @param {TrackData} track @returns {Track} */
+function ofTrait(theme, isSorted, { name, kind, codes, ends, levels = [] }) {
   const code = (/** @type {number} */ item) => (codes[item] === NO_VALUE ? Number.NaN : codes[item]);
   if (ends) return smooth(name, theme.covariate, (item) => code(item) / (NO_VALUE - 1), ends);
-  const colors = kind === "groups" ? theme.groups : kind === "chromosomes" ? theme.chromosomes : theme.levels;
+  if (kind === "chromosomes") {
+    // Two greys by turns tell chromosomes apart only while they lie in order.
+    const greys = isSorted ? ramp([theme.line, theme.ink], Math.max(2, levels.length)) : theme.chromosomes;
+    const keys = isSorted
+      ? [{ colors: greys, before: `${name}  ${levels[0]}`, after: levels.at(-1) ?? "" }]
+      : [];
+    return { name, size: 11, value: code, color: (level) => greys[level % greys.length], keys };
+  }
+  const colors = kind === "groups" ? theme.groups : theme.levels;
   const named = levels.length <= colors.length ? levels : [];
   const keys = named.map((level, at) => ({ colors: [colors[at]], before: at ? "" : name, after: level }));
   if (levels.length > colors.length)
@@ -73,7 +81,9 @@ export const clusterColorOn = ({ theme, frame }, cluster) =>
 export function tracksOf(store) {
   const { theme, frame, data } = store;
   const fit = frame?.final ? store.fit : null;
-  const [rows, columns] = SIDES.map((side) => store.tracks[side].map((track) => ofTrait(theme, track)));
+  const [rows, columns] = SIDES.map((side) =>
+    store.tracks[side].map((track) => ofTrait(theme, Boolean(frame?.blocks), track)),
+  );
   const pale = mix(theme.paper, theme.line, 0.6);
   /** @type {(name: string, labels: Int32Array | undefined, color: typeof groupColor) => Track} */
   const labelled = (name, labels, color) => ({

@@ -2,7 +2,7 @@
 
 /** @import { Store } from "../../store.js" */
 import { Refusal } from "../../transport/link.js";
-import { div, fill, h, note, segments } from "../../ui/dom.js";
+import { button, div, fill, h, note, segments } from "../../ui/dom.js";
 import { adviceBox } from "../../ui/fields.js";
 import { covariateChoice } from "../model.js";
 import { simulation } from "./simulate.js";
@@ -31,11 +31,20 @@ function report(store, attempt) {
       ? (/** @type {Record<string, unknown>} */ mending) => attempt(() => mend(mending), mend)
       : null;
     const [first, ...rest] = report.split("\n");
+    // Reading a trait as a covariate gives the reader's own error, with the fixes for it.
+    const refusals = Object.entries(store.data?.refusedTraits ?? {}).map(([name, cause]) =>
+      h(
+        "li",
+        {},
+        `${cause} `,
+        onFix && button("Look for a fix", () => onFix({ covariates: [name] }), "link"),
+      ),
+    );
     fill(
       element,
       h("h4", {}, first),
       ...warnings.map((warning) => adviceBox(warning, "warning", onFix)),
-      h("ul", {}, ...rest.map((line) => h("li", {}, line))),
+      h("ul", {}, ...rest.map((line) => h("li", {}, line)), ...refusals),
     );
   };
   store.on(["data"], show);
