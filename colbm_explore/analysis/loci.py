@@ -49,9 +49,12 @@ def _candidates(table: pd.DataFrame, data: Dataset, test: str, threshold: float)
             f"The data lacks the table's columns {first_few(absent)}. "
             "Pass the data that the table was made from, with the table indexed by column ID."
         )
+    found["is_hit"] = found.p < threshold
+    # Combining two tests can double a p-value, which should not put a plain effect behind a weaker one.
+    least = np.fmin(found.p, found.p_mixed) if test == "p_combined" else found.p
     # Rounding must not choose among copies of a column. Among p-values at their floor, the larger z leads.
-    strength = -np.log(np.maximum(found.p, LEAST_P)).round(4), (found.effect / found.se).abs().round(4)
-    found = found.iloc[np.lexsort((found.number, -strength[1], -strength[0]))]
+    log_p, z = np.log(np.maximum(least, LEAST_P)).round(4), (found.effect / found.se).abs().round(4)
+    found = found.iloc[np.lexsort((found.number, -z, log_p, ~found.is_hit))]
     info = data.column_info.reindex(index=found.index, columns=["chromosome", "counted_allele"]).astype(
         object
     )
@@ -60,7 +63,7 @@ def _candidates(table: pd.DataFrame, data: Dataset, test: str, threshold: float)
     )
     found = found.join(info).join(placed_columns(data).position)
     keys = found.chromosome.map(chromosome_key, na_action="ignore")
-    return found.assign(chromosome_number=pd.factorize(keys)[0], is_hit=found.p < threshold)
+    return found.assign(chromosome_number=pd.factorize(keys)[0])
 
 
 def _gathered(
@@ -112,7 +115,8 @@ def loci(
     Parameters
     ----------
     table, data : the result of `effects`, and the data that it came from.
-    test : the column of p-values; `p_combined` by default.
+    test : the column of p-values; `p_combined` by default, whose hits are ranked by it or by `p_mixed`,
+        whichever is smaller.
     threshold : a hit's p-value is below this. By default it is Bonferroni's, or 0.05 for `q_value`.
     r2 : the squared correlation with a lead at which a column joins it. On another chromosome it is 0.8.
     window : the furthest that a column may lie from its lead, in base pairs; no limit by default.

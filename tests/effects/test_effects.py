@@ -76,6 +76,16 @@ def test_a_run_of_linked_columns_is_not_taken_for_structure():
     assert "component" not in table.attrs["method"] and table.p_mixed["0"] < 1e-5
 
 
+def test_counts_of_species_get_no_kinship():
+    rng = np.random.default_rng(0)
+    moisture = rng.standard_normal(70)
+    table = overall(
+        cx.Dataset(rng.poisson(np.exp(np.outer(moisture, [-2, 2] * 15))), moisture, coding="presence")
+    )
+    assert table.attrs["kinship"] == "none" and "not genotypes" in table.attrs["notes"][0]
+    assert (np.sign(table.effect) == [-1, 1] * 15).all() and (table.q_value < 0.01).all()
+
+
 def test_the_tested_groups_have_not_seen_the_trait():
     rng = np.random.default_rng(0)
     cells, found = rng.random((300, 40)) < 0.3, []

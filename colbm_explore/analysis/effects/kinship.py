@@ -45,16 +45,27 @@ def choose_kinship(kinship: Any, data: Dataset, rows: np.ndarray) -> Kinship:
         return Kinship("none")
     if kinship == "loco":
         return _by_chromosome(data)
-    if kinship == "auto" and data.shape[1] <= _FEW_COLUMNS:
-        distinct = len(np.unique(np.hstack(data.bits.planes("columns")), axis=0))
-        if distinct < _FEW_DISTINCT:
-            note = (
-                f"With only {counted(distinct, 'distinct column')}, a kinship of them all would absorb each "
-                "one's effect, so each is tested against the kinship of the others, less its near copies. "
-                "So few columns show only broad structure: adjust for any that you know of."
-            )
-            return Kinship("others", (note,))
-    return Kinship("all")
+    return _automatic(data) if kinship == "auto" else Kinship("all")
+
+
+def _automatic(data: Dataset) -> Kinship:
+    if data.coding == "presence":
+        note = (
+            "The cells mark presence and not genotypes, so no kinship is allowed for: rows that are alike may "
+            "be so because of the trait. To see what a column adds to that likeness, ask for a kinship of all."
+        )
+        return Kinship("none", (note,))
+    if data.shape[1] > _FEW_COLUMNS:
+        return Kinship("all")
+    distinct = len(np.unique(np.hstack(data.bits.planes("columns")), axis=0))
+    if distinct >= _FEW_DISTINCT:
+        return Kinship("all")
+    note = (
+        f"With only {counted(distinct, 'distinct column')}, a kinship of them all would absorb each one's "
+        "effect, so each is tested against the kinship of the others, less its near copies. So few columns "
+        "show only broad structure: adjust for any that you know of."
+    )
+    return Kinship("others", (note,))
 
 
 def _by_chromosome(data: Dataset) -> Kinship:

@@ -61,8 +61,9 @@ def effects(
         Rows that lack one are left out.
     kinship : "auto", "all", "loco", None, or a matrix of shape (n, n)
         "all" uses every column, "loco" leaves out the tested column's chromosome, and None assumes unrelated
-        rows. A DataFrame is matched by row ID. "auto" is "all", but where fewer than 500 columns are
-        distinct it leaves out the tested column and its near copies, and adjusts for any broad components.
+        rows. A DataFrame is matched by row ID. "auto" is "all", with two exceptions. Where fewer than 500
+        columns are distinct, it leaves out the tested column and its near copies, and adjusts for any broad
+        principal components. For `coding="presence"`, which is not genetic, it is None.
     level : optional
         The level that counts as a case. By default it is the one that is not the reference or, of three or
         more levels of text, the commonest, against the rest.
