@@ -69,6 +69,14 @@ def test_replication_recommends_the_true_g_and_outlives_a_change_of_options(expl
     assert (part.topic_map()["cells"], part.topic_replication()["result"]["recommended"]) == ([], 3)
 
 
+def test_the_map_starts_at_the_number_of_known_groups(explore, study, small_map):
+    explorer = explore(study, 3, 2, known_rows="site")
+    client = Client(explorer)
+    client.tell("fill_map")
+    found = ended(client, "map")
+    assert (found["g"], found["d"], len(found["cells"])) == ([2, 3], [1, 2], 4)
+
+
 def test_data_that_cannot_be_halved_says_so_in_place(explore, small_map):
     client = Client(explore(np.eye(4)[:, :1], 1, 1))
     client.tell("fill_map")

@@ -1,10 +1,11 @@
 // Estimates one below another, each with its interval: a forest plot, and its kin.
 
 /** @import { Store } from "../store.js" */
-import { clamp, extent, fixed, linear, ticks } from "../ui/numbers.js";
+import { clamp, extent, linear, ticks } from "../ui/numbers.js";
 import { Chart, padded } from "./chart.js";
 
 const AXIS_HEIGHT = 30;
+const ROUND_RATIOS = [1, 10, 0.1, 2, 0.5, 5, 0.2, 3, 0.3, 1.5, 0.7, 1.2, 0.8, 1.1, 0.9];
 
 /**
  * @typedef {object} Interval
@@ -30,13 +31,22 @@ const AXIS_HEIGHT = 30;
 function ticksOf(span, most, unit) {
   if (unit === "share") return ticks(span, most).map(([value]) => [value, `${+(100 * value).toFixed(2)}%`]);
   if (unit !== "ratio") return ticks(span, most);
-  const room = (span[1] - span[0]) / most;
-  const round = [1.1, 1.25, 1.5, 2, 3, 5, 10].find((ratio) => Math.log(ratio) >= room);
-  const step = Math.log(round ?? 10 ** Math.ceil(room / Math.LN10));
-  return ticks([span[0] / step, span[1] / step], 50, 1).map(([count]) => {
-    const ratio = +Math.exp(count * step).toPrecision(count > 0 ? 3 : 2);
-    return [count * step, ratio >= 1000 ? fixed(ratio) : String(ratio)];
-  });
+  const powers = ticks([span[0] / Math.LN10, span[1] / Math.LN10], most, 1).map(([power]) => 10 ** power);
+  const ratios = powers.length > 1 ? powers : ROUND_RATIOS;
+  /** @type {number[]} */
+  const kept = [];
+  // The roundest come first, and each takes room that the later ones cannot.
+  for (const ratio of ratios) {
+    const at = Math.log(ratio);
+    const isFree = kept.every(
+      (other) => Math.abs(Math.log(other) - at) >= (0.7 * (span[1] - span[0])) / most,
+    );
+    if (at >= span[0] && at <= span[1] && isFree) kept.push(ratio);
+  }
+  return kept.map((ratio) => [
+    Math.log(ratio),
+    ratio >= 1e4 || ratio < 1e-3 ? ratio.toExponential(0) : String(+ratio.toPrecision(3)),
+  ]);
 }
 
 /** @param {Store} store @param {string} label */

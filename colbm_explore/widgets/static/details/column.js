@@ -70,15 +70,14 @@ function genotypesOf({ genotypes }) {
 /** Whether it stands out among so many tests. @param {Store} store @param {ColumnEffect} effect @param {string} name */
 function verdict(store, { passes, threshold, tested, locus, locusLead, isInflated, p }, name) {
   if (passes == null) return [];
-  const subject =
-    "p_combined" in p ? `Combined with the test by group, p = ${pValue(p.p_combined)}. That` : "That";
+  const subject = "p_combined" in p ? `With the groups' tests, p = ${pValue(p.p_combined)}, which` : "That";
   const bar = `the threshold for ${counted(tested, "test")} (${pValue(threshold)})`;
   const role =
     locus == null ? "" : locusLead === name ? " It leads its locus." : ` It is in the locus of ${locusLead}.`;
   const text = store.data?.hasPositions ? "Show the region" : "Show its correlates";
   return [
     note(
-      passes ? `${subject} passes ${bar}.${role} ` : `${subject} does not pass ${bar}, so it may be chance. `,
+      passes ? `${subject} passes ${bar}.${role} ` : `${subject} misses ${bar}: it may be chance. `,
       button(text, () => zoomTo(store, { lead: store.shownColumn }), "link"),
     ),
     passes && isInflated && caution("This test's p-values are inflated here: see Effects."),

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ....data.dataset import Dataset
-from ....data.genome import chromosome_key, genome_layout, placed_columns
+from ....data.genome import chromosome_key, genome_layout
+from ...study import places_of
 from ...transport.wire import Payload
 
 _NEIGHBOURS = 40  # a region reaches at least this many columns around its centre
@@ -26,21 +27,22 @@ class ColumnAxis:
     """The chromosomes end to end, from 0 to 1. Data with no positions keeps its own order."""
 
     def __init__(self, data: Dataset) -> None:
-        places, m = placed_columns(data), data.shape[1]
+        places, m = places_of(data), data.shape[1]
         self.names: list[str] = []
         self._chromosomes: list[Payload] = []
         self.x = (np.arange(m) + 0.5) / m
         self.ranks, self.positions = np.full(m, -1, np.int32), np.full(m, np.nan)
         if places.empty:
             return
-        layout, placed = genome_layout(places), data.column_info.index.isin(places.index)
+        layout, placed = genome_layout(places), places.index.to_numpy()
         length = 1.005 * (layout.starts[-1] + layout.lengths[-1])
         self.names = layout.names
         self._chromosomes = [
             {"name": name, "from": start / length, "to": (start + own) / length, "length": own}
             for name, start, own in zip(layout.names, layout.starts, layout.lengths, strict=True)
         ]
-        self.x[~placed], self.x[placed] = np.nan, layout.x / length
+        self.x = np.full(m, np.nan)
+        self.x[placed] = layout.x / length
         self.ranks[placed], self.positions[placed] = layout.ranks, places.position.to_numpy()
 
     def payload(self) -> Payload:

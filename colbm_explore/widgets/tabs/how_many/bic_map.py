@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 from functools import partial
 
+import numpy as np
+
 from ....model.estimator import CoLBM
 from ....model.search.grid import Cell
 from ....model.selection import iter_select
@@ -21,7 +23,7 @@ _USUAL_GRID, _WIDENING = (4, 14), (2, 6)
 @dataclass
 class _Map:
     family: FitSpec
-    grid: Cell
+    grid: tuple[range, range]  # of g and of d
     bics: dict[Cell, float] = field(default_factory=dict)
     improved: dict[Cell, CoLBM] = field(default_factory=dict)  # cells that beat their own usual fit
 
@@ -37,19 +39,12 @@ class BicMap:
         found = self._map
         return found if found and found.family == spec.family else None
 
-    def _grid(self, spec: FitSpec, widen: bool = False) -> Cell:
+    def _grid(self, spec: FitSpec, widen: bool = False) -> tuple[range, range]:
+        """From the least sizes that hold the known labels, and far enough to hold the fit on screen."""
         known = self._of(spec)
-        g, d = (
-            min(max(size + widen * more, current), limit)
-            for size, more, current, limit in zip(
-                known.grid if known else _USUAL_GRID,
-                _WIDENING,
-                (spec.g, spec.d),
-                spec.data.shape,
-                strict=True,
-            )
-        )
-        return g, d
+        sizes = np.add([side[-1] for side in known.grid] if known else _USUAL_GRID, _WIDENING if widen else 0)
+        g, d = np.clip(sizes, (spec.g, spec.d), spec.data.shape).tolist()
+        return range(spec.least_sizes[0], g + 1), range(spec.least_sizes[1], d + 1)
 
     def fill(self, spec: FitSpec, widen: bool) -> None:
         if widen or not self._of(spec) or self.job.state not in ("running", "done"):
@@ -65,7 +60,7 @@ class BicMap:
         """The spec of a cell's fit, with the model if the usual fit would not reach it."""
         usual, found = replace(spec.usual, g=cell[0], d=cell[1]), self._of(spec)
         if found and cell in found.improved:
-            g, d = (f"range(1, {size + 1})" for size in found.grid)
+            g, d = found.grid
             code = (
                 "# The search reached this fit from a neighbouring cell, so the whole grid is needed.\n"
                 f"found = cx.select(data, g={g}, d={d}, {usual.code_arguments()})\n"
@@ -79,14 +74,14 @@ class BicMap:
         bics = found.bics.copy()
         best = min(bics, key=bics.__getitem__, default=None)
         return {
-            "g": found.grid[0],
-            "d": found.grid[1],
+            "g": list(found.grid[0]),
+            "d": list(found.grid[1]),
             "cells": [[*cell, bic] for cell, bic in bics.items()],
             "best": best,
             "edges": [
                 name
                 for name, at, most, limit in zip("gd", best, found.grid, spec.data.shape, strict=True)
-                if at == most < limit
+                if at == most[-1] < limit
             ]
             if best
             else [],
@@ -96,7 +91,7 @@ class BicMap:
 
 def _fill(found: _Map, should_stop: StopCheck, callback: Counter) -> None:
     improved: dict[Cell, CoLBM] = {}
-    g, d = (range(1, size + 1) for size in found.grid)
+    g, d = found.grid
     for model in iter_select(found.family.data, g, d, should_stop=should_stop, **found.family.arguments()):
         cell = model.g, model.d
         if cell not in found.bics:

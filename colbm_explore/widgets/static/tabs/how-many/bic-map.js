@@ -2,7 +2,7 @@
 
 /** @import { Store } from "../../store.js" */
 import { button, div, fill, h, note } from "../../ui/dom.js";
-import { clamp, fixed } from "../../ui/numbers.js";
+import { fixed } from "../../ui/numbers.js";
 import { mix } from "../../ui/theme.js";
 
 const COMPACT = new Intl.NumberFormat("en-US", { notation: "compact" });
@@ -12,8 +12,9 @@ function standing({ job, cells, best, edges, g, d, isStopped }) {
   if (job.failure) return job.failure;
   if (job.state !== "done" && isStopped) return "Stopped.";
   if (job.state !== "done" || !best) {
-    return cells.length < g * d
-      ? `Fitted ${cells.length} of ${g * d}.`
+    const total = g.length * d.length;
+    return cells.length < total
+      ? `Fitted ${cells.length} of ${total}.`
       : "Seeding cells from their neighbours.";
   }
   const lowest = `The lowest BIC is at g = ${best[0]}, d = ${best[1]}`;
@@ -41,14 +42,13 @@ export function bicMap(store) {
   );
   const element = div("words", title, div("bic-room", grid), div("bar cx-slim", summary, widen, take));
 
-  /** @param {number} groups @param {number} clusters */
-  function layOut(groups, clusters) {
-    shape = `${groups} ${clusters}`;
+  /** @param {number[]} gs @param {number[]} ds */
+  function layOut(gs, ds) {
+    shape = `${gs} ${ds}`;
     cells.clear();
-    grid.style.gridTemplateColumns = `auto repeat(${clusters}, minmax(20px, 72px))`;
-    const ds = Array.from({ length: clusters }, (_, at) => at + 1);
+    grid.style.gridTemplateColumns = `auto repeat(${ds.length}, minmax(20px, 72px))`;
     fill(grid, h("span", {}, "d ="), ...ds.map((d) => h("span", {}, String(d))));
-    for (let g = 1; g <= groups; g++) {
+    for (const g of gs) {
       grid.append(h("span", {}, `g = ${g}`));
       for (const d of ds) {
         const cell = h("button", {
@@ -75,8 +75,9 @@ export function bicMap(store) {
     if (shape !== `${map.g} ${map.d}`) layOut(map.g, map.d);
     const ranked = map.cells.toSorted((a, b) => a[2] - b[2]);
     const ranks = new Map(ranked.map(([g, d], rank) => [`${g} ${d}`, rank]));
+    const current = `${model.get("g")} ${model.get("d")}`;
     // The grid is one stop for the Tab key, and the arrows move within it.
-    const entrance = `${clamp(model.get("g"), 1, map.g)} ${clamp(model.get("d"), 1, map.d)}`;
+    const entrance = cells.has(current) ? current : `${map.g[0]} ${map.d[0]}`;
     for (const [key, cell] of cells) {
       const rank = ranks.get(key);
       // By rank, since a few very poor cells would leave the good ones all one colour.
@@ -89,7 +90,7 @@ export function bicMap(store) {
           : `BIC ${fixed(ranked[rank][2], 1)}, ${rank ? `${fixed(gap)} above ` : ""}the best`;
       cell.style.background = strength ? mix(theme.paper, theme.accent, strength) : "";
       cell.style.color = strength > 0.6 ? theme.paper : "";
-      cell.ariaCurrent = String(key === `${model.get("g")} ${model.get("d")}`);
+      cell.ariaCurrent = String(key === current);
       cell.tabIndex = key === entrance ? 0 : -1;
     }
     summary.textContent = standing(map);

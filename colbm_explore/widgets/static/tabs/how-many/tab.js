@@ -8,6 +8,9 @@ import { answerText, jobControls, say } from "../shared/pieces.js";
 import { view } from "../shared/views.js";
 import { bicMap } from "./bic-map.js";
 
+const METHOD =
+  "Groups that are real turn up in either half of the columns. Each half is fitted alone, without the traits.";
+
 /** @param {Replication} result @returns {import("../../charts/intervals.js").Intervals} */
 function agreementOf({ lines, recommended }) {
   return {
@@ -16,7 +19,7 @@ function agreementOf({ lines, recommended }) {
     lineHeight: lines.length > 6 ? 15 : 20,
     lines: lines.map(({ g, agreement, spread, weakest_group: weakest, replicates }) => ({
       label: `g = ${g}`,
-      color: (theme) => (g === recommended ? theme.accent : replicates ? theme.ink : theme.chromosomes[1]),
+      color: (theme) => (g === recommended ? theme.accent : replicates ? theme.ink : theme.muted),
       value: agreement,
       low: agreement - (spread ?? 0),
       high: agreement + (spread ?? 0),
@@ -61,14 +64,14 @@ export function tab(store) {
     const { map, replication } = store.topics;
     const [result, jobs] = [replication?.result, [replication?.job, map?.job]];
     headline.show(headlineOf(store));
-    take.hidden = !result?.recommended;
+    take.hidden = (result?.recommended ?? 0) < (map?.g[0] ?? 1); // known groups may leave no room for it
     take.disabled = result?.recommended === store.model.get("g");
     take.textContent = `Take g = ${result?.recommended}`;
     more.hidden = !result?.canWiden || replication?.job.state === "running";
     const running = jobs.find((each) => each?.state === "running");
     job.show(running);
     job.element.hidden = !running && !map?.isStopped;
-    say(method, result ? `${result.split} Mean ± s.d. of ${counted(result.splits, "split")}.` : "");
+    say(method, result ? `${result.split} Mean ± s.d. of ${counted(result.splits, "split")}.` : METHOD);
     if (result !== drawn) show(result ? agreementOf(result) : null);
     drawn = result;
   });

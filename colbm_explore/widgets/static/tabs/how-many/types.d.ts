@@ -6,8 +6,8 @@ interface Topics {
 }
 
 interface BicMap {
-  g: number;
-  d: number;
+  g: number[];
+  d: number[];
   /** g, d and the BIC. */
   cells: [number, number, number][];
   best: [number, number] | null;
