@@ -26,6 +26,7 @@ from ..model.estimator import CoLBM
 from ..model.saving import model_bytes
 from ..model.selection import select
 from ..report.page import report_html
+from ..report.trust import p_value_checks
 from . import folder
 from .console import INTERRUPTED, say
 from .flags import as_flags
@@ -152,7 +153,11 @@ def _examine(
     if tests is not None:
         results.effects = effects(model, data, **tests, **running)
         results.loci = loci(results.effects, data)
-        tell(findings(results.effects, data, results.loci).headline)
+        found = findings(results.effects, data, results.loci)
+        tell(found.headline)
+        for check in p_value_checks(results.effects, found):
+            if check.verdict == "Caution":
+                warnings.warn(check.text, stacklevel=1)
     if given.replication:
         sizes = sorted({*_REPLICATED_SIZES, *(given.g or ())})
         results.replication = replication(data, sizes, random_state=seed, **running)

@@ -8,6 +8,7 @@ import os
 import signal
 import sys
 import tempfile
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import count
@@ -61,7 +62,8 @@ def _chatter_held(kernel_log: IO[bytes]) -> Iterator[None]:
     """Hold back what Jupyter and its kernel log as they start, so that a fault in the data stands alone."""
     logging.disable(logging.WARNING)
     try:
-        yield
+        with warnings.catch_warnings(action="ignore"):
+            yield
     except InputError:
         raise
     except Exception:

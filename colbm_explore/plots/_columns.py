@@ -71,7 +71,7 @@ def influence(
     ranking = "evidence" if data.covariate_names else "influence"
     ax = style.panel(ax, 7, np.clip(0.32 * model.n_clusters_ + 1.2, 2.8, 14))
     has_room, top = style.points_across(ax)[1] / model.n_clusters_ >= 8, table[ranking].idxmax()
-    middle, labels = (table[score].min() + table[score].max()) / 2, []
+    labels = []
     for line, (cluster, own) in enumerate(table.groupby("cluster")):
         values = own.sort_values(ranking, ascending=False, kind="stable")[score]
         heights = line + 0.66 * style.spread(len(values))
@@ -79,17 +79,16 @@ def influence(
         if len(values) > 2:
             ax.vlines(values.median(), line - 0.4, line + 0.4, color=style.ink(), linewidth=1.2)
         if has_room or values.index[0] == top:
-            leftwards = score != ranking and values.iloc[0] > middle
-            style.name_dot(ax, values.index[0], values.iloc[0], line, leftwards)
-            ax.texts[-1].set_fontweight("bold" if values.index[0] == top else "normal")
+            name = style.name_dot(ax, values.index[0], values.iloc[0], line)
+            name.xy = (values.max(), line)  # beyond the last dot, since its own may lie amid the others
+            name.set_fontweight("bold" if values.index[0] == top else "normal")
         labels.append(f"{cluster} ({len(values):,})")
     every = 1 if has_room else -(-len(labels) * 11 // max(1, int(style.points_across(ax)[1])))
     ax.set_yticks(range(0, len(labels), every), labels[::every])
     ax.tick_params(axis="y", length=0)
-    if score == ranking:  # room for the names
-        ax.set_xlim(right=ax.get_xlim()[1] + 0.22 * np.ptp(ax.get_xlim()))
+    ax.set_xlim(right=ax.get_xlim()[1] + 0.22 * np.ptp(ax.get_xlim()))  # room for the names
     ax.set(xlabel=SCORES[score], ylabel="Cluster (columns)", ylim=(len(labels) - 0.4, -0.6))
-    style.title(ax, f"Named: the top column by {ranking}" + " in each cluster" * bool(has_room))
+    style.title(ax, f"Ringed and named: the top column by {ranking}" + " in each cluster" * bool(has_room))
     return ax
 
 

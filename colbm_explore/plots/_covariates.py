@@ -213,9 +213,9 @@ def _draw_response(
         style.name_ticks(ax, trait.labels)
     else:
         ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=not trait, min_n_ticks=1))
-    if trait and trait.kind == "binary" and cluster is not None and model.n_groups_ <= 6:
-        _write_odds_ratios(ax, odds_ratios(model, data)[:, cluster, trait.columns[0]], fitted)
     ax.set(ylim=(-0.04, 1.04), yticks=[0, 0.25, 0.5, 0.75, 1])
+    if trait and trait.kind == "binary" and cluster is not None and model.n_groups_ <= 4:
+        _write_odds_ratios(ax, odds_ratios(model, data)[:, cluster, trait.columns[0]], fitted)
     ax.grid(axis="y", color=style.FAINT, linewidth=0.5, alpha=0.6)
     ax.set_axisbelow(True)
     ax.set_title(title, loc="left", fontsize="medium", **style.as_typed(title))
@@ -228,14 +228,13 @@ def _places(table: pd.DataFrame, trait: Covariate | None) -> np.ndarray:
 
 
 def _write_odds_ratios(ax: Axes, ratios: np.ndarray, fitted: pd.DataFrame) -> None:
-    """In the half of the panel that the lines use less. A group of one level has no odds ratio."""
-    levels = fitted.groupby("group").size()
-    groups = levels.index[levels == 2]
-    top = 0.97 if fitted.probability.mean() < 0.5 else 0.05 + 0.09 * len(groups)
-    for line, group in enumerate(groups):
-        text, color = f"odds ratio {short_number(ratios[group])}", style.group_color(group)
-        ax.text(
-            0.03, top - 0.09 * line, text, color=color, fontsize="small", va="top", transform=ax.transAxes
+    """In a line above the rates. A group of one level has no odds ratio."""
+    ax.set_ylim(top=1.18)
+    last = ax.annotate("odds ratio", (0.03, 0.99), xycoords="axes fraction", va="top", fontsize="small")
+    for group, curve in fitted.groupby("group"):
+        text, color = short_number(ratios[group]) if len(curve) == 2 else "–", style.group_color(group)
+        last = ax.annotate(
+            text, (1, 1), (5, 0), last, "offset points", va="top", color=color, fontsize="small"
         )
 
 

@@ -41,17 +41,13 @@ def qq(table: pd.DataFrame, ax: Axes | None = None, *, tests: str | Sequence[str
     style.require_table(table, "cx.effects or cx.associate")
     usable = [name for name in tests_in(table) if not name.endswith("_fwer")]
     usable = [name for name in usable if name not in table.attrs.get("not_applicable", ())]
-    chosen = usable[:2] if tests is None else [tests] if isinstance(tests, str) else list(tests)
+    chosen = (
+        _usual_tests(table, usable) if tests is None else [tests] if isinstance(tests, str) else list(tests)
+    )
     if not chosen or not set(chosen) <= set(usable):
         raise InputError(
             f"tests must name p-values that the table holds. Choose from {first_few(usable, 9)}."
         )
-    if (
-        tests is None
-        and len(chosen) == 2
-        and np.allclose(table[chosen[0]], table[chosen[1]], atol=0, equal_nan=True)
-    ):
-        chosen = chosen[1:]
     ax = style.panel(ax, 4.8, 4.2)
     handles: list[Artist] = []
     for rank, name in enumerate(chosen):
@@ -86,6 +82,19 @@ def qq(table: pd.DataFrame, ax: Axes | None = None, *, tests: str | Sequence[str
     return ax
 
 
+def _usual_tests(table: pd.DataFrame, usable: list[str]) -> list[str]:
+    if "p_mixed" not in usable:
+        return usable[:2]
+    if len(table.attrs.get("group_sizes", ())) < 2:
+        return ["p_mixed"]
+    # The combined test can hide the inflation of one of its parts.
+    return [
+        name
+        for name in usable
+        if name in ("p_combined", "p_mixed") or (name == "p_by_group" and is_inflated(table[name]))
+    ]
+
+
 def chosen_column(table: pd.DataFrame, data: Dataset, column: str | None) -> str:
     """The column that was asked for, or else the strongest."""
     style.require_table(table, "cx.effects", "effect", "se", "p_mixed")
@@ -116,7 +125,7 @@ def forest(table: pd.DataFrame, data: Dataset, ax: Axes | None = None, *, column
     column = chosen_column(table, data, column)
     lines, are_odds = group_effects(table, column), table.attrs["scale"] == "log odds"
     lines = lines[:1] if len(lines) == 2 else lines  # one group is all the rows
-    ax = style.panel(ax, 5.5, min(0.42 * len(lines) + 1.6, 12))
+    ax = style.panel(ax, 5.5, min(0.42 * len(lines) + 1.9, 12))
     with np.errstate(over="ignore"):
         ends = np.exp(lines[["effect", "low", "high"]]) if are_odds else lines[["effect", "low", "high"]]
     ax.axvline(float(are_odds), color=style.MUTED, linewidth=0.8)
@@ -138,6 +147,7 @@ def forest(table: pd.DataFrame, data: Dataset, ax: Axes | None = None, *, column
         range(len(lines)), [f"{name} ({rows:,})" for name, rows in zip(names, lines.rows, strict=True)]
     )
     ax.tick_params(axis="y", length=0)
+    ax.set_ylabel("Groups fitted without the trait" * (len(lines) > 1), color=style.MUTED, fontsize="small")
     ax.spines["left"].set_visible(False)
     ax.set_ylim(len(lines) - 0.5, -0.5)
     label = effect_label(table, data)

@@ -7,7 +7,6 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, SymLogNorm
-from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator, NullLocator
 from sklearn.utils.validation import check_is_fitted
@@ -171,9 +170,9 @@ def rivals(model: CoLBM, ax: Axes | None = None) -> Axes:
     below, areas = table.free_energy.max() - table.free_energy, 45 * np.clip(table.times_found, 1, 12)
     colors = [THRESHOLD_COLOR, *[style.MUTED] * (len(table) - 1)]
     ax.scatter(below, table.row_agreement, areas, colors, alpha=0.8, linewidths=0, clip_on=False)
-    key = [(THRESHOLD_COLOR, "this fit"), (style.MUTED, "a rival (larger if found more often)")][: len(table)]
-    handles = [Line2D([], [], color=color, marker="o", linestyle="", label=label) for color, label in key]
-    style.legend(ax, handles, loc="best")
+    ax.annotate(
+        "the best", (0, 1), (np.sqrt(areas.iloc[0]) / 2 + 4, 3), textcoords="offset points", fontsize="small"
+    )
     reach = max(below.max(), 1)
     ax.set(xlim=(-0.05 * reach, 1.05 * reach), ylim=(min(table.row_agreement.min(), 0) - 0.05, 1.1))
     ax.xaxis.set_major_formatter(lambda value, _: short_number(value))
@@ -181,5 +180,5 @@ def rivals(model: CoLBM, ax: Axes | None = None) -> Axes:
         ax, "Free energy below the best (nats)", "Agreement of its row groups\n(0 is chance, 1 is identical)"
     )
     optima = "1 optimum" if len(table) == 1 else f"{len(table)} optima"
-    style.title(ax, f"{optima}; the best was found {counted(int(table.times_found.iloc[0]), 'time')}")
+    style.title(ax, f"{optima}; a larger dot was found more often")
     return ax

@@ -77,7 +77,7 @@ def manhattan(
         own = look if tone < 2 else style.dots((tones == 2).sum() + 200)
         ax.scatter(x[tones == tone], heights[tones == tone], color=color, **own)
     _finish_heights(ax, table, data, score, heights)
-    if loci is not None:
+    if loci is not None and len(loci):
         named = [lead for lead in loci.lead if pd.notna(heights.get(lead))][:_NAMED_LOCI]
     else:
         # Many columns share the smallest p that the shuffles allow, and none of them is the top one.
@@ -132,7 +132,8 @@ def region(
 def _checked_score(table: pd.DataFrame, score: str | None) -> str:
     style.require_table(table, "cx.effects, cx.influence or cx.associate")
     numeric = [name for name in table.select_dtypes("number") if table[name].notna().any()]
-    usual = (name for name in ("p_combined", "p_mixed", "evidence") if name in table)
+    has_groups = len(table.attrs.get("group_sizes", ())) > 1
+    usual = (name for name in (*["p_combined"] * has_groups, "p_mixed", "evidence") if name in table)
     score = score or next(usual, "p_quantitative")
     if score not in numeric:
         raise InputError(f"table has no values of {score!r}. Choose score= from {first_few(numeric, 12)}.")

@@ -215,7 +215,7 @@ def _key(data: Dataset, covariate: Covariate | None) -> dict[str, Any]:
     entries += [(MISSING_COLOR, "missing")] * data.bits.has_missing
     if covariate is not None:
         (color, first), *others = _covariate_colors(data, covariate)[1].items()
-        entries += [(color, f"{style.shortened(covariate.name, 20)} {first}"), *others]
+        entries += [(color, f"{style.shortened(covariate.name, 20)}: {first}"), *others]
     handles = [
         Patch(facecolor=color, edgecolor=style.MUTED, linewidth=0.5, label=label) for color, label in entries
     ]

@@ -18,6 +18,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.patheffects import withStroke
+from matplotlib.text import Annotation
 
 from ..errors import InputError
 from ..palette import CLUSTER_COLORS, GROUP_COLORS, LEVEL_COLORS
@@ -112,13 +113,13 @@ def spread(count: int) -> np.ndarray:
     return (np.arange(count) * 0.618034 + 0.5) % 1 - 0.5
 
 
-def name_dot(ax: Axes, name: str, x: float, y: float, leftwards: bool = False) -> None:
+def name_dot(ax: Axes, name: str, x: float, y: float, leftwards: bool = False) -> Annotation:
     name = shortened(name, 24)
     shift, side = (-6, "right") if leftwards else (6, "left")
     ax.scatter(x, y, 26, facecolors="none", edgecolors=ink(), linewidths=0.8, zorder=4)
     look: dict[str, Any] = {"ha": side, "va": "center", "fontsize": "small", **as_typed(name)}
     look["path_effects"] = [withStroke(linewidth=2.5, foreground=ax.get_facecolor())]
-    ax.annotate(name, (x, y), (shift, 0), textcoords="offset points", zorder=5, **look)
+    return ax.annotate(name, (x, y), (shift, 0), textcoords="offset points", zorder=5, **look)
 
 
 def title(ax: Axes, text: str) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..analysis.description.tables import Description
+from ..analysis.effects import group_effects
 from ..analysis.pvalues import format_p
 from ..analysis.results import Results
 from ..analysis.scales import short_number
@@ -15,21 +16,22 @@ from ..data.genome import placed_columns
 from ..model.estimator import CoLBM
 
 MOST_LOCI = 10
-_TOP_COLUMNS = 20
+_TOP_COLUMNS = 12
 _MOST_RIVALS = 6
 _NONE = "–"
-_NORMAL_95 = 1.959964
 
 
 def loci(found: pd.DataFrame, effects: pd.DataFrame) -> pd.DataFrame:
     """The strongest loci, or the strongest columns in the same form."""
-    found, are_odds = found.head(MOST_LOCI), effects.attrs["scale"] == "log odds"
-    found = found.reindex(
-        columns=found.columns.union(
-            ["chromosome", "start", "end", "counted_allele", "size", "hits", "p_heterogeneity"]
-        )
+    test, are_odds = found.attrs["test"], effects.attrs["scale"] == "log odds"
+    optional = ["chromosome", "start", "end", "counted_allele", "size", "hits", "p_heterogeneity"]
+    found = found.head(MOST_LOCI).reindex(columns=found.columns.union(optional))
+    tests = {"p_mixed": "p", "p_heterogeneity": "p, groups differ"}
+    if not found.p.equals(found.p_mixed):
+        tests["p"] = "p, combined" if test == "p_combined" else test
+    ends = np.array(
+        [group_effects(effects, lead).loc["all", ["effect", "low", "high"]] for lead in found.lead]
     )
-    ends = found.effect.to_numpy()[:, None] + np.outer(found.se, [0, -_NORMAL_95, _NORMAL_95])
     with np.errstate(over="ignore"):
         ends = np.exp(ends) if are_odds else ends
     table = pd.DataFrame(
@@ -42,8 +44,10 @@ def loci(found: pd.DataFrame, effects: pd.DataFrame) -> pd.DataFrame:
                 None if np.isnan(line[0]) else "{} ({} to {})".format(*map(short_number, line))
                 for line in ends
             ],
-            "p": found.p.map(format_p, na_action="ignore").to_numpy(),
-            "p, groups differ": found.p_heterogeneity.map(format_p, na_action="ignore").to_numpy(),
+            **{
+                title: found[test].map(format_p, na_action="ignore").to_numpy()
+                for test, title in tests.items()
+            },
         },
         pd.Index(found.lead, name="Lead column" if found["size"].notna().any() else "Column"),
     )
@@ -57,12 +61,15 @@ def nearest_misses(results: Results) -> pd.DataFrame:
     test = effects.attrs["test"]
     top = effects.dropna(subset=test).nsmallest(3, test)
     top = top.join(placed_columns(results.data)).join(results.data.column_info.filter(["counted_allele"]))
-    return loci(top.assign(lead=top.index, p=top[test], start=top.position, end=top.position), effects)
+    top = top.assign(lead=top.index, p=top[test], start=top.position, end=top.position)
+    top.attrs = effects.attrs
+    return loci(top, effects)
 
 
 def _span(chromosome: Any, start: float, end: float) -> str | None:
     if pd.isna(chromosome) or pd.isna(start):
         return None
+    chromosome = f"chr {chromosome}" if len(str(chromosome)) < 3 else chromosome
     if end < 1e5:
         return f"{chromosome}: " + "–".join(dict.fromkeys(f"{at:,.10g}" for at in (start, end)))
     return f"{chromosome}: " + "–".join(dict.fromkeys(f"{at / 1e6:.2f}" for at in (start, end))) + " Mb"
@@ -90,12 +97,16 @@ def clusters(description: Description) -> pd.DataFrame:
     return _as_text(table.rename_axis("Cluster"))
 
 
+def agreement(index: float) -> str:
+    return f"{index:z.2f}".replace("-", "−")
+
+
 def rivals(model: CoLBM) -> pd.DataFrame:
     found = model.rivals_.head(_MOST_RIVALS)
     table = {
         "Nats below the best": (found.free_energy.iloc[0] - found.free_energy).map(short_number),
         "Times found": found.times_found,
-        "Agreement of its groups": found.row_agreement.map("{:.2f}".format),
+        "Agreement of its groups": found.row_agreement.map(agreement),
     }
     return _as_text(pd.DataFrame(table).rename_axis("Optimum"))
 

@@ -16,6 +16,7 @@ from ..analysis.scores import FREQUENCY_BINS_R2, frequency_r2
 from ..data.notes import counted
 from ..model.estimator import CoLBM
 from ..model.selection import on_edges
+from .tables import agreement
 
 Verdict = Literal["Caution", "Passed", "Note", "Not checked"]
 _ORDER: tuple[Verdict, ...] = ("Caution", "Passed", "Note", "Not checked")
@@ -35,7 +36,7 @@ def checks(results: Results, description: Description, found: Findings | None) -
     """The cautions come first."""
     every = [
         *(Check("Caution", "Data", warning.cause) for warning in results.data.warnings),
-        *_tests(results, found),
+        *(p_value_checks(results.effects, found) if found else ()),
         *_groups(results, description),
         *_search(results),
         *_clusters(results),
@@ -43,10 +44,8 @@ def checks(results: Results, description: Description, found: Findings | None) -
     return sorted(every, key=lambda check: _ORDER.index(check.verdict))
 
 
-def _tests(results: Results, found: Findings | None) -> Iterator[Check]:
-    if results.effects is None or found is None:
-        return
-    is_telling = results.effects.attrs["tested"] >= _ENOUGH_FOR_LAMBDA
+def p_value_checks(effects: pd.DataFrame, found: Findings) -> Iterator[Check]:
+    is_telling = effects.attrs["tested"] >= _ENOUGH_FOR_LAMBDA
     for words in found.details:
         if "λ = " in words:
             yield Check("Passed" if is_telling else "Note", "P-values", words)
@@ -66,7 +65,9 @@ def _groups(results: Results, description: Description) -> Iterator[Check]:
         known = known_populations(description.rows.group, results.populations)
         rows = counted(int(known.counts.to_numpy().sum()), "row")
         yield Check(
-            "Note", "Groups", f"They agree with {known.name} by {known.agreement:.2f} over {rows}, {_SCALE}."
+            "Note",
+            "Groups",
+            f"They agree with {known.name} by {agreement(known.agreement)} over {rows}, {_SCALE}.",
         )
     given = 0 if model.known_rows_ is None else int((model.known_rows_ >= 0).sum())
     if given:
@@ -76,7 +77,10 @@ def _groups(results: Results, description: Description) -> Iterator[Check]:
     if results.replication is not None:
         yield _replication(results.replication, model.g, are_given=given > 0)
     elif model.n_groups_ > 1 and not given:
-        words = "The model makes groups of any data. Replication shows whether other columns give the same."
+        words = (
+            "The model makes groups of any data. Replication (cx.replication, or --replication) shows "
+            "whether two halves of the columns give the same ones."
+        )
         yield Check("Not checked", "Groups", words)
 
 
@@ -92,7 +96,7 @@ def _replication(table: pd.DataFrame, g: int, are_given: bool) -> Check:
         return Check("Not checked", "Groups", f"{words} This fit's g = {g} was not tried.")
     passes = bool(table.replicates[g])
     if best not in (None, g):
-        words += f" This fit's g = {g} {'replicates too' if passes else 'does not replicate'}."
+        words = f"This fit's g = {g} {'replicates' if passes else 'does not replicate'}. {words}"
     return Check("Passed" if passes else "Caution", "Groups", words)
 
 
@@ -104,9 +108,11 @@ def _search(results: Results) -> Iterator[Check]:
         )
     if model.stopped_ == "interrupted" or (selection and not selection.complete):
         yield Check("Caution", "Search", "It was interrupted, so a better fit may have been missed.")
-    for name, best in on_edges(selection, results.data.shape) if selection else ():
+    if selection and (
+        edges := [f"{name} = {best}" for name, best in on_edges(selection, results.data.shape)]
+    ):
         yield Check(
-            "Caution", "Search", f"BIC is lowest at {name} = {best}, on the edge of the values tried."
+            "Caution", "Search", f"BIC is lowest at {' and '.join(edges)}, on the edge of the values tried."
         )
     yield _optimum(model)
 
@@ -123,13 +129,13 @@ def _optimum(model: CoLBM) -> Check:
     if len(others):
         sentences.append(
             f"The next optimum with other groups lies {short_number(gap)} nats lower, and agrees with this "
-            f"one by {others.row_agreement.iloc[0]:.2f}, {_SCALE}."
+            f"one by {agreement(others.row_agreement.iloc[0])}, {_SCALE}."
         )
     elif len(rivals) > 1 and model.g > 1:
         sentences.append("The other optima have nearly the same row groups.")
     is_settled = (times > 1 or (others.empty and model.g > 1)) and not gap < _CLOSE_NATS
     if not is_settled and model.search != "thorough":
-        sentences.append("A thorough search may find a better one.")
+        sentences.append('A thorough search (search="thorough", or --search thorough) may find a better one.')
     return Check("Passed" if is_settled else "Caution", "Search", " ".join(sentences))
 
 
@@ -147,5 +153,5 @@ def _clusters(results: Results) -> Iterator[Check]:
             "Note",
             "Clusters",
             f"They explain {share:.0%} of the variance of column frequency, so they may be little more than "
-            "frequency bins. Column offsets make them follow the columns' patterns instead.",
+            "frequency bins. Column offsets take frequency out of them, and are worth it if BIC falls.",
         )

@@ -133,7 +133,7 @@ def test_a_high_lambda_is_the_first_caution_until_kinship_mends_it(words):
     assert f"λ = {table.attrs['inflation']:.2f}" in opening(text)
     assert "The clustered tests are not applicable" in text
     assert "marked as inflated" in text
-    assert "Caution P-values" not in words(model, data)
+    assert "Caution P-values" not in words(model, data, effects=cx.effects(model, data, kinship="all"))
 
 
 def test_the_groups_are_trusted_only_as_far_as_they_were_checked(words):

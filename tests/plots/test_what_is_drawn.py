@@ -175,12 +175,12 @@ def test_dosages_have_three_shades_and_levels_their_own_colours():
     assert [to_hex(color / 255) for color in strip[:, 0]] == [
         palette.LEVEL_COLORS[code].lower() for code in data.covariates[0].codes
     ]
-    assert texts_of(ax.get_legend()) == ["0", "1", "2", "y A", "B", "C"]
+    assert texts_of(ax.get_legend()) == ["0", "1", "2", "y: A", "B", "C"]
 
 
 def test_a_clipped_key_says_so(model, data):
     low, high = texts_of(plots.matrix(model, data).get_legend())[-2:]
-    assert (low[:4], high[:2]) == ("y ≤ ", "≥ ")
+    assert (low[:5], high[:2]) == ("y: ≤ ", "≥ ")
 
 
 def test_cases_and_controls_get_shares_and_odds_ratios():
@@ -192,7 +192,7 @@ def test_cases_and_controls_get_shares_and_odds_ratios():
     np.testing.assert_allclose([bar.get_height() for bar in ax.patches], shares)
     ax = plots.response(model, data, cluster=1)
     assert labels_of(ax.xaxis) == ["0", "1"]
-    ratios = [float(text.split()[-1].replace(",", "")) for text in texts_of(ax)]
+    ratios = [float(text.replace(",", "")) for text in texts_of(ax)[1:]]
     np.testing.assert_allclose(ratios, np.exp(model.coef_[:, 1, 1]), rtol=0.01)
 
 
