@@ -103,6 +103,28 @@ def relatives() -> None:
     )
 
 
+def _without_kinship(name: str, seed: int) -> pd.DataFrame:
+    panel, rng = _panel(name), np.random.default_rng(seed)
+    assert panel
+    genes, is_idle = _polygenic(panel[0], panel[2], rng)
+    data = cx.Dataset(panel[0].bits, genes + rng.standard_normal(len(genes)))
+    return cx.associate(cx.CoLBM(2, 6).fit(data), data, 19, progress=False)[is_idle]
+
+
+def associate() -> None:
+    tests = ["p_quantitative", "p_binary", "p_clustered_naive", "p_clustered", "p_evidence"]
+
+    def row(name: str) -> list[str]:
+        tables = pd.concat(over_seeds(partial(_without_kinship, name), 6))
+        return [name, *(f"{share:.0%}" for share in (tables[tests] <= 0.05).mean())]
+
+    table(
+        "Idle SNPs with p ≤ 0.05 in `cx.associate`. Six polygenic traits, g = 2, 19 shuffles",
+        ["Genotypes", *(f"`{test}`" for test in tests)],
+        map(row, _real_panels()),
+    )
+
+
 def _small_study(weight: float | str, shape: str, populations: int, seed: int) -> pd.DataFrame:
     rng = np.random.default_rng([seed, 1])
     groups = 2 * rng.integers(populations, size=400)
@@ -176,4 +198,4 @@ def approximation() -> None:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    run_sections([level, relatives, few_columns, power, approximation], sys.argv[1:])
+    run_sections([level, relatives, associate, few_columns, power, approximation], sys.argv[1:])

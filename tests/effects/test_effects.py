@@ -83,7 +83,7 @@ def test_counts_of_species_get_no_kinship():
         cx.Dataset(rng.poisson(np.exp(np.outer(moisture, [-2, 2] * 15))), moisture, coding="presence")
     )
     assert table.attrs["kinship"] == "none" and "not genotypes" in table.attrs["notes"][0]
-    assert (np.sign(table.effect) == [-1, 1] * 15).all() and (table.q_value < 0.01).all()
+    assert (np.sign(table.effect) == [-1, 1] * 15).all() and (table.p_mixed < 0.01).all()
 
 
 def test_the_tested_groups_have_not_seen_the_trait():

@@ -51,8 +51,8 @@ def choose_kinship(kinship: Any, data: Dataset, rows: np.ndarray) -> Kinship:
 def _automatic(data: Dataset) -> Kinship:
     if data.coding == "presence":
         note = (
-            "The cells mark presence and not genotypes, so no kinship is allowed for: rows that are alike may "
-            "be so because of the trait. To see what a column adds to that likeness, ask for a kinship of all."
+            "The cells mark presence and not genotypes, so no kinship is allowed for: the trait itself may "
+            'be what makes rows alike. A kinship of "all" shows what a column adds to that likeness.'
         )
         return Kinship("none", (note,))
     if data.shape[1] > _FEW_COLUMNS:
