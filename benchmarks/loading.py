@@ -1,7 +1,8 @@
-"""Time and peak memory of cx.load on simulated genotypes, against the plain reader of each format.
+"""CPU time and peak memory of cx.load on simulated genotypes, against the plain reader of each format.
 
-Run `python benchmarks/loading.py`, or with `--full` for a .bed of 20,000 × 50,000 (250 MB on disk).
-Memory is the rise of the peak over that after the imports. The packed size is two bits for a cell.
+Run `python benchmarks/loading.py`. `--full` takes a .bed of 20,000 × 50,000 (250 MB on disk), and `--wide`
+compares the codings on 500 × 500,000 (1.1 GB on disk). Memory is the peak of the process, and its rise over
+the imports. The packed size is two bits for a cell.
 """
 
 import argparse
@@ -20,9 +21,9 @@ from colbm_explore import load
 def peak():
     most = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return most / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
-start, before = time.perf_counter(), peak()
+start, before = time.process_time(), peak()
 {}
-print(time.perf_counter() - start, peak() - before)
+print(time.process_time() - start, peak() - before, peak())
 """
 
 
@@ -44,31 +45,33 @@ def write_bed(folder: Path, n: int, m: int) -> None:
     (folder / "most.csv").write_text("id,y\n" + "".join(f"s{i},{i / 7}\n" for i in range(n) if i % 50))
 
 
-def write_text(folder: Path, n: int, m: int) -> None:
+def write_csv(folder: Path, n: int, m: int) -> None:
     with (folder / "g.csv").open("w") as file:
         print("id", *(f"rs{j}" for j in range(m)), sep=",", file=file)
         for i, line in enumerate(draws(n, m)):
             print(f"s{i}", ",".join(np.array(["0", "1", "2", "NA"], object)[line]), sep=",", file=file)
-    with (folder / "g.vcf").open("w") as file:
-        fixed = ["#CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO", "FORMAT"]
-        print("##fileformat=VCFv4.2\n" + "\t".join([*fixed, *(f"s{i}" for i in range(n))]), file=file)
+
+
+def write_vcf(folder: Path, n: int, m: int) -> None:
+    fixed = ["#CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO", "FORMAT"]
+    calls = np.array([b"\t0/0", b"\t0/1", b"\t1/1", b"\t./."])
+    with (folder / "g.vcf").open("wb") as file:
+        file.write(
+            ("##fileformat=VCFv4.2\n" + "\t".join([*fixed, *(f"s{i}" for i in range(n))]) + "\n").encode()
+        )
         for j, line in enumerate(draws(m, n)):
-            calls = "\t".join(np.array(["0/0", "0/1", "1/1", "./."], object)[line])
-            print(1, j + 1, f"rs{j}", "A", "G", ".", ".", ".", "GT", calls, sep="\t", file=file)
+            file.write(b"1\t%d\trs%d\tA\tG\t.\t.\t.\tGT%s\n" % (j + 1, j, calls[line].tobytes()))
 
 
-def measure(statement: str, folder: Path) -> tuple[float, float]:
+def measure(statement: str, folder: Path) -> list[float]:
+    """CPU seconds, the rise of the peak in MB, and the peak."""
     command = [sys.executable, "-c", MEASURE.format(statement)]
-    seconds, megabytes = subprocess.run(command, cwd=folder, capture_output=True, check=True).stdout.split()
-    return float(seconds), float(megabytes)
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--full", action="store_true")
-    bed, text = (
-        ((20_000, 50_000), (5_000, 20_000)) if parser.parse_args().full else ((4_000, 10_000), (1_000, 5_000))
+    return list(
+        map(float, subprocess.run(command, cwd=folder, capture_output=True, check=True).stdout.split())
     )
+
+
+def against_plain_readers(folder: Path, bed: tuple[int, int], text: tuple[int, int]) -> None:
     plain_bed = "bed_reader.open_bed('g.bed', num_threads=1).read(dtype='int8')"
     cases = [
         (".bed", bed, "load('g.bed', covariates='phenotype')", plain_bed),
@@ -76,16 +79,45 @@ def main() -> None:
         ("CSV", text, "load('g.csv')", "pandas.read_csv('g.csv')"),
         ("VCF", text, "load('g.vcf')", "[record.genotype.array() for record in cyvcf2.VCF('g.vcf')]"),
     ]
+    write_bed(folder, *bed)
+    write_csv(folder, *text)
+    write_vcf(folder, *text)
+    print("| File | Size | CPU seconds | Rise, MB | Memory / packed | Time / plain | Memory / plain |")
+    print("|---|---|---|---|---|---|---|")
+    for title, (n, m), ours, plain in cases:
+        (seconds, rise, _), (plain_seconds, plain_rise, _) = measure(ours, folder), measure(plain, folder)
+        ratios = f"{rise / (n * m / 4e6):.2f} | {seconds / plain_seconds:.2f} | {rise / plain_rise:.2f}"
+        print(f"| {title} | {n:,} × {m:,} | {seconds:.1f} | {rise:.0f} | {ratios} |", flush=True)
+
+
+def wide_panel(folder: Path, n: int = 500, m: int = 500_000) -> None:
+    write_bed(folder, n, m)
+    write_vcf(folder, n, m)
+    print(
+        "| File | CPU seconds | Peak, MB | Rise, MB | Additive: time / dominant | Additive: rise / dominant |"
+    )
+    print("|---|---|---|---|---|---|")
+    for name in ("g.bed", "g.vcf"):
+        (seconds, rise, peak), additive = (
+            measure(f"load({name!r}, 'most.csv', 'y', coding={coding!r})", folder)
+            for coding in ("dominant", "additive")
+        )
+        ratios = f"{additive[0] / seconds:.2f} | {additive[1] / rise:.2f}"
+        print(f"| {name[1:]} | {seconds:.1f} | {peak:.0f} | {rise:.0f} | {ratios} |", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--full", action="store_true")
+    parser.add_argument("--wide", action="store_true")
+    arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        write_bed(folder, *bed)
-        write_text(folder, *text)
-        print("| File | Size | Seconds | MB | Memory / packed | Time / plain | Memory / plain |")
-        print("|---|---|---|---|---|---|---|")
-        for title, (n, m), ours, plain in cases:
-            (seconds, peak), (plain_seconds, plain_peak) = measure(ours, folder), measure(plain, folder)
-            ratios = f"{peak / (n * m / 4e6):.2f} | {seconds / plain_seconds:.2f} | {peak / plain_peak:.2f}"
-            print(f"| {title} | {n:,} × {m:,} | {seconds:.1f} | {peak:.0f} | {ratios} |", flush=True)
+        if arguments.wide:
+            wide_panel(Path(name))
+        elif arguments.full:
+            against_plain_readers(Path(name), (20_000, 50_000), (5_000, 20_000))
+        else:
+            against_plain_readers(Path(name), (4_000, 10_000), (1_000, 5_000))
 
 
 if __name__ == "__main__":

@@ -21,7 +21,7 @@ _TRAIT = re.compile(
 )
 _MARKER_TITLE = re.compile(r"(rs|snp|marker|variant|locus|probe|probeset|otu)s?(id|name|number)?")
 _MARKER_NAME = re.compile(
-    r"(rs|ss|snp|marker|ax|chr)[\W_]?\d+.*|(chr)?(\d+|[xy]):\d+.*|s\d+_\d{4,}", re.IGNORECASE
+    r"(rs|ss|snp|marker|ax|chr|z?otu|asv)[\W_]?\d+.*|(chr)?(\d+|[xy]):\d+.*|s\d+_\d{4,}", re.IGNORECASE
 )
 _SAMPLE_NAME = re.compile(r"(sample|subject|ind|indiv|individual|patient|person|accession)\d+")
 _FEATURE_TITLE = re.compile(r"(gene|feature|asv|zotu|orthogroup|kmer|unitig)s?(id|name|family)?")
@@ -82,7 +82,9 @@ def is_dart_snp(name: str) -> bool:
 
 
 def pattern(name: str) -> str:
-    """What the names of one series share: "a_9" for both sample_7 and strain_12."""
+    """What the names of one series share: "a_9" for both sample_7 and Strain_12, and "Aa" for Ann and Bob."""
+    if not re.search(r"\d", name):
+        return re.sub("[A-Z]+", "A", re.sub(r"[^\W_A-Z]+", "a", name))
     return re.sub(r"\d+", "9", re.sub(r"[^\W\d_]+", "a", name))
 
 

@@ -12,13 +12,13 @@ from ..reading import Reading
 from ..spelling import MISSING_WORDS, any_number, find_name
 from . import headings
 from .direction import is_titled_last
-from .styles import is_value, respeller
+from .styles import CROSS, is_value, respeller
 from .tables import Table
 from .trait_ids import TraitIds
 from .traits import MOST_ID_COLUMNS
 
 _ROWS_LOOKED_AT = 200
-_KINDS = _BLANK, _COPIES, _NUMBER, _CALL, _TEXT = range(5)
+_KINDS = _BLANK, _COPIES, _COUNT, _FRACTION, _CALL, _TEXT = range(6)
 
 
 def turn(
@@ -75,29 +75,40 @@ def _sample_columns(table: Table, reading: Reading, trait_ids: TraitIds, known: 
     )
     if table.has_header and not (is_titled_last(table) or known):
         possible[is_used.argmax()] = False  # the markers' names, whatever they look like
-    model = named if named.any() else possible
-    if not model.any():
-        return model
-    is_usual = (kinds[model] > 0).mean(axis=0) > 0.5
-    is_usual[_BLANK] = False
-    if reading.coding == "presence" or is_usual[_NUMBER]:
-        is_usual[[_COPIES, _NUMBER]] |= is_usual[[_COPIES, _NUMBER]].any()
-    like, cells = kinds[:, is_usual].sum(axis=1), kinds[:, 1:].sum(axis=1)
+    if not (named | possible).any():
+        return named
+    cells = kinds[:, 1:].sum(axis=1)
+    like = kinds[:, _usual_kinds(kinds[named if named.any() else possible], reading)].sum(axis=1)
     is_like = possible & (like >= cells / 2)
-
-    # At the edges, a column that is empty or partly odd is a sample only if it is named like the others.
-    sure = named | (is_like & (like == cells) & (cells > 0))
+    sure = named | (is_like & (like == cells) & (kinds[:, [_COPIES, _CALL, _TEXT]].any(axis=1)))
     if not sure.any():
         return is_like
-    inside = (position >= sure.argmax()) & (position <= np.flatnonzero(sure)[-1])
-    series = {headings.pattern(table.names[at]) for at in np.flatnonzero(model & sure)}
+
+    def spanned_by(flags: np.ndarray) -> np.ndarray:
+        return (position >= flags.argmax()) & (position <= np.flatnonzero(flags)[-1])
+
+    # At the edges, a column that is empty, partly odd or never 0 is a sample only if it is named like one.
+    series = {headings.pattern(table.names[at]) for at in np.flatnonzero(named if named.any() else sure)}
     in_series = np.array([headings.pattern(name) in series for name in table.names])
-    is_sample = named | sure | (is_like & (inside | in_series | (like > 0.9 * cells)))
+    is_nearly_sure = (like > 0.9 * cells) & (like < cells)
+    is_sample = sure | (is_like & (spanned_by(sure) | in_series | is_nearly_sure))
     if not named.any():
-        return is_sample | (possible & inside)  # a damaged sample must raise an error, and not slip away
+        return is_sample | (possible & spanned_by(sure))  # a damaged sample must not slip away
     # Counts take no allele from the other samples, so there a stranger at the edge can go without harm.
-    between = (position > named.argmax()) & (position < np.flatnonzero(named)[-1])
-    return is_sample & (named | between | in_series | (reading.coding != "presence"))
+    return is_sample & (spanned_by(named) | in_series | (reading.coding != "presence"))
+
+
+def _usual_kinds(kinds: np.ndarray, reading: Reading) -> np.ndarray:
+    """Flag the kinds of cell that most of these columns hold, leaving aside those of text or of nothing."""
+    kinds = kinds[kinds[:, 1:].any(axis=1)]
+    is_text = kinds[:, _TEXT] > kinds[:, 1:].sum(axis=1) / 2
+    if 3 * (~is_text).sum() >= len(kinds):
+        kinds = kinds[~is_text]
+    is_usual = 2 * (kinds > 0).sum(axis=0) > len(kinds)
+    is_usual[_BLANK] = False
+    if is_usual[[_COUNT, _FRACTION]].any() or (reading.coding == "presence" and is_usual[_COPIES]):
+        is_usual[[_COPIES, _COUNT]] = True
+    return is_usual
 
 
 def _count_kinds(table: Table, reading: Reading) -> np.ndarray:
@@ -108,10 +119,13 @@ def _count_kinds(table: Table, reading: Reading) -> np.ndarray:
     for word in np.unique(corner):
         cell = respell(table.grid.words[word])
         if (number := any_number(cell)) is not None:
-            kind_of[word] = _COPIES if number in (0, 0.5, 1, 2, -1, -9) else _NUMBER
+            kind_of[word] = (
+                _COPIES if number in (0, 0.5, 1, 2, -1, -9) else _FRACTION if number % 1 else _COUNT
+            )
         elif cell not in MISSING_WORDS:
-            kind_of[word] = _CALL if is_value(cell) and cell != "+" else _TEXT
-    return np.stack([(kind_of[corner] == kind).sum(axis=0) for kind in _KINDS], axis=1)
+            kind_of[word] = _CALL if (is_value(cell) and cell != "+") or CROSS.read(cell) else _TEXT
+    found = kind_of[corner]
+    return np.stack([(found == kind).sum(axis=0) for kind in _KINDS], axis=1)
 
 
 def _counts_rows(table: Table, at: int) -> bool:
