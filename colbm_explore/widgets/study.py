@@ -20,7 +20,8 @@ from ..data.notes import first_few
 from ..data.simulation import Truth, simulate
 from ..data.traits import encode, is_absent
 from ..errors import InputError
-from ..io.loading import codings_of, reread
+from ..io.examples import EXAMPLES
+from ..io.loading import codings_of, doubts_about, reread
 from ..model.known import known_columns, known_rows
 
 _MOST_VARIANTS = 4  # each may hold its own copy of the bits
@@ -99,7 +100,6 @@ class Study:
     whole: Dataset
     truth: Truth | None = None
     simulation: dict[str, Any] | None = None  # the sliders that drew it
-    example: str | None = None
     is_uploaded: bool = False
     is_restored: bool = False  # from a session, whose zoom and tab the page then takes up
 
@@ -115,6 +115,11 @@ class Study:
             n, m, g, d, 1, seed, separation=sliders["separation"], effect=sliders["effect"]
         )
         return cls(data, truth, sliders)
+
+    @property
+    def example(self) -> str | None:
+        """Its name, if it is an example as that comes."""
+        return next((name for name in EXAMPLES if self.whole.source == f'cx.example("{name}")'), None)
 
     @property
     def codings(self) -> tuple[Coding, ...]:
@@ -148,6 +153,7 @@ class Study:
             data = self.coded(coding)
             if list(covariates) != covariate_names(data):
                 data = data.with_covariates(covariates)
+                data.notes += [doubt for doubt in doubts_about(data, covariates) if doubt not in data.notes]
         self._variants[key] = data
         if len(self._variants) > _MOST_VARIANTS:
             del self._variants[next(iter(self._variants))]

@@ -114,7 +114,7 @@ def test_from_the_asthma_file_to_odds_ratios_by_dosage_adjusted_for_country(app,
     view.open("Model").get_by_role("button", name="Additive").click()
     expect(view.root).to_contain_text("the number of copies")
     effects = view.converged().open("Effects")
-    effects.get_by_text("Adjust").first.click()
+    view.button("Adjust").click()
     effects.get_by_label("country").check()
     expect(view.details).to_contain_text(re.compile(r"cop(y|ies) of [ACGT].*odds", re.IGNORECASE))
     table = pd.read_csv(io.BytesIO(view.download("Effects")[1]), index_col=0)

@@ -10,7 +10,9 @@ pytestmark = [pytest.mark.browser, pytest.mark.skipif(not FIREFOX, reason="Firef
 
 def test_firefox_fits_draws_selects_and_opens_every_tab(app):
     with firefox() as browser:
-        page, errors = browser.new_page(viewport={"width": 1366, "height": 768}), []
+        # Firefox ESR lacks the command with which Playwright would set these.
+        unset = dict.fromkeys(("color_scheme", "reduced_motion", "forced_colors", "contrast"), "no-override")
+        page, errors = browser.new_page(viewport={"width": 1366, "height": 768}, **unset), []
         page.set_default_timeout(PATIENCE_MS)
         page.on("pageerror", lambda error: errors.append(str(error)))
         page.goto(app)

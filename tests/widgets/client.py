@@ -88,11 +88,6 @@ class Client:
         """Wait for a topic to pass a test, and return it."""
         return until(lambda: (value := self.topics.get(name)) and test(value) and value)
 
-    def bic_map(self):
-        self.tell("fill_map")
-        found = until(lambda: (self.topics.get("map") or {}).get("state") == "done" and self.topics["map"])
-        return {(g, d): bic for g, d, bic in found["cells"]}
-
     def upload(self, *paths, chunk=100_000):
         self.ask("new_upload")
         for path in paths:

@@ -90,7 +90,7 @@ def _way_back(study: Study) -> dict[str, Any]:
 def built_in_study(session: Session) -> Study | None:
     """The session's data, if it needs no file of the user's."""
     if name := session.data.get("example"):
-        return Study(example(name), example=name)
+        return Study(example(name))
     try:
         return Study.simulated(session.data["simulation"]) if session.data.get("simulation") else None
     except (KeyError, TypeError) as fault:

@@ -73,7 +73,7 @@ class DataTab(Part):
         self.page.proceed()
 
     def load_example(self, name: str) -> None:
-        self.page.use(Study(example(name), example=name), (EXAMPLES[name].g, EXAMPLES[name].d))
+        self.page.use(Study(example(name)), (EXAMPLES[name].g, EXAMPLES[name].d))
 
     def load_simulation(self, **sliders: Any) -> None:
         page, controls, study = self.page, self.page.controls, Study.simulated(sliders)

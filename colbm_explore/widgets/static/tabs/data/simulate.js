@@ -44,7 +44,7 @@ function comparison(store) {
   let pairs = null;
   const chart = new Chart(
     store,
-    "response",
+    "coefficients",
     "True against estimated coefficients",
     [],
     (pen, width, height) => {
