@@ -173,6 +173,16 @@ def test_without_positions_the_columns_keep_their_order(explore):
     assert dots["columns"][dots["r2"] > 0.5].tolist() == [CAUSAL - 1, CAUSAL, CAUSAL + 1]
 
 
+def test_chromosomes_without_positions_are_kept_apart_in_the_files_order(explore):
+    data = planted()
+    del data.column_info["position"]
+    client = Client(explore(data, 1, 2))
+    scanned(client)
+    dots = client.ask("manhattan", measure="p_mixed", lead=CAUSAL)
+    assert (dots["region"], dots["axis"]["chromosomes"][0]["name"]) == (None, "chr2")
+    assert dots["columns"][np.argsort(dots["x"])].tolist() == [*range(80, 120), *range(40, 80), *range(40)]
+
+
 def test_thinning_keeps_the_peaks_and_leaves_no_hole():
     rng = np.random.default_rng(0)
     x, heights = rng.random(500_000), -np.log10(rng.random(500_000))

@@ -77,7 +77,7 @@ function verdict(store, { passes, threshold, tested, locus, locusLead, isInflate
   const text = store.data?.hasPositions ? "Show the region" : "Show its correlates";
   return [
     note(
-      passes ? `${subject} passes ${bar}.${role} ` : `${subject} misses ${bar}: it may be chance. `,
+      passes ? `${subject} passes ${bar}.${role} ` : `${subject} misses ${bar}: it may be chance.${role} `,
       button(text, () => zoomTo(store, { lead: store.shownColumn }), "link"),
     ),
     passes && isInflated && caution("This test's p-values are inflated here: see Effects."),

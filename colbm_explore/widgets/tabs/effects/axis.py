@@ -6,6 +6,7 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from ....data.dataset import Dataset
@@ -23,11 +24,20 @@ class Region(NamedTuple):
     end: float
 
 
+def _in_file_order(data: Dataset) -> pd.DataFrame:
+    """Stand-in places for columns that have a chromosome but no position, as those of a genetic map do."""
+    names = (
+        data.column_info.reindex(columns=["chromosome"]).chromosome.reset_index(drop=True).dropna().map(str)
+    )
+    return pd.DataFrame({"chromosome": names, "position": names.groupby(names).cumcount() + 1.0})
+
+
 class ColumnAxis:
     """The chromosomes end to end, from 0 to 1. Data with no positions keeps its own order."""
 
     def __init__(self, data: Dataset) -> None:
-        places, m = places_of(data), data.shape[1]
+        has_positions, m = not places_of(data).empty, data.shape[1]
+        places = places_of(data) if has_positions else _in_file_order(data)
         self.names: list[str] = []
         self._chromosomes: list[Payload] = []
         self.x = (np.arange(m) + 0.5) / m
@@ -35,15 +45,16 @@ class ColumnAxis:
         if places.empty:
             return
         layout, placed = genome_layout(places), places.index.to_numpy()
-        length = 1.005 * (layout.starts[-1] + layout.lengths[-1])
+        whole = 1.005 * (layout.starts[-1] + layout.lengths[-1])
         self.names = layout.names
         self._chromosomes = [
-            {"name": name, "from": start / length, "to": (start + own) / length, "length": own}
-            for name, start, own in zip(layout.names, layout.starts, layout.lengths, strict=True)
+            {"name": name, "from": start / whole, "to": (start + length) / whole, "length": length}
+            for name, start, length in zip(layout.names, layout.starts, layout.lengths, strict=True)
         ]
         self.x = np.full(m, np.nan)
-        self.x[placed] = layout.x / length
-        self.ranks[placed], self.positions[placed] = layout.ranks, places.position.to_numpy()
+        self.x[placed], self.ranks[placed] = layout.x / whole, layout.ranks
+        if has_positions:
+            self.positions[placed] = places.position.to_numpy()
 
     def payload(self) -> Payload:
         return {"chromosomes": self._chromosomes, "unplaced": np.isnan(self.x).sum()}
@@ -58,7 +69,7 @@ class ColumnAxis:
     def around(self, column: int, linked: ArrayLike = ()) -> Region | None:
         """A region that holds a column, its neighbours, and those of `linked` on the same chromosome."""
         rank, centre = self.ranks[column], self.positions[column]
-        if rank < 0:
+        if np.isnan(centre):
             return None
         held = np.append(np.asarray(linked, int), column)
         held = self.positions[held[self.ranks[held] == rank]]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....analysis.loci import correlations
+from ....analysis.correlation import correlations
 from ....data.dataset import Dataset
 from ...transport.wire import Payload
 from .axis import ColumnAxis, Region, axis_of, thinned

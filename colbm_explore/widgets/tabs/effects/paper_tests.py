@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ....analysis.association import associate, usable_cut
+from ....analysis.curves import covariate_of
 from ....analysis.results import Results
 from ....errors import whole_number
 from ...fitting.fits import Fit
@@ -23,7 +24,7 @@ from .manhattan import boxed
 _LEVEL = 0.05
 _TESTS = ("p_quantitative", "p_binary", "p_clustered_naive", "p_clustered", "p_evidence")
 _GRID = 160, 60
-_MOST_NAMED = 8
+_MOST_NAMED = 5
 
 
 class PaperTests(Part):
@@ -66,8 +67,10 @@ class PaperTests(Part):
     def ask_tests(self, fit: Fit) -> Payload:
         table, axis = _table_of(fit, self.page.covariate_of(fit)), axis_of(fit.data)
         naive = table.p_clustered_naive < _LEVEL
+        has_levels = covariate_of(fit.data, table.attrs["covariate"]).kind in ("binary", "categorical")
         return {
-            **{key: table.attrs[key] for key in ("covariate", "cut", "permutations")},
+            **{key: table.attrs[key] for key in ("covariate", "permutations")},
+            "cut": None if has_levels else table.attrs["cut"],
             "tests": {name: _test(table, name, axis) for name in _TESTS},
             "survivors": (naive & (table.p_clustered < _LEVEL)).sum(),
             "named": {name: _named_hits(table, name, fit) for name in ("p_evidence", "p_clustered")},

@@ -66,7 +66,7 @@ class Scan:
         return ["p_combined", "p_mixed", *by_group]
 
     def linked_to(self, column: int) -> np.ndarray:
-        """The hits of a column's locus, if it has one."""
+        """The members of a column's locus, if it has one."""
         locus = self.locus_of[column]
         return np.flatnonzero(self.locus_of == locus) if locus >= 0 else np.zeros(0, int)
 
@@ -89,7 +89,7 @@ class Scan:
                 for name in self.tests
             ],
             "loci": records(
-                shown[["lead", "chromosome", "position", "start", "end", "size", "p"]].assign(
+                shown[["lead", "chromosome", "position", "start", "end", "size", "hits", "p"]].assign(
                     column=self.leads[: len(shown)], effect=self.as_shown(shown.effect)
                 )
             ),

@@ -28,14 +28,21 @@ function lociTable(store, { loci, isOdds, tests }) {
   }));
   const element = choiceTable(
     "Loci",
-    ["Lead", hasPlaces && "Place", "Hits", isOdds ? "Odds ratio" : "Effect", p],
+    [
+      "Lead",
+      hasPlaces && "Place",
+      h("span", { title: "The columns in it" }, "Size"),
+      isOdds ? "Odds ratio" : "Effect",
+      p,
+    ],
     lines,
   );
   element.classList.toggle("cx-placed", hasPlaces);
-  loci.forEach(({ column, chromosome, start, end }, at) => {
+  loci.forEach(({ column, chromosome, start, end, size, hits }, at) => {
     const line = element.tBodies[0].rows[at];
     line.dataset.item = String(column);
-    if (start != null && end != null) line.title = `${chromosome}:${fixed(start)}–${fixed(end)}`;
+    const span = start != null && end != null ? `, on ${chromosome}:${fixed(start)}–${fixed(end)}` : "";
+    line.title = `${counted(size, "column")}${span}; ${fixed(hits)} past the threshold`;
   });
   return element;
 }

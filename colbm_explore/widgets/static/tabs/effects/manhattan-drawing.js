@@ -20,12 +20,12 @@ export const describeHeight = (height) => `p ${height >= 300 ? "≤" : "="} ${pV
 /**
  * The scale along the bottom.
  * @param {Pen} pen
- * @param {Theme} theme
+ * @param {Store} store
  * @param {Box} box
  * @param {Manhattan} dots
  * @returns {[Span, (value: number) => number]}
  */
-function bottomAxis(pen, theme, box, { region, axis: { chromosomes, unplaced } }) {
+function bottomAxis(pen, { theme, data }, box, { region, axis: { chromosomes, unplaced } }) {
   const [bottom, pixels] = [
     box.top + box.height,
     /** @type {Span} */ ([box.left + 4, box.left + box.width - 4]),
@@ -48,7 +48,7 @@ function bottomAxis(pen, theme, box, { region, axis: { chromosomes, unplaced } }
   }
   const left = unplaced ? ` (not shown: ${counted(unplaced, "column")} with no position)` : "";
   const title = chromosomes.length
-    ? `Chromosome: click one to zoom in${left}`
+    ? `Chromosome${data?.hasPositions ? ": click one to zoom in" : ""}${left}`
     : "Columns, in the data's order";
   pen.text(title, x(0.5), bottom + 23, theme.muted, { align: "center", room: box.width });
   return [[0, 1], x];
@@ -84,7 +84,7 @@ export function drawManhattan(store, dots, threshold, pen, width, height) {
   const box = { left, top, width: width - left - 6, height: height - top - 30 };
   const y = yAxis(pen, theme, box, span);
   pen.text(score ?? "−log₁₀ p", 6, top + box.height / 2, theme.muted, { align: "center", upright: true });
-  const [across, x] = bottomAxis(pen, theme, box, dots);
+  const [across, x] = bottomAxis(pen, store, box, dots);
   if (level) {
     pen.line([left, y(level), left + box.width, y(level)], theme.threshold, { dashed: true });
     pen.text(`threshold ${pValue(threshold)}`, left + 4, y(level) - 7, theme.threshold, { size: 10 });
@@ -127,7 +127,7 @@ export function drawManhattan(store, dots, threshold, pen, width, height) {
     actionAt(at) {
       const along = unscale.x(at.x);
       const chromosome = dots.axis.chromosomes.find(({ from, to }) => along >= from && along <= to);
-      if (region || !chromosome || at.y < top + box.height + 4) return null;
+      if (region || !chromosome || !store.data?.hasPositions || at.y < top + box.height + 4) return null;
       return () =>
         zoomTo(store, { region: { chromosome: chromosome.name, start: 0, end: chromosome.length } });
     },

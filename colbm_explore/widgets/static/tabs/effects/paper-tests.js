@@ -21,7 +21,7 @@ const TESTS = {
 /** The count of hits, and λ. @param {PaperTests} results @param {string} name @returns {[string, string]} */
 function captions({ tests, permutations, named }, name) {
   const test = tests[name];
-  if (!test) return ["not applicable at g = 1", ""];
+  if (!test) return ["not applicable", tests.p_clustered_naive ? "with known groups" : "at g = 1"];
   if (name in named && !permutations) return ["not run yet", ""];
   const inflation =
     test.inflation == null ? "" : `λ = ${fixed(test.inflation, 1)}${test.isInflated ? ": inflated" : ""}`;
@@ -36,7 +36,7 @@ function testChart(store, name, title, results) {
     pen.text(title, 0, 7, isInvalid ? theme.warning : theme.ink, { bold: true, room: width - 8 });
     if (!found) return null;
     const [test, [count, inflation]] = [found.tests[name], captions(found, name)];
-    const isStacked = pen.measure(`${count}  λ = 10.0: inflated`) > width;
+    const isStacked = width < 230;
     pen.text(count, 0, 21, theme.muted, { room: width });
     const [left, top] = isStacked ? [0, 34] : [pen.measure(`${count}  `), 21];
     pen.text(inflation, left, top, test?.isInflated ? theme.warning : theme.muted, {
@@ -74,10 +74,10 @@ function verdict({ permutations, tests, survivors }) {
   const hits = counted(naive?.hits ?? 0, "naive hit");
   if (permutations && permutations < 20)
     return `${counted(permutations, "shuffle")} cannot give p < 0.05: that takes 20.`;
-  if (permutations && naive)
+  if (permutations && tests.p_clustered)
     return `${fixed(survivors)} of ${hits} survive ${counted(permutations, "shuffle")}.`;
-  const start = "These tests ignore relatedness, and are here for comparison.";
-  return naive
+  const start = "These tests adjust for nothing, not even relatedness, and are here for comparison.";
+  return tests.p_clustered
     ? `${start} The groups were fitted to the columns that they test, so the ${hits} cannot be trusted.`
     : start;
 }
@@ -131,9 +131,10 @@ export function paperTestsView(store) {
     });
     headline.show(answer ? verdict(answer) : "");
     if (!answer) return fill(below);
+    const binary = answer.cut == null ? "with its levels" : `with it cut at ${short(answer.cut)}`;
     const method =
-      `−log₁₀ p against ${answer.covariate}: by linear regression, by χ² with it cut at ${short(answer.cut)}, and by χ² ` +
-      "with the fitted groups. A permutation shuffles it and repeats the whole fit.";
+      `−log₁₀ p against ${answer.covariate}: by linear regression, by χ² ${binary}, and by χ² with the ` +
+      "fitted groups. A permutation shuffles it and repeats the whole fit.";
     if (answer.permutations < 20) refill(below, note(method));
     else
       refill(

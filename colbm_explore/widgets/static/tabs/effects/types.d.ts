@@ -22,6 +22,7 @@ interface Locus {
   start: number | null;
   end: number | null;
   size: number;
+  hits: number;
   effect: number | null;
   p: number;
 }
@@ -68,7 +69,8 @@ interface Manhattan extends ColumnDots {
 
 interface PaperTests {
   covariate: string;
-  cut: number;
+  /** Null for a trait of levels. */
+  cut: number | null;
   permutations: number;
   survivors: number;
   /** A test that does not apply is null. */

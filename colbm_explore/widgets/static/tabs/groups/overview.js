@@ -123,7 +123,7 @@ export function overview(store) {
   /** @param {Groups | null} answer */
   function show(answer) {
     found = answer;
-    headline.show(found ? headlineOf(found) + doubts(found) : "");
+    headline.show(found ? headlineOf(found) + doubts(found) : "Describing the groups…");
     refill(list, found && groupTable(store, found));
   }
   const ask = store.asker("groups", show);

@@ -73,7 +73,7 @@ export function rivalsView(store) {
     headline.show(
       moved.length
         ? `${size} ${verb} group between this fit and ${name}.`
-        : `This fit and ${name} put every row in the same group.`,
+        : `This fit and ${name} put every row in the same group. Any difference lies in their clusters.`,
     );
     const select = button(
       moved.length > 1 ? "Select them" : "Select it",
