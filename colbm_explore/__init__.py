@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from . import plots
     from .analysis.association import associate
     from .analysis.description.tables import Description, describe
-    from .analysis.effects import effects
+    from .analysis.effects import effect_sentence, effects, findings, groups_without_y
     from .analysis.export import to_csv
     from .analysis.loci import loci
     from .analysis.replication.table import replication
@@ -47,9 +47,12 @@ _HOMES = {
     "associate": "analysis.association",
     "coefficients": "analysis.uncertainty",
     "describe": "analysis.description.tables",
+    "effect_sentence": "analysis.effects",
     "effects": "analysis.effects",
     "example": "io.examples",
     "explore": "widgets.explorer",
+    "findings": "analysis.effects",
+    "groups_without_y": "analysis.effects",
     "influence": "analysis.scores",
     "iter_select": "model.selection",
     "load": "io.loading",
@@ -83,9 +86,12 @@ __all__ = [
     "associate",
     "coefficients",
     "describe",
+    "effect_sentence",
     "effects",
     "example",
     "explore",
+    "findings",
+    "groups_without_y",
     "influence",
     "iter_select",
     "load",
