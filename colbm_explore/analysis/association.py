@@ -173,8 +173,8 @@ def _contingency_p(bits: BitMatrix, groups: np.ndarray) -> np.ndarray:
 
 def _statistics(prepared: PreparedData, settings: SearchSettings) -> Work[np.ndarray]:
     """Fit from scratch, and return both statistics (2 × m). Neither depends on the order of the labels."""
-    groups = np.zeros(len(prepared.y), int) if settings.known_rows is None else settings.known_rows
-    if settings.g > 1 and not _are_fixed(settings.known_rows):
+    groups = np.zeros(len(prepared.y), int) if prepared.known_rows is None else prepared.known_rows
+    if settings.g > 1 and not _are_fixed(prepared.known_rows):
         groups = (yield from search(prepared, settings)).state.t.argmax(axis=0)
     return np.array(trends(prepared.bits, np.maximum(groups, 0), prepared.design[1:].T)[:2])
 

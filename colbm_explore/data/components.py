@@ -2,20 +2,30 @@
 
 import numpy as np
 
+from ..kernels.geometry import orthonormalise
 from .bitmatrix import BitMatrix
 from .sums import Sums
 
 
-def principal_components(bits: BitMatrix, rank: int, iterations: int) -> np.ndarray:
-    """The rows' scores (rank × n), by subspace iteration. A missing cell counts as its column's mean."""
-    means = bits.trials * np.nan_to_num(bits.frequencies("columns"))
-    rows, columns = Sums(bits, "rows"), Sums(bits, "columns")
+def principal_components(
+    bits: BitMatrix, rank: int, iterations: int, standardised: bool = False, threads: int = 1
+) -> np.ndarray:
+    """The rows' scores (rank × n), by subspace iteration. A missing cell counts as its column's mean.
+
+    With `standardised`, each column is first divided by its binomial standard deviation.
+    """
+    ones, trials = bits.counts("columns")
+    means, smoothed = bits.trials * ones / np.maximum(trials, 1), (ones + 0.5) / (trials + 1)
+    scale = 1 / np.sqrt(bits.trials * smoothed * (1 - smoothed)) if standardised else 1.0
+    rows, columns = Sums(bits, "rows", threads=threads), Sums(bits, "columns", threads=threads)
 
     def project(axes: np.ndarray) -> np.ndarray:
-        return rows.over_ones(axes) - rows.over_observed(axes * means)
+        return rows.over_ones(axes * scale) - rows.over_observed(axes * (scale * means))
 
-    scores = project(np.random.default_rng(0).standard_normal((rank, bits.shape[1])))
-    for _ in range(iterations):
-        axes = columns.over_ones(scores) - means * columns.over_observed(scores)
-        scores = project(np.linalg.qr(axes.T)[0].T)
-    return np.linalg.eigh(scores @ scores.T)[1][:, ::-1].T @ scores
+    scores = np.random.default_rng(0).standard_normal((rank, bits.shape[0]))
+    for _ in range(iterations + 1):
+        axes = scale * (columns.over_ones(scores) - means * columns.over_observed(scores))
+        orthonormalise(axes)
+        scores = project(axes)
+    rotation = np.linalg.eigh(np.einsum("ai,bi->ab", scores, scores))[1][:, ::-1]
+    return np.einsum("ab,ai->bi", rotation, scores)

@@ -5,8 +5,18 @@ A small fit needs dozens of these, each far shorter than the fixed cost of a sci
 
 import numpy as np
 
-from .blocks import dot
 from .jit import inner, kernel
+
+_ROUNDS = 15
+_GOLDEN = 0.6180339887498949  # its multiples spread evenly, and follow no period of the data
+
+
+@inner
+def dot(left: np.ndarray, right: np.ndarray) -> float:
+    total = 0.0
+    for i in range(len(left)):
+        total += left[i] * right[i]
+    return total
 
 
 @inner
@@ -19,16 +29,36 @@ def _distances(points: np.ndarray, centre: np.ndarray, out: np.ndarray) -> None:
             out[i] += (points[a, i] - value) * (points[a, i] - value)
 
 
+@inner
+def _assign(points: np.ndarray, centres: np.ndarray, closest: np.ndarray, nearest: np.ndarray) -> None:
+    distance = np.empty(len(closest))
+    for i in range(len(closest)):
+        closest[i], nearest[i] = 0, 1e300
+    for c in range(len(centres)):
+        _distances(points, centres[c], distance)
+        for i in range(len(closest)):
+            # Arithmetic, since a conditional store is several times slower.
+            closest[i] = max(closest[i], c * (distance[i] < nearest[i] * (1 - 1e-6) - 1e-9))
+            nearest[i] = min(distance[i], nearest[i])
+
+
 @kernel
 def k_means(
-    points: np.ndarray, weights: np.ndarray, draws: np.ndarray, rounds: int, labels: np.ndarray
+    every_point: np.ndarray, every_weight: np.ndarray, most: int, draws: np.ndarray, out: np.ndarray
 ) -> float:
-    """Weighted k-means from a greedy k-means++ seeding; returns the sum of squares.
+    """Weighted k-means from a greedy k-means++ seeding, into `out`; returns the sum of squares.
 
+    The centres are fitted to at most `most` of the points, one from each of that many equal runs.
     `draws` is k × candidates, uniform on [0, 1).
     """
-    dimensions, items = points.shape
-    k = len(draws)
+    dimensions, items, k = len(every_point), min(most, len(out)), len(draws)
+    points, weights, labels = np.empty((dimensions, items)), np.empty(items), np.empty(items, np.int64)
+    for i in range(items):
+        within = (draws[0, -1] + i * _GOLDEN) % 1 if items < len(out) else 0.0
+        place = min(int((i + within) * len(out) / items), len(out) - 1)
+        weights[i] = every_weight[place]
+        for a in range(dimensions):
+            points[a, i] = every_point[a, place]
     centres, masses = np.empty((k, dimensions)), np.empty(k)
     nearest, distance, chance = np.empty(items), np.empty(items), np.empty(items)
     candidate, closest = np.empty(dimensions), np.empty(items, np.int64)
@@ -57,22 +87,16 @@ def k_means(
                     centres[c, a] = candidate[a]
         _distances(points, centres[c], distance)
         for i in range(items):
-            nearest[i] = distance[i] if distance[i] < nearest[i] else nearest[i]
-    for _ in range(rounds):
-        for i in range(items):
-            nearest[i] = np.inf
+            nearest[i] = min(distance[i], nearest[i])
+    for _ in range(_ROUNDS):
+        _assign(points, centres, closest, nearest)
         for c in range(k):
-            _distances(points, centres[c], distance)
-            for i in range(items):
-                closer = distance[i] < nearest[i] * (1 - 1e-6) - 1e-9
-                closest[i] = c if closer else closest[i]
-                nearest[i] = distance[i] if closer else nearest[i]
             masses[c] = 0.0
         moved = 0
         for i in range(items):
             moved += labels[i] != closest[i]
             labels[i] = closest[i]
-        if moved <= items // 500:
+        if moved <= items // 100:
             break
         for i in range(items):
             c = labels[i]
@@ -84,7 +108,9 @@ def k_means(
         for c in range(k):
             for a in range(dimensions if masses[c] else 0):
                 centres[c, a] /= masses[c]
-    return dot(weights, nearest)
+    nearest = np.empty(len(out))
+    _assign(every_point, centres, out, nearest)
+    return dot(every_weight, nearest)
 
 
 @kernel

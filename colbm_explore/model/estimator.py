@@ -22,7 +22,7 @@ from .matching import require_fitted_to
 from .predictor import Predictor
 from .procedure import as_dataset, for_other_data, known_of, prepare, seed_of, settings_of, unfitted
 from .results import record
-from .search.optima import Findings, lone_findings
+from .search.optima import Findings
 from .search.stages import run_search, survey
 from .search.steps import RunInProgress, Step, step_of
 
@@ -182,12 +182,6 @@ class CoLBM(Predictor):
         """Become the fit that a search found. `select` calls this; you need not."""
         record(self, data, prepared, findings, known_of(unfitted(self), data))
         return self
-
-    def _adopt(self, data: Dataset, prepared: PreparedData, run: Any) -> Self:
-        return self.adopt(data, prepared, lone_findings(prepared, run))
-
-    def _warn(self) -> None:
-        warn_of(self)
 
     def fit_predict(self, X: Any, y: Any = None, *, known_rows: Any = None) -> np.ndarray:
         """Fit, and return the row labels.

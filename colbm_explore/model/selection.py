@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
@@ -12,11 +12,12 @@ from typing import Any
 import pandas as pd
 
 from ..data.dataset import Dataset
-from ..errors import EdgeOfGridWarning, InputError, whole_number
+from ..errors import EdgeOfGridWarning, Fix, InputError, whole_number
 from ..jobs import StopCheck, Stopped, Workers
 from ..progress import progress_bar
-from .estimator import CoLBM
-from .options import as_dataset, prepare, seed_of, settings_of
+from .estimator import CoLBM, warn_of
+from .options import MODEL_OPTIONS
+from .procedure import as_dataset, least_sizes, prepare, seed_of, settings_of
 from .search.grid import Cell, fill
 
 Sizes = int | Iterable[int] | None
@@ -30,6 +31,12 @@ class Selection:
     ----------
     models : dict from (g, d) to its fitted `CoLBM`
     complete : False if the search was interrupted
+
+    Examples
+    --------
+    >>> found = cx.select(cx.example("malaria_like"), g=2, d=3, progress=False)
+    >>> list(found.models)
+    [(2, 3)]
     """
 
     models: dict[Cell, CoLBM]
@@ -55,18 +62,28 @@ class Selection:
         return f"<Selection of {len(self.models)} fits{state}: {verdict}>"
 
 
-def on_edges(found: Selection, shape: tuple[int, int]) -> Iterator[tuple[str, int]]:
-    """Each of the best fit's g and d beyond which the grid could have gone, and did not."""
-    best = found.best
-    for axis, (name, size) in enumerate((("g", best.g), ("d", best.d))):
-        tried = {cell[axis] for cell in found.models}
-        if len(tried) > 1 and (size == max(tried) < shape[axis] or size == min(tried) > 1):
+def edges_of(
+    best: Cell, cells: Collection[Cell], shape: tuple[int, int], least: Cell = (1, 1)
+) -> Iterator[tuple[str, int]]:
+    """Each of the best cell's g and d beyond which the grid could have gone, and did not."""
+    for axis, (name, size) in enumerate(zip("gd", best, strict=True)):
+        tried = {cell[axis] for cell in cells}
+        if len(tried) > 1 and (size == max(tried) < shape[axis] or size == min(tried) > least[axis]):
             yield name, size
 
 
-def _sizes(name: str, sizes: Sizes, default_top: int) -> list[int]:
+def on_edges(found: Selection, shape: tuple[int, int]) -> Iterator[tuple[str, int]]:
+    """`edges_of` a selection's best fit. Known labels leave no room for fewer classes than they name."""
+    best = found.best
+    rows, columns = (
+        1 if known is None else int(known.max()) + 1 for known in (best.known_rows_, best.known_columns_)
+    )
+    return edges_of((best.g, best.d), found.models, shape, (max(rows, 1), max(columns, 1)))
+
+
+def _sizes(name: str, sizes: Sizes, least: int, most: int) -> list[int]:
     if sizes is None:
-        return list(range(1, default_top + 1))
+        return list(range(least, max(least, most) + 1))
     values = sorted(
         {whole_number(name, size, 1) for size in (sizes if isinstance(sizes, Iterable) else [sizes])}
     )
@@ -75,8 +92,15 @@ def _sizes(name: str, sizes: Sizes, default_top: int) -> list[int]:
     return values
 
 
-def _grid(data: Dataset, g: Sizes, d: Sizes) -> tuple[list[int], list[int]]:
-    return _sizes("g", g, min(4, data.shape[0])), _sizes("d", d, min(14, data.shape[1]))
+def _grid(data: Dataset, g: Sizes, d: Sizes, options: dict[str, Any]) -> tuple[list[int], list[int]]:
+    if unknown := sorted(set(options) - set(MODEL_OPTIONS)):
+        raise InputError(f"{unknown[0]!r} is not an option of CoLBM. Choose from {', '.join(MODEL_OPTIONS)}.")
+    if not isinstance(options.get("init", ""), str):
+        raise InputError(
+            "Starting labels suit one g and d only.", Fix("Start each cell afresh", {"init": "structured"})
+        )
+    (n, m), least = data.shape, least_sizes(CoLBM(**options), data)
+    return _sizes("g", g, max(least[0], 1), min(4, n)), _sizes("d", d, max(least[1], 1), min(14, m))
 
 
 def iter_select(
@@ -89,26 +113,28 @@ def iter_select(
     should_stop: StopCheck = None,
     **options: Any,
 ) -> Iterator[CoLBM]:
-    """As `select`, but yield each cell's model as it finishes, and again whenever a neighbour improves it."""
+    """As `select`, but yield each cell's model as it finishes, and again whenever a neighbour improves it.
+
+    `should_stop` is polled throughout, and ends the stream when it returns true.
+
+    Examples
+    --------
+    >>> models = cx.iter_select(cx.example("malaria_like"), g=2, d=[3, 4])
+    >>> next(models).d
+    3
+    """
     data = as_dataset(data)
     options.pop("progress", None)
-    if unknown := sorted(set(options) - set(CoLBM().get_params())):
-        raise InputError(
-            f"{unknown[0]!r} is not an option of CoLBM. Choose from {', '.join(CoLBM().get_params())}."
-        )
-    if not isinstance(options.get("init", ""), str):
-        raise InputError('Starting labels suit one g and d only. Give init="structured" or "random".')
+    cells = product(*_grid(data, g, d, options))
     options["random_state"] = seed_of(random_state)
-    settings = {
-        cell: settings_of(CoLBM(*cell, **options), data.shape) for cell in product(*_grid(data, g, d))
-    }
+    settings = {cell: settings_of(CoLBM(*cell, **options), data) for cell in cells}
     prepared = prepare(CoLBM(**options), data)
     workers = Workers(prepared, n_jobs, should_stop)
 
     def models() -> Iterator[CoLBM]:
         with suppress(Stopped):
-            for run in fill(workers, settings):
-                yield CoLBM(*run.shape, **options)._adopt(data, prepared, run)
+            for found in fill(prepared, workers, settings):
+                yield CoLBM(*found.run.shape, **options).adopt(data, prepared, found)
 
     return models()
 
@@ -131,14 +157,25 @@ def select(
     Parameters
     ----------
     data : Dataset
-    g, d : a number or several; by default 1 to 4, and 1 to 14.
+    g, d : a number or several; by default 1 to 4, and 1 to 14, less those too small for known labels.
     random_state : seed.
     n_jobs : workers, as joblib counts them. It changes no result.
     progress : show a progress bar.
     **options : passed to `CoLBM`, such as `covariate_weight` or `column_offsets`.
+
+    Returns
+    -------
+    Selection
+
+    Examples
+    --------
+    >>> data, truth = cx.simulate(400, 60, g=2, d=3, random_state=1)
+    >>> best = cx.select(data, g=[1, 2, 3], d=[2, 3, 4], progress=False).best
+    >>> best.g, best.d
+    (2, 3)
     """
     data = as_dataset(data)
-    grid = _grid(data, g, d)
+    grid = _grid(data, g, d, options)
     stream = iter_select(data, *grid, random_state=random_state, n_jobs=n_jobs, **options)
     models: dict[Cell, CoLBM] = {}
     cells = len(grid[0]) * len(grid[1])
@@ -158,5 +195,5 @@ def select(
     for name, size in on_edges(found, data.shape):
         message = f"The best fit has {name} = {size}, on the edge of the grid. Widen the range of {name}."
         warnings.warn(message, EdgeOfGridWarning, stacklevel=2)
-    found.best._warn()
+    warn_of(found.best)
     return found

@@ -39,6 +39,7 @@ def check_everything(model, **config):
         return (
             cx.select(DATA, [1, 2], [2, 3, 4], progress=False).table,
             cx.associate(model, DATA, 10, progress=False),
+            cx.CoLBM(4, 5, search="thorough", max_starts=12).fit(DATA).rivals_,
             cx.stability(model, DATA, 4, progress=False).rows,
         )
 
@@ -49,8 +50,9 @@ def check_everything(model, **config):
         pd.testing.assert_frame_equal(there, here, check_exact=True)
 
 
-def test_processes(model):
-    check_everything(model, backend="loky", n_jobs=2)
+@pytest.mark.parametrize("backend", ["loky", "multiprocessing"])
+def test_processes(model, backend):
+    check_everything(model, backend=backend, n_jobs=2)
 
 
 def test_dask(model, client):

@@ -4,56 +4,86 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
 
 from ...jobs import Work, Workers
 from ..climbing.prepared import PreparedData
 from ..climbing.run import Run, new_state
-from .moves import Side
-from .stages import SearchSettings, Stage, attempt, beats, improve, polish, search
+from .climbs import attempt, beats, climb_from, polish, untangled
+from .drafts import Draft, DraftLabels, DraftSide
+from .kicks import Effort, kicked
+from .optima import Findings, with_run
+from .quick import start_of
+from .settings import SearchSettings
+from .sketch import Sketch
+from .stages import survey
 
 Cell = tuple[int, int]
-_MOST_ROUNDS = 8
-_WORTH_PASSING_ON = 1.0  # nats that a cell must gain before its neighbours are seeded from it again
+_MOST_ROUNDS = 6
+_EFFORT = Effort(patience=3, most=8)
+# In tolerances of a draft: how far behind an offer may lie, and what a cell must gain to make offers again.
+_WORTH_KICKING = 300
+_WORTH_PASSING_ON = 10
 
 
-def _fit_cell(prepared: PreparedData, settings: SearchSettings) -> Stage:
-    return (yield from search(prepared, settings)).compact()
+class _Seeding(NamedTuple):
+    """A cell, the score to beat there, and its neighbours' drafts."""
+
+    settings: SearchSettings
+    held: float
+    sources: list[DraftLabels]
 
 
-def _reshaped(prepared: PreparedData, settings: SearchSettings, run: Run, target: float) -> Stage:
-    """Split or merge one class at a time until the run has the g and d of `settings`."""
-    wanted = (settings.g, settings.d)
-    while run.shape != wanted:
-        side = Side(prepared, run, "rows" if run.shape[0] != settings.g else "columns")
-        gap = wanted[side.axis] - side.classes
+def _fit_cell(prepared: PreparedData, settings: SearchSettings) -> Work[tuple[Findings, DraftLabels, float]]:
+    found = yield from survey(prepared, settings)
+    sketch, state = Sketch(prepared), found.run.state
+    rows, columns = state.t[:, sketch.rows].argmax(axis=0), state.r[:, sketch.columns].argmax(axis=0)
+    draft = DraftLabels(rows, columns, state.beta, -math.inf).settled(sketch)
+    return found.compact(), draft.labels(), sketch.tolerance
+
+
+def _reshaped(draft: Draft, cell: Cell, target: float) -> Draft:
+    """Split or merge one class at a time until the draft has this g and d."""
+    while draft.shape != cell:
+        axis = int(draft.shape[0] == cell[0])
+        side, gap = DraftSide(draft, axis), cell[axis] - draft.shape[axis]
         goal = target if abs(gap) == 1 else -math.inf
-        if gap < 0:
-            run = yield from attempt(
-                prepared, settings, side.changed(merge=int(side.merge_costs.argmin())), goal
-            )
-            continue
-        grown = yield from attempt(prepared, settings, side.changed(split=int(side.splits[1].argmax())), goal)
-        if max(grown.free_energy, goal) < run.free_energy:  # a larger model can always match a smaller one
-            grown = yield from attempt(prepared, settings, side.padded())
-        run = grown
-    return run
+        draft = side.with_one_more(goal) if gap > 0 else side.with_one_fewer(goal)
+    return draft
 
 
-def _seed_neighbours(
-    prepared: PreparedData, job: tuple[Run, list[tuple[SearchSettings, float]]]
-) -> Work[list[Run]]:
-    """Carry one cell's fit to each neighbour, and return those that beat what the neighbour holds."""
-    kept, neighbours = job
-    source = Run(new_state(prepared.fixed, kept.state.t, kept.state.r, kept.state.beta))
-    yield from attempt(prepared, replace(neighbours[0][0], max_iter=1), source)
-    better = []
-    for settings, held in neighbours:
-        run = yield from _reshaped(prepared, settings, source, held)
-        if beats(run, held, settings):
-            run = yield from improve(prepared, settings, run)
-            better.append((yield from polish(prepared, settings, run)).compact())
-    return better
+def _seed_cell(prepared: PreparedData, job: _Seeding) -> Work[DraftLabels | None]:
+    """The best that the neighbours' drafts lead to, if it beats what the cell holds."""
+    settings, sketch = job.settings, Sketch(prepared)
+    best = None
+    for labels in job.sources:
+        source = labels.settled(sketch)
+        draft = _reshaped(source, (settings.g, settings.d), job.held - (source.score - source.objective))
+        best = draft if best is None or draft.score > best.score + 0.1 else best
+        yield None
+    assert best is not None
+    if settings.split_merge and best.score > job.held - _WORTH_KICKING * sketch.tolerance:
+        best = yield from kicked(best, np.random.default_rng([settings.seed, 4]), _EFFORT)
+    return best.labels() if best.score > job.held + sketch.tolerance else None
+
+
+def _climb_seeded(prepared: PreparedData, job: _Seeding) -> Work[Run | None]:
+    settings, start = job.settings, start_of(job.sources[0].settled(Sketch(prepared)))
+    run = yield from climb_from(prepared, settings, start, settings.n_init, job.held)
+    run = yield from untangled(prepared, settings, run)
+    return (yield from polish(prepared, settings, run)).compact() if beats(run, job.held, settings) else None
+
+
+def _pad(prepared: PreparedData, job: tuple[SearchSettings, Run]) -> Work[Run]:
+    """A smaller cell's fit, with empty classes added."""
+    settings, state = job[0], job[1].state
+    groups, clusters = (0, settings.g - len(state.t)), (0, settings.d - len(state.r))
+    t, r = np.pad(state.t, (groups, (0, 0))), np.pad(state.r, (clusters, (0, 0)))
+    beta = np.pad(state.beta, (groups, clusters, (0, 0)), "edge")
+    run = yield from attempt(prepared, settings, Run(new_state(prepared.fixed, t, r, beta)))
+    return (yield from polish(prepared, settings, run)).compact()
 
 
 def _neighbours(cell: Cell, cells: list[Cell]) -> Iterator[Cell]:
@@ -63,24 +93,52 @@ def _neighbours(cell: Cell, cells: list[Cell]) -> Iterator[Cell]:
         yield from line[max(at - 1, 0) : at] + line[at + 1 : at + 2]
 
 
-def fill(workers: Workers, settings: dict[Cell, SearchSettings]) -> Iterator[Run]:
+def _spread(
+    workers: Workers, settings: dict[Cell, SearchSettings], drafts: dict[Cell, DraftLabels], least: float
+) -> dict[Cell, DraftLabels]:
+    """Pass drafts from cell to cell for as long as they gain `least`, and return those that were bettered."""
+    cells, fresh, better = list(settings), set(settings), {}
+    for _ in range(_MOST_ROUNDS):
+        drafts = drafts | better
+        offers = {to: [drafts[cell] for cell in _neighbours(to, cells) if cell in fresh] for to in cells}
+        jobs = {to: _Seeding(settings[to], drafts[to].score, own) for to, own in offers.items() if own}
+        results = zip(jobs, workers.map(_seed_cell, list(jobs.values())), strict=True)
+        gained = {cell: draft for cell, draft in results if draft}
+        fresh = {cell for cell, draft in gained.items() if draft.score > drafts[cell].score + least}
+        better |= gained
+    return better
+
+
+def fill(
+    prepared: PreparedData, workers: Workers, settings: dict[Cell, SearchSettings]
+) -> Iterator[Findings]:
     """Yield each cell's own fit, then every better fit that its neighbours lead to.
 
     The jobs of a round see only the rounds before it, so their order and number of workers change nothing.
     """
-    runs: dict[Cell, Run] = {}
-    for run in workers.map(_fit_cell, list(settings.values())):
-        runs[run.shape] = run
-        yield run
-    cells = fresh = list(runs)
-    for _ in range(_MOST_ROUNDS if len(cells) > 1 else 0):
-        held = {cell: run.free_energy for cell, run in runs.items()}
-        jobs = [(runs[cell], [(settings[to], held[to]) for to in _neighbours(cell, cells)]) for cell in fresh]
-        for better in workers.map(_seed_neighbours, jobs):
-            for run in better:
-                if run.free_energy > runs[run.shape].free_energy:
-                    runs[run.shape] = run
-                    yield run
-        fresh = [cell for cell in cells if runs[cell].free_energy > held[cell] + _WORTH_PASSING_ON]
-        if not fresh:
-            break
+    found: dict[Cell, Findings] = {}
+    drafts: dict[Cell, DraftLabels] = {}
+    tolerance = 0.0
+    for cell, result in zip(settings, workers.map(_fit_cell, list(settings.values())), strict=True):
+        found[cell], drafts[cell], tolerance = result
+        yield found[cell]
+
+    def energy(cell: Cell) -> float:
+        return found[cell].run.free_energy
+
+    def adopted(runs: Iterator[Run | None]) -> Iterator[Findings]:
+        for run in runs:
+            if run and run.free_energy > energy(run.shape):
+                found[run.shape] = with_run(prepared, found[run.shape], run)
+                yield found[run.shape]
+
+    better = _spread(workers, settings, drafts, _WORTH_PASSING_ON * tolerance)
+    seedings = [_Seeding(settings[cell], energy(cell), [draft]) for cell, draft in better.items()]
+    yield from adopted(workers.map(_climb_seeded, seedings))
+    # A larger model can always match a smaller one.
+    smaller = {
+        cell: max((other for other in found if other[0] <= cell[0] and other[1] <= cell[1]), key=energy)
+        for cell in found
+    }
+    behind = [cell for cell in found if beats(found[smaller[cell]].run, energy(cell), settings[cell])]
+    yield from adopted(workers.map(_pad, [(settings[cell], found[smaller[cell]].run) for cell in behind]))

@@ -16,8 +16,16 @@ from ..climbing.run import Run
 
 # Both estimates ignore the refit, so a move is tried unless its cost far exceeds its gain.
 # New groups gain more from it than new clusters do, since the columns regroup around them.
-_OPTIMISM = {"rows": 10.0, "columns": 3.0}
+_OPTIMISM = 10.0, 3.0
 _SLACK = 5.0
+
+
+def ranked_pairs(costs: np.ndarray, gains: np.ndarray, axis: int) -> list[list[int]]:
+    """Pairs (merge, split) of classes, the most promising first, leaving out those that cannot pay."""
+    costs = costs[:, None]
+    hopeful = (gains > 1e-3) & (_OPTIMISM[axis] * gains + _SLACK > costs) & ~np.eye(len(gains), dtype=bool)
+    promise = (gains - 0.5 * costs)[hopeful]
+    return np.argwhere(hopeful)[np.argsort(-promise.round(3), kind="stable")].tolist()
 
 
 class Side:
@@ -108,12 +116,6 @@ class Side:
             probabilities, sources = np.delete(probabilities, merge, axis=0), np.delete(sources, merge)
         return self.relabelled(probabilities, self.run.state.beta.take(sources, axis=self.axis))
 
-    def padded(self) -> Run:
-        """A new run with one more class, which is empty."""
-        sources = np.append(np.arange(self.classes), 0)
-        probabilities = np.vstack([self.probabilities, np.zeros(len(self.labels))])
-        return self.relabelled(probabilities, self.run.state.beta.take(sources, axis=self.axis))
-
     def relabelled(self, probabilities: np.ndarray, beta: np.ndarray) -> Run:
         state = self.run.state
         t, r = (state.t, probabilities) if self.axis else (probabilities, state.r)
@@ -121,15 +123,5 @@ class Side:
 
     def candidates(self) -> Iterator[tuple[int, int]]:
         """Pairs (merge, split), the most promising first, leaving out those that cannot pay."""
-        if self.classes < 2:
-            return
-        costs, gains = self.merge_costs[:, None], self.splits[1]
-        promise = gains - 0.5 * costs
-        hopeful = (
-            (gains > 1e-3)
-            & (_OPTIMISM[self.lines] * gains + _SLACK > costs)
-            & ~np.eye(self.classes, dtype=bool)
-        )
-        pairs = np.argwhere(hopeful)
-        for merge, split in pairs[np.argsort(-promise[hopeful].round(3), kind="stable")]:
-            yield int(merge), int(split)
+        if self.classes > 1:
+            yield from ranked_pairs(self.merge_costs, self.splits[1], self.axis)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ..climbing import criteria
 from ..climbing.prepared import PreparedData
 from ..climbing.run import Run
+from .starts import has_choice
 from .steps import canonical_labels
 
 _SAME_LABELS = 0.9  # an adjusted Rand index
@@ -23,6 +25,10 @@ def agreement(labels: np.ndarray, others: np.ndarray) -> float:
     chance = left * right / max(len(labels) * (len(labels) - 1), 1)
     room = (left + right) / 2 - chance
     return float((both - chance) / room) if room > 1e-9 else 1.0
+
+
+def are_alike(labels: np.ndarray, others: np.ndarray) -> bool:
+    return agreement(labels, others) >= _SAME_LABELS
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,49 +51,74 @@ class Findings:
     starts: int
     stopped: str | None  # "found again", "budget" or "interrupted"; None while it goes on
 
+    def compact(self) -> Findings:
+        return replace(self, run=self.run.compact())
+
+
+class _End(NamedTuple):
+    free_energy: float
+    rows: np.ndarray
+    columns: np.ndarray
+
 
 class Tally:
-    """Sorts finished climbs into optima."""
+    """Sorts the ends of climbs into optima, keeping only their labels but for the best, a polished run.
 
-    def __init__(self, prepared: PreparedData) -> None:
-        self._prepared = prepared
-        self._met: list[tuple[float, np.ndarray, np.ndarray]] = []
-        self.best: Run | None = None
+    Two ends are one optimum if their groups agree or, where the groups are given, their clusters.
+    """
+
+    best: Run
+
+    def __init__(self, prepared: PreparedData, g: int) -> None:
+        self._prepared, self._by_rows = prepared, has_choice(prepared.known_rows, g)
+        self._best_end: _End | None = None
+        self._others: list[_End] = []
+
+    def _end_of(self, run: Run) -> _End:
+        prepared = self._prepared
+        labels = zip(canonical_labels(prepared, run), run.shape, strict=False)
+        small = (own.astype(np.min_scalar_type(-classes)) for own, classes in labels)
+        return _End(criteria.free_energy(prepared, run, prepared.covariate_weight), *small)
 
     def add(self, run: Run) -> None:
-        rows, columns = canonical_labels(self._prepared, run)[:2]
-        entry = (criteria.free_energy(self._prepared, run, self._prepared.covariate_weight), rows, columns)
-        if self.best is None or run.free_energy > self.best.free_energy + 1:
-            self.best = run
-            self._met.insert(0, entry)
-        else:
-            self._met.append(entry)
+        self._others.append(self._end_of(run))
 
-    def _optima(self) -> tuple[Optimum, ...]:
-        groups: list[list[tuple[float, np.ndarray, np.ndarray]]] = []
-        for entry in [self._met[0], *sorted(self._met[1:], key=lambda entry: -entry[0])]:
-            for group in groups:
-                if min(agreement(entry[at], group[0][at]) for at in (1, 2)) >= _SAME_LABELS:
-                    group.append(entry)
-                    break
-            else:
-                groups.append([entry])
+    def add_polished(self, run: Run, from_best: bool = False) -> None:
+        """Count a run that may be the new best. One that set out `from_best` is not counted twice."""
+        end: _End | None = self._end_of(run)
+        if end and (self._best_end is None or end.free_energy > self._best_end.free_energy):
+            self.best, self._best_end, end = run, end, self._best_end
+        if end and not from_best:
+            self._others.append(end)
+
+    def take_over(self, found: Findings) -> None:
+        ends = [_End(own.free_energy, own.row_labels, own.column_labels) for own in found.optima]
+        counted = [end for end, own in zip(ends, found.optima, strict=True) for _ in range(own.times_found)]
+        self.best, self._best_end, self._others = found.run, ends[0], counted[1:]
+
+    def _are_alike(self, one: _End, other: _End) -> bool:
+        return are_alike(one.rows, other.rows) if self._by_rows else are_alike(one.columns, other.columns)
+
+    def optima(self) -> tuple[Optimum, ...]:
+        best = self._best_end
+        assert best is not None
+        heads, times = [best], [1]
+        for end in sorted(self._others, key=lambda end: -round(end.free_energy, 3)):
+            at = next((at for at, head in enumerate(heads) if self._are_alike(end, head)), None)
+            if at is not None:
+                times[at] += 1
+            else:  # one that leads by too little to displace the best counts as level with it
+                heads.append(end._replace(free_energy=min(end.free_energy, best.free_energy)))
+                times.append(1)
         return tuple(
-            Optimum(group[0][0], len(group), agreement(group[0][1], self._met[0][1]), *group[0][1:])
-            for group in groups
+            Optimum(head.free_energy, count, agreement(head.rows, best.rows), head.rows, head.columns)
+            for head, count in zip(heads, times, strict=True)
         )
 
-    @property
-    def times_found(self) -> int:
-        return self._optima()[0].times_found
 
-    def findings(self, starts: int, stopped: str | None) -> Findings:
-        assert self.best is not None
-        return Findings(self.best, self._optima(), starts, stopped)
-
-
-def lone_findings(prepared: PreparedData, run: Run) -> Findings:
-    """The findings of one run that has no rival."""
-    tally = Tally(prepared)
-    tally.add(run)
-    return tally.findings(1, "budget")
+def with_run(prepared: PreparedData, found: Findings, run: Run) -> Findings:
+    """The findings, with one more polished run that came from elsewhere."""
+    tally = Tally(prepared, run.shape[0])
+    tally.take_over(found)
+    tally.add_polished(run)
+    return replace(found, run=tally.best, optima=tally.optima())

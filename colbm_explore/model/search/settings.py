@@ -4,8 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..climbing.prepared import PreparedData
+
 MOST_STARTS = 64  # the thorough search's budget, unless `max_starts` gives another
 _ROUGH_TOLERANCE = 0.05  # nats: enough to rank starts and moves
+_ROUGH_TOLERANCE_PER_CELL = 3e-7
 
 
 @dataclass(frozen=True)
@@ -22,13 +25,11 @@ class SearchSettings:
     seed: int
     search: str = "quick"
     max_starts: int | None = None
-    algorithm: str = "vem"
-    known_rows: np.ndarray | None = None  # -1 where unknown
-    known_columns: np.ndarray | None = None
 
-    @property
-    def rough_tolerance(self) -> float:
-        return max(self.tolerance, _ROUGH_TOLERANCE)
+    def rough_tolerance(self, prepared: PreparedData) -> float:
+        """The gain at which a start or a move is judged. The optima of more cells lie further apart."""
+        n, m = prepared.bits.shape
+        return max(self.tolerance, _ROUGH_TOLERANCE, _ROUGH_TOLERANCE_PER_CELL * n * m)
 
     @property
     def budget(self) -> int:

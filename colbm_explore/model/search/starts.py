@@ -1,14 +1,17 @@
-"""Starting labels."""
+"""Starting labels, by k-means."""
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 from ...data.bitmatrix import BitMatrix
+from ...data.components import principal_components
 from ...data.sums import Sums
 from ...kernels.geometry import k_means, orthonormalise
 from ..climbing.offsets import smoothed_frequencies
 from ..climbing.prepared import PreparedData
 
-_POWER_ITERATIONS = 3
+_POWER_ITERATIONS = 2
+_POINTS_PER_CLASS = 64  # enough to place a centre
 
 
 def random_labels(size: int, classes: int, rng: np.random.Generator) -> np.ndarray:
@@ -16,89 +19,91 @@ def random_labels(size: int, classes: int, rng: np.random.Generator) -> np.ndarr
 
 
 def cluster(
-    points: np.ndarray, weights: np.ndarray, classes: int, rng: np.random.Generator, tries: int
+    points: np.ndarray, weights: np.ndarray, classes: int, rng: np.random.Generator, tries: int = 1
 ) -> np.ndarray:
-    """The best of several k-means of the points (dimensions × items)."""
+    """The best of several k-means of the points (dimensions × items). More tries also look at more points."""
     best, least = np.zeros(len(weights), np.int64), np.inf
-    points = np.ascontiguousarray(points)
+    points, most = np.ascontiguousarray(points), _POINTS_PER_CLASS * classes * tries
     for draws in rng.random((tries if classes > 1 else 0, classes, 2 + int(np.log(classes)))):
         labels = np.empty_like(best)
-        inertia = k_means(points, weights, draws, 20, labels)
+        inertia = k_means(points, weights, most, draws, labels)
         if inertia < least * (1 - 1e-6) - 1e-9:
             best, least = labels, inertia
     return best
 
 
-def _centred_by_column(bits: BitMatrix, weights: np.ndarray, threads: int = 1) -> np.ndarray:
-    """Weights (q × n) times the matrix less its column means; a missing cell adds nothing."""
-    sums = Sums(bits, "columns", threads=threads)
-    return sums.over_ones(weights) - smoothed_frequencies(bits) * sums.over_observed(weights)
+def has_choice(known: np.ndarray | None, classes: int) -> bool:
+    """Whether any label is left to the fit."""
+    return classes > 1 and (known is None or not len(known) or known.min() < 0)
 
 
-def _principal_components(bits: BitMatrix, rank: int, standardised: bool, threads: int) -> np.ndarray:
-    """The rows' leading scores (rank × n), by subspace iteration on the packed bits."""
-    frequencies, sums = smoothed_frequencies(bits), Sums(bits, "rows", threads=threads)
-    scale = 1 / np.sqrt(frequencies * (1 - frequencies)) if standardised else 1.0
-
-    def project(axes: np.ndarray) -> np.ndarray:
-        return sums.over_ones(scale * axes) - sums.over_observed(scale * axes * frequencies)
-
-    scores = project(np.random.default_rng(0).standard_normal((rank, bits.shape[1])))
-    for _ in range(_POWER_ITERATIONS):
-        axes = scale * _centred_by_column(bits, scores, threads)
-        orthonormalise(axes)
-        scores = project(axes)
-    rotation = np.linalg.eigh(np.einsum("ai,bi->ab", scores, scores))[1][:, ::-1]
-    return np.einsum("ab,ai->bi", rotation, scores)
+def aligned(labels: np.ndarray, known: np.ndarray | None, classes: int) -> np.ndarray:
+    """The labels renumbered to agree most with the known ones, which then replace them."""
+    if known is None or not len(known):
+        return labels
+    both = (known >= 0) & (labels >= 0)
+    overlap = np.bincount(labels[both] * classes + known[both], minlength=classes**2).reshape(classes, -1)
+    numbers = np.append(linear_sum_assignment(overlap, maximize=True)[1], -1)
+    return np.where(known >= 0, known, numbers[labels])
 
 
-def row_scores(prepared: PreparedData, g: int, threads: int = 1) -> np.ndarray:
-    """Enough principal components for g groups. They depend on neither y nor the seed, so fits share them."""
-    key = (4 * ((g + 7) // 4), prepared.column_offsets)
-    return prepared.bits.remember(
-        ("components", key), lambda: _principal_components(prepared.bits, *key, threads)
-    )
+def row_scores(bits: BitMatrix, g: int, offsets: bool, threads: int = 1) -> np.ndarray:
+    """Enough principal components for g groups, in units of a cell's noise.
+
+    They depend on neither y nor the seed, so fits share them.
+    """
+    rank = 4 * ((g + 7) // 4)
+
+    def compute() -> np.ndarray:
+        frequencies = smoothed_frequencies(bits)
+        noise = 1.0 if offsets else np.sqrt(bits.trials * np.mean(frequencies * (1 - frequencies)))
+        return principal_components(bits, rank, _POWER_ITERATIONS, offsets, threads) / noise
+
+    return bits.remember(("components", rank, offsets), compute)
 
 
-def _view_of_rows(prepared: PreparedData, g: int, start: int, rng: np.random.Generator) -> np.ndarray:
-    """Coordinates for the rows. Each start takes another view of the components, to reach another optimum."""
-    scores, n = row_scores(prepared, g), prepared.bits.shape[0]
-    if start == 3:  # every component at its own size, in units of a cell's noise
-        frequencies = smoothed_frequencies(prepared.bits)
-        return (
-            scores if prepared.column_offsets else scores / np.sqrt(np.mean(frequencies * (1 - frequencies)))
-        )
-    if start < 3:
-        scores = scores[: (g, g + 1, g - 1)[start]]
-    else:
+def structured_rows(
+    scores: np.ndarray, design: np.ndarray, weights: np.ndarray, g: int, view: int, rng: np.random.Generator
+) -> np.ndarray:
+    """k-means on principal components beside the covariates, each of which counts as `weights` says.
+
+    Each `view` of the components leads to other optima: the first four are fixed, and the rest random.
+    """
+    n = design.shape[1]
+    if view < 3:
+        scores = scores[: (g, g + 1, g - 1)[view]]
+    elif view > 3:
         scores = np.einsum("ab,bi->ai", rng.standard_normal((g - 1, len(scores))), scores)
-    trend = prepared.design[: len(prepared.design) if start in (1, 2) else 0]
-    whitened = np.vstack([trend, scores])
-    orthonormalise(whitened)
-    return np.sqrt(n) * whitened[len(trend) :]
-
-
-def structured_rows(prepared: PreparedData, g: int, start: int, rng: np.random.Generator) -> np.ndarray:
-    """k-means on the leading principal components of the matrix, beside the covariates."""
-    n = prepared.bits.shape[0]
-    if g == 1:
-        return np.zeros(n, np.int64)
+    if view != 3:  # which leaves every component at its own size
+        trend = design[: len(design) if view in (1, 2) else 0]
+        whitened = np.vstack([trend, scores])
+        orthonormalise(whitened)
+        scores = np.sqrt(n) * whitened[len(trend) :]
     # Under a heavy weight, half the starts still listen to the matrix.
-    weight = min(prepared.covariate_weight, 1) if start % 2 else prepared.covariate_weight
-    points = np.vstack([_view_of_rows(prepared, g, start, rng), np.sqrt(weight) * prepared.design[1:]])
-    return cluster(points, np.ones(n), g, rng, tries=2)
+    weights = np.minimum(weights, 1) if view % 2 else weights
+    points = np.vstack([scores, np.sqrt(weights)[:, None] * design[1:]])
+    return cluster(points, np.ones(n), g, rng, tries=2 if view < 4 else 1)
+
+
+def covariate_weights(prepared: PreparedData) -> np.ndarray:
+    """How much each column of y counts in k-means, which would only return a discrete one's levels."""
+    weights = np.full(len(prepared.design) - 1, float(prepared.covariate_weight))
+    for covariate in prepared.covariates or ():
+        if covariate.is_discrete:
+            weights[list(covariate.columns)] = max(prepared.covariate_weight - 1, 0)
+    return weights
 
 
 def structured_columns(prepared: PreparedData, t: np.ndarray, d: int, rng: np.random.Generator) -> np.ndarray:
     """k-means on each column's projection onto the orthonormalised (group × ỹ) design."""
-    bits = prepared.bits
+    bits, sums = prepared.bits, Sums(prepared.bits, "columns")
     basis = (t[:, None] * prepared.design).reshape(-1, t.shape[1])
     orthonormalise(basis)
     frequencies = smoothed_frequencies(bits)
-    points = _centred_by_column(bits, basis)
-    if prepared.column_offsets:
-        # An effect on the logit scale moves a column's ones in proportion to its variance.
-        variances = frequencies * (1 - frequencies)
-        return cluster(points / variances, variances, d, rng, tries=4)
-    points += basis.sum(axis=1)[:, None] * frequencies
-    return cluster(points, np.ones(bits.shape[1]), d, rng, tries=4)
+    points = sums.over_ones(basis) + bits.trials * frequencies * sums.over_missing(basis)
+    if not prepared.column_offsets:
+        return cluster(points, np.ones(bits.shape[1]), d, rng, tries=4)
+    # An effect on the logit scale moves a column's ones in proportion to its variance.
+    points -= bits.trials * basis.sum(axis=1)[:, None] * frequencies
+    variances = frequencies * (1 - frequencies)
+    return cluster(points / variances, variances, d, rng, tries=4)

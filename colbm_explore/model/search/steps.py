@@ -45,6 +45,16 @@ class Step:
     cluster_ids: np.ndarray = field(repr=False)
 
 
+def _around_known(order: np.ndarray, known: np.ndarray | None) -> np.ndarray:
+    """A class with a known member keeps its number, and the others take the rest in this order."""
+    if known is None:
+        return order
+    numbers = np.arange(len(order))
+    free = ~np.isin(numbers, known)
+    numbers[free] = order[free[order]]
+    return numbers
+
+
 def canonical_labels(
     prepared: PreparedData, run: Run
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
@@ -52,10 +62,16 @@ def canonical_labels(
     state, (g, d) = run.state, run.shape
     rows, columns = likeliest(state.t), likeliest(state.r)
     if state.means.size:
-        groups = np.argsort(state.means[:, 0], kind="stable")
+        groups = np.lexsort(
+            (-state.pi.round(10), state.means[:, 0].round(10))
+        )  # rounding must not break a tie
     else:
         groups = prepared.bits.order_by_density("rows", rows, g)
     clusters = prepared.bits.order_by_density("columns", columns, d)
+    groups, clusters = (
+        _around_known(groups, prepared.known_rows),
+        _around_known(clusters, prepared.known_columns),
+    )
     return np.argsort(groups)[rows], np.argsort(clusters)[columns], groups, clusters
 
 

@@ -1,0 +1,116 @@
+"""The quick search: a few starts, moves from the best, and a last polish."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator, Iterator
+
+import numpy as np
+
+from ...jobs import Work
+from ..climbing.prepared import PreparedData
+from ..climbing.run import Run, one_hot
+from . import starts
+from .climbs import FULL_PATIENCE, Patience, Stage, Start, beats, climb_from, improve, polish, untangled
+from .drafts import Draft, best_drafts
+from .kicks import Effort, kicked
+from .optima import Tally
+from .settings import SearchSettings
+from .sketch import Sketch
+from .steps import RunInProgress
+
+_DRAFTS_PER_START = 2
+_KICKS = (2, Effort(3, 3)), (1, Effort(8, 30))  # how many of the best drafts get each effort, in turn
+_PATIENCE = Patience(1, 0)  # for real moves, which come after the drafts' many
+
+
+def plain_start(prepared: PreparedData, settings: SearchSettings, number: int, threads: int = 1) -> Start:
+    """Labels as `init` asks for them, by k-means on the whole matrix where it gives none."""
+    (n, m), g, d = prepared.bits.shape, settings.g, settings.d
+    rng = np.random.default_rng([settings.seed, 0, number + 1])
+    if settings.init == "random":
+        return Start(starts.random_labels(n, g, rng), starts.random_labels(m, d, rng))
+    rows, columns = (None, None) if isinstance(settings.init, str) else settings.init
+    if rows is None:
+        rows = np.zeros(n, np.int64)
+        if starts.has_choice(prepared.known_rows, g):
+            scores = starts.row_scores(prepared.bits, g, prepared.column_offsets, threads)
+            weights = starts.covariate_weights(prepared)
+            rows = starts.structured_rows(scores, prepared.design, weights, g, number, rng)
+        rows = starts.aligned(rows, prepared.known_rows, g)
+    if columns is None:
+        columns = starts.structured_columns(prepared, one_hot(rows, g), d, rng)
+        columns = starts.aligned(columns, prepared.known_columns, d)
+    return Start(rows, columns)
+
+
+def start_of(draft: Draft) -> Start:
+    return Start(*draft.sketch.whole_labels(draft.arrays), draft.arrays.beta)
+
+
+def _drafts(sketch: Sketch, settings: SearchSettings) -> Work[list[Draft]]:
+    """One for each start, the best first. The better a draft, the more kicks it gets."""
+    rng = np.random.default_rng([settings.seed, 1])
+    views = range(_DRAFTS_PER_START * settings.n_init)
+    drafts = yield from best_drafts(sketch, settings.g, settings.d, views, settings.n_init, rng)
+    for count, effort in _KICKS if settings.split_merge else ():
+        for at, draft in enumerate(drafts[:count]):
+            drafts[at] = yield from kicked(draft, rng, effort)
+        drafts.sort(key=lambda draft: -round(draft.score, 1))
+    return drafts
+
+
+def _starts(
+    prepared: PreparedData, settings: SearchSettings, drafts: list[Draft], threads: int
+) -> Iterator[Start]:
+    """Each start's labels, made only when its turn comes."""
+    # Structure may be too faint to show in a part of the matrix. If two drafts agree, it was not.
+    doubted = len(drafts) > 1 and not drafts[0].sketch.is_whole and not drafts[0].resembles(drafts[1])
+    for number in range(settings.n_init):
+        if not drafts:
+            yield plain_start(prepared, settings, number, threads)
+        elif doubted and number == settings.n_init - 1:
+            yield plain_start(prepared, settings, 0, threads)
+        else:
+            yield start_of(drafts[number])
+
+
+def finished(
+    prepared: PreparedData,
+    settings: SearchSettings,
+    run: Run,
+    patience: Patience,
+    number: int = 0,
+    pace: str | None = None,
+    threads: int = 1,
+) -> Stage:
+    """Moves from a run, and then the polish."""
+    run = yield from improve(prepared, settings, run, patience, number, threads)
+    if (renumbered := (yield from untangled(prepared, settings, run))) is not run:
+        # It may lie a little lower, so it goes on as a start of its own.
+        run, number = renumbered, settings.n_init
+        yield RunInProgress(number, "move", run, "matched the groups across a covariate's levels")
+    return (yield from polish(prepared, settings, run, number, pace))
+
+
+def quick_search(
+    prepared: PreparedData, settings: SearchSettings, pace: str | None, threads: int
+) -> Generator[RunInProgress | None, None, Tally]:
+    """Neither `pace` nor `threads` changes the result."""
+    drafts = (yield from _drafts(Sketch(prepared), settings)) if settings.init == "structured" else []
+    tally, best, winner = Tally(prepared, settings.g), None, 0
+    for number, start in enumerate(_starts(prepared, settings, drafts, threads)):
+        yield None
+        # Only a draft begins near enough to its optimum to be judged by its first gains.
+        target = best.free_energy + 1 if best and start.beta is not None else -math.inf
+        run: Run | None = yield from climb_from(prepared, settings, start, number, target, pace)
+        if run and (best is None or beats(run, best.free_energy, settings)):
+            best, winner, run = run, number, best
+        if run:
+            tally.add((yield from untangled(prepared, settings, run)))
+    assert best is not None
+    if len(best.history) >= settings.max_iter and winner < settings.n_init - 1:
+        yield RunInProgress(winner, "iteration", best)  # the last step is always the result
+    patience = _PATIENCE if drafts else FULL_PATIENCE
+    tally.add_polished((yield from finished(prepared, settings, best, patience, winner, pace, threads)))
+    return tally

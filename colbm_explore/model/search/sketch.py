@@ -1,0 +1,212 @@
+"""A sketch of the data, on which a search tries its ideas before it pays for a real climb.
+
+It is a dense sample of the matrix with the gaps filled, and the covariates rounded to a few levels.
+"""
+
+from __future__ import annotations
+
+from functools import cache, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ...data.bitmatrix import Axis, BitMatrix
+from ...data.sums import Sums
+from ...kernels.draft_state import CELL_SCALE, DraftArrays, SketchArrays, new_scratch
+from ...kernels.geometry import likeliest
+from ..climbing.offsets import smoothed_frequencies
+from ..climbing.prepared import PreparedData
+from ..climbing.run import one_hot
+from . import starts
+
+_MOST_CELLS = 5_000_000
+_MOST_ROWS = 2048
+_MOST_COLUMNS = 8192
+_LEVELS_PER_COVARIATE, _MOST_LEVELS = 12, 48
+_GRAIN = 64  # levels are multiples of one over this, so that single-precision sums of them are exact
+_FINE_GRAIN = 4096  # rounding y to this hides the last digits, which its units would change
+_FINE_NODES = 128
+
+
+class _Sample(NamedTuple):
+    """The part of a sketch that depends on neither y nor the seed, so that fits share it."""
+
+    rows: np.ndarray
+    columns: np.ndarray  # in the order of their offsets
+    by_row: np.ndarray
+    by_column: np.ndarray
+    bits: BitMatrix | None  # None for the whole matrix
+
+
+def _sample(bits: BitMatrix, offsets: np.ndarray) -> _Sample:
+    (n, m), rng = bits.shape, np.random.default_rng(0)
+    height = min(n, _MOST_ROWS)
+    width = min(m, _MOST_COLUMNS, _MOST_CELLS // height)
+    rows, columns = (
+        np.arange(size) if kept == size else np.sort(rng.choice(size, kept, replace=False))
+        for size, kept in ((n, height), (m, width))
+    )
+    columns = columns[np.argsort(offsets[columns], kind="stable")]
+    part = bits
+    if height < n:
+        part = part.take(rows)
+    if width < m or offsets.any():
+        ones, missing, twos = (plane[columns] for plane in part.planes("columns"))
+        part = BitMatrix(ones, missing, height, "columns", twos)
+    means = np.round(CELL_SCALE * bits.trials * smoothed_frequencies(bits)[columns]).astype(np.uint8)
+    by_row, by_column = _dense(part, "rows", means), _dense(part, "columns", means[:, None])
+    return _Sample(rows, columns, by_row, by_column, None if (height, width) == (n, m) else part)
+
+
+def _dense(bits: BitMatrix, lines: Axis, means: np.ndarray) -> np.ndarray:
+    """The cells in eighths, with its column's mean in each gap."""
+    length = bits.shape[lines == "rows"]
+    ones, missing, twos = (
+        np.unpackbits(plane.view(np.uint8), axis=1, count=length, bitorder="little") if plane.size else None
+        for plane in bits.planes(lines)
+    )
+    assert ones is not None
+    if twos is not None:
+        ones += twos
+    ones *= CELL_SCALE
+    if missing is not None:
+        missing *= means
+        ones += missing
+    return ones
+
+
+def _rounded(values: np.ndarray, grain: int) -> np.ndarray:
+    return np.round(values * grain + 1e-3) / grain  # off the halves, where ties would fall
+
+
+def _levels(design: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A few values of ỹ (P × Q), and the nearest for each row. Few distinct values are kept as they are."""
+    count, n = min(max(1, _LEVELS_PER_COVARIATE * (len(design) - 1)), _MOST_LEVELS), design.shape[1]
+    labels = starts.cluster(design[1:], np.ones(n), count, np.random.default_rng(0))
+    sizes = np.bincount(labels)
+    used = sizes > 0
+    levels = np.array([np.bincount(labels, line)[used] for line in design]) / sizes[used]
+    return _rounded(levels, _GRAIN), (np.cumsum(used) - 1)[labels]
+
+
+def _nodes(offsets: np.ndarray, n: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Nodes for sorted offsets, close enough that a parabola through three errs by under a nat a column."""
+    if offsets[0] == offsets[-1]:
+        return offsets[:1].copy(), np.array([0, len(offsets)]), np.zeros(len(offsets), np.float32)
+    spacing = min((200 / n) ** (1 / 3), 1.0)
+    places = (offsets - offsets[0]) / spacing
+    nearest = np.round(places).astype(int)
+    steps = np.arange(-1, nearest[-1] + 2)
+    return offsets[0] + spacing * steps, np.searchsorted(nearest, steps[1:]), np.float32(places - nearest)
+
+
+@cache
+def _noise() -> np.ndarray:
+    return np.random.default_rng(0).gumbel(size=2 * _MOST_COLUMNS + 1).astype(np.float32)
+
+
+def _known(labels: np.ndarray | None, kept: np.ndarray) -> np.ndarray:
+    return np.empty(0, np.int32) if labels is None else labels[kept].astype(np.int32)
+
+
+class Sketch:
+    """What `kernels.drafts.settle` climbs on. It is cheap to make again; threads must not share one."""
+
+    def __init__(self, prepared: PreparedData) -> None:
+        bits = prepared.bits
+        sample = bits.remember(("sketch", prepared.column_offsets), lambda: _sample(bits, prepared.offsets))
+        self.prepared, self.rows, self.columns = prepared, sample.rows, sample.columns
+        self.shape = sample.by_row.shape
+        self.is_whole = sample.bits is None
+        self.bits = sample.bits or bits
+        self.frequencies = smoothed_frequencies(bits)[self.columns]
+        design = _rounded(prepared.design, _FINE_GRAIN)
+        self.design = np.ascontiguousarray(design[:, self.rows])
+        levels, self._row_levels = _levels(design)
+        row_levels = self._row_levels[self.rows]
+        # A Gaussian as wide as the whole sample stands in for a discrete covariate's density.
+        floors = np.where(prepared.fixed.numeric, prepared.fixed.spread_floor, 1.0)
+        self.arrays = SketchArrays(
+            sample.by_row,
+            sample.by_column,
+            float(bits.trials),
+            levels,
+            row_levels.astype(np.int32),
+            levels[:, row_levels].astype(np.float32, order="C"),
+            self.design[1:].astype(np.float32),
+            _rounded(floors, _FINE_GRAIN),
+            prepared.covariate_weight * len(self.columns) / bits.shape[1],
+            *_nodes(prepared.offsets[self.columns], bits.trials * len(self.rows)),
+            _noise(),
+            _known(prepared.known_rows, self.rows),
+            _known(prepared.known_columns, self.columns),
+        )
+        self.scratch = cache(partial(new_scratch, self.arrays))  # by g and d
+        self.tolerance = max(0.3, 1e-6 * sample.by_row.size)  # nats: a smaller gain ends a draft's climb
+
+    def row_scores(self, g: int) -> np.ndarray:
+        return starts.row_scores(self.bits, g, self.prepared.column_offsets)
+
+    def blank(self, g: int, d: int) -> DraftArrays:
+        """A draft in which nothing has a label."""
+        (n, m), (size, levels), nodes = self.shape, self.arrays.levels.shape, len(self.arrays.nodes)
+        return DraftArrays(
+            rows=np.full(n, -1, np.int32),
+            columns=np.full(m, -1, np.int32),
+            row_sums=np.zeros((d, n), np.float32),
+            column_sums=np.zeros((g * size, m), np.float32),
+            beta=np.zeros((g, d, size)),
+            softplus=np.full((g, d, nodes * levels), -1.0),
+            sigmoid=np.zeros((g, d, nodes * levels)),
+            by_level=np.zeros((g, levels)),
+            by_node=np.zeros((d, nodes)),
+            row_logits=np.zeros((g, n), np.float32),
+            column_logits=np.zeros((d, m), np.float32),
+        )
+
+    def whole_labels(self, draft: DraftArrays) -> tuple[np.ndarray, np.ndarray]:
+        """The draft's labels, and under its parameters the likeliest of the rows and columns left out."""
+        (n, m), (g, d, _) = self.prepared.bits.shape, draft.beta.shape
+        rows, columns = np.full(n, -1), np.full(m, -1)
+        rows[self.rows], columns[self.columns] = draft.rows, draft.columns
+        if self.is_whole:
+            return rows, columns
+        offsets, trials = self.prepared.offsets, self.arrays.trials
+        nodes = np.linspace(offsets.min(), offsets.max(), _FINE_NODES if np.ptp(offsets) else 1)
+        eta = np.einsum("kla,aq->klq", draft.beta, self.arrays.levels)
+        softplus = trials * np.logaddexp(0, eta[..., None] + nodes)
+        design = self.arrays.levels[:, self._row_levels]
+        means = trials * smoothed_frequencies(self.prepared.bits)
+        if len(self.columns) < m:
+            sums, weights = (
+                Sums(self.prepared.bits, "columns"),
+                (one_hot(rows, g)[:, None] * design).reshape(-1, n),
+            )
+            totals = sums.over_ones(weights)
+            totals += means * sums.over_missing(weights) if self.prepared.bits.has_missing else 0
+            logits = np.einsum("la,aj->lj", draft.beta.transpose(1, 0, 2).reshape(d, -1), totals)
+            spent = np.einsum("kq,klqh->lh", draft.by_level, softplus)
+            for l, size in enumerate(np.bincount(draft.columns, minlength=d)):
+                logits[l] += np.log(size + 1e-3) - np.interp(offsets, nodes, spent[l])
+            columns = likeliest(logits)
+        if len(self.rows) < n:
+            sums, r = Sums(self.prepared.bits, "rows"), one_hot(columns, d)
+            totals = sums.over_ones(r) + sums.over_missing(r * means)
+            nearest = np.searchsorted((nodes[1:] + nodes[:-1]) / 2, offsets)
+            by_node = np.bincount(columns * len(nodes) + nearest, minlength=d * len(nodes)).reshape(d, -1)
+            logits = np.einsum("kai,ai->ki", np.einsum("kla,li->kai", draft.beta, totals), design)
+            logits += (
+                self._row_priors(rows, g) - np.einsum("lh,klqh->kq", by_node, softplus)[:, self._row_levels]
+            )
+            rows = likeliest(np.ascontiguousarray(logits))
+        return rows, columns
+
+    def _row_priors(self, rows: np.ndarray, g: int) -> np.ndarray:
+        """Each row's log prior and density in each group (g × n), from the rows that have a label."""
+        t, y = one_hot(rows, g)[:, None], self.prepared.design[1:]
+        sizes = t.sum(axis=2, keepdims=True) + 1e-3
+        squares = (y - (t * y).sum(axis=2, keepdims=True) / sizes) ** 2
+        variances = (t * squares).sum(axis=2, keepdims=True) / sizes
+        variances = np.maximum(variances, self.arrays.spread_floor[:, None] ** 2)
+        density = -0.5 * (np.log(variances) + squares / variances).sum(axis=1)
+        return np.log(sizes[:, 0]) + self.prepared.covariate_weight * density

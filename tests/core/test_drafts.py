@@ -1,0 +1,101 @@
+"""The sketch and its drafts, against plain NumPy."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy.stats import norm
+from sklearn.metrics import adjusted_rand_score
+
+import colbm_explore as cx
+from colbm_explore.data.components import principal_components
+from colbm_explore.jobs import finish
+from colbm_explore.model.procedure import prepare
+from colbm_explore.model.search import sketch as sketching
+from colbm_explore.model.search import starts
+from colbm_explore.model.search.drafts import fresh_draft
+from colbm_explore.model.search.kicks import Effort, kicked
+from colbm_explore.model.search.optima import agreement
+from colbm_explore.model.search.sketch import Sketch
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+
+def plain_logits(data, sketch, draft):
+    """Each row's and each column's log-probability in each class, a cell at a time, less x α."""
+    arrays, trials = draft.arrays, data.bits.trials
+    x, offsets = data.to_numpy()[:, sketch.columns], sketch.prepared.offsets[sketch.columns]
+    eta = np.einsum("kla,ai->ikl", arrays.beta, sketch.arrays.design.astype(float))[..., None]
+    cells = x[:, None, None] * eta - trials * np.logaddexp(0, eta + offsets)
+    t, r = np.eye(draft.shape[0])[arrays.rows], np.eye(draft.shape[1])[arrays.columns]
+    rows = np.einsum("iklj,jl->ki", cells, r) + np.log(t.mean(axis=0))[:, None]
+    for y in sketch.design[1:]:
+        for k, members in enumerate(t.T > 0):
+            rows[k] += norm.logpdf(y, y[members].mean(), y[members].std()) + np.log(2 * np.pi) / 2
+    return rows, np.einsum("iklj,ik->lj", cells, t) + np.log(r.mean(axis=0))[:, None]
+
+
+@pytest.mark.parametrize("coding", [None, "additive"])
+@pytest.mark.parametrize(("p", "offsets"), [(0, False), (1, False), (1, True), (2, True)])
+def test_a_kicked_draft_has_the_objective_and_the_labels_of_plain_sums(p, offsets, coding):
+    data = cx.simulate(150, 60, 2, 3, p, column_offsets=offsets, coding=coding)[0]
+    sketch, rng = Sketch(prepare(cx.CoLBM(column_offsets=offsets), data)), np.random.default_rng(0)
+    draft = finish(kicked(fresh_draft(sketch, 2, 3, 5, rng), rng, Effort(12, 12)))
+    rows, columns = plain_logits(data, sketch, draft)
+    arrays = draft.arrays
+    sizes = np.bincount(arrays.columns)
+    objective = rows[arrays.rows, np.arange(150)].sum() + sizes @ np.log(sizes / 60)
+    assert draft.objective == pytest.approx(objective, abs=0.1 * 60 if offsets else 0.2)
+    assert (rows.argmax(axis=0) == arrays.rows).mean() > 0.98
+    assert (columns.argmax(axis=0) == arrays.columns).mean() > 0.98
+    softening = sum((np.logaddexp.reduce(own) - own.max(axis=0)).sum() for own in (rows, columns))
+    assert draft.score - draft.objective == pytest.approx(softening, rel=0.25, abs=0.3)
+
+
+def test_a_gap_in_the_sketch_holds_its_columns_mean():
+    data = cx.simulate(200, 70, 2, 3, missing=0.2, coding="additive", column_offsets=True)[0]
+    sketch = Sketch(prepare(cx.CoLBM(column_offsets=True), data))
+    x = data.to_numpy()[:, sketch.columns]
+    assert_allclose(sketch.arrays.by_row / 8, np.where(np.isnan(x), np.nanmean(x, axis=0), x), atol=0.07)
+    assert_array_equal(sketch.arrays.by_column, sketch.arrays.by_row.T)
+
+
+@pytest.mark.parametrize(("rows", "columns"), [(150, 999), (999, 80), (150, 80)])
+@pytest.mark.parametrize("offsets", [False, True])
+def test_what_a_sketch_leaves_out_is_labelled_too(monkeypatch, rows, columns, offsets):
+    monkeypatch.setattr(sketching, "_MOST_ROWS", rows)
+    monkeypatch.setattr(sketching, "_MOST_COLUMNS", columns)
+    data, truth = cx.simulate(600, 400, 3, 4, random_state=1, missing=0.05, column_offsets=offsets)
+    first = next(cx.CoLBM(3, 4, column_offsets=offsets).iter_fit(data, half_steps=True))
+    assert first.phase == "start"
+    assert adjusted_rand_score(truth.row_labels, first.row_labels) > 0.9
+    assert adjusted_rand_score(truth.column_labels, first.column_labels) > 0.85
+
+
+def test_structure_too_faint_for_the_sketch_is_found_in_the_whole_matrix(monkeypatch):
+    monkeypatch.setattr(sketching, "_MOST_COLUMNS", 12)
+    data, truth = cx.simulate(300, 4000, 3, 3, 0, random_state=3, effect=0.2)
+    planted = cx.CoLBM(3, 3, init=(truth.row_labels, truth.column_labels), split_merge=False).fit(data)
+    assert cx.CoLBM(3, 3, split_merge=False).fit(data).free_energy_ > planted.free_energy_ - 1
+
+
+@pytest.mark.parametrize("coding", [None, "additive"])
+def test_components_are_those_of_the_centred_matrix(coding):
+    data = cx.simulate(120, 200, 3, 5, 0, missing=0.05, coding=coding)[0]
+    x = data.to_numpy()
+    left, sizes, _ = np.linalg.svd(np.nan_to_num(x - np.nanmean(x, axis=0)), full_matrices=False)
+    assert_allclose(abs(principal_components(data.bits, 6, 8)[:2]), abs(left * sizes).T[:2], atol=0.02)
+
+
+def test_k_means_labels_the_points_that_it_did_not_sample():
+    rng = np.random.default_rng(0)
+    truth = np.arange(6000) % 3  # a period that an evenly spaced sample could miss
+    points = 10 * np.eye(3)[:, truth] + rng.standard_normal((3, 6000))
+    assert adjusted_rand_score(truth, starts.cluster(points, np.ones(6000), 3, rng)) == 1
+
+
+def test_agreement_is_the_adjusted_rand_index():
+    rng = np.random.default_rng(0)
+    for size, classes in ((1, 1), (2, 2), (9, 1), (50, 3), (400, 120)):
+        labels = rng.integers(classes, size=size).astype(np.int8)
+        others = np.where(rng.random(size) < 0.7, labels, 0)
+        assert agreement(labels, others) == pytest.approx(adjusted_rand_score(labels, others))
