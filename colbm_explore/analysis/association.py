@@ -17,7 +17,7 @@ from ..errors import Fix, InputError, InputWarning, real_number, whole_number
 from ..jobs import StopCheck, Stopped, Work, Workers, finish, job_seeds
 from ..model.climbing.prepared import PreparedData
 from ..model.estimator import CoLBM
-from ..model.prediction import require_fitted_to
+from ..model.matching import require_fitted_to
 from ..model.procedure import for_other_data, prepare, seed_of, settings_of
 from ..model.search.settings import SearchSettings
 from ..model.search.stages import search

@@ -24,7 +24,7 @@ def _chosen_test(table: pd.DataFrame, test: str | None, threshold: float | None)
         )
     choices = [name for name in table if str(name).startswith(("p_", "q_"))]
     test = test or next((name for name in ("p_combined", "p_mixed") if name in table), None)
-    if test not in choices:
+    if test is None or test not in choices:
         raise InputError(
             f"test must name a column of p-values in the table: {first_few(choices, 8) or 'it has none'}."
         )

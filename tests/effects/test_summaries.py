@@ -61,6 +61,15 @@ def test_findings_warn_of_inflation():
     assert mixed.headline.startswith("No column is associated with y") and not mixed.cautions
 
 
+def test_findings_say_what_the_kinship_of_few_columns_took_away():
+    rng = np.random.default_rng(0)
+    moisture = rng.standard_normal(70)
+    data = cx.Dataset(rng.logistic(size=(70, 30)) < 2 * moisture[:, None], moisture)
+    assert any(
+        "Without a kinship, 30 columns" in line for line in findings(overall_effects(data), data).details
+    )
+
+
 def test_inflation_and_qq_points():
     p = stats.chi2.sf(1.5 * stats.chi2.ppf((np.arange(99_999) + 0.5) / 99_999, 1), 1)
     assert pvalues.inflation(np.append(p, np.nan)) == pytest.approx(1.5)

@@ -3,10 +3,11 @@
 from .groups import groups_without_y
 from .table import effects, overall_effects
 from .views import group_effects, trait_by_genotype, trait_values
-from .wording import Findings, effect_label, effect_sentence, findings
+from .wording import Findings, calibration, effect_label, effect_sentence, findings
 
 __all__ = [
     "Findings",
+    "calibration",
     "effect_label",
     "effect_sentence",
     "effects",

@@ -13,7 +13,7 @@ from scipy.optimize import linear_sum_assignment
 from ...data.dataset import Dataset
 from ...jobs import StopCheck, finish
 from ...model.estimator import CoLBM
-from ...model.prediction import require_fitted_to
+from ...model.matching import require_fitted_to
 from ...model.procedure import for_other_data, prepare, settings_of
 from ...model.search.stages import survey
 from ..pvalues import LEAST_P, deviates

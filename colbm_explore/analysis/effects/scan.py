@@ -34,7 +34,7 @@ class Scan(NamedTuple):
     effect: np.ndarray
     se: np.ndarray
     p: np.ndarray
-    overruled: np.ndarray  # 1 where a saddlepoint replaced the t test
+    overruled: np.ndarray  # whether a saddlepoint replaced the t test
     smaller_side: np.ndarray
     freedom: float = np.inf
     heritability: float = np.nan
@@ -68,7 +68,10 @@ def _scan(sample: Sample, trait: Trait, kinship: Kinship, monitor: Monitor) -> S
         components = broad_components(sample, trait.design(), monitor)
         trait = trait._replace(adjusters=np.vstack([trait.adjusters, components]))
     if obstacle := _obstacle(trait):
-        return Scan(*results[:, :], sample.smaller_side, obstacle=obstacle)
+        nothing = results[0]
+        return Scan(
+            nothing, nothing, nothing, np.zeros(sample.m, bool), sample.smaller_side, obstacle=obstacle
+        )
     unit, freedom = 1.0, np.inf
     if trait.case is None:
         y, _, (unit,) = standardise(trait.y[:, None])

@@ -32,8 +32,9 @@ def _is_broad(size: float, axis: np.ndarray, r: np.ndarray) -> bool:
 def broad_components(sample: Sample, design: np.ndarray, monitor: Monitor) -> np.ndarray:
     """Each row's score on the broad components that the adjusting traits leave (components × n)."""
     products = column_products(sample, Adjustment(design, np.ones(sample.n)), monitor)
-    sizes, kept = products.diagonal(), []
-    for column in np.flatnonzero((sample.smaller_side >= _LEAST_SIDE) & (sizes > 1e-6)):
+    sizes = products.diagonal()
+    kept: list[int] = []
+    for column in np.flatnonzero((sample.smaller_side >= _LEAST_SIDE) & (sizes > 1e-6)).tolist():
         if (products[column, kept] ** 2 <= NEAR_COPY * sizes[column] * sizes[kept]).all():
             kept.append(column)
     scales = np.sqrt(sizes[kept])

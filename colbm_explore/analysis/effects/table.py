@@ -13,7 +13,7 @@ from ...data.notes import counted
 from ...errors import InputError
 from ...jobs import StopCheck
 from ...model.estimator import CoLBM
-from ...model.prediction import require_fitted_to
+from ...model.matching import require_fitted_to
 from ..pvalues import LEVEL, cauchy_combination, inflation, q_values
 from .groups import groups_without_y, heterogeneity_p, joint_p
 from .kinship import Kinship, choose_kinship

@@ -13,10 +13,16 @@ from ..pvalues import LEAST_P
 from .trait import read_trait
 
 
+def require_attrs(table: pd.DataFrame) -> None:
+    if "scale" not in getattr(table, "attrs", {}):
+        raise InputError(
+            "This needs the table that cx.effects returned, with its attrs, which a CSV file lacks."
+        )
+
+
 def result_of(table: pd.DataFrame, column: int | str) -> pd.Series:
     """One column's line of the table, by ID or by position."""
-    if "scale" not in table.attrs:
-        raise InputError("This needs a table from cx.effects, with its attrs.")
+    require_attrs(table)
     if isinstance(column, int | np.integer) and 0 <= column < len(table):
         return table.iloc[column]
     if column not in table.index:
@@ -66,6 +72,7 @@ def trait_values(table: pd.DataFrame, data: Dataset) -> np.ndarray:
     >>> trait_values(cx.effects(cx.CoLBM(1, 3).fit(data), data), data).shape
     (200,)
     """
+    require_attrs(table)
     trait = read_trait(data, *(table.attrs[name] for name in ("covariate", "adjusted_for", "case")))
     values = np.full(data.shape[0], np.nan)
     values[trait.rows] = trait.y

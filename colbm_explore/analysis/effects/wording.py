@@ -14,7 +14,8 @@ from ..correlation import column_position, correlations
 from ..loci import loci
 from ..pvalues import LEAST_P, LEVEL, format_p, is_inflated
 from .scan import LEAST_SIDE
-from .views import counted_allele, group_effects, result_of
+from .table import overall_effects
+from .views import counted_allele, group_effects, require_attrs, result_of
 
 _LOW_INFLATION = 0.8
 _LARGE_SHARE = 0.01
@@ -132,6 +133,7 @@ def findings(table: pd.DataFrame, data: Dataset, found: pd.DataFrame | None = No
     >>> findings(cx.effects(cx.CoLBM(1, 2).fit(data), data), data).headline
     'No column is associated with y, after correcting for 20 tests.'
     """
+    require_attrs(table)
     attrs, found = table.attrs, loci(table, data) if found is None else found
     if not attrs["tested"]:
         return Findings(f"No column could be tested against {attrs['covariate']}.", [], list(attrs["notes"]))
@@ -159,14 +161,30 @@ def findings(table: pd.DataFrame, data: Dataset, found: pd.DataFrame | None = No
     if not np.isnan(attrs["heritability"]):
         what = "variance" if attrs["case"] is None else "liability, a rough figure that tends to be low"
         details.append(f"Kinship accounts for {attrs['heritability']:.0%} of the trait's {what}.")
-    calibration, is_worrying = _calibration(table)
-    cautions = [calibration] * is_worrying + attrs["notes"]
+    inflation, is_worrying = calibration(table)
+    cautions = [inflation] * is_worrying + attrs["notes"]
+    details += _before_kinship(table, data) if attrs["kinship"] == "others" else []
     if len(found):
         cautions += _absorbed(data, found.iloc[0]) if attrs["kinship"] == "all" else []
         cautions.append(
             "A lead may only be correlated with the cause, and its effect tends to be overestimated."
         )
-    return Findings(headline, details + [calibration] * (not is_worrying), cautions)
+    return Findings(headline, details + [inflation] * (not is_worrying), cautions)
+
+
+def _before_kinship(table: pd.DataFrame, data: Dataset) -> list[str]:
+    """What a plain test finds, if that is much more. With few columns, the structure may be the finding."""
+    attrs = table.attrs
+    plain = overall_effects(
+        data, attrs["covariate"], attrs["adjusted_for"], None, level=attrs["case"], progress=False
+    )
+    before, after = (int((tests.p_mixed < attrs["threshold"]).sum()) for tests in (plain, table))
+    if before <= 2 * after + 1:
+        return []
+    return [
+        f"Without a kinship, {before:,} columns would be hits, led by {plain.p_mixed.idxmin()}. That may be "
+        f"confounding, or {attrs['covariate']} may itself be what makes rows alike."
+    ]
 
 
 def _absorbed(data: Dataset, top: pd.Series) -> list[str]:
@@ -185,8 +203,15 @@ def _absorbed(data: Dataset, top: pd.Series) -> list[str]:
     ]
 
 
-def _calibration(table: pd.DataFrame) -> tuple[str, bool]:
-    """What λ says, and whether that is a reason for care."""
+def calibration(table: pd.DataFrame) -> tuple[str, bool]:
+    """What λ says of a table of effects, in a sentence, and whether that is a reason for care.
+
+    Examples
+    --------
+    >>> data = cx.Dataset(np.random.default_rng(0).random((100, 20)) < 0.3, np.arange(100))
+    >>> calibration(cx.effects(cx.CoLBM(1, 2).fit(data), data))[1]
+    False
+    """
     attrs = table.attrs
     for test in ("p_mixed", "p_by_group"):
         if test in table and is_inflated(table[test]):
