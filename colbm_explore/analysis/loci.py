@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -12,6 +14,7 @@ from ..errors import InputError, real_number
 from .correlation import correlations
 from .pvalues import LEAST_P, LEVEL, deviates
 
+_R2 = 0.2
 _SUPPORTING = 0.01  # the p-value below which a column that is no hit may join a lead, as in PLINK
 _UNREMARKABLE = 3.0  # the z that a hit may keep, once its lead is allowed for, and still be the lead's shadow
 _COPY = 0.8  # the r² at which a hit on another chromosome is the same signal
@@ -67,7 +70,12 @@ def _candidates(table: pd.DataFrame, data: Dataset, test: str, threshold: float)
 
 
 def _gathered(
-    table: pd.DataFrame, data: Dataset, test: str, threshold: float, r2: float, window: float | None
+    table: pd.DataFrame,
+    data: Dataset,
+    test: str,
+    threshold: float,
+    r2: float = _R2,
+    window: float | None = None,
 ) -> pd.DataFrame:
     """The candidates that are in a locus, with its number."""
     if not 0 < real_number("r2", r2) <= 1:
@@ -103,7 +111,7 @@ def loci(
     *,
     test: str | None = None,
     threshold: float | None = None,
-    r2: float = 0.2,
+    r2: float = _R2,
     window: float | None = None,
 ) -> pd.DataFrame:
     """Gather the hits of a table of effects into independent signals, the strongest first.
@@ -166,15 +174,7 @@ def loci(
     return found
 
 
-def locus_members(
-    table: pd.DataFrame,
-    data: Dataset,
-    *,
-    test: str | None = None,
-    threshold: float | None = None,
-    r2: float = 0.2,
-    window: float | None = None,
-) -> pd.Series:
+def locus_members(table: pd.DataFrame, data: Dataset, **options: Any) -> pd.Series:
     """For each column in a locus, by ID and strongest first, its row in the `loci` of the same arguments.
 
     Examples
@@ -185,4 +185,5 @@ def locus_members(
     >>> locus_members(table, data).tolist()
     [0, 0, 1]
     """
-    return _gathered(table, data, *_chosen_test(table, test, threshold), r2, window).locus
+    test, threshold = _chosen_test(table, options.pop("test", None), options.pop("threshold", None))
+    return _gathered(table, data, test, threshold, **options).locus

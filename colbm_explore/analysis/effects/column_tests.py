@@ -34,15 +34,12 @@ class LinearTest:
         self._fit, self._sample, self._freedom = fit, sample, freedom
         self._is_normal = _is_normal(fit.residual)
 
-    def __call__(
-        self,
-        lines: np.ndarray,
-        columns: np.ndarray,
-        score: np.ndarray,
-        information: np.ndarray,
-        spread: np.ndarray,
-    ) -> np.ndarray:
-        """Effect, standard error, p, and whether it was overruled (4 × columns). `spread` is yᵀ P y."""
+    def __call__(self, lines: np.ndarray, columns: np.ndarray, terms: np.ndarray) -> np.ndarray:
+        """Effect, standard error, p, and whether it was overruled (4 × columns).
+
+        `lines` are the adjusted columns, and `terms` their score zᵀ P y, information zᵀ P z, and yᵀ P y.
+        """
+        score, information, spread = terms
         effect = score / information
         unexplained = np.maximum(spread - score * effect, 1e-14 * spread)
         se = np.sqrt(unexplained / self._freedom / information)
@@ -69,14 +66,8 @@ class LogisticTest:
         chance = special.expit(fit.log_odds)
         self._chances = np.column_stack([special.expit(-fit.log_odds), chance, np.zeros(len(y))])
 
-    def __call__(
-        self,
-        lines: np.ndarray,
-        columns: np.ndarray,
-        score: np.ndarray,
-        information: np.ndarray,
-        spread: np.ndarray,
-    ) -> np.ndarray:
+    def __call__(self, lines: np.ndarray, columns: np.ndarray, terms: np.ndarray) -> np.ndarray:
+        score, information, _ = terms
         cells, plain_information = lines / self._scale, squares(lines)
         # One Newton step overshoots for a large effect. What further steps change without a kinship, at the
         # fitted log odds, is added to the mixed model's one step.

@@ -94,7 +94,10 @@ _one_blas_thread = cache(_OneBlasThread)
 
 @contextmanager
 def monitored(
-    n_jobs: int | None, progress: bool, callback: Callable[[int, int], Any] | None, should_stop: StopCheck
+    n_jobs: int | None = None,
+    progress: bool = True,
+    callback: Callable[[int, int], Any] | None = None,
+    should_stop: StopCheck = None,
 ) -> Iterator[Monitor]:
     threads, done = worker_count(n_jobs), 0
 

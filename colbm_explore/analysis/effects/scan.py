@@ -169,7 +169,7 @@ def _test_columns(
         usable = (sample.smaller_side[run] >= (1 if is_linear else LEAST_SIDE)) & (squares(lines) > least)
         usable &= terms[1] > 0
         columns = run.start + np.flatnonzero(usable)
-        results[:, columns] = test(lines[usable], columns, *terms[:, usable])
+        results[:, columns] = test(lines[usable], columns, terms[:, usable])
 
     monitor.map(test_run, chunks(sample.m, sample.n, covariance.least_run))
     return results

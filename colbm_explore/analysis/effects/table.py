@@ -124,10 +124,7 @@ def overall_effects(
     kinship: Any = "auto",
     *,
     level: Any = None,
-    n_jobs: int | None = None,
-    progress: bool = True,
-    callback: Callable[[int, int], Any] | None = None,
-    should_stop: StopCheck = None,
+    **running: Any,
 ) -> pd.DataFrame:
     """The columns `effect`, `se` and `p_mixed` of `effects`, which need no model, with its arguments.
 
@@ -141,7 +138,7 @@ def overall_effects(
     """
     trait = read_trait(data, covariate, adjust, level)
     chosen = choose_kinship(kinship, data, trait.rows)
-    with monitored(n_jobs, progress, callback, should_stop) as monitor:
+    with monitored(**running) as monitor:
         overall = _scan(data, trait, chosen, monitor)
     table = pd.DataFrame(_overall_columns(overall), index=_index(data))
     table.attrs = _attrs(table, "p_mixed", trait, chosen, overall)
