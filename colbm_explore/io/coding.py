@@ -84,7 +84,7 @@ class _Coder:
         ploidy = copies.sum(axis=1)
         gaps = tally[ploidy == 0].sum(axis=0)
         self.gaps += int(gaps.sum())
-        self.ploidies |= {len(calls.genotypes[at]) for at in np.flatnonzero(tally.any(axis=1))}
+        self.ploidies |= {len(calls.genotypes[at]) for at in np.flatnonzero(tally.any(axis=1)).tolist()}
         self.has_reference &= calls.reference is not None
         if calls.reference is not None:
             is_reference = (copies[:, self._reference(calls)] == ploidy[:, None]) & (ploidy[:, None] > 0)

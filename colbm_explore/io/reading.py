@@ -64,7 +64,7 @@ class Reading:
         own = [text.removeprefix(f"{column}=") for text in texts if column and text.startswith(f"{column}=")]
         return texts + own
 
-    def closing(self, items: Generator[T, None, None]) -> Iterator[T]:
+    def closing(self, items: Generator[T, None, None]) -> Generator[T, None, None]:
         """Have a generator's files closed when the load ends. Windows cannot remove one that is open."""
         self.cleanup.callback(items.close)
         return items

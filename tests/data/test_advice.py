@@ -111,6 +111,7 @@ FAULTS = {
     ),
 }
 DOUBTS = {
+    "small counts": ("#OTU ID,p,q,r\nu,2,2,0\nv,0,1,2\n", None, {}, [(3, 2)]),
     "blank for absent": (table(oak="1 ", ash=" 1 1"), None, {}, [(12, 2)]),
     "NA for absent": (table(oak="1 NA", ash="NA 1 1"), None, {}, [(12, 2)]),
     "1 and 2": (table(u="1 2", v="2 1 1"), None, {}, [(12, 2)]),

@@ -183,13 +183,16 @@ def test_what_plink_2_itself_writes(tmp_path, plink2):
     assert theirs.column_info.equals(ours.column_info)
 
 
-@pytest.mark.parametrize(("export", "name"), [("bgen-1.2", "BGEN"), ("oxford", "Oxford .gen")])
+@pytest.mark.parametrize(
+    ("export", "name"),
+    [("bgen-1.2 ref-first", "BGEN"), ("oxford ref-first", "Oxford .gen"), ("tped", "PLINK .tped")],
+)
 def test_the_conversion_that_a_refusal_advises(tmp_path, plink2, export, name):
     panel = Panel.simulate()
     bed(panel, tmp_path)
-    plink2(f"--bfile g --export {export} ref-first --out o")
+    plink2(f"--bfile g --export {export} --out o")
     with pytest.raises(cx.InputError, match=f"in the {name} format") as caught:
-        cx.load(next(tmp_path.glob("o.*gen")))
+        cx.load(next(tmp_path.glob("o.*[gp]e[nd]")))
     arguments, result = re.search(r"plink2 (.*), and load (.*)\.", str(caught.value)).groups()
     plink2(arguments)
     assert cells(cx.load(tmp_path / result)) == panel.expected()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import codecs
 import io
 import re
-from collections.abc import Generator, Iterator
+from collections.abc import Generator
 from contextlib import closing
 from pathlib import Path
 
@@ -50,7 +50,7 @@ def marked_encoding(start: bytes) -> str | None:
     return "utf-8-sig" if start.startswith(codecs.BOM_UTF8) else None
 
 
-def read_lines(path: Path, reading: Reading) -> Iterator[Line]:
+def read_lines(path: Path, reading: Reading) -> Generator[Line, None, None]:
     """The lines that are not blank."""
     return reading.closing(_decoded(path, reading))
 

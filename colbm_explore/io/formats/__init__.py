@@ -64,7 +64,7 @@ REFUSALS = (
         "Convert it with plink2 --gen {file} ref-first --sample {stem}.sample " + _THEN_BED,
         rb"(\S+ ){2,3}\d+ [A-Z]+ [A-Z]+( [01](\.\d+)? [01](\.\d+)? [01](\.\d+)?)+(\r?\n|[ .\d]*\Z)",
     ),
-    Refusal("PLINK .tped", (".tped", ".tfam"), "Convert it with plink --tfile {stem} " + _THEN_BED),
+    Refusal("PLINK .tped", (".tped", ".tfam"), "Convert it with plink2 --tfile {stem} " + _THEN_BED),
     Refusal("AnnData", (".h5ad",), "Open it with anndata.read_h5ad, and give the result to cx.Dataset."),
     Refusal("Parquet", (".parquet",), "Open it with pandas.read_parquet, and give the result to cx.Dataset."),
 )

@@ -17,7 +17,7 @@ from ..sniffing.traits import id_fields, phenotype_names, samples_of
 from ..spelling import MISSING_WORDS, find_name
 
 _BITS = re.compile(r"'?[01?]+")  # the quote keeps it text in a spreadsheet
-_MOST_FIELDS = 200
+_MOST_FIELDS = _MOST_CELLS = 200  # that are looked at
 _SURELY_NO_NUMBER = 16  # digits
 
 
@@ -29,7 +29,7 @@ def _bit_fields(file: InputFile) -> list[int]:
             name, [*file.reading.declared_traits, str(file.reading.id_column)]
         ):
             continue
-        cells = [text for text in table.texts(at) if text.upper() not in MISSING_WORDS]
+        cells = [text for text in table.texts(at)[:_MOST_CELLS] if text.upper() not in MISSING_WORDS]
         longest = max(map(len, cells), default=0)
         if longest < 4 or sum(map(bool, map(_BITS.fullmatch, cells))) <= 0.8 * len(cells):
             continue

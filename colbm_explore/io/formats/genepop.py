@@ -43,7 +43,8 @@ def recognises(file: InputFile) -> bool:
 
 
 def read(file: InputFile) -> OpenMatrix:
-    lines, loci = file.lines(), []
+    lines = file.lines()
+    loci: list[str] = []
     for number, line in lines:
         if number > 1 and _NAMED_POP.fullmatch(line):
             break

@@ -150,8 +150,8 @@ def _id_fields(table: Table, traits: list[int], file: InputFile) -> list[int]:
 def _style(table: Table, is_marker: np.ndarray, reading: Reading) -> Style:
     """A, H and B are the default, but a cross may name its two parents by any letters."""
     respell, tally = respeller(reading), Counter[str]()
-    for _, codes, words in table.chunks(np.flatnonzero(is_marker), markers_per_chunk(table.size)):
-        for word, count in zip(words, np.bincount(codes.ravel()).tolist(), strict=True):
+    for _, cells, words in table.chunks(np.flatnonzero(is_marker), markers_per_chunk(table.size)):
+        for word, count in zip(words, np.bincount(cells.ravel()).tolist(), strict=True):
             tally[respell(word)] += count
     codes = set(tally) - MISSING_WORDS
     is_numbered = codes <= set("12345") and {"1", "2"} <= codes

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ from ..samples import Samples
 from ..sniffing.input_file import InputFile
 
 _FIXED = 9  # columns before the first sample
+_COMMENT = ("#", '"#')  # a spreadsheet quotes the lines that hold commas
 _CHUNK_CHARACTERS = 1 << 24
 _CALL = re.compile(rb"[/|]?((?:[0-9]{1,4}|\.)(?:[/|](?:[0-9]{1,4}|\.))*)")  # since 4.4 a phase mark may lead
 _END_OF_CALL = re.compile(rb"[\t:]")
@@ -41,9 +43,9 @@ def recognises(file: InputFile) -> bool:
 
 
 def read(file: InputFile) -> OpenMatrix:
-    lines = file.lines()
-    names, markers = _sample_names(lines, file.name), Markers()
-    records = _records(lines, names, markers, file)
+    with closing(file.lines()) as lines:  # a list may name more files than can be open at once
+        names, markers = _sample_names(lines, file.name), Markers()
+    records = _records(names, markers, file)
     chunks = (_calls(chunk, names, file.name) for chunk in _in_chunks(records, markers_per_chunk(len(names))))
     return OpenMatrix("VCF", Samples(file.name, len(names), {"sample": names}), markers, chunks)
 
@@ -55,7 +57,7 @@ def _sample_names(lines: Iterator[Line], where: str) -> list[str]:
             if len(fields) < _FIXED - 1:
                 raise InputError(f"{where}, line {number}: the columns of a VCF must be separated by tabs.")
             return checked_samples(fields[_FIXED:], where)
-        if not line.startswith(("#", '"#')):  # a spreadsheet quotes the lines that hold commas
+        if not line.startswith(_COMMENT):
             raise InputError(f"{where}, line {number}: no #CHROM line names the samples. Restore the header.")
     return checked_samples([], where)
 
@@ -73,11 +75,11 @@ def allele_names(ref: str, alt: str) -> tuple[str, ...]:
     return tuple(name.strip().strip('"').upper() for name in (ref, *("" if alt == "." else alt).split(",")))
 
 
-def _records(lines: Iterator[Line], names: list[str], markers: Markers, file: InputFile) -> Iterator[Record]:
+def _records(names: list[str], markers: Markers, file: InputFile) -> Iterator[Record]:
     """Yield the records, and add each to `markers`."""
     n, untyped, failed = len(names), 0, 0
-    for number, line in lines:
-        if line.startswith("#"):
+    for number, line in file.lines():
+        if line.startswith(_COMMENT):
             if line.startswith("#CHROM") and list(map(clean, line.rstrip().split("\t")[_FIXED:])) != names:
                 raise InputError(
                     f"{file.name}, line {number}: a second header names other samples. Give the files that "

@@ -11,22 +11,15 @@ from ..matrix import markers_per_chunk
 from ..reading import Reading
 from ..spelling import MISSING_WORDS, any_number
 from .styles import (
-    BINARY,
-    CROSS,
-    DOSAGE,
-    FLAGS,
-    HALVES,
     INDICES,
     LETTERS,
     NUMBERED,
-    PRESENCE,
+    STYLES,
     Style,
     respeller,
 )
 from .tables import Table
 
-# A tie goes to the earlier style.
-STYLES = (BINARY, DOSAGE, HALVES, FLAGS, LETTERS, CROSS, INDICES, NUMBERED, PRESENCE)
 _NUMBERS = {0: "zero", 0.5: "half", 1: "one", 2: "two", -1: "minus_one", -9: "minus_nine"}
 _KINDS = (*_NUMBERS.values(), "count", "fraction", "negative", "homozygote", "heterozygote", "text", "blank")
 _MOSTLY = 0.8  # a field with this share of calls is a marker, and its other cells are strays

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence, Sized
+from contextlib import closing
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain, dropwhile, takewhile
@@ -55,32 +56,38 @@ class InputFile:
         """The first few thousand bytes, unpacked."""
         return first_bytes(self.path)
 
-    def lines(self) -> Iterator[Line]:
+    def lines(self) -> Generator[Line, None, None]:
         """The lines of a text file that are not blank."""
         return read_lines(self.path, self.reading)
 
     @cached_property
     def top_lines(self) -> list[str]:
         """The first lines from the header on, if that was given; none for a workbook."""
-        return [] if is_workbook(self.start) else [text for _, text in _head(self._from_header(self.lines()))]
+        if is_workbook(self.start):
+            return []
+        with closing(self.lines()) as lines:
+            return [text for _, text in _head(self._from_header(lines))]
 
     @cached_property
     def separator(self) -> str | None:
         """None for a workbook. A space stands for any run of blanks."""
         return None if is_workbook(self.start) else self.reading.separator or find_separator(self.top_lines)
 
-    def rows(self) -> Iterator[Row]:
+    def rows(self) -> Generator[Row, None, None]:
         """The rows that are not blank, from the header on if that was given, with their cells as written."""
-        if self.separator is None:
-            rows = self._from_header(sheet_rows(self._sheet))
-        else:
-            rows = _split(self._from_header(self.lines()), self.separator, self.name)
-        return (row for row in rows if any(map(clean, row[1])))
+        with closing(self.lines()) as lines:
+            if self.separator is None:
+                rows = self._from_header(sheet_rows(self._sheet))
+            else:
+                rows = _split(self._from_header(lines), self.separator, self.name)
+            yield from (row for row in rows if any(map(clean, row[1])))
 
     @cached_property
     def top_rows(self) -> list[Row]:
         """The first rows, cleaned. There is at least one."""
-        if not (head := _head(self.rows())):
+        with closing(self.rows()) as rows:
+            head = _head(rows)
+        if not head:
             raise InputError(f"{self.name} is empty. Give a table with a header and a row for each sample.")
         return [(number, list(map(clean, cells))) for number, cells in head]
 

@@ -108,7 +108,9 @@ class MarkerFinder:
         markers = empty & (self.in_series | (in_place & ~self.counts.has("zero")))
         if self.style.is_binary and not (self.counts.has("zero", "text") & self.fits).any():
             return markers  # a blank means absent here
-        blank = [at for at in np.flatnonzero(markers & ~self.numbered) if not any(self.table.texts(at))]
+        blank = [
+            at for at in np.flatnonzero(markers & ~self.numbered).tolist() if not any(self.table.texts(at))
+        ]
         if blank:
             # Among the markers it is one that was never scored; at their edge, a column for notes.
             markers[blank] = self._between(self.fits)[blank]

@@ -9,7 +9,7 @@ import numpy as np
 from ...data.notes import counted
 from ...errors import Fix
 from ..reading import Reading
-from .cell_counts import STYLES, CellCounts
+from .cell_counts import CellCounts
 from .styles import (
     BINARY,
     DOSAGE,
@@ -18,6 +18,7 @@ from .styles import (
     LETTERS,
     NUMBERED,
     PRESENCE,
+    STYLES,
     Style,
 )
 from .tables import Table
@@ -99,7 +100,9 @@ def settle_style(
     if style is LETTERS and total("homozygote"):
         single = np.where(markers, counts.calls(LETTERS) - counts.of("homozygote", "heterozygote"), 0)
         if 0 < single.sum() < total("homozygote") / 50:
-            letters = {text for at in np.flatnonzero(single) for text in table.texts(at) if len(text) == 1}
+            letters = {
+                text for at in np.flatnonzero(single).tolist() for text in table.texts(at) if len(text) == 1
+            }
             reading.warn(
                 f"Among two-letter calls, {counted(int(single.sum()), 'cell')} of one letter (first in "
                 f"{first(single > 0)!r}) counted as whole calls: A as AA, R as AG. A half may be missing.",

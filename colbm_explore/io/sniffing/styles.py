@@ -100,6 +100,8 @@ CROSS = Style("A/H/B", {"A": ("A",), "H": ("A", "B"), "B": ("B",)}.get, referenc
 INDICES = Style("calls such as 0/1", _indices, reference="0")
 NUMBERED = Style("calls such as 1/2", _numbered, reference=None)
 PED = Style("alleles", _plink, reference=None)
+# Those that a table may have. A tie goes to the earlier.
+STYLES = (BINARY, DOSAGE, HALVES, FLAGS, LETTERS, CROSS, INDICES, NUMBERED, PRESENCE)
 # For the markers at which "-" is a deletion, and not a missing allele.
 WITH_GAPS = {
     LETTERS: LETTERS._replace(parse=lambda cell: _letters(cell, gaps=True)),
