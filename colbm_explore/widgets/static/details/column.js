@@ -18,6 +18,7 @@ import { counted, fixed, percent, short } from "../ui/numbers.js";
 import { groupColor } from "../ui/theme.js";
 import { responseChart } from "./response.js";
 
+const LEAST_KEPT = 0.8;
 const SHOWN_ABOVE = ["chromosome", "position", "counted_allele"];
 
 /** @param {Estimate} estimate @param {(value: number) => string} format */
@@ -84,6 +85,10 @@ function verdict(store, { passes, threshold, tested, locus, locusLead, isInflate
   ];
 }
 
+/** @param {ColumnEffect} effect */
+const regrouping = ({ groupsKept, genotypes }) =>
+  `The tested groups were fitted again without ${genotypes.trait}, and ${percent(groupsKept)} of the rows keep their group.`;
+
 /** @param {Store} store @param {ColumnDetails} column */
 function scoreLines(store, { scores, response }) {
   return /** @type {const} */ (["evidence", "influence"]).map((score) => {
@@ -108,7 +113,11 @@ function smallPrint({ effect, info }) {
     .map(([name, value]) => [name, typeof value === "string" ? value : short(value)]);
   return [
     effect && table(["Test", "p"], tests),
-    effect && note(`Method: ${effect.method}${adjusted}.`),
+    effect &&
+      note(
+        `Method: ${effect.method}${adjusted}. `,
+        (effect.groupsKept ?? 0) >= LEAST_KEPT && regrouping(effect),
+      ),
     descriptors.length > 0 && table(["From the file", "Value"], descriptors),
   ];
 }
@@ -119,7 +128,8 @@ export function columnDetails(store, region) {
   const forest = intervalChart(store, "Effect in each group");
   const genotypes = intervalChart(store, "Trait by genotype");
   const response = responseChart(store, "Fitted and observed rates of the column");
-  const pictures = [forest.chart.canvas, genotypes.chart.canvas, response.element];
+  const regrouped = h("div");
+  const pictures = [forest.chart.canvas, regrouped, genotypes.chart.canvas, response.element];
   region.append(head, words.element, ...effectsControls(store), standing, ...pictures, rest);
   store.figures.set("Column's effect", [forest.chart, genotypes.chart]);
   store.figures.set("Column's response", [response.chart]);
@@ -138,6 +148,10 @@ export function columnDetails(store, region) {
     showSentence();
     forest.show(column?.effect ? forestOf(column.effect) : null);
     genotypes.show(column?.effect ? genotypesOf(column.effect) : null);
+    fill(
+      regrouped,
+      column?.effect && (column.effect.groupsKept ?? 1) < LEAST_KEPT && caution(regrouping(column.effect)),
+    );
     response.show(column?.response ?? null);
     refill(standing, ...(column?.effect ? verdict(store, column.effect, column.name) : []));
     fill(rest, ...(column ? [...scoreLines(store, column), ...smallPrint(column)] : []));

@@ -40,6 +40,8 @@ interface ColumnEffect {
     label: string;
     lines: (Estimate & { of: "all" | number; effect: number | null; p: number | null })[];
   };
+  /** The share of rows whose tested group is their group on screen. */
+  groupsKept: number | null;
   genotypes: {
     trait: string;
     case: string | null;

@@ -129,6 +129,7 @@ class Scan:
             "isInflated": self.tests[0] in self._inflated,
             "isOdds": self.is_odds,
             "forest": {"label": label, "lines": records(forest.reset_index(names="of"))},
+            "groupsKept": attrs["group_agreement"] if len(forest) > 1 else None,
             "genotypes": self._genotypes(column),
         }
 
