@@ -23,7 +23,6 @@ from playwright.sync_api import expect, sync_playwright
 PATIENCE_MS = 1000 * int(os.environ.get("COLBM_EXPLORE_TEST_PATIENCE", 120))
 expect.set_options(timeout=PATIENCE_MS)
 
-FIREFOX = shutil.which("firefox-esr") or shutil.which("firefox")
 _APPS = {"lab": ("jupyterlab", "LabApp"), "notebook": ("notebook", "JupyterNotebookApp")}
 _SETTINGS = {
     "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
@@ -107,17 +106,6 @@ def chromium():
     found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=next(found, None))
-        try:
-            yield browser
-        finally:
-            browser.close()
-
-
-@contextmanager
-def firefox():
-    """The Firefox on PATH, which Playwright drives by WebDriver BiDi."""
-    with sync_playwright() as playwright:
-        browser = playwright.firefox.launch(channel="moz-firefox", executable_path=FIREFOX)
         try:
             yield browser
         finally:
@@ -264,6 +252,7 @@ class View:
     def choose_trait(self, name):
         """Answer the question that follows an upload."""
         expect(self.status).to_have_text(re.compile(r"^g = \d+, d = \d+ · choose a trait"))
+        expect(self.matrix).to_have_attribute("data-frame", re.compile("step=-1"))
         self.root.get_by_role("region", name="Choose a trait").get_by_role("button", name=name).click()
         return self.converged()
 

@@ -49,6 +49,8 @@ function displayMenu(store) {
     fill(
       body,
       div("sort-in-menu", sortChoice(store)),
+      covariates.length > 0 &&
+        div("score-in-menu", traitDropdown(store, "Score of a column", "score", SCORE_NAMES)),
       covariates.length > 1 && traitDropdown(store, "Covariate to plot and test", "phenotype", plotted),
       h("h4", {}, "Tracks"),
       div(
@@ -91,7 +93,7 @@ export function toolbar(store) {
     score.show(store.score);
     score.element.hidden = !store.data?.covariates.length;
   });
-  // It stands in the toolbar where there is room, and otherwise in the menu.
+  // The sort and the score stand in the toolbar where there is room, and otherwise in the menu.
   const sort = div("sort-in-bar");
   store.on(["data"], () => fill(sort, sortChoice(store)));
   store.on(["sort_by"], () => sort.matches(":focus-within") || fill(sort, sortChoice(store)));
@@ -105,7 +107,7 @@ export function toolbar(store) {
     "toolbar",
     order.element,
     sort,
-    score.element,
+    div("score-in-bar", score.element),
     displayMenu(store),
     div("finding", finder(store), zoom),
   );
