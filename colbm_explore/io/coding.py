@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from ..data import limits
 from ..data.bitmatrix import BitMatrix, pack, words_for
 from ..data.codings import Coding, checked_coding
-from ..data.notes import counted
+from ..data.notes import counted, first_few
 from ..errors import Fix, InputError
 from .matrix import NOT, UNNAMED_ALLELES, Calls, OpenMatrix
 from .reading import Reading
@@ -57,6 +58,7 @@ class _Coder:
         self.counted_alleles: list[str] = []
         self.too_missing: list[np.ndarray] = []
         self.too_rare: list[np.ndarray] = []
+        self.empty: list[np.ndarray] = []
         self.pooled = self.guessed = self.varying = self.gaps = self.reference_calls = 0
         self.has_reference = True
         self.ploidies: set[int] = set()
@@ -124,6 +126,7 @@ class _Coder:
         passed = ~(too_missing | too_rare)
         self.too_missing.append(too_missing)
         self.too_rare.append(too_rare)
+        self.empty.append(passed & (gaps == n))
         self.varying += int((varies & passed).sum())
         if self.missing or gaps[passed].any():
             self.missing += bytes(len(self.ones) - len(self.missing)) + absent[passed].tobytes()
@@ -146,6 +149,10 @@ class _Coder:
         ):
             if dropped.any():
                 reading.notes.append(f"Dropped {counted(int(dropped.sum()), 'column')} with {reason}.")
+        if empty := list(compress(self.matrix.markers.ids, np.concatenate(self.empty))):
+            reading.notes.append(
+                f"Kept {counted(len(empty), 'column')} with every cell missing: {first_few(empty)}"
+            )
         self._warn_of_sameness()
 
         def plane(words: bytearray) -> np.ndarray:

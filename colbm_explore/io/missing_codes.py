@@ -1,4 +1,4 @@
-"""Point out the numbers in a trait that look like codes for "no answer"."""
+"""Point out the values in a trait that look like codes for "no answer"."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from ..data.notes import counted
+from ..data.notes import counted, first_few
 from ..errors import InputWarning
 from .reading import Reading, as_argument
 
@@ -16,6 +16,17 @@ _USUAL_CODES = (-9, -99, -999, -9999, 999, 9999)
 # Surveys write these for "refused" and "do not know", with more digits than any answer has.
 _SURVEY_CODES = (77, 88, 97, 98, 99, 777, 888, 997, 998, 7777, 8888, 9997, 9998, 99999)
 _MOST_NEGATIVE_CODES = 5
+_NO_ANSWER = {
+    "unknown",
+    "unk",
+    "not known",
+    "don't know",
+    "do not know",
+    "refused",
+    "no answer",
+    "nd",
+    "n.d.",
+}
 
 
 def doubt_codes(
@@ -53,6 +64,13 @@ def doubt_codes(
         listed = codes if all(map(means_nothing_else, codes)) else [f"{name}={code}" for code in codes]
         fix = reading.fix(f"Read {' and '.join(map(str, codes))} as missing", missing_values=listed)
         doubts[name] = InputWarning(cause, fix)
+    for name, column in table.select_dtypes(exclude=float).items():
+        if words := [word for word in column.dropna().unique() if word.casefold() in _NO_ANSWER]:
+            action = f"Read {first_few(words)} as missing"
+            doubts[str(name)] = InputWarning(
+                f"{name!r} has the level {first_few(words)}, which may mean no answer.",
+                reading.fix(action, missing_values=[f"{name}={word}" for word in words]),
+            )
     return doubts
 
 

@@ -143,6 +143,10 @@ def test_rows_that_only_look_like_such_lines_are_kept(load):
     assert load("1,2,3\n0,1,1\n1,0,1\n", header_line=0, coding="presence").shape == (3, 3)
 
 
+def test_a_marker_that_is_missing_throughout_is_named(load):
+    assert "1 column with every cell missing: 'notes'" in load("id,oak,notes\np,0,NA\nq,1,NA\n").report
+
+
 def test_an_oxford_sample_file_as_traits(load):
     data = load("id,a\nS1,0\nS2,1\n", "ID_1 ID_2 missing y\n0 0 0 P\nS2 S2 0 2.5\nS1 S1 0 1.5\n", "y")
     assert data.y[:, 0].tolist() == [1.5, 2.5]
@@ -340,6 +344,7 @@ def two_lines(extra):
     [
         two_lines([]),
         two_lines([3, 1]),
+        "cat colony L1 L2\n" + two_lines([3]),
         two_lines(["north"]).replace("-9", "0"),
         "# Stacks v2\n\t\tL1\tL2\n" + two_lines([3]),
         "L1 L2\n-1 2.5\n" + text(([name, 3, *calls] for name, calls in CALLS.items()), " "),

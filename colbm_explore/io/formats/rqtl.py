@@ -106,7 +106,7 @@ def read(file: InputFile) -> OpenMatrix:
         raise InputError(f"{file.name} has no marker with a chromosome.")
     fields, traits = np.flatnonzero(is_marker), np.flatnonzero(~is_marker).tolist()
     style = _style(table, is_marker, reading)
-    matrix = known_matrix(table, fields, style, f"with map rows as in R/qtl, of {style.name}", reading)
+    matrix = known_matrix(table, fields, style, f"R/qtl's layout, with cells of {style.name}", reading)
     matrix.samples.ids = {table.names[at]: table.texts(at) for at in _id_fields(table, traits, file)}
     return matrix
 

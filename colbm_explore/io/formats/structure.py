@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from itertools import chain, dropwhile, takewhile
+from itertools import chain, dropwhile, groupby, takewhile
 
 from ...data.notes import first_few
 from ...errors import Fix, InputError
@@ -16,11 +16,10 @@ from ..sniffing.matrix import known_matrix
 from ..sniffing.styles import Call, Style
 from ..sniffing.tables import Table, make_table
 from ..spelling import MISSING_WORDS
-from . import table as table_format
 
 _WHOLE = re.compile(r"-?[0-9]{1,9}")
 _MOST_LEADING = 7  # fastStructure has six
-_ADD_NAMES = "Add a first line that names the loci, and nothing else."
+_ADD_NAMES = "Add a first line that names the loci and nothing else, in place of any header."
 
 
 def recognises(file: InputFile) -> bool:
@@ -47,9 +46,14 @@ def read(file: InputFile) -> OpenMatrix:
     width = max(len(cells) for _, cells in top)
     # The names of the loci may be followed by lines of recessive alleles and of map distances.
     above = list(takewhile(lambda row: len(row[1]) < width, top))
-    loci, body = above[0][1] if above else [], top[len(above) :]
-    if not above and not all(map(_WHOLE.fullmatch, top[0][1][_MOST_LEADING:] or top[0][1][-1:])):
-        return table_format.read(file)  # a header over every column
+    loci, body = [name for name, _ in groupby(above[0][1] if above else [])], top[len(above) :]
+    headed = []
+    if (
+        not above
+        and body[1:]
+        and not all(map(_WHOLE.fullmatch, body[0][1][_MOST_LEADING:] or body[0][1][-1:]))
+    ):
+        headed = body.pop(0)[1]  # a header over every column
     table = make_table(chain(body, rows), (body[0][0], [""] * width), file.name, has_header=False)
     labels = table.texts(0)
     has_two_lines = len(labels) % 2 == 0 and labels[::2] == labels[1::2]
@@ -65,6 +69,7 @@ def read(file: InputFile) -> OpenMatrix:
     count = width - leading if has_two_lines else len(loci)
     names = ["label", *(f"column{at + 1}" for at in range(1, leading))]
     names += loci or [f"locus{at + 1}" for at in range(count)]
+    names = headed or names
     joined = make_table(_joined(table, leading, has_two_lines), (body[0][0], names), file.name)
     return known_matrix(
         joined, range(leading, len(names)), _style(joined), "STRUCTURE", file.reading, ids=[0]
