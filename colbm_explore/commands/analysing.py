@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from ..analysis.association import associate
-from ..analysis.effects import effects, findings, overall_effects
+from ..analysis.effects import calibration, effects, findings, overall_effects
 from ..analysis.loci import loci
 from ..analysis.populations import known_populations, trait_named
 from ..analysis.replication.table import replication
@@ -26,7 +26,6 @@ from ..model.estimator import CoLBM
 from ..model.saving import model_bytes
 from ..model.selection import select
 from ..report.page import report_html
-from ..report.trust import p_value_checks
 from . import folder
 from .console import INTERRUPTED, say
 from .flags import as_flags
@@ -153,11 +152,10 @@ def _examine(
     if tests is not None:
         results.effects = effects(model, data, **tests, **running)
         results.loci = loci(results.effects, data)
-        found = findings(results.effects, data, results.loci)
-        tell(found.headline)
-        for check in p_value_checks(results.effects, found):
-            if check.verdict == "Caution":
-                warnings.warn(check.text, stacklevel=1)
+        tell(findings(results.effects, data, results.loci).headline)
+        words, is_worrying = calibration(results.effects)
+        if is_worrying:
+            warnings.warn(words, stacklevel=1)
     if given.replication:
         sizes = sorted({*_REPLICATED_SIZES, *(given.g or ())})
         results.replication = replication(data, sizes, random_state=seed, **running)

@@ -62,7 +62,7 @@ def _chatter_held(kernel_log: IO[bytes]) -> Iterator[None]:
     """Hold back what Jupyter and its kernel log as they start, so that a fault in the data stands alone."""
     logging.disable(logging.WARNING)
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with warnings.catch_warnings(record=True):
             yield
     except InputError:
         raise

@@ -59,7 +59,7 @@ def manhattan(
         )
     _require_columns_of(table, data)
     places = _in_own_order(data) if places.empty else places
-    shown = places[places.index.isin(table.index)]
+    shown = _among(places, table)
     heights = _heights(table, score).reindex(shown.index)
     if heights.isna().all():
         raise InputError("None of the table's columns has a position. Pass more of the table.")
@@ -109,7 +109,7 @@ def region(
     lead = chosen_column(table, data, column)
     score, places = _checked_score(table, score), placed_columns(data)
     places = places if lead in places.index else _in_own_order(data)
-    near = places[(places.chromosome == places.chromosome[lead]) & places.index.isin(table.index)]
+    near = _among(places[places.chromosome == places.chromosome[lead]], table)
     linkage = correlations(data, lead, pd.Index(data.column_ids).get_indexer(near.index)) ** 2
     distances = (near.position - near.position[lead]).abs().to_numpy()
     if window is None:
@@ -141,8 +141,13 @@ def _checked_score(table: pd.DataFrame, score: str | None) -> str:
 
 
 def _require_columns_of(table: pd.DataFrame, data: Dataset) -> None:
-    if not table.index.isin(data.column_ids).all():
+    if not set(table.index.tolist()) <= set(data.column_ids):
         raise InputError("table has columns that the data lacks. Pass the data that it was computed from.")
+
+
+def _among(places: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
+    # Many times quicker than `isin`, on text that pandas keeps in Arrow.
+    return places[table.index.get_indexer(places.index) >= 0]
 
 
 def _heights(table: pd.DataFrame, score: str) -> pd.Series:

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 import pandas as pd
 
 from ..analysis.description.tables import Description
-from ..analysis.effects import Findings
+from ..analysis.effects import Findings, calibration
 from ..analysis.populations import known_populations
 from ..analysis.results import Results
 from ..analysis.scales import short_number
@@ -36,7 +36,7 @@ def checks(results: Results, description: Description, found: Findings | None) -
     """The cautions come first."""
     every = [
         *(Check("Caution", "Data", warning.cause) for warning in results.data.warnings),
-        *(p_value_checks(results.effects, found) if found else ()),
+        *(_tests(results.effects, found) if found else ()),
         *_groups(results, description),
         *_search(results),
         *_clusters(results),
@@ -44,13 +44,12 @@ def checks(results: Results, description: Description, found: Findings | None) -
     return sorted(every, key=lambda check: _ORDER.index(check.verdict))
 
 
-def p_value_checks(effects: pd.DataFrame, found: Findings) -> Iterator[Check]:
-    is_telling = effects.attrs["tested"] >= _ENOUGH_FOR_LAMBDA
-    for words in found.details:
-        if "λ = " in words:
-            yield Check("Passed" if is_telling else "Note", "P-values", words)
-    for words in found.cautions:
-        yield Check("Caution", "P-values", words) if "λ = " in words else Check("Note", "Effects", words)
+def _tests(effects: pd.DataFrame, found: Findings) -> Iterator[Check]:
+    words, is_worrying = calibration(effects) if effects.attrs["tested"] else ("", False)
+    if words:
+        is_telling = effects.attrs["tested"] >= _ENOUGH_FOR_LAMBDA
+        yield Check("Caution" if is_worrying else "Passed" if is_telling else "Note", "P-values", words)
+    yield from (Check("Note", "Effects", note) for note in found.cautions if note != words)
 
 
 def _groups(results: Results, description: Description) -> Iterator[Check]:
