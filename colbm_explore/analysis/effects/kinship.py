@@ -147,7 +147,7 @@ def kinship_matrix(sample: Sample, monitor: Monitor) -> np.ndarray:
     if bits.shape[0] <= EXACT_SIZE:  # counted once, for every trait and every group
         every_row = np.arange(bits.shape[0])
         products = remembered(bits, "products", lambda: _row_products(bits, every_row, counting))
-        matrix = products[np.ix_(rows, rows)].astype(float)
+        matrix = (products if len(rows) == len(products) else products[np.ix_(rows, rows)]).astype(float)
     else:
         matrix = _row_products(bits, rows, counting).astype(float)
     if bits.has_missing:
@@ -161,14 +161,16 @@ def kinship_matrix(sample: Sample, monitor: Monitor) -> np.ndarray:
 
 def _add_filled_cells(matrix: np.ndarray, sample: Sample, monitor: Monitor) -> None:
     """Turn X Xᵀ into (X + F)(X + F)ᵀ, where F holds a column's mean in each of its missing cells."""
-    sums, half = sample.row_sums, np.empty_like(matrix)
+    sums = sample.row_sums
 
     def fill(band: slice) -> None:
         codes = sample.bits.codes(sample.rows[band])
         weights = np.multiply(codes, sample.means, order="C")
         np.copyto(weights, sample.means**2 / 2, where=codes < 0)
-        half[band] = sums.over_missing(weights)
+        matrix[band] += 2 * sums.over_missing(weights)
 
     monitor.map(fill, slices(sample.n, min(64, max(4, _FILL_CELLS // sample.m))))
-    matrix += half
-    matrix += half.T
+    for band in chunks(sample.n, sample.n):  # the mean with its transpose, which `+=` would first copy whole
+        rest = slice(band.start, None)
+        mean = (matrix[band, rest] + matrix[rest, band].T) / 2
+        matrix[band, rest], matrix[rest, band] = mean, mean.T
