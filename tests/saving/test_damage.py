@@ -107,6 +107,10 @@ def test_a_small_file_takes_little_memory(members, name, filler):
         tracemalloc.stop()
 
 
+def test_an_array_whose_header_is_left_open_is_refused(members):
+    assert is_refused(packed(members | {"coef.npy": members["coef.npy"].replace(b"}", b" ", 1)}))
+
+
 def test_names_full_of_punctuation_are_no_damage():
     names = [f"{at}" + "[,{" * 300 for at in range(400)]
     model = cx.CoLBM(1, 1).fit(cx.Dataset(np.eye(400), column_ids=names))

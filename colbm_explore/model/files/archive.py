@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ...data.limits import require_memory
-from .layout import require
+from .layout import InconsistentModel, require
 
 # IDs are distinct, so even a run of serial numbers packs to about two bytes for each. JSON that unpacks to
 # far more than this is not a model's, and as Python objects it would take 25 times its own size.
@@ -20,6 +20,9 @@ _FREE_BYTES, _BYTES_PER_PACKED_BYTE = 8 * 10**6, 300
 _FREE_MARKS, _MARKS_PER_PACKED_BYTE = 2 * 10**5, 16
 _BYTES_PER_MARK = 150
 _MARK = re.compile(rb'"(?:[^"\\]++|\\.)*+"?|[\[{,]', re.DOTALL)
+_NPY_HEADER = re.compile(
+    r"\{'descr': *'([^']*)', *'fortran_order': *(True|False), *'shape': *\(([0-9, ]*)\),? *\}\s*"
+)
 
 
 class Archive:
@@ -72,13 +75,7 @@ class Archive:
 
 
 def _npy_header(text: str, name: str) -> tuple[str, bool, tuple[int, ...]]:
-    fields = []
-    for key, value in (
-        ("descr", r"'([^']*)'"),
-        ("fortran_order", "(True|False)"),
-        ("shape", r"\(([0-9, ]*)\)"),
-    ):
-        found = re.search(rf"'{key}': *{value}", text)
-        require(found, f"the header of {name} lacks its {key}")
-        fields.append(found[1] if found else "")
-    return fields[0], fields[1] == "True", tuple(map(int, re.findall("[0-9]+", fields[2])))
+    found = _NPY_HEADER.fullmatch(text)
+    if found is None:
+        raise InconsistentModel(f"the header of {name} is amiss")
+    return found[1], found[2] == "True", tuple(map(int, re.findall("[0-9]+", found[3])))

@@ -69,6 +69,7 @@ def _read_labels(saved: Mapping[str, Any]) -> Any:
     labels = saved["labels"]
     require(all(isinstance(label, str | int | float | None) for label in labels), "a known label is amiss")
     if "categories" in saved:
+        require(set(labels) <= {None, *saved["categories"]}, "a known label is not among its categories")
         labels = pd.Categorical(labels, saved["categories"])
     else:
         labels = np.array(labels, np.int64 if all(type(label) is int for label in labels) else object)
