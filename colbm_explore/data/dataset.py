@@ -190,6 +190,11 @@ class Dataset:
         return pd.DataFrame(index=as_index(self.column_ids))
 
     @property
+    def has_alleles(self) -> bool:
+        """Whether `column_info` names the counted alleles."""
+        return "counted_allele" in vars(self).get("column_info", ())
+
+    @property
     def warnings(self) -> list[InputWarning]:
         return [note for note in self._lines() if isinstance(note, InputWarning)]
 

@@ -53,7 +53,7 @@ def require_fitted_to(model: ModelAttributes, data: Dataset) -> None:
                 f"({len(given)}: {first_few(given)}). Pass the data that it was fitted to, or fit it again."
             )
     _require_coding(model, data)
-    if model.counted_alleles_ and "counted_allele" in data.column_info:
+    if model.counted_alleles_ and data.has_alleles:
         # Another way of counting turns a good share of all columns, and this runs at every click.
         some = slice(None, None, 1 + data.shape[1] // _ALLELES_CHECKED)
         given_alleles = counted_alleles(data.column_info.iloc[some]) or []

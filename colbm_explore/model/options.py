@@ -175,12 +175,3 @@ _OPTIONS = (
     ),
 )
 MODEL_OPTIONS: dict[str, Option] = {option.name: option for option in _OPTIONS}
-
-
-def __getattr__(name: str) -> Any:
-    # These moved to procedure.py; this goes when nothing imports them from here.
-    if name in ("as_dataset", "seed_of", "prepare", "settings_of", "refit_settings"):
-        from . import procedure
-
-        return getattr(procedure, name)
-    raise AttributeError(name)

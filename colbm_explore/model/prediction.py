@@ -10,16 +10,6 @@ from ..data.bitmatrix import BitMatrix
 from ..data.sums import Sums
 from .attributes import ModelAttributes
 from .climbing.offsets import interpolation
-from .matching import require_fitted_to
-
-__all__ = [
-    "block_logits",
-    "group_probabilities",
-    "log_likelihoods",
-    "require_fitted_to",
-    "response",
-    "sigmoid",
-]
 
 
 def sigmoid(eta: np.ndarray) -> np.ndarray:

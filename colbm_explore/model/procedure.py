@@ -113,7 +113,6 @@ def settings_of(model: ModelAttributes, data: Dataset | tuple[int, int]) -> Sear
     if not isinstance(init := options["init"], str) and init[0] is not None and init[1] is not None:
         options["n_init"] = 1
     options |= {"tolerance": shape[0] * options["tol"], "seed": seed_of(model.random_state)}
-    options |= {"known_rows": rows.labels, "known_columns": columns.labels}
     return SearchSettings(
         **{each.name: options[each.name] for each in fields(SearchSettings) if each.name in options}
     )

@@ -35,7 +35,7 @@ def _record_data(model: ModelAttributes, data: Dataset, rows: Known, columns: Kn
     model.column_ids_ = list(data.column_ids)
     model.covariate_names_ = list(data.covariate_names)
     model.covariates_ = tuple(replace(covariate, codes=None) for covariate in data.covariates)
-    model.counted_alleles_ = counted_alleles(data.column_info)
+    model.counted_alleles_ = counted_alleles(data.column_info) if data.has_alleles else None
     model.coding_ = data.coding
     model.known_rows_, model.group_names_ = rows.labels, rows.names
     model.known_columns_, model.cluster_names_ = columns.labels, columns.names

@@ -106,3 +106,18 @@ def test_data_that_counts_another_allele_is_refused():
     for use in (model.predict, model.probabilities):
         with pytest.raises(cx.InputError, match=r"another allele at '10'\."):
             use(other)
+
+
+@pytest.mark.parametrize(("levels", "coding"), [(2, "additive"), (3, None)])
+def test_planted_odds_ratios_are_recovered(levels, coding):
+    data, truth = cx.simulate(800, 80, 2, 3, levels=levels, coding=coding, separation=1.0, effect=0.7)
+    model = cx.CoLBM(2, 3).fit(data)
+    groups = [np.bincount(model.row_labels_[truth.row_labels == k]).argmax() for k in range(2)]
+    assert_allclose(model.coef_[groups, :, 1:], truth.coef[..., 1:], atol=0.15)
+
+
+def test_real_cases_and_controls_are_not_the_groups(public_data):
+    data = cx.load(public_data / "asthma" / "asthma.csv", None, ["casecontrol", "country"], coding="additive")
+    model = cx.CoLBM(2, 4).fit(data[::2])
+    assert np.ptp(model.level_probabilities_["casecontrol"][:, 1]) < 0.15
+    assert model.score(data[1::2]) > cx.CoLBM(1, 1).fit(data[::2]).score(data[1::2])
