@@ -81,6 +81,7 @@ def influence(
         if has_room or values.index[0] == top:
             name = style.name_dot(ax, values.index[0], values.iloc[0], line)
             name.xy = (values.max(), line)  # beyond the last dot, since its own may lie amid the others
+            ax.plot([values.iloc[0], values.max()], [line] * 2, ":", color=style.ink(), linewidth=0.8)
             name.set_fontweight("bold" if values.index[0] == top else "normal")
         labels.append(f"{cluster} ({len(values):,})")
     every = 1 if has_room else -(-len(labels) * 11 // max(1, int(style.points_across(ax)[1])))

@@ -239,6 +239,7 @@ def effect(
     )
     style.title(forest(table, data, left, column=column), "Effect, with its 95% interval")
     style.title(by_genotype(table, data, right, column=column), "As observed, with no adjustment")
+    words = words.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
     words = textwrap.fill(words, max(30, int(figure.bbox.width / figure.dpi * 11)))
     figure.suptitle(words, x=0.01, ha="left", fontsize=11, **style.as_typed(words))
     return figure

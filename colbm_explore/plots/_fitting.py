@@ -142,7 +142,7 @@ def replication(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
     ax.set(
         xticks=sizes,
         xlim=(sizes.min() - 0.4, sizes.max() + 0.4),
-        ylim=(min(table.agreement.min(), 0) - 0.05, 1.07),
+        ylim=(min(table.agreement.min(), 0) - 0.05, 1.17),
     )
     style.name_axes(ax, "Row groups (g)", "Agreement of the halves\n(0 is chance, 1 is identical)")
     style.title(
@@ -151,7 +151,8 @@ def replication(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
         if chosen is None
         else f"g = {chosen} is the finest grouping that replicates well",
     )
-    style.legend(ax, handles, loc="best")
+    ax.set_yticks(np.linspace(0, 1, 6))
+    style.legend(ax, handles, loc="upper center", ncols=3, borderaxespad=0, columnspacing=1)
     return ax
 
 
