@@ -12,7 +12,7 @@ from ..fitting.fits import Fit
 from ..part import Part
 from ..study import positions
 from ..tabs.effects.tab import EffectsTab
-from ..tabs.groups.tab import description_of
+from ..tabs.groups.tab import NOTABLE, description_of
 from ..tabs.paging import records
 from ..transport.wire import Payload, plain_value
 
@@ -54,12 +54,14 @@ class DetailsPane(Part):
     def ask_group(self, fit: Fit, group: int) -> Payload:
         found = description_of(fit)
         line, markers = found.groups.loc[group], found.markers[found.markers.group == group].head(_MOST_NAMED)
+        # Every trait has a line, and a trait of text has more for its other notable levels.
+        traits = found.traits[found.traits.group == group].dropna(subset="inside")
         return {
             "summary": line.summary,
             "warning": line.warning,
             "size": line["size"],
             "members": line.members[:_MOST_NAMED],
-            "traits": records(found.traits[found.traits.group == group].dropna(subset="inside")),
+            "traits": records(traits[~traits.trait.duplicated() | (traits.difference.abs() >= NOTABLE)]),
             "markers": records(markers.assign(at=_positions(fit, markers.column))),
         }
 

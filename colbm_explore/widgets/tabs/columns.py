@@ -29,25 +29,29 @@ class ColumnsTab(Part):
         if selected:
             kept = np.intersect1d(kept, self.page.selected(fit, "column"))
         table = self._table(fit)
-        leads = "evidence" if fit.data.covariate_names else "influence"
-        leader = fit.scores[leads].idxmax()
         if "p" in table and table.p.notna().any():
-            leads, leader = "p", table.column[table.p.idxmin()]
-        return table_page(table, kept, sort, descending, page, lines) | {"leader": leader, "leads": leads}
+            leads, leader = "p", table.p.idxmin()
+        else:
+            leads = "evidence" if "evidence" in table else "influence"
+            leader = table[leads].idxmax()
+        headline = {"leader": table.column[leader], "leads": leads}
+        return table_page(table, kept, sort, descending, page, lines) | headline
 
     def _table(self, fit: Fit) -> pd.DataFrame:
         """Each column's place, its effect, its scores, and whatever else its file says of it."""
-        info = fit.data.column_info.dropna(axis=1, how="all")
-        table = info.filter(_FIRST).set_axis(fit.scores.index)
+        # All by position, since lining up half a million names would take more memory than the table.
+        info, scores = (
+            fit.data.column_info.dropna(axis=1, how="all").reset_index(drop=True),
+            fit.scores.reset_index(),
+        )
+        table = pd.concat([scores.column, info.filter(_FIRST), scores[["cluster", "frequency"]]], axis=1)
         if "chromosome" in table:
-            names = table.chromosome.map(str, na_action="ignore")
-            table["chromosome"] = pd.Categorical(
-                names, chromosome_order(names.dropna().unique()), ordered=True
-            )
-        table[["cluster", "frequency"]] = fit.scores[["cluster", "frequency"]]
+            codes, names = pd.factorize(table.chromosome)
+            ranks = pd.Index(order := chromosome_order(map(str, names))).get_indexer(names.map(str))
+            table["chromosome"] = pd.Categorical.from_codes(np.append(ranks, -1)[codes], order, ordered=True)
         if scan := self.page.part(EffectsTab).scan(fit):
-            table["odds ratio" if scan.is_odds else "effect"] = scan.as_shown(scan.table.effect)
-            table["p"] = scan.table[scan.tests[0]]
-        scores = ["evidence"] * bool(fit.data.covariate_names) + ["influence", "certainty"]
-        table[scores] = fit.scores[scores]
-        return side_by_side(table.reset_index(), info.drop(columns=_FIRST, errors="ignore"), _OURS)
+            table["odds ratio" if scan.is_odds else "effect"] = scan.as_shown(scan.table.effect.to_numpy())
+            table["p"] = scan.table[scan.tests[0]].to_numpy()
+        last = ["evidence"] * bool(fit.data.covariate_names) + ["influence", "certainty"]
+        table[last] = scores[last]
+        return side_by_side(table, info.drop(columns=_FIRST, errors="ignore"), _OURS)

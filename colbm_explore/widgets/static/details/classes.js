@@ -7,8 +7,6 @@ import { button, fill, h, note, table } from "../ui/dom.js";
 import { counted, fixed, percent, short } from "../ui/numbers.js";
 import { responseChart } from "./response.js";
 
-const MOST_TRAITS = 12;
-
 /** The group and the cluster that were clicked, or else those of the row and the column. @param {Store} store */
 function classesOf(store) {
   const { readyFit: fit, band, frame } = store;
@@ -69,7 +67,7 @@ export function blockDetails(store, region) {
 export function groupDetails(store, region) {
   follow(store, region, "group", (found, { group }) => {
     /** @type {{trait: string, level: string, inside: number, outside: number | null}[]} */
-    const traits = found.traits.slice(0, MOST_TRAITS);
+    const traits = found.traits;
     /** @type {{column: string, at: number, inside: number, outside: number}[]} */
     const markers = found.markers;
     const traitLines = traits.map(({ trait, level, inside, outside }) =>

@@ -21,7 +21,7 @@ export function details(store) {
   });
   const body = h(
     "div",
-    { class: "cx-details cx-of-fit", tabindex: 0 },
+    { class: "cx-details cx-of-fit", role: "group", "aria-label": "Details", tabindex: 0 },
     ...regions.map(({ region }) => region),
   );
   let [shown, column] = ["Column", -1];

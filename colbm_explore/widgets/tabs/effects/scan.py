@@ -50,6 +50,7 @@ class Scan:
         self.serial = next(_serials)
         self.question, self.table, self.fit = question, table, fit
         self.data = data = question.data
+        table.index = data.column_info.index.rename("column")  # so that all scans share one table of names
         self.is_odds = table.attrs["scale"] == "log odds"
         self.loci = loci(table, data)
         self.leads = table.index.get_indexer(self.loci.lead)

@@ -25,12 +25,12 @@ from .axis import Region, axis_of, heights_of
 from .scan import Question, Scan
 
 # Beyond these, the work takes so much time and memory that it waits to be asked for.
-_MOST_ROWS_UNASKED, _MOST_WORK_UNASKED = 3000, 2e11
+_MOST_ROWS_UNASKED, _MOST_COLUMNS_UNASKED, _MOST_WORK_UNASKED = 3000, 200_000, 2e11
 
 
 def _is_quick(data: Dataset) -> bool:
     n, m = data.shape
-    return n <= _MOST_ROWS_UNASKED and n * n * m <= _MOST_WORK_UNASKED
+    return n <= _MOST_ROWS_UNASKED and m <= _MOST_COLUMNS_UNASKED and n * n * m <= _MOST_WORK_UNASKED
 
 
 class EffectsTab(Part):
@@ -66,7 +66,8 @@ class EffectsTab(Part):
         return next((s for s in held if s and s.question == question and s.fit in (fit.serial, None)), None)
 
     def on_fit(self, fit: Fit) -> None:
-        self._scans = {key: scan for key, scan in self._scans.copy().items() if scan.data is fit.data}
+        overall = self._scans.get(False)
+        self._scans = {False: overall} if overall and overall.data is fit.data else {}
         self._go_on()
 
     def on_ready(self, fit: Fit) -> None:

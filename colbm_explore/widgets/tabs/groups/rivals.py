@@ -117,12 +117,14 @@ class Rivals(Part):
             return payload
         rivals = found.rivals_
         gains = rivals.free_energy.to_numpy() - fit.model.free_energy_
-        shown = int(np.abs(gains).argmin())
+        # A rival that is opened climbs on a little, so it goes by the free energy that it was listed with.
+        own = fit.results.get("rival", fit.model.free_energy_)
+        shown = _number(found, own)
         search = {
             "starts": found.n_starts_,
             "stopped": found.stopped_ if _has_ended(found) else None,
             "isBetter": gains[0] > _SAME_NATS,
-            "shown": shown if abs(gains[shown]) <= _SAME_NATS else None,
+            "shown": shown if abs(rivals.free_energy.iloc[shown] - own) <= _SAME_NATS else None,
             "rivals": [
                 {"freeEnergy": line.free_energy, "gain": gain, "timesFound": line.times_found}
                 for line, gain in zip(rivals.itertuples(), gains, strict=True)
@@ -147,11 +149,16 @@ class Rivals(Part):
         number = _number(found, rival)
         model = found.rival(number, fit.data)
         code = fit.spec.usual.code(search=found.search, max_starts=found.max_starts)
+        label, code = (
+            (f"rival {number}", f"{code}.rival({number}, data)")
+            if number
+            else (f"{found.search} search", code)
+        )
         with self.page.lock:
-            if self.page.fit is fit and number:
-                self.page.show_model(model, f"rival {number}", f"{code}.rival({number}, data)")
-            elif self.page.fit is fit:
-                self.page.show_model(model, "thorough search" if found.search == "thorough" else "", code)
+            if self.page.fit is fit:
+                self.page.show_model(model, label, code)
+                self.page.fit.results["rival"] = found.rival_free_energies_[number]
+                self.page.mark("rivals")
 
 
 def _has_ended(found: CoLBM) -> bool:

@@ -21,7 +21,7 @@ from ...transport.wire import Payload
 from ..long_job import Counter, LongJob, StopCheck
 from ..paging import records, side_by_side, table_page
 
-_NOTABLE = 0.3  # standard deviations of a trait
+NOTABLE = 0.3  # standard deviations of a trait
 _STABLE = 0.8  # of the resamples that hold a row
 
 
@@ -49,7 +49,7 @@ class GroupsTab(Part):
 
     def ask_groups(self, fit: Fit) -> Payload:
         found = description_of(fit)
-        notable = found.traits[found.traits.difference.abs() >= _NOTABLE]
+        notable = found.traits[found.traits.difference.abs() >= NOTABLE]
         leading = {
             line.group: f"{'high' if line.difference > 0 else 'low'} {line.trait}"
             if not line.level

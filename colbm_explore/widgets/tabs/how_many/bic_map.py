@@ -9,7 +9,7 @@ import numpy as np
 
 from ....model.estimator import CoLBM
 from ....model.search.grid import Cell
-from ....model.selection import iter_select
+from ....model.selection import edges_of, iter_select
 from ...fitting.fits import model_size
 from ...fitting.spec import FitSpec, Origin
 from ...page import Page
@@ -78,11 +78,7 @@ class BicMap:
             "d": list(found.grid[1]),
             "cells": [[*cell, bic] for cell, bic in bics.items()],
             "best": best,
-            "edges": [
-                name
-                for name, at, most, limit in zip("gd", best, found.grid, spec.data.shape, strict=True)
-                if at == most[-1] < limit
-            ]
+            "edges": [name for name, _ in edges_of(best, bics, spec.data.shape, spec.least_sizes)]
             if best
             else [],
             "job": job,

@@ -45,7 +45,8 @@ export function statusNote(store) {
   const element = div("search-line", offer, text, compare);
   element.role = "group";
   element.ariaLabel = "Search for a better fit";
-  store.on(["rivals", "fit"], () => {
+  store.on(["rivals", "fit", "status"], () => {
+    element.hidden = !store.data;
     const { job, search, before } = rivalsOf(store) ?? {};
     const isRunning = job?.state === "running";
     element.classList.toggle("cx-idle", !search && !before);
