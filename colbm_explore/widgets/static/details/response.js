@@ -7,6 +7,11 @@ import { div, fill, h } from "../ui/dom.js";
 import { clamp, counted, extent, linear, short, where } from "../ui/numbers.js";
 import { groupColor } from "../ui/theme.js";
 
+const HEIGHT = 138;
+
+/** The height that the names of many levels need, to stand upright. @param {string[]} levels */
+const labelRoom = (levels) => (levels.length > 4 ? 40 : 0);
+
 /**
  * The axis, and where a point goes on it. Groups stand side by side within each level of a discrete
  * covariate, or within the one level that there is with no covariate.
@@ -23,15 +28,23 @@ function bottomAxis(pen, theme, box, { covariate, levels, curves }, groups) {
     return { place: (points, at) => x(points.y[at]), reach: 0 };
   }
   const [bottom, step] = [box.top + box.height, box.width / Math.max(1, levels.length)];
+  const extra = labelRoom(levels);
   const slot = (0.8 * step) / groups.length;
   const x = (/** @type {number} */ level, /** @type {number} */ rank) =>
     box.left + (level + 0.1) * step + (rank + 0.5) * slot;
   const labels = covariate ? levels : groups.map(String);
   labels.forEach((label, at) => {
     const [middle, room] = covariate ? [box.left + (at + 0.5) * step, step - 2] : [x(0, at), slot];
-    if (room > 12) pen.text(label, middle, bottom + 10, theme.muted, { align: "center", size: 10, room });
+    if (!extra) pen.text(label, middle, bottom + 10, theme.muted, { align: "center", size: 10, room });
+    else if (room > 7)
+      pen.text(label, middle, bottom + 5, theme.muted, {
+        align: "right",
+        size: 10,
+        upright: true,
+        room: extra + 10,
+      });
   });
-  pen.text(covariate ?? "group", box.left + box.width / 2, bottom + 23, theme.muted, {
+  pen.text(covariate ?? "group", box.left + box.width / 2, bottom + 23 + extra, theme.muted, {
     align: "center",
     room: box.width,
   });
@@ -54,7 +67,7 @@ export function responseChart(store, label) {
   const chart = new Chart(store, "response", label, [], (pen, width, height) => {
     if (!response) return;
     const [{ theme }, { curves, rates }, own] = [store, response, ownCurves()];
-    const box = { left: 38, top: 6, width: width - 46, height: height - 36 };
+    const box = { left: 38, top: 6, width: width - 46, height: height - 36 - labelRoom(response.levels) };
     const y = yAxis(pen, theme, box, [0, 1]);
     const title = response.isDosage ? "allele frequency" : "share of ones";
     pen.text(title, 5, box.top + box.height / 2, theme.muted, { align: "center", size: 10, upright: true });
@@ -118,6 +131,7 @@ export function responseChart(store, label) {
   /** @param {ResponseCurves | null} shown @param {number} [group] the one to stress */
   const show = (shown, group = -1) => {
     [response, only, dots, element.hidden] = [shown, group, [], !shown];
+    chart.canvas.style.height = `${HEIGHT + labelRoom(shown?.levels ?? [])}px`;
     describe();
     chart.invalidate();
   };
