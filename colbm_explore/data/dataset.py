@@ -202,7 +202,7 @@ class Dataset:
         lines = list(self.notes)
         if self.covariate_kinds or any(covariate.is_discrete for covariate in self.covariates):
             for covariate in self.covariates:
-                lines += [covariate.describe(), *doubts_about(covariate)]
+                lines += [covariate.describe(), *doubts_about(covariate, self.notes)]
         return lines
 
     @property

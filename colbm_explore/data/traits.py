@@ -12,7 +12,7 @@ import pandas as pd
 
 from ..errors import Fix, InputError, InputWarning
 from .covariates import KINDS, Covariate, Kind, Level, level_label
-from .notes import counted, first_few
+from .notes import Note, counted, first_few
 
 _MOST_ORDINAL_LEVELS = 5
 _ROWS_PER_ORDINAL_LEVEL = 4  # with fewer, values may be few only because the rows are
@@ -230,8 +230,8 @@ def _require_suited(
     raise InputError(fault, Fix(f"Read it as {other}", {"covariate_kinds": {**kinds, name: other}}))
 
 
-def doubts_about(covariate: Covariate) -> list[InputWarning]:
-    """Levels that look like slips: two spellings of one, or a word for missing."""
+def doubts_about(covariate: Covariate, notes: Sequence[Note]) -> list[InputWarning]:
+    """Levels that look like slips: two spellings of one, or a word for missing that no note names."""
     spellings: dict[str, list[str]] = {}
     for label in covariate.labels if covariate.has_text else []:
         spellings.setdefault(label.casefold(), []).append(label)
@@ -240,7 +240,11 @@ def doubts_about(covariate: Covariate) -> list[InputWarning]:
         for alike in spellings.values()
         if len(alike) > 1 and len(alike[0]) > 2  # the genotypes AA, Aa and aa do differ
     ]
-    if absent := [alike[0] for word, alike in spellings.items() if word in _MISSING_WORDS]:
+    said = " ".join(
+        str(note) for note in notes if isinstance(note, InputWarning) and covariate.name in str(note)
+    )
+    words = [alike[0] for word, alike in spellings.items() if word in _MISSING_WORDS]
+    if absent := [word for word in words if repr(word) not in said]:
         causes.append(
             f"{covariate.name!r} has the level {first_few(absent)}. "
             "If that means missing, leave those rows out."
