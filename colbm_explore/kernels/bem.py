@@ -8,7 +8,7 @@ from .jit import lean, lean_kernel
 from .labels import choose_labels, hold_known
 from .logits import column_logits, row_logits
 from .multinomial import fit_shares
-from .pacing import UNDONE, carry_parameters, has_converged, patience, plan_turn
+from .pacing import UNDONE, carry_parameters, has_converged, patience, plan_turn, sure_margin
 from .points import NO_RULE
 from .references import by_reference
 from .state import COLUMNS, ROWS, FixedArrays, Orders, Scratch, State
@@ -31,18 +31,13 @@ _HOPE = 12.0  # a run gives up when this many more gains like its last would not
 def row_e(fixed: FixedArrays, state: State, scratch: Scratch, orders: Orders) -> None:
     """Each row's group, given the clusters and the parameters."""
     sum_successes(fixed, state, scratch)
-    row_logits(fixed, state, scratch)
+    estimated = row_logits(fixed, state, scratch, sure_margin(state, ROWS, orders))
     hold_known(state.row_logits, fixed.known_rows)
-    least = patience(state, ROWS, orders) / state.t.shape[1]
-    state.pace[ROWS].passed_up = choose_labels(
-        state.row_logits,
-        state.t,
-        state.row_entropies,
-        orders.labelling,
-        orders.seed,
-        least,
-        scratch.exponentials,
+    least, room = patience(state, ROWS, orders), scratch.exponentials
+    left = choose_labels(
+        state.row_logits, state.t, state.row_entropies, orders.labelling, orders.seed, least, room
     )
+    state.pace[ROWS].passed_up = np.inf if estimated else left
     sum_row_labels(fixed, state, scratch)
     measure_blocks(fixed, state, scratch)
 
@@ -62,18 +57,13 @@ def row_m(fixed: FixedArrays, state: State, scratch: Scratch, orders: Orders) ->
 @lean
 def column_e(fixed: FixedArrays, state: State, scratch: Scratch, orders: Orders) -> None:
     """Each column's cluster, given the groups and the parameters."""
-    column_logits(fixed, state, scratch)
+    estimated = column_logits(fixed, state, scratch, sure_margin(state, COLUMNS, orders))
     hold_known(state.column_logits, fixed.known_columns)
-    least = patience(state, COLUMNS, orders) / state.r.shape[1]
-    state.pace[COLUMNS].passed_up = choose_labels(
-        state.column_logits,
-        state.r,
-        state.column_entropies,
-        orders.labelling,
-        ~orders.seed,
-        least,
-        scratch.exponentials,
+    least, room, seed = patience(state, COLUMNS, orders), scratch.exponentials, ~orders.seed
+    left = choose_labels(
+        state.column_logits, state.r, state.column_entropies, orders.labelling, seed, least, room
     )
+    state.pace[COLUMNS].passed_up = np.inf if estimated else left
     sum_column_labels(fixed, state, scratch)
     measure_blocks(fixed, state, scratch)
 
@@ -133,7 +123,10 @@ def advance(
                 if momentum and side == ROWS:
                     measure_covariates(x, s, room)
             own.objective = _half_step(x, s, room, orders, phase)
-            if momentum <= 0 or own.objective >= before:
+            gambled = momentum > 0 or (
+                momentum == 0 and phase in (ROW_E, COLUMN_E) and own.passed_up == np.inf
+            )
+            if not gambled or own.objective >= before:
                 own.gain = own.objective - before if phase < START else 0.0
                 break
             momentum, own.leaps = -1.0, UNDONE

@@ -91,14 +91,19 @@ def _add_group(
 
 
 @lean
-def _find_changed(labels: np.ndarray, summed: np.ndarray, first: int, last: int, out: np.ndarray) -> int:
-    """List the items whose weight in any of the classes `first` to `last` has changed."""
-    items = labels.shape[1]
-    for k in range(first, last + 1):
-        for i in range(items):
+def mark_changed(labels: np.ndarray, summed: np.ndarray, first: int, last: int, out: np.ndarray) -> None:
+    """Mark the items whose weight in any of the classes from `first` up to `last` has changed."""
+    for k in range(first, last):
+        for i in range(labels.shape[1]):
             out[i] = (labels[k, i] != summed[k, i]) | (out[i] if k > first else 0)
+
+
+@lean
+def list_changed(labels: np.ndarray, summed: np.ndarray, first: int, last: int, out: np.ndarray) -> int:
+    """List those items, and return how many there are."""
+    mark_changed(labels, summed, first, last, out)
     found = 0
-    for i in range(items):
+    for i in range(labels.shape[1]):
         differs = out[i]
         out[uint64(found)] = i
         found += differs
@@ -126,7 +131,7 @@ def update_product(
             tables[lanes * (table << _BITS) + at] = 0
     for top in range(0, len(out), lanes):
         used = min(lanes, len(out) - top)
-        found = _find_changed(labels, summed, top // size, (top + used - 1) // size, scratch.changed)
+        found = list_changed(labels, summed, top // size, (top + used - 1) // size + 1, scratch.changed)
         for left in range(0, cells if found else 0, 64 * _BAND):
             count = min(64 * _BAND, cells - left)
             sums = stretch(tables, lanes * _SUMS, lanes * (count + 7 & -8))

@@ -83,31 +83,37 @@ def inner_products(out: np.ndarray, left: np.ndarray, lefts: int, right: np.ndar
 @lean
 def mix_strips(
     out: np.ndarray,
-    count: int,
+    wanted: np.ndarray,
     factors: np.ndarray,
-    across: int,
-    along: int,
+    transposed: bool,
     strips: np.ndarray,
     chosen: np.ndarray,
+    weights: np.ndarray,
 ) -> None:
-    """out[u] += Σ_c factors.flat[u × across + c × along] strips[chosen[c]], for u below `count`.
+    """out[:len(wanted)] += factors[wanted][:, chosen] @ (weights × strips)[chosen], four strips at a pass.
 
-    It works on four strips of `out` at once, so `factors` must have room up to a multiple of four.
+    `factors` may be given transposed, and `weights` may be empty.
     """
-    width = out.shape[1]
-    for left in range(0, width, 2 * LANES):
-        right = min(left + LANES, width - LANES)
-        for u in range(0, count, 4):
+    width, last = out.shape[1], len(wanted) - 1
+    across, along = (1, factors.shape[1]) if transposed else (factors.shape[1], 1)
+    for u in range(0, last + 1, 4):
+        u0, u1 = across * wanted[u], across * wanted[min(u + 1, last)]
+        u2, u3 = across * wanted[min(u + 2, last)], across * wanted[min(u + 3, last)]
+        for left in range(0, width, 2 * LANES):
+            right = min(left + LANES, width - LANES)
             a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = repeat(0.0)
-            for c in range(len(chosen)):
-                a, b = load(strips, chosen[c] * width + left), load(strips, chosen[c] * width + right)
-                at = u * across + c * along
-                f0, f1 = item(factors, at), item(factors, at + across)
-                f2, f3 = item(factors, at + 2 * across), item(factors, at + 3 * across)
+            for position in range(len(chosen)):
+                c = chosen[position]
+                a, b, at = load(strips, c * width + left), load(strips, c * width + right), c * along
+                if len(weights):
+                    a, b = a * item(weights, c), b * item(weights, c)
+                f0, f1 = item(factors, u0 + at), item(factors, u1 + at)
+                f2, f3 = item(factors, u2 + at), item(factors, u3 + at)
                 a0, a1, a2, a3 = a0 + a * f0, a1 + a * f1, a2 + a * f2, a3 + a * f3
                 b0, b1, b2, b3 = b0 + b * f0, b1 + b * f1, b2 + b * f2, b3 + b * f3
             lefts, rights = (a0, a1, a2, a3), (b0, b1, b2, b3)
-            for v in range(min(4, count - u)):
-                add_to(out, (u + v) * width + left, lefts[v])
-                if right > left:
-                    add_to(out, (u + v) * width + right, rights[v])
+            for v in range(4):
+                if u + v <= last:
+                    add_to(out, (u + v) * width + left, lefts[v])
+                    if right > left:
+                        add_to(out, (u + v) * width + right, rights[v])

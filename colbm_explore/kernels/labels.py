@@ -3,12 +3,12 @@
 import numpy as np
 from numba import uint64
 
+from .intrinsics import larger, select
 from .jit import lean
 from .logistic import exp_of_negative, log_of_positive
-from .state import LIKELIEST, SOFT
+from .state import BATCH, LIKELIEST, SOFT
 from .vectors import stretch
 
-BATCH = 256
 _NEGLIGIBLE = -32.0  # a probability below e to this is 0, so that sure labels are exactly hard
 _FORBIDDEN = 1e9  # how far below its known class an item's other logits are put
 
@@ -37,15 +37,17 @@ def choose_labels(
     entropies: np.ndarray,
     labelling: int,
     seed: int,
-    least_gain: float,
+    patience: float,
     room: np.ndarray,
 ) -> float:
     """Update classes × items labels and each item's entropy, and return the gain that was passed up.
 
-    An item keeps its soft label where the new one would gain less than `least_gain`, and drops the classes
-    that are worth less than that. What does not change costs nothing in the sums that follow.
+    An item keeps its soft label where the new one would gain less than its share of `patience`, and drops the
+    classes that are worth less than that.
+    What does not change costs nothing in the sums that follow.
     """
     classes, items = logits.shape
+    least_gain = patience / items
     cut = min(max(np.log(least_gain), _NEGLIGIBLE), -8.0)
     threshold = least_gain if least_gain > 0 and labelling == SOFT else -np.inf
     passed_up = 0.0
@@ -60,12 +62,11 @@ def choose_labels(
         for k in range(classes):
             own = stretch(logits, k * items + first, size)
             for i in range(size):
-                top[i] = own[i] if own[i] > top[i] else top[i]
+                top[i] = larger(own[i], top[i])
         for k in range(classes):
             own, odds = stretch(logits, k * items + first, size), room[k]
             for i in range(size):
-                value = exp_of_negative(own[i] - top[i])
-                odds[i] = value if own[i] - top[i] > cut else 0.0
+                odds[i] = select(own[i] - top[i] > cut, exp_of_negative(own[i] - top[i]), 0.0)
             held = stretch(labels, k * items + first, size)
             for i in range(size):
                 total[i] += odds[i]
@@ -85,11 +86,11 @@ def choose_labels(
             top[i] = log_of_positive(total[i])
         for i in range(size):
             gain, scale = top[i] - old[i] - entropy[i], 1 / total[i]
-            passed_up += 0.0 if gain > threshold else gain
-            entropy[i] = top[i] - new[i] * scale if gain > threshold else entropy[i]
-            total[i] = scale if gain > threshold else 0.0
+            passed_up += select(gain > threshold, 0.0, gain)
+            entropy[i] = entropy[i] * (gain <= threshold) + (top[i] - new[i] * scale) * (gain > threshold)
+            total[i] = select(gain > threshold, scale, 0.0)
         for k in range(classes):
             held, odds = stretch(labels, k * items + first, size), room[k]
             for i in range(size):
-                held[i] = odds[i] * total[i] if total[i] > 0 else held[i]
+                held[i] = odds[i] * total[i] + select(total[i] > 0, 0.0, held[i])
     return passed_up

@@ -1,11 +1,12 @@
-"""Three shortcuts through a long climb. None of them lets the objective fall.
+"""Four shortcuts through a long climb. None of them lets the objective fall.
 
 - A *leap*: EM creeps, so an E step reads parameters that are carried on along their last change (Nesterov's
   momentum). If the objective falls, they go back and the step is taken again.
 - A *rest*: a side that gains next to nothing, while the other gains, sits out a few turns.
 - *Patience*: a label that would gain next to nothing stays as it is.
+- An *estimate*: a label that was sure takes the cost of its missing cells from the average cell.
 
-A climb ends only on an iteration in which no side rested and nothing that matters was passed up.
+A climb ends only on an iteration in which no side rested, and nothing was estimated or passed up.
 """
 
 import numpy as np
@@ -20,6 +21,8 @@ _PLAIN_TURNS = 2  # of each side, before any leap or rest
 _IDLE = 0.02  # a side rests when it gains less than this share of what the other does
 _MOST_RESTS = 4
 _PATIENCE = 0.02  # labels pass up at most this share of their side's last gain
+_SURE = 14.0  # nats between an item's two likeliest classes
+_LEAST_ENTROPY, _SOFT = 3.0, 0.1  # nats, and as a share of the last gain
 _LAG = 3.0  # the momentum of leap number s is s / (s + _LAG)
 
 
@@ -62,6 +65,8 @@ def plan_turn(state: State, side: int, orders: Orders) -> float:
         own.rests, own.leaps = own.rests + 1, 0
         return 0.0
     leaping = under_way and orders.labelling == SOFT and not own.rests and own.gain > _IDLE * other.gain
+    # A few labels that flip make no trend to follow: it takes soft ones.
+    leaping = leaping and state.entropies[side] > max(_LEAST_ENTROPY, _SOFT * own.gain)
     own.rests, own.leaps = 0, own.leaps + 1 if leaping else 0
     return own.leaps / (own.leaps + _LAG)
 
@@ -73,6 +78,13 @@ def patience(state: State, side: int, orders: Orders) -> float:
     if not orders.shortcuts or own.leaps == UNDONE:  # the labels of a failed leap must all go
         return 0.0
     return max(0.1 * orders.least_gain, 0.0 if own.careful else _PATIENCE * own.gain)
+
+
+@lean
+def sure_margin(state: State, side: int, orders: Orders) -> float:
+    """The lead from which a label's logits may be estimated."""
+    own = state.pace[side]
+    return _SURE if orders.shortcuts and own.turns > 1 and not own.careful and own.leaps != UNDONE else np.inf
 
 
 @lean

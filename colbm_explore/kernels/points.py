@@ -7,7 +7,7 @@ the steeper the slopes, the more. Where no rule is small enough, the rows go thr
 
 import numpy as np
 
-from .dense import add_multiple, fill, inner_products, mix_strips
+from .dense import fill, inner_products, mix_strips
 from .jit import lean
 from .logistic import logistic_terms
 from .state import MOST_POINTS, FixedArrays, Scratch, State
@@ -96,43 +96,35 @@ def copy_points(fixed: FixedArrays, scratch: Scratch, count: int) -> None:
 
 
 @lean
-def copy_basis(
-    fixed: FixedArrays, scratch: Scratch, size: int, count: int, weights: np.ndarray, sign: float
-) -> None:
-    """factors[c, row] = the basis at each row of the batch, times its weight."""
-    basis, batch, factors = fixed.row_basis, scratch.batch, scratch.factors
-    for c in range(size):
-        for row in range(count):
-            i = np.uint64(batch[row])
-            factors[c, row] = sign * weights[i] * basis[c, i]
+def sum_basis(fixed: FixedArrays, state: State, scratch: Scratch, size: int) -> None:
+    """Bring the first lines of `state.basis_sums` up to date, for every group at one pass."""
+    t, done, sums = state.t, state.basis_summed[0], scratch.line
+    if size > done:
+        inner_products(sums, stretch(t, 0, t.size), len(t), fixed.row_basis[done:], size - done)
+        for c in range(done, size):
+            for k in range(len(t)):
+                state.basis_sums[c, k] = sums[k * (size - done) + c - done]
+        state.basis_summed[0] = size
 
 
 @lean
 def weigh_points(fixed: FixedArrays, state: State, scratch: Scratch, k: int, rule: int) -> None:
     """The trials that each point of a rule stands for: Σ_i t_ik N_i f(y_i) is Σ_point weights × f(point)."""
     size, t, expansion, weights = fixed.rule_sizes[rule], state.t[k], scratch.expansion, scratch.weights[k]
-    width, moments = expansion.shape[1], scratch.line
-    fill(stretch(expansion, 0, size * width), 0.0)
-    fill(stretch(weights, 0, size * width), 0.0)
-    inner_products(moments, t, 1, fixed.row_basis, size)
-    for c in range(size):
-        add_multiple(expansion[c], moments[c], state.trials)
-    position = 0
+    terms, trials, position = stretch(fixed.counting, 0, size), state.trials, 0
+    fill(stretch(expansion, 0, size * len(trials)), 0.0)
     while position < len(fixed.rows_with_gaps):
         count, position = next_batch(fixed.rows_with_gaps, t, position, scratch.batch)
-        copy_basis(fixed, scratch, size, count, t, -1.0)
         mix_strips(
-            expansion, size, scratch.factors, MOST_POINTS, 1, state.absent, stretch(scratch.batch, 0, count)
+            expansion, terms, fixed.row_basis, False, state.absent, stretch(scratch.batch, 0, count), t
         )
-    mix_strips(
-        weights,
-        size,
-        fixed.rule_transforms[rule],
-        1,
-        MOST_POINTS,
-        expansion,
-        stretch(fixed.counting, 0, size),
-    )
+    sum_basis(fixed, state, scratch, size)
+    for c in range(size):
+        mass = state.basis_sums[c, k]
+        for at in range(len(trials)):
+            expansion[c, at] = mass * trials[at] - expansion[c, at]
+    fill(stretch(weights, 0, size * len(trials)), 0.0)
+    mix_strips(weights, terms, fixed.rule_transforms[rule], True, expansion, terms, stretch(t, 0, 0))
     scratch.weighed[k] = rule
 
 
@@ -154,32 +146,30 @@ def weigh_rows(state: State, scratch: Scratch, k: int, count: int) -> None:
 
 
 @lean
-def expand_softplus(fixed: FixedArrays, scratch: Scratch, rule: int) -> None:
-    """The coefficients of softplus η in a rule's basis, into `scratch.expansion`."""
+def expand_softplus(fixed: FixedArrays, scratch: Scratch, rule: int, rough: bool) -> int:
+    """The coefficients of softplus η in a rule's basis, into `scratch.expansion`.
+
+    Returns how many the gaps need: half of them give half the digits, enough for a `rough` E step.
+    """
     size, expansion = fixed.rule_sizes[rule], scratch.expansion
+    terms, unweighted = stretch(fixed.counting, 0, size), stretch(expansion, 0, 0)
     evaluate(fixed, scratch, fixed.rule_points[rule], size)
     fill(stretch(expansion, 0, size * expansion.shape[1]), 0.0)
-    mix_strips(
-        expansion,
-        size,
-        fixed.rule_transforms[rule],
-        MOST_POINTS,
-        1,
-        scratch.softplus,
-        stretch(fixed.counting, 0, size),
-    )
+    mix_strips(expansion, terms, fixed.rule_transforms[rule], False, scratch.softplus, terms, unweighted)
+    return size // 2 if rough and fixed.radius > 0 else size
 
 
 @lean
-def softplus_of_batch(fixed: FixedArrays, scratch: Scratch, rule: int, count: int) -> None:
-    """softplus η at each row of the batch: from the expansion, if there is a rule."""
-    if rule == NO_RULE:
+def softplus_of_batch(fixed: FixedArrays, scratch: Scratch, size: int, count: int) -> None:
+    """softplus η at each row of the batch: from this many terms of the expansion, or with none directly."""
+    if not size:
         copy_points(fixed, scratch, count)
         evaluate(fixed, scratch, scratch.points, count)
         return
-    size, softplus = fixed.rule_sizes[rule], scratch.softplus
-    copy_basis(fixed, scratch, size, count, fixed.design[0], 1.0)
-    fill(stretch(softplus, 0, count * softplus.shape[1]), 0.0)
-    mix_strips(
-        softplus, count, scratch.factors, 1, MOST_POINTS, scratch.expansion, stretch(fixed.counting, 0, size)
+    softplus, rows, terms = (
+        scratch.softplus,
+        stretch(scratch.batch, 0, count),
+        stretch(fixed.counting, 0, size),
     )
+    fill(stretch(softplus, 0, count * softplus.shape[1]), 0.0)
+    mix_strips(softplus, rows, fixed.row_basis, True, scratch.expansion, terms, stretch(softplus, 0, 0))

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 MOST_POINTS = 96  # of one rule, and of one batch of rows
+BATCH = 256  # items that are worked on together, so that they stay in the nearest cache
 ROWS, COLUMNS = range(2)  # the two sides
 SOFT, LIKELIEST, DRAWN = range(3)  # what an E step makes of its probabilities
 
@@ -52,6 +53,8 @@ class FixedArrays(NamedTuple):
     # The missing ones
     gap_rows: np.ndarray  # the row of each, column after column
     gap_edges: np.ndarray  # m + 1: where each column's rows begin
+    row_gaps: np.ndarray  # n: how many each row has, as floats; empty when no cell is missing
+    column_gaps: np.ndarray
     rows_with_gaps: np.ndarray
     columns_with_gaps: np.ndarray  # in the order of their nodes
     # The covariates
@@ -74,6 +77,7 @@ class FixedArrays(NamedTuple):
     node_spacing: float
     first_nodes: np.ndarray  # m, or empty without offsets
     node_weights: np.ndarray  # m × 4
+    slot_weights: np.ndarray  # the same by each node's number modulo 4, if there are gaps
     # The algorithm
     labelling: int  # SOFT or LIKELIEST
     burn_in: int
@@ -101,6 +105,8 @@ class State(NamedTuple):
     row_masses: np.ndarray  # g: Σ_i t_ik
     column_masses: np.ndarray  # d
     members: np.ndarray  # g: how many rows have any weight in each group
+    basis_sums: np.ndarray  # MOST_POINTS × g: row_basis @ t.T
+    basis_summed: np.ndarray  # 1: how many lines of that are up to date
     column_sums: np.ndarray  # gP × m: xᵀ(t ⊗ ỹ)
     t_summed: np.ndarray  # the t of those
     successes: np.ndarray  # d × n: U, as of the last row E step
@@ -123,7 +129,7 @@ class Scratch(NamedTuple):
     line: np.ndarray  # as long as a row of any small array, and as n
     batch: np.ndarray  # MOST_POINTS positions of rows
     points: np.ndarray  # MOST_POINTS × P
-    factors: np.ndarray  # MOST_POINTS × MOST_POINTS
+    packed: np.ndarray  # BATCH × 8: a number for each cluster of a few columns
     slopes: np.ndarray  # P × D: a group's β, transposed
     eta: np.ndarray  # this and the next three: MOST_POINTS strips; η turns into the variance
     softplus: np.ndarray
@@ -133,12 +139,17 @@ class Scratch(NamedTuple):
     weighed: np.ndarray  # g: the rule of those weights, or -1
     moments: np.ndarray  # (1 + P + P²) × D
     costs: np.ndarray  # a strip: Σ_ik t_ik softplus η
-    row_costs: np.ndarray  # n strips, or none: the same for each row
+    row_costs: np.ndarray  # n strips: the same for each row, if there are gaps and no offsets
+    node_costs: np.ndarray  # or with both: vectors of clusters × G × n × lanes, in single precision
+    window: np.ndarray  # with both: 4 clusters × n × 4 nodes
+    single_window: np.ndarray  # the same room, as n × 4 nodes × lanes
+    charged: np.ndarray  # this and the next: max(n, m)
+    runners_up: np.ndarray
     node_sums: np.ndarray  # d × G × 4
     newton: np.ndarray  # d × (2P + 2): origin, step, best value and step length
     square: np.ndarray  # P × P
     eigenvectors: np.ndarray  # P × P
-    exponentials: np.ndarray  # (classes + 4) × a batch of items
+    exponentials: np.ndarray  # (classes + 4) × BATCH
     changed: np.ndarray  # max(n, m) positions
     words: np.ndarray  # these serve changes.py
     word_bytes: np.ndarray

@@ -5,13 +5,14 @@ import numpy as np
 from .blocks import measure_group
 from .changes import update_product
 from .dense import dot, fill, inner_products, total_of
+from .gaps import count_absent, count_absent_by_node
 from .gaussian import add_gaussian_density
 from .jit import lean
 from .logits import SMALLEST_SHARE
 from .multinomial import add_multinomial_density
 from .points import NO_RULE
 from .state import COLUMNS, ROWS, FixedArrays, Scratch, State
-from .trials import count_absent, count_trials
+from .trials import count_trials
 from .vectors import stretch
 
 _SINGLE_FROM = 1 << 13  # the words of a matrix from which U is summed in single precision
@@ -29,7 +30,7 @@ def sum_successes(fixed: FixedArrays, state: State, scratch: Scratch) -> None:
 
 @lean
 def sum_row_labels(fixed: FixedArrays, state: State, scratch: Scratch) -> None:
-    t = state.t
+    t, state.basis_summed[0] = state.t, 0
     for k in range(len(t)):
         members = 0
         for i in range(t.shape[1]):
@@ -54,7 +55,10 @@ def sum_column_labels(fixed: FixedArrays, state: State, scratch: Scratch) -> Non
         state.column_masses[l] = total_of(state.r[l])
     state.entropies[COLUMNS] = total_of(state.column_entropies)
     count_trials(fixed, state, scratch)
-    count_absent(fixed, state, scratch)
+    if len(scratch.node_costs):
+        count_absent_by_node(fixed, state, scratch)
+    elif len(state.absent):
+        count_absent(fixed, state, scratch)
 
 
 @lean

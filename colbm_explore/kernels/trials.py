@@ -1,15 +1,13 @@
 """How many trials each row has in each cluster, and what they cost each column.
 
-A row with no gap has them all, and a list of the missing cells says what the others lack. With offsets,
-softplus(α_j + η) is a cubic spline in α_j, so a column's trials are shared among the `TAPS` nodes near it.
+A row with no gap has them all; gaps.py says what the others lack. With offsets, softplus(α_j + η) is a cubic
+spline in α_j, so a column's trials are shared among the `TAPS` nodes near it.
 """
 
-import numpy as np
-
-from .dense import fill, total_of
+from .dense import add_multiple, fill, total_of
 from .jit import lean
-from .state import FixedArrays, Scratch, State
-from .vectors import LANES, add_to, item, lane, load, repeat, stretch
+from .state import BATCH, FixedArrays, Scratch, State
+from .vectors import LANES, add_to, item, load, repeat, store, stretch
 
 TAPS = 4
 
@@ -37,104 +35,22 @@ def count_trials(fixed: FixedArrays, state: State, scratch: Scratch) -> None:
 
 
 @lean
-def count_absent(fixed: FixedArrays, state: State, scratch: Scratch) -> None:
-    """Bring what each row lacks up to date, from the columns whose labels changed."""
-    r, counted, absent, change = state.r, state.r_counted, state.absent, scratch.line
-    gap_rows, edges, first_nodes, weights = (
-        fixed.gap_rows,
-        fixed.gap_edges,
-        fixed.first_nodes,
-        fixed.node_weights,
-    )
-    columns, trials, (d, m), width = fixed.columns_with_gaps, fixed.trials, r.shape, absent.shape[1]
-    padded = width // len(fixed.nodes)
-    for left in range(0, d, LANES):
-        fill(stretch(change, 0, LANES), 0.0)
-        for position in range(len(columns)):
-            j, differs = columns[position], False
-            for l in range(left, min(left + LANES, d)):
-                new, old = item(r, l * m + j), item(counted, l * m + j)
-                differs |= new != old
-                change[np.uint64(l - left)] = trials * (new - old)
-            if not differs:
-                continue
-            whole, rows = load(change, 0), range(item(edges, j), item(edges, j + 1))
-            if not len(first_nodes):
-                for gap in rows:
-                    add_to(absent, item(gap_rows, gap) * width + left, whole)
-                continue
-            c0, c1 = whole * item(weights, TAPS * j), whole * item(weights, TAPS * j + 1)
-            c2, c3 = whole * item(weights, TAPS * j + 2), whole * item(weights, TAPS * j + 3)
-            start = item(first_nodes, j) * padded + left
-            for gap in rows:
-                at = item(gap_rows, gap) * width + start
-                add_to(absent, at, c0)
-                add_to(absent, at + padded, c1)
-                add_to(absent, at + 2 * padded, c2)
-                add_to(absent, at + 3 * padded, c3)
-    for l in range(d if len(columns) else 0):
-        for j in range(m):
-            counted[l, j] = r[l, j]
-
-
-@lean
 def charge_columns(fixed: FixedArrays, state: State, scratch: Scratch) -> None:
-    """Take from each column's logits the cost of its trials in every row, gaps and all."""
-    logits, costs, first_nodes, weights = (
-        state.column_logits,
-        scratch.costs,
-        fixed.first_nodes,
-        fixed.node_weights,
-    )
+    """Take from each column's logits the cost of its trials in the share of rows that it is charged for."""
+    logits, costs, charged, spent = state.column_logits, scratch.costs, scratch.charged, scratch.packed
     (d, m), padded, trials = logits.shape, len(costs) // len(fixed.nodes), fixed.trials
-    for l in range(d):
-        own = logits[l]
-        if not len(first_nodes):
-            cost = trials * costs[l]
-            for j in range(m):
-                own[j] -= cost
-    for left in range(0, d if len(first_nodes) else 0, LANES):
-        for j in range(m):
-            at = first_nodes[j] * padded + left
-            near = load(costs, at) * weights[j, 0] + load(costs, at + padded) * weights[j, 1]
-            far = load(costs, at + 2 * padded) * weights[j, 2] + load(costs, at + 3 * padded) * weights[j, 3]
-            spent = (near + far) * trials
-            for l in range(LANES):
-                if left + l < d:
-                    logits[np.uint64(left + l), j] -= lane(spent, l)
-
-
-@lean
-def refund_gaps(fixed: FixedArrays, state: State, scratch: Scratch) -> None:
-    """Give each column back what it was charged for its missing cells."""
-    logits, costs, first_nodes, weights = (
-        state.column_logits,
-        scratch.row_costs,
-        fixed.first_nodes,
-        fixed.node_weights,
-    )
-    gap_rows, edges, columns, trials = fixed.gap_rows, fixed.gap_edges, fixed.columns_with_gaps, fixed.trials
-    d, width = len(logits), costs.shape[1]
-    padded = width // len(fixed.nodes)
-    for position in range(len(columns)):
-        j = columns[position]
-        first, last = item(edges, j), item(edges, j + 1)
+    first_nodes, weights = fixed.first_nodes, fixed.node_weights
+    for l in range(0 if len(first_nodes) else d):
+        add_multiple(logits[l], -trials * costs[l], charged)
+    for first in range(0, len(first_nodes), BATCH):
+        size = min(BATCH, m - first)
         for left in range(0, d, LANES):
-            s0 = s1 = s2 = s3 = repeat(0.0)
-            if len(first_nodes):
-                start = item(first_nodes, j) * padded + left
-                for gap in range(first, last):
-                    at = item(gap_rows, gap) * width + start
-                    s0, s1 = s0 + load(costs, at), s1 + load(costs, at + padded)
-                    s2, s3 = s2 + load(costs, at + 2 * padded), s3 + load(costs, at + 3 * padded)
-                s0, s1 = s0 * item(weights, TAPS * j), s1 * item(weights, TAPS * j + 1)
-                s2, s3 = s2 * item(weights, TAPS * j + 2), s3 * item(weights, TAPS * j + 3)
-            else:
-                for gap in range(first, last - 1, 2):
-                    s0 += load(costs, item(gap_rows, gap) * width + left)
-                    s1 += load(costs, item(gap_rows, gap + 1) * width + left)
-                s2 = load(costs, item(gap_rows, last - 1) * width + left) * float(last - first & 1)
-            refund = (s0 + s1 + (s2 + s3)) * trials
-            for l in range(LANES):
-                if left + l < d:
-                    logits[np.uint64(left + l), np.uint64(j)] += lane(refund, l)
+            for j in range(first, first + size):
+                at, total = item(first_nodes, j) * padded + left, repeat(0.0)
+                for tap in range(TAPS):
+                    total += load(costs, at + tap * padded) * item(weights, TAPS * j + tap)
+                store(spent, LANES * (j - first), total * (trials * item(charged, j)))
+            for l in range(min(LANES, d - left)):
+                own = stretch(logits, (left + l) * m + first, size)
+                for j in range(size):
+                    own[j] -= item(spent, LANES * j + l)

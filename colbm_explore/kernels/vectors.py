@@ -14,6 +14,7 @@ from numba.core import cgutils
 from .intrinsics import intrinsic
 
 LANES = 4
+SINGLE_LANES = 2 * LANES
 
 
 class _Vector(types.Type):
@@ -48,7 +49,8 @@ def _define(instruction: str, operation: Any) -> None:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         left, right = arguments
         if isinstance(signature.args[1], types.Float):
-            right = _repeated(context, builder, signature.args[0], right)
+            number = context.cast(builder, right, signature.args[1], signature.args[0].dtype)
+            right = _repeated(context, builder, signature.args[0], number)
         return getattr(builder, instruction)(left, right)
 
 
@@ -68,6 +70,19 @@ def repeat(typing_context: Any, value: Any) -> Any:
         return _repeated(context, builder, signature.return_type, arguments[0])
 
     return _Vector(types.float64)(types.float64), generate
+
+
+@intrinsic
+def narrow(typing_context: Any, low: Any, high: Any) -> Any:
+    """Two vectors of doubles as one of singles."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        both = builder.shuffle_vector(
+            *arguments, ir.VectorType(ir.IntType(32), 2 * LANES)([*range(2 * LANES)])
+        )
+        return builder.fptrunc(both, context.get_value_type(signature.return_type))
+
+    return _Vector(types.float32)(low, high), generate
 
 
 @intrinsic

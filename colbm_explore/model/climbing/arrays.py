@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 
 from ...kernels.changes import TABLE_ROOM, WORD_ROOM
-from ...kernels.labels import BATCH
-from ...kernels.state import MOST_POINTS, PACE, FixedArrays, Scratch, State
+from ...kernels.state import BATCH, MOST_POINTS, PACE, FixedArrays, Scratch, State
 from ...kernels.trials import TAPS
-from ...kernels.vectors import LANES
+from ...kernels.vectors import LANES, SINGLE_LANES
 
 # What a finished run keeps: its labels and parameters.
 _RESULTS = {"t", "r", "beta", "pi", "rho", "means", "covariances", "level_shares", "log_density"}
-_KEPT_NUMBERS = 1 << 20  # a thread keeps its last room for the next call, unless that is larger
+_KEPT_NUMBERS = 1 << 21  # a thread keeps its last room for the next call, unless that is larger
 _ROOMS = threading.local()
 
 
@@ -53,6 +52,8 @@ def new_state(fixed: FixedArrays, t: np.ndarray, r: np.ndarray, beta: np.ndarray
         row_masses=np.zeros(g),
         column_masses=np.zeros(d),
         members=np.zeros(g, np.int64),
+        basis_sums=np.zeros((MOST_POINTS, g)),
+        basis_summed=np.zeros(1, np.int64),
         column_sums=np.zeros((g * size, m)),
         t_summed=np.zeros((g, n)),
         successes=np.zeros((d, n)),
@@ -92,7 +93,7 @@ def scratch_for(fixed: FixedArrays, state: State) -> Scratch:
         return kept[key]
     scratch = _new_scratch(*key)
     kept.clear()
-    if scratch.row_costs.size + scratch.changed.size <= _KEPT_NUMBERS:
+    if scratch.node_costs.size // 2 + 3 * scratch.changed.size <= _KEPT_NUMBERS:
         kept[key] = scratch
     return scratch
 
@@ -101,14 +102,15 @@ def _new_scratch(
     g: int, d: int, size: int, m: int, n: int, nodes: int, gapped_n: int, levels: int
 ) -> Scratch:
     padded = _padded(d)
-    width = nodes * padded
+    width, by_node = nodes * padded, nodes > 1 and gapped_n > 0
     eta, softplus, sigmoid, expansion = _aligned(4, MOST_POINTS, width)
     words, tables = _aligned(WORD_ROOM), _aligned(TABLE_ROOM)
+    window = _aligned(LANES, gapped_n if by_node else 0, TAPS)
     return Scratch(
-        line=np.empty(max(n, g * size, levels)),
+        line=np.empty(max(n, g * max(size, MOST_POINTS), levels)),
         batch=np.empty(MOST_POINTS, np.int64),
         points=np.empty((MOST_POINTS, size)),
-        factors=np.zeros((MOST_POINTS, MOST_POINTS)),
+        packed=_aligned(BATCH, SINGLE_LANES),
         slopes=np.empty((size, padded)),
         eta=eta,
         softplus=softplus,
@@ -118,7 +120,12 @@ def _new_scratch(
         weighed=np.empty(g, np.int64),
         moments=np.empty((1 + size + size * size, padded)),
         costs=np.empty(width),
-        row_costs=_aligned(gapped_n, width),
+        row_costs=_aligned(0 if by_node else gapped_n, width),
+        node_costs=_aligned(-(-d // SINGLE_LANES) if by_node else 0, nodes, gapped_n, LANES).view(np.float32),
+        window=window,
+        single_window=window.view(np.float32),
+        charged=np.empty(max(n, m)),
+        runners_up=np.empty(max(n, m)),
         node_sums=_aligned(d, nodes, TAPS),
         newton=np.empty((d, 2 * size + 2)),
         square=np.empty((size, size)),

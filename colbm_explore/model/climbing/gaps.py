@@ -13,6 +13,8 @@ class Gaps(NamedTuple):
 
     gap_rows: np.ndarray
     gap_edges: np.ndarray
+    row_gaps: np.ndarray
+    column_gaps: np.ndarray
     rows_with_gaps: np.ndarray
     columns_with_gaps: np.ndarray
 
@@ -20,14 +22,17 @@ class Gaps(NamedTuple):
 def _listed(bits: BitMatrix) -> Gaps:
     if not bits.has_missing:
         nothing = np.empty(0, np.int64)
-        return Gaps(np.empty(0, np.uint16), nothing, nothing, nothing)
-    n, plane = bits.shape[0], bits.planes("columns").missing
-    counts = n - bits.counts("columns")[1] // bits.trials
+        return Gaps(np.empty(0, np.uint16), nothing, np.empty(0), np.empty(0), nothing, nothing)
+    (n, m), plane = bits.shape, bits.planes("columns").missing
+    by_row, by_column = (
+        m - bits.counts("rows")[1] // bits.trials,
+        n - bits.counts("columns")[1] // bits.trials,
+    )
     # The wider type costs a second compile, so only a matrix that needs it gets it.
-    rows = np.empty(counts.sum(), np.uint16 if n <= 1 << 16 else np.uint32)
+    rows = np.empty(by_column.sum(), np.uint16 if n <= 1 << 16 else np.uint32)
     list_set_bits(plane, rows)
-    gapped = np.unpackbits(np.bitwise_or.reduce(plane, axis=0).view(np.uint8), bitorder="little")
-    return Gaps(rows, np.append(0, counts.cumsum()), np.flatnonzero(gapped), np.flatnonzero(counts))
+    edges, counts = np.append(0, by_column.cumsum()), (by_row.astype(float), by_column.astype(float))
+    return Gaps(rows, edges, *counts, np.flatnonzero(by_row), np.flatnonzero(by_column))
 
 
 def gaps_of(bits: BitMatrix, first_nodes: np.ndarray) -> Gaps:

@@ -58,3 +58,8 @@ def spline(offsets: np.ndarray) -> tuple[np.ndarray, float, np.ndarray, np.ndarr
     v = 1 - u
     weights = np.column_stack([v * v * v, 4 + u * u * (3 * u - 6), 4 + v * v * (3 * v - 6), u * u * u]) / 6
     return offsets.min() + spacing * np.arange(-1, intervals + 2), spacing, first, weights
+
+
+def by_slot(first: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """The same weights, each in the place of its node's number modulo four."""
+    return np.take_along_axis(weights, (np.arange(TAPS) - first[:, None]) % TAPS, axis=1)

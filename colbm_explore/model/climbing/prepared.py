@@ -13,7 +13,7 @@ from ...data.covariates import Covariate
 from ...kernels.state import MOST_POINTS, FixedArrays, State
 from ..parts import ALGORITHMS, FAMILIES, Gaussian, Multinomial
 from .gaps import gaps_of
-from .offsets import frequency_offsets, spline
+from .offsets import by_slot, frequency_offsets, spline
 from .rules import rules_for
 
 _NONE_KNOWN = np.empty(0, np.int64)
@@ -151,6 +151,7 @@ class PreparedData:
             node_spacing=spacing,
             first_nodes=first_nodes,
             node_weights=node_weights,
+            slot_weights=by_slot(first_nodes, node_weights) if bits.has_missing else node_weights,
             labelling=self.algorithm.labelling,
             burn_in=self.algorithm.burn_in,
             sampled_iterations=self.algorithm.sampled_iterations,
