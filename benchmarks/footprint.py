@@ -12,6 +12,7 @@ import numpy as np
 import colbm_explore as cx
 
 from .measuring import table, timed
+from .panels import related
 
 _EXPLORE = """
 import sys, time
@@ -35,18 +36,20 @@ def _python(code: str, *arguments: str, **environment: str) -> str:
     ).stdout
 
 
-def _write_bed(stem: Path, n: int, m: int) -> None:
-    """Simulated genotypes with 1% missing; n is a multiple of 4."""
-    data, _ = cx.simulate(n, m, 3, 8, missing=0.01)
-    stem.with_suffix(".fam").write_text(
-        "".join(f"s{i} s{i} 0 0 0 {y:.5f}\n" for i, y in enumerate(data.y[:, 0]))
-    )
-    stem.with_suffix(".bim").write_text("".join(f"1 snp{j} 0 {j + 1} A C\n" for j in range(m)))
+def write_bed(stem: Path, data: cx.Dataset) -> None:
+    """Write cells of 0 and 1 as PLINK's three files, with the first covariate as the phenotype."""
+    (n, m), info = data.shape, data.column_info
+    people = (f"s{i} s{i} 0 0 0 {y:.5f}\n" for i, y in enumerate(data.y[:, 0]))
+    stem.with_suffix(".fam").write_text("".join(people))
+    places = zip(info.get("chromosome", [1] * m), info.get("position", range(1, m + 1)), strict=True)
+    snps = (f"{chromosome} snp{j} 0 {position} A C\n" for j, (chromosome, position) in enumerate(places))
+    stem.with_suffix(".bim").write_text("".join(snps))
     genotype_bits = np.array([0b11, 0b10, 0b01], np.uint8)  # no copy of A, one copy, missing
     with stem.with_suffix(".bed").open("wb") as bed:
         bed.write(bytes([0x6C, 0x1B, 0x01]))
         for first in range(0, m, 500):
             calls = genotype_bits[data.bits.codes(columns=np.arange(first, min(first + 500, m))).T]
+            calls = np.pad(calls, ((0, 0), (0, -n % 4)))
             bed.write(
                 (calls[:, 0::4] | calls[:, 1::4] << 2 | calls[:, 2::4] << 4 | calls[:, 3::4] << 6).tobytes()
             )
@@ -56,7 +59,7 @@ def memory() -> None:
     rows = []
     for n, m in ((2000, 50000), (20000, 5000), (20000, 50000)):
         with tempfile.TemporaryDirectory() as folder:
-            _write_bed(Path(folder, "study"), n, m)
+            write_bed(Path(folder, "study"), related(n, m))
             loading, fitting, kilobytes = _python(_EXPLORE, str(Path(folder, "study.bed"))).split()
         rows.append(
             [f"{n:,} × {m:,}", f"{loading} s", f"{fitting} s", f"{int(kilobytes) * 1024 / 1e6:.0f} MB"]
