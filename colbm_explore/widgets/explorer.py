@@ -249,6 +249,7 @@ class Explorer(Controls):
 
     def _repr_mimebundle_(self, **kwargs: Any) -> Any:
         """The widget, and a picture for viewers that have no kernel."""
+        bundle: dict[str, Any]
         bundle, metadata = super()._repr_mimebundle_(**kwargs) or ({}, {})
         bundle["text/plain"] = repr(self)
         fitter = self._page.fitter

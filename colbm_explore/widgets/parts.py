@@ -1,14 +1,14 @@
 """Every part of the page. The tabs stand in the order of the tab bar."""
 
-from .connection import Connection
 from .details.pane import DetailsPane
-from .keeper import Keeper
+from .frame.connection import Connection
+from .frame.keeper import Keeper
+from .frame.offset_advice import OffsetAdvice
+from .frame.summaries import Summaries
 from .matrix.finder import Finder
 from .matrix.selection import Selection
 from .matrix.view import MatrixView
-from .offset_advice import OffsetAdvice
 from .part import Part
-from .summaries import Summaries
 from .tabs.columns import ColumnsTab
 from .tabs.data.tab import DataTab
 from .tabs.effects.paper_tests import PaperTests

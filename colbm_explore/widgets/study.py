@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -51,8 +52,9 @@ def descriptors_by_name(data: Dataset) -> dict[str, pd.Series]:
 def places_of(data: Dataset) -> pd.DataFrame:
     """`placed_columns` by position in the data, worked out once."""
     if data not in _places:
-        places = placed_columns(data)
-        _places[data] = places.set_axis(np.flatnonzero(data.column_info.index.isin(places.index)))
+        numbered = copy.copy(data)  # since looking up half a million IDs would take seconds
+        numbered.column_info = data.column_info.reset_index(drop=True)
+        _places[data] = placed_columns(numbered)
     return _places[data]
 
 

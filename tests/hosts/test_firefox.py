@@ -63,7 +63,8 @@ class Firefox:
 
     def converged(self, d):
         self.until(
-            f"/^g = 2, d = {d} .* converged/.test({STATUS}.textContent) && / final$/.test({MATRIX}.dataset.frame)"
+            f"/^g = 2, d = {d} .* converged/.test({STATUS}.textContent)"
+            f" && / final$/.test({MATRIX}.dataset.frame)"
         )
 
 

@@ -99,7 +99,7 @@ class Fitter:
             self._on_change()
 
     def _climb(self, fit: Fit, cancelled: threading.Event) -> CoLBM:
-        model = CoLBM(fit.spec.g, fit.spec.d, **fit.spec.arguments())
+        model = fit.spec.unfitted()
         for step in model.iter_fit(fit.data, half_steps=True, should_stop=cancelled.is_set):
             fit.trace.add(step)
             self._compiling(False)

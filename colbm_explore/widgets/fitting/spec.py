@@ -12,7 +12,7 @@ from ...model.estimator import CoLBM
 from ...model.options import MODEL_OPTIONS
 from ...model.procedure import least_sizes
 
-ONE_START = {"n_init": 1, "split_merge": False, "search": "quick"}  # and no repair
+ONE_START: dict[str, Any] = {"n_init": 1, "split_merge": False, "search": "quick"}  # and no repair
 
 
 class Origin(NamedTuple):
@@ -71,7 +71,7 @@ class FitSpec:
     @cached_property
     def least_sizes(self) -> tuple[int, int]:
         """The smallest g and d that have room for the known labels."""
-        return least_sizes(CoLBM(**self.arguments()), self.data)
+        return least_sizes(self.unfitted(), self.data)
 
     @property
     def least_g(self) -> int:
@@ -83,6 +83,9 @@ class FitSpec:
             name: value.argument(self.data) if isinstance(value, KnownLabels) else value
             for name, value in self._options().items()
         }
+
+    def unfitted(self, **changes: Any) -> CoLBM:
+        return CoLBM(self.g, self.d, **self.arguments() | changes)
 
     def code_arguments(self, **overrides: Any) -> str:
         """The same as Python: the seed, the overriding sizes, and whatever is not at its default."""

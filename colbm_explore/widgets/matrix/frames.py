@@ -94,7 +94,7 @@ def frame(fit: Fit, position: int, layout: Layout, labels: Pair | None, half_ste
         "origin": spec.label,
         "rows": layout.rows,
         "columns": layout.columns,
-        "picture": layout.overview(),
+        "picture": layout.overview(is_fleeting=labels is not None and not fit.is_ready),
         "means": layout.blocks and layout.blocks.means.tolist(),
         "final": _is_final(fit, position),
         "halfSteps": half_steps,

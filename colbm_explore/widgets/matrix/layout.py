@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +16,7 @@ from ...model.prediction import block_logits
 from ..transport.wire import Payload
 
 _OVERVIEW_SIDE, _OVERVIEW_BINS, _TILE_BINS = 1200, 360_000, 740_000
+_FLEETING_COLUMNS = 50 * _OVERVIEW_SIDE
 _CHUNK_CELLS = 1 << 21
 _OFFSET_STEP = 1 / 16  # rounding an offset to this moves a probability by under 0.008
 
@@ -51,9 +52,12 @@ class Layout:
     model: CoLBM | None = None
     blocks: BlockMeans | None = None
 
-    def overview(self) -> Payload:
+    def overview(self, is_fleeting: bool) -> Payload:
+        """The whole matrix. A fleeting picture of a very wide one counts only some of each bin's columns."""
         n, m = self.data.shape
-        return self.tile((0, n), (0, m), min(n, _OVERVIEW_SIDE), min(m, _OVERVIEW_SIDE), _OVERVIEW_BINS)
+        stride = max(1, m // _FLEETING_COLUMNS) if is_fleeting else 1
+        counted = replace(self, columns=self.columns[::stride])
+        return counted.tile((0, n), (0, m), min(n, _OVERVIEW_SIDE), min(m, _OVERVIEW_SIDE), _OVERVIEW_BINS)
 
     def tile(
         self, rows: tuple[int, int], columns: tuple[int, int], height: int, width: int, most: int = _TILE_BINS

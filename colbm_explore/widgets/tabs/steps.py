@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ...model.estimator import CoLBM
 from ...model.options import MODEL_OPTIONS
 from ..fitting.fits import Fit
 from ..fitting.spec import ONE_START
@@ -52,9 +51,7 @@ class StepsTab(Part):
         climbs = []
         for name in MODEL_OPTIONS["algorithm"].choices:
             if ("climb", name) not in fit.results:
-                model = CoLBM(
-                    fit.spec.g, fit.spec.d, **fit.spec.arguments() | ONE_START | {"algorithm": name}
-                )
+                model = fit.spec.unfitted(**ONE_START, algorithm=name)
                 for _ in model.iter_fit(fit.data, should_stop=is_unwanted):
                     pass
                 if not hasattr(model, "free_energy_history_"):

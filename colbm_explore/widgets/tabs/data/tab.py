@@ -109,13 +109,14 @@ class DataTab(Part):
         """Read the upload. What is not given stays as in the last attempt, or is guessed for the first."""
         uploads = self._uploads
         if sessions := [name for name in uploads.sizes() if name.endswith(SUFFIX)]:
-            return self.open_session(read_session(uploads.folder / sessions[0]), uploads.folder)
+            self.open_session(read_session(uploads.folder / sessions[0]), uploads.folder)
+            return
         call = self._call
         if matrix is not None or not call:
             names, traits = self._guess_roles() if matrix is None else (as_list(matrix), traits)
             for name in filter(None, (*names, traits)):
                 uploads.checked_name(name)
-            roles = {"path": names[0] if len(names) == 1 else names, "traits": traits or None}
+            roles: dict[str, Any] = {"path": names[0] if len(names) == 1 else names, "traits": traits or None}
             call = replace(call, **roles) if call else LoadCall(**roles, folder=uploads.folder)
         given = {
             name: parsed(_OPTIONS[name], text, name in MAPPINGS, name in PER_FILE)
@@ -130,7 +131,7 @@ class DataTab(Part):
         self._call = call
         self.page.mark("upload")
         self._show(Study(call.run(), is_uploaded=True), chosen, asks_for_trait=not is_again)
-        return uploads.keep(uploads.folder)
+        uploads.keep(uploads.folder)
 
     def load_fix(self, arguments: dict[str, Any]) -> None:
         """Read the data on screen again, as one of its warnings proposes."""

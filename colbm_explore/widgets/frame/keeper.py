@@ -6,14 +6,14 @@ import re
 import threading
 from pathlib import Path
 
-from ..writing import write_whole
-from .fitting.fits import Fit
-from .page import Page
-from .part import Part
-from .sessions import state
-from .sessions.file import SUFFIX, read_session
-from .tabs.data.tab import DataTab
-from .tabs.data.uploads import keeping_folder
+from ...writing import write_whole
+from ..fitting.fits import Fit
+from ..page import Page
+from ..part import Part
+from ..sessions import state
+from ..sessions.file import SUFFIX, read_session
+from ..tabs.data.tab import DataTab
+from ..tabs.data.uploads import keeping_folder
 
 _SETTLE_SECONDS = 0.2
 
@@ -35,10 +35,9 @@ class Keeper(Part):
         try:
             if file.exists() and not self.page.study:
                 session = read_session(file)
-                upload = session.data.get("upload")
-                is_there = upload and (folder / upload).is_dir()
+                upload = folder / (session.data.get("upload") or "none")
                 self.page.part(DataTab).open_session(
-                    session, folder / upload if is_there else None, is_trusted=True
+                    session, upload if upload.is_dir() else None, is_trusted=True
                 )
         finally:
             self._file = file

@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ..data.codings import MEANINGS
-from ..data.dataset import Dataset
-from .fitting.fits import Fit
-from .part import Part
-from .study import Study, covariate_names, descriptors_by_name, places_of, traits_by_name
-from .transport.wire import Payload, advice
+from ...data.codings import MEANINGS
+from ...data.dataset import Dataset
+from ..fitting.fits import Fit
+from ..part import Part
+from ..study import Study, covariate_names, descriptors_by_name, places_of, traits_by_name
+from ..transport.wire import Payload, advice
 
 _NAMES_SENT_AHEAD = 2000
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from .page import Page
-from .part import Part
-from .transport.wire import Payload, describe
+from ..page import Page
+from ..part import Part
+from ..transport.wire import Payload, describe
 
 
 class Connection(Part):

@@ -6,12 +6,11 @@ import math
 import threading
 from functools import partial
 
-from ..analysis.scores import FREQUENCY_BINS_R2
-from ..model.estimator import CoLBM
-from .fitting.fits import Fit
-from .page import Page
-from .part import Part
-from .transport.wire import Payload
+from ...analysis.scores import FREQUENCY_BINS_R2
+from ..fitting.fits import Fit
+from ..page import Page
+from ..part import Part
+from ..transport.wire import Payload
 
 _MOST_CELLS = 50_000_000  # beyond this, a second fit that nobody asked for costs too much
 _KEY = "BIC saved by offsets"
@@ -50,8 +49,7 @@ class OffsetAdvice(Part):
         self.page.mark("offsets")
 
     def _bic_saved(self, fit: Fit, cancelled: threading.Event) -> float:
-        spec = fit.spec.usual
-        model = CoLBM(spec.g, spec.d, **spec.arguments() | {"column_offsets": True})
+        model = fit.spec.usual.unfitted(column_offsets=True)
         for _ in model.iter_fit(fit.data, should_stop=partial(self.page.give_way, cancelled)):
             pass
         return 0.0 if cancelled.is_set() else fit.model.bic_ - model.bic_
