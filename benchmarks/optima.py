@@ -77,7 +77,12 @@ def shuffled(name: str, seed: int) -> tuple[cx.Dataset, np.ndarray]:
 
 def _fit(data: cx.Dataset, g: int, d: int, offsets: bool, seed: int, options: dict) -> tuple:
     model = cx.CoLBM(g, d, column_offsets=offsets, random_state=seed, **options).fit(data)
-    return model.free_energy_, model.row_labels_, getattr(model, "n_starts_", 0), getattr(model, "stopped_", None)
+    return (
+        model.free_energy_,
+        model.row_labels_,
+        getattr(model, "n_starts_", 0),
+        getattr(model, "stopped_", None),
+    )
 
 
 def best_known(case: Case, *met: Result) -> Result:
@@ -92,7 +97,9 @@ def best_known(case: Case, *met: Result) -> Result:
 def fitted(case: Case, seed: int, timer: Callable[..., Any] | None = None, **options: Any) -> Result:
     data, places = shuffled(case.name, seed)
     arguments = (data, *case[1:], seed, options)
-    seconds, (free_energy, groups, *ending) = timer(_fit, *arguments) if timer else timed(partial(_fit, *arguments), 1)
+    seconds, (free_energy, groups, *ending) = (
+        timer(_fit, *arguments) if timer else timed(partial(_fit, *arguments), 1)
+    )
     result = Result(seconds, free_energy, groups[places], *ending)
     best_known(case, result)
     return result
@@ -139,8 +146,13 @@ def searches() -> None:
         "Thorough": partial(fitted, search="thorough"),
     }
     ended = _compare("Searches", ways)["Thorough"]
-    again, starts = sum(own.stopped == "found again" for own in ended), np.median([own.starts for own in ended])
-    print(f"\n{again} of {len(ended)} thorough searches found their best again; the median had {starts:.0f} starts.")
+    again, starts = (
+        sum(own.stopped == "found again" for own in ended),
+        np.median([own.starts for own in ended]),
+    )
+    print(
+        f"\n{again} of {len(ended)} thorough searches found their best again; the median had {starts:.0f} starts."
+    )
 
 
 def algorithms() -> None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-CELL_SCALE = 8  # a stored cell counts eighths, so that a missing one can hold its column's mean
+CELL_SCALE = 8  # a stored cell counts eighths, so that a missing one can hold a guess
 
 
 class SketchArrays(NamedTuple):

@@ -51,19 +51,21 @@ def test_a_kicked_draft_has_the_objective_and_the_labels_of_plain_sums(p, offset
     assert draft.score - draft.objective == pytest.approx(softening, rel=0.25, abs=0.3)
 
 
-def test_a_gap_in_the_sketch_holds_its_columns_mean():
-    data = cx.simulate(200, 70, 2, 3, missing=0.2, coding="additive", column_offsets=True)[0]
+def test_a_gap_in_the_sketch_holds_a_better_guess_than_its_columns_mean():
+    whole = cx.simulate(300, 200, 3, 4, 0, coding="additive", column_offsets=True)[0].to_numpy()
+    gaps = np.random.default_rng(0).random(whole.shape) < 0.1
+    data = cx.Dataset(np.where(gaps, np.nan, whole), coding="additive")
     sketch = Sketch(prepare(cx.CoLBM(column_offsets=True), data))
-    x = data.to_numpy()[:, sketch.columns]
-    assert_allclose(sketch.arrays.by_row / 8, np.where(np.isnan(x), np.nanmean(x, axis=0), x), atol=0.07)
+    errors = (sketch.arrays.by_row / 8)[:, np.argsort(sketch.columns)] - whole
+    assert not errors[~gaps].any()
+    assert errors[gaps].var() < 0.9 * whole.var(axis=0).mean()
     assert_array_equal(sketch.arrays.by_column, sketch.arrays.by_row.T)
 
 
 @pytest.mark.parametrize(("rows", "columns"), [(150, 999), (999, 80), (150, 80)])
 @pytest.mark.parametrize("offsets", [False, True])
 def test_what_a_sketch_leaves_out_is_labelled_too(monkeypatch, rows, columns, offsets):
-    monkeypatch.setattr(sketching, "_MOST_ROWS", rows)
-    monkeypatch.setattr(sketching, "_MOST_COLUMNS", columns)
+    monkeypatch.setattr(sketching, "SMALL", sketching.Size(rows, columns, 10**6))
     data, truth = cx.simulate(600, 400, 3, 4, random_state=1, missing=0.05, column_offsets=offsets)
     first = next(cx.CoLBM(3, 4, column_offsets=offsets).iter_fit(data, half_steps=True))
     assert first.phase == "start"
@@ -72,7 +74,7 @@ def test_what_a_sketch_leaves_out_is_labelled_too(monkeypatch, rows, columns, of
 
 
 def test_structure_too_faint_for_the_sketch_is_found_in_the_whole_matrix(monkeypatch):
-    monkeypatch.setattr(sketching, "_MOST_COLUMNS", 12)
+    monkeypatch.setattr(sketching, "SMALL", sketching.Size(999, 12, 10**6))
     data, truth = cx.simulate(300, 4000, 3, 3, 0, random_state=3, effect=0.2)
     planted = cx.CoLBM(3, 3, init=(truth.row_labels, truth.column_labels), split_merge=False).fit(data)
     assert cx.CoLBM(3, 3, split_merge=False).fit(data).free_energy_ > planted.free_energy_ - 1

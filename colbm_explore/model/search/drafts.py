@@ -71,8 +71,10 @@ class Draft:
         return Draft(self.sketch, DraftArrays(*(array.copy() for array in self.arrays)))
 
     def resembles(self, other: Draft) -> bool:
-        own, others = self.arrays, other.arrays
-        return are_alike(own.rows, others.rows) and are_alike(own.columns, others.columns)
+        """Whether they have the same groups or, where the groups are given, the same clusters."""
+        if has_choice(self.sketch.arrays.known_rows, self.shape[0]):
+            return are_alike(self.arrays.rows, other.arrays.rows)
+        return are_alike(self.arrays.columns, other.arrays.columns)
 
     def labels(self) -> DraftLabels:
         return DraftLabels(self.arrays.rows, self.arrays.columns, self.arrays.beta, self.score)

@@ -38,7 +38,7 @@ class _Seeding(NamedTuple):
 
 def _fit_cell(prepared: PreparedData, settings: SearchSettings) -> Work[tuple[Findings, DraftLabels, float]]:
     found = yield from survey(prepared, settings)
-    sketch, state = Sketch(prepared), found.run.state
+    sketch, state = Sketch(prepared, large=True), found.run.state
     rows, columns = state.t[:, sketch.rows].argmax(axis=0), state.r[:, sketch.columns].argmax(axis=0)
     draft = DraftLabels(rows, columns, state.beta, -math.inf).settled(sketch)
     return found.compact(), draft.labels(), sketch.tolerance
@@ -56,7 +56,7 @@ def _reshaped(draft: Draft, cell: Cell, target: float) -> Draft:
 
 def _seed_cell(prepared: PreparedData, job: _Seeding) -> Work[DraftLabels | None]:
     """The best that the neighbours' drafts lead to, if it beats what the cell holds."""
-    settings, sketch = job.settings, Sketch(prepared)
+    settings, sketch = job.settings, Sketch(prepared, large=True)
     best = None
     for labels in job.sources:
         source = labels.settled(sketch)
@@ -70,7 +70,7 @@ def _seed_cell(prepared: PreparedData, job: _Seeding) -> Work[DraftLabels | None
 
 
 def _climb_seeded(prepared: PreparedData, job: _Seeding) -> Work[Run | None]:
-    settings, start = job.settings, start_of(job.sources[0].settled(Sketch(prepared)))
+    settings, start = job.settings, start_of(job.sources[0].settled(Sketch(prepared, large=True)))
     run = yield from climb_from(prepared, settings, start, settings.n_init, job.held)
     run = yield from untangled(prepared, settings, run)
     return (yield from polish(prepared, settings, run)).compact() if beats(run, job.held, settings) else None

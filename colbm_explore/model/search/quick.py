@@ -20,8 +20,9 @@ from .sketch import Sketch
 from .steps import RunInProgress
 
 _DRAFTS_PER_START = 2
-_KICKS = (2, Effort(3, 3)), (1, Effort(8, 30))  # how many of the best drafts get each effort, in turn
-_PATIENCE = Patience(1, 0)  # for real moves, which come after the drafts' many
+_KICKS = (2, Effort(4, 5)), (1, Effort(9, 36))  # how many of the best drafts get each effort, in turn
+_SOFT_SHARE = 0.2
+_CHEAP_CELLS = 500_000  # in a larger matrix, drafts with the same groups share one climb
 
 
 def plain_start(prepared: PreparedData, settings: SearchSettings, number: int, threads: int = 1) -> Start:
@@ -62,17 +63,31 @@ def _drafts(sketch: Sketch, settings: SearchSettings) -> Work[list[Draft]]:
 
 def _starts(
     prepared: PreparedData, settings: SearchSettings, drafts: list[Draft], threads: int
-) -> Iterator[Start]:
-    """Each start's labels, made only when its turn comes."""
-    # Structure may be too faint to show in a part of the matrix. If two drafts agree, it was not.
-    doubted = len(drafts) > 1 and not drafts[0].sketch.is_whole and not drafts[0].resembles(drafts[1])
-    for number in range(settings.n_init):
-        if not drafts:
-            yield plain_start(prepared, settings, number, threads)
-        elif doubted and number == settings.n_init - 1:
-            yield plain_start(prepared, settings, 0, threads)
-        else:
-            yield start_of(drafts[number])
+) -> Iterator[tuple[int, Start, int]]:
+    """Each start's number, its labels, made only when its turn comes, and how many others repeat it."""
+    if not drafts:
+        yield from ((at, plain_start(prepared, settings, at, threads), 0) for at in range(settings.n_init))
+        return
+    sketch = drafts[0].sketch
+    # Hard labels on a sample can miss faint structure, so the last start then does without them.
+    faint = len(drafts) > 1 and sketch.is_faint(settings.g)
+    kept = drafts[:-1] if faint else drafts
+    firsts = list(range(len(kept)))
+    if math.prod(prepared.bits.shape) > _CHEAP_CELLS:
+        firsts = [next(at for at, other in enumerate(kept) if draft.resembles(other)) for draft in kept]
+    yield from ((at, start_of(kept[at]), firsts.count(at) - 1) for at in sorted(set(firsts)))
+    if faint:
+        yield len(kept), plain_start(prepared, settings, 1, threads), 0
+
+
+def _patience(prepared: PreparedData, run: Run) -> Patience:
+    """Drafts have had their moves. Real ones are worth most where hard labels and a rough y mislead."""
+    rows, columns = (
+        (labels.max(axis=0) < 0.95).mean() > _SOFT_SHARE for labels in (run.state.t, run.state.r)
+    )
+    if rows or prepared.covariate_weight > 1:
+        return Patience(4, 3)
+    return Patience(3 if columns else 1, 0)
 
 
 def finished(
@@ -99,18 +114,22 @@ def quick_search(
     """Neither `pace` nor `threads` changes the result."""
     drafts = (yield from _drafts(Sketch(prepared), settings)) if settings.init == "structured" else []
     tally, best, winner = Tally(prepared, settings.g), None, 0
-    for number, start in enumerate(_starts(prepared, settings, drafts, threads)):
+    for number, start, repeats in _starts(prepared, settings, drafts, threads):
         yield None
         # Only a draft begins near enough to its optimum to be judged by its first gains.
         target = best.free_energy + 1 if best and start.beta is not None else -math.inf
-        run: Run | None = yield from climb_from(prepared, settings, start, number, target, pace)
-        if run and (best is None or beats(run, best.free_energy, settings)):
-            best, winner, run = run, number, best
-        if run:
-            tally.add((yield from untangled(prepared, settings, run)))
+        run = yield from climb_from(prepared, settings, start, number, target, pace)
+        losers = [run] * repeats
+        if best is None or beats(run, best.free_energy, settings):
+            losers += [best] if best else []
+            best, winner = run, number
+        else:
+            losers.append(run)
+        for loser in losers:
+            tally.add((yield from untangled(prepared, settings, loser)))
     assert best is not None
-    if len(best.history) >= settings.max_iter and winner < settings.n_init - 1:
+    if len(best.history) >= settings.max_iter and winner < number:
         yield RunInProgress(winner, "iteration", best)  # the last step is always the result
-    patience = _PATIENCE if drafts else FULL_PATIENCE
+    patience = _patience(prepared, best) if drafts else FULL_PATIENCE
     tally.add_polished((yield from finished(prepared, settings, best, patience, winner, pace, threads)))
     return tally

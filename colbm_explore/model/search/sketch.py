@@ -13,19 +13,33 @@ import numpy as np
 from ...data.bitmatrix import Axis, BitMatrix
 from ...data.sums import Sums
 from ...kernels.draft_state import CELL_SCALE, DraftArrays, SketchArrays, new_scratch
-from ...kernels.geometry import likeliest
+from ...kernels.geometry import likeliest, orthonormalise
 from ..climbing.offsets import smoothed_frequencies
 from ..climbing.prepared import PreparedData
 from ..climbing.run import one_hot
 from . import starts
 
-_MOST_CELLS = 5_000_000
-_MOST_ROWS = 2048
-_MOST_COLUMNS = 8192
 _LEVELS_PER_COVARIATE, _MOST_LEVELS = 12, 48
 _GRAIN = 64  # levels are multiples of one over this, so that single-precision sums of them are exact
 _FINE_GRAIN = 4096  # rounding y to this hides the last digits, which its units would change
 _FINE_NODES = 128
+_LEEWAY = 1.5
+
+
+class Size(NamedTuple):
+    """The most that a sketch keeps of a matrix, of each unless that is little short of all."""
+
+    rows: int
+    columns: int
+    cells: int
+
+    def within(self, n: int, m: int) -> tuple[int, int]:
+        height = n if n <= _LEEWAY * self.rows else self.rows
+        width = min(self.columns, self.cells // height)
+        return height, m if m <= _LEEWAY * width else width
+
+
+SMALL, LARGE = Size(2048, 8192, 4_000_000), Size(4096, 16384, 12_000_000)
 
 
 class _Sample(NamedTuple):
@@ -35,13 +49,12 @@ class _Sample(NamedTuple):
     columns: np.ndarray  # in the order of their offsets
     by_row: np.ndarray
     by_column: np.ndarray
-    bits: BitMatrix | None  # None for the whole matrix
+    bits: BitMatrix
+    is_whole: bool
 
 
-def _sample(bits: BitMatrix, offsets: np.ndarray) -> _Sample:
+def _sample(bits: BitMatrix, offsets: np.ndarray, height: int, width: int) -> _Sample:
     (n, m), rng = bits.shape, np.random.default_rng(0)
-    height = min(n, _MOST_ROWS)
-    width = min(m, _MOST_COLUMNS, _MOST_CELLS // height)
     rows, columns = (
         np.arange(size) if kept == size else np.sort(rng.choice(size, kept, replace=False))
         for size, kept in ((n, height), (m, width))
@@ -53,26 +66,40 @@ def _sample(bits: BitMatrix, offsets: np.ndarray) -> _Sample:
     if width < m or offsets.any():
         ones, missing, twos = (plane[columns] for plane in part.planes("columns"))
         part = BitMatrix(ones, missing, height, "columns", twos)
-    means = np.round(CELL_SCALE * bits.trials * smoothed_frequencies(bits)[columns]).astype(np.uint8)
-    by_row, by_column = _dense(part, "rows", means), _dense(part, "columns", means[:, None])
-    return _Sample(rows, columns, by_row, by_column, None if (height, width) == (n, m) else part)
+    by_row, by_column = _dense(part, "rows"), _dense(part, "columns")
+    if part.has_missing:
+        at_columns, at_rows, guesses = _guesses(part, starts.row_scores(part, 2, bool(offsets.any())))
+        by_row[at_rows, at_columns] = by_column[at_columns, at_rows] = np.round(CELL_SCALE * guesses)
+    return _Sample(rows, columns, by_row, by_column, part, (height, width) == (n, m))
 
 
-def _dense(bits: BitMatrix, lines: Axis, means: np.ndarray) -> np.ndarray:
-    """The cells in eighths, with its column's mean in each gap."""
-    length = bits.shape[lines == "rows"]
-    ones, missing, twos = (
-        np.unpackbits(plane.view(np.uint8), axis=1, count=length, bitorder="little") if plane.size else None
-        for plane in bits.planes(lines)
-    )
-    assert ones is not None
-    if twos is not None:
-        ones += twos
-    ones *= CELL_SCALE
-    if missing is not None:
-        missing *= means
-        ones += missing
-    return ones
+def _unpacked(plane: np.ndarray, length: int) -> np.ndarray:
+    return np.unpackbits(plane.view(np.uint8), axis=1, count=length, bitorder="little")
+
+
+def _dense(bits: BitMatrix, lines: Axis) -> np.ndarray:
+    planes, length = bits.planes(lines), bits.shape[lines == "rows"]
+    cells = _unpacked(planes.ones, length)
+    if bits.trials > 1:
+        cells += _unpacked(planes.twos, length)
+    cells *= CELL_SCALE
+    return cells
+
+
+def _guesses(bits: BitMatrix, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The column and the row of each gap, and what the principal components expect there.
+
+    A column's mean would count against exactly those blocks that explain the column best.
+    """
+    n, sums, axes = bits.shape[0], Sums(bits, "columns"), scores.copy()
+    orthonormalise(axes)
+    means = bits.trials * smoothed_frequencies(bits)
+    loadings = sums.over_ones(axes) - means * sums.over_observed(axes)
+    columns, rows = np.divmod(np.flatnonzero(_unpacked(bits.planes("columns").missing, n).view(bool)), n)
+    guesses = means[columns]
+    for axis, loading in zip(axes, loadings, strict=True):
+        guesses += axis[rows] * loading[columns]
+    return columns, rows, guesses.clip(0, bits.trials)
 
 
 def _rounded(values: np.ndarray, grain: int) -> np.ndarray:
@@ -102,7 +129,7 @@ def _nodes(offsets: np.ndarray, n: int) -> tuple[np.ndarray, np.ndarray, np.ndar
 
 @cache
 def _noise() -> np.ndarray:
-    return np.random.default_rng(0).gumbel(size=2 * _MOST_COLUMNS + 1).astype(np.float32)
+    return np.random.default_rng(0).gumbel(size=2 * LARGE.columns + 1).astype(np.float32)
 
 
 def _known(labels: np.ndarray | None, kept: np.ndarray) -> np.ndarray:
@@ -112,13 +139,13 @@ def _known(labels: np.ndarray | None, kept: np.ndarray) -> np.ndarray:
 class Sketch:
     """What `kernels.drafts.settle` climbs on. It is cheap to make again; threads must not share one."""
 
-    def __init__(self, prepared: PreparedData) -> None:
+    def __init__(self, prepared: PreparedData, large: bool = False) -> None:
         bits = prepared.bits
-        sample = bits.remember(("sketch", prepared.column_offsets), lambda: _sample(bits, prepared.offsets))
+        self.shape = (LARGE if large else SMALL).within(*bits.shape)
+        key = "sketch", self.shape, prepared.column_offsets
+        sample = bits.remember(key, lambda: _sample(bits, prepared.offsets, *self.shape))
         self.prepared, self.rows, self.columns = prepared, sample.rows, sample.columns
-        self.shape = sample.by_row.shape
-        self.is_whole = sample.bits is None
-        self.bits = sample.bits or bits
+        self.bits, self.is_whole = sample.bits, sample.is_whole
         self.frequencies = smoothed_frequencies(bits)[self.columns]
         design = _rounded(prepared.design, _FINE_GRAIN)
         self.design = np.ascontiguousarray(design[:, self.rows])
@@ -146,6 +173,13 @@ class Sketch:
 
     def row_scores(self, g: int) -> np.ndarray:
         return starts.row_scores(self.bits, g, self.prepared.column_offsets)
+
+    def is_faint(self, g: int) -> bool:
+        """Whether the g − 1 components that could part g groups fail to stand clear of noise."""
+        if not starts.has_choice(self.prepared.known_rows, g):
+            return False
+        noise = np.sqrt(self.shape).sum() ** 2  # the largest eigenvalue of independent cells
+        return bool((self.row_scores(g)[g - 2] ** 2).sum() < 1.5 * noise)
 
     def blank(self, g: int, d: int) -> DraftArrays:
         """A draft in which nothing has a label."""

@@ -49,7 +49,7 @@ def _one_start(prepared: PreparedData, job: _Job) -> Work[_Outcome]:
     if settings.init != "random":
         rng = np.random.default_rng([settings.seed, 2, job.number])
         views = range(_DRAFTS_PER_START * job.number, _DRAFTS_PER_START * (job.number + 1))
-        (draft,) = yield from best_drafts(Sketch(prepared), settings.g, settings.d, views, 1, rng)
+        (draft,) = yield from best_drafts(Sketch(prepared, large=True), settings.g, settings.d, views, 1, rng)
         if settings.split_merge:
             draft = yield from kicked(draft, rng, _FIRST_KICKS)
             score = draft.score
