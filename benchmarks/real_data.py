@@ -1,10 +1,9 @@
 """The scores, the tests and the column offsets on real data: python -m benchmarks.real_data [SECTION ...]."""
 
-import os
 import sys
 import warnings
 from collections.abc import Iterator
-from functools import cache, partial
+from functools import partial
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -17,18 +16,12 @@ from colbm_explore.analysis.scores import frequency_r2
 from colbm_explore.palette import GROUP_COLORS
 from tests.core import plain
 
-from .measuring import ROOT, over_seeds, public_data, run_sections, table, timed
+from .measuring import ROOT, over_seeds, run_sections, table, timed
+from .panels import real_sets
 
 
-@cache
 def _studies() -> dict[str, cx.Dataset]:
-    studies = {"permeability": cx.example("permeability")}
-    if folder := public_data("asthma"):
-        studies["asthma"] = cx.load(folder / "asthma.csv", covariates=["bmi"])
-    if folder := public_data("sorghum"):
-        os.environ["COLBM_EXPLORE_DATA"] = str(folder)
-        studies["sorghum"] = cx.example("sorghum")
-    return studies
+    return {name: data for name, data in real_sets().items() if name != "maize"}
 
 
 def scores() -> None:
@@ -52,26 +45,6 @@ def scores() -> None:
         "g = 2, d = 8, 999 shuffles: counts of p < 0.05",
         header,
         (row(*study) for study in _studies().items()),
-    )
-
-
-def ruggedness() -> None:
-    def row(name: str, g: int, d: int) -> list[object]:
-        fits = [
-            [
-                cx.CoLBM(g, d, n_init=n_init, random_state=seed, n_jobs=-1).fit(_studies()[name])
-                for seed in range(5)
-            ]
-            for n_init in (4, 20)
-        ]
-        energies = np.array([[fit.free_energy_ for fit in own] for own in fits])
-        return [name, f"{g}, {d}", *(f"{gap:,.0f}" for gap in np.median(energies.max() - energies, axis=1))]
-
-    rows = (row(name, g, d) for name in _studies() for g, d in ((2, 8), (4, 6)))
-    table(
-        "Nats below the best of all ten fits, median of five seeds",
-        ["Data", "g, d", "Default", "`n_init=20`"],
-        rows,
     )
 
 
@@ -110,7 +83,7 @@ def _sorghum_rows(data: cx.Dataset) -> Iterator[list[object]]:
                 name,
                 *(f"{share:.2f}" for share in r2),
                 f"{model.bic_:,.0f}",
-                f"{seconds:.1f} s",
+                f"{seconds:.2f} s",
                 error,
             ]
             if g == 1:
@@ -157,4 +130,4 @@ def offsets() -> None:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    run_sections([scores, ruggedness, offsets], sys.argv[1:])
+    run_sections([scores, offsets], sys.argv[1:])

@@ -9,6 +9,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 from scipy.special import logit, ndtr
+from sklearn.metrics import adjusted_rand_score
 
 import colbm_explore as cx
 
@@ -41,6 +42,61 @@ def optimum() -> None:
     cases = [(effect, *rest) for rest in ((2, 1), (0, 1), (2, "paper")) for effect in (1, 0.4)]
     header = ["β", "Means apart", "Weight", "Default", "Without moves", "One random start"]
     table("Within 1 nat of a fit from the true labels, 300 sets", header, (row(*case) for case in cases))
+
+
+def _reached_by(algorithm: str, effect: float, seed: int) -> list[bool]:
+    """CEM climbs another objective, so each fit is judged where VEM takes its labels."""
+    n, m, g, d = np.random.default_rng([seed, 1]).integers([400, 40, 2, 6], [1001, 201, 5, 13]).tolist()
+    data, truth = cx.simulate(n, m, g, d, random_state=seed, effect=effect)
+
+    def reached(*labels: np.ndarray) -> float:
+        return cx.CoLBM(g, d, init=labels, split_merge=False).fit(data).free_energy_
+
+    model, goal = partial(cx.CoLBM, g, d, algorithm=algorithm), reached(truth.row_labels, truth.column_labels)
+    fits = model().fit(data), model(init="random", n_init=1, split_merge=False).fit(data)
+    return [reached(fit.row_labels_, fit.column_labels_) > goal - 1 for fit in fits]
+
+
+def algorithms() -> None:
+    def row(algorithm: str) -> list[str]:
+        shares = [
+            np.mean(over_seeds(partial(_reached_by, algorithm, effect), 100), axis=0) for effect in (1, 0.4)
+        ]
+        return [f"`{algorithm}`", *(f"{share:.0%}" for share in np.transpose(shares).ravel())]
+
+    header = [f"{way}, β sd {effect}" for way in ("Default", "One random start") for effect in (1, 0.4)]
+    table(
+        "Within 1 nat of a fit from the true labels, 100 sets",
+        ["Algorithm", *header],
+        map(row, ("vem", "cem", "sem")),
+    )
+
+
+def _loss_to_a_trait(levels: list, beside: bool, seed: int) -> float:
+    """How much row ARI falls when a trait that is unrelated to the matrix joins the fit."""
+    rng = np.random.default_rng([seed, 3])
+    n, m, g, d = rng.integers([300, 40, 2, 3], [801, 121, 5, 7]).tolist()
+    data, truth = cx.simulate(n, m, g, d, 0, seed)
+    shares = rng.dirichlet(np.full(len(levels), 8))
+    y = pd.DataFrame({"trait": rng.choice(levels, n, p=shares), "age": rng.standard_normal(n)})
+    fits = cx.CoLBM(g, d).fit(data), cx.CoLBM(g, d).fit(data.bits, y if beside else y[["trait"]])
+    without, with_trait = (adjusted_rand_score(truth.row_labels, fit.row_labels_) for fit in fits)
+    return without - with_trait
+
+
+def discrete() -> None:
+    def row(levels: list) -> list[str]:
+        losses = (
+            np.array(over_seeds(partial(_loss_to_a_trait, levels, beside), 100)) for beside in (False, True)
+        )
+        return [", ".join(map(str, levels)), *(f"{(own <= 0.1).mean():.0%}" for own in losses)]
+
+    rows = map(row, ([0, 1], [0, 1, 2], ["a", "b", "c"]))
+    table(
+        "Row ARI within 0.1 of the fit without y, 100 sets",
+        ["Unrelated y", "Alone", "Beside a numeric one"],
+        rows,
+    )
 
 
 def _chosen(weight: float | str, seed: int) -> list[bool]:
@@ -138,4 +194,4 @@ def power() -> None:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    run_sections([optimum, choice, calibration, power], sys.argv[1:])
+    run_sections([optimum, algorithms, discrete, choice, calibration, power], sys.argv[1:])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from itertools import cycle, islice
+from itertools import cycle, islice, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from .drafts import COLUMNS, ROWS, Draft, DraftSide
 class Effort(NamedTuple):
     patience: int  # kicks in a row that may gain little
     most: int
+    last_moves: int = 0  # of clusters, that must all fail at the end
 
 
 class Kicks:
@@ -23,7 +24,7 @@ class Kicks:
     def __init__(self, draft: Draft, rng: np.random.Generator) -> None:
         self.draft, self.rng = draft, rng
         self.rows, self.columns = draft.arrays.rows, draft.arrays.columns
-        self.target = draft.objective - 10 - 0.1 * (draft.score - draft.objective)
+        self.target = draft.objective - 10 - 0.3 * (draft.score - draft.objective)
         self._groups = DraftSide(draft, ROWS)
         self._moves = self._groups.moves(), DraftSide(draft, COLUMNS).moves()
 
@@ -98,14 +99,22 @@ def kicked(draft: Draft, rng: np.random.Generator, effort: Effort) -> Work[Draft
     """Keep every kick that helps, for as long as `effort` allows."""
     known = draft.sketch.arrays.known_rows, draft.sketch.arrays.known_columns
     usable = [kick for kick, axis in _ORDER if starts.has_choice(known[axis], draft.shape[axis])]
-    kicks, failures = Kicks(draft, rng), 0
-    for kick in islice(cycle(usable), effort.most):
-        trial = kick(kicks)
-        gain = trial.score - draft.score if trial else 0.0
-        failures = 0 if gain > 3 * draft.sketch.tolerance else failures + 1
-        if trial and gain > 0.1:
-            draft, kicks = trial, Kicks(trial, rng)
-        if failures >= effort.patience:
-            break
-        yield None
-    return draft
+    kicks = Kicks(draft, rng)
+    for tries, patience in (
+        (islice(cycle(usable), effort.most), effort.patience),
+        (
+            repeat(Kicks.move_clusters, 4 * effort.last_moves * (Kicks.move_clusters in usable)),
+            effort.last_moves,
+        ),
+    ):
+        failures = 0
+        for kick in tries:
+            trial = kick(kicks)
+            gain = trial.score - kicks.draft.score if trial else 0.0
+            failures = 0 if gain > 3 * draft.sketch.tolerance else failures + 1
+            if trial and gain > 0.1:
+                kicks = Kicks(trial, rng)
+            if failures >= patience:
+                break
+            yield None
+    return kicks.draft

@@ -20,7 +20,7 @@ from .sketch import Sketch
 from .steps import RunInProgress
 
 _DRAFTS_PER_START = 2
-_KICKS = (2, Effort(4, 5)), (1, Effort(9, 36))  # how many of the best drafts get each effort, in turn
+_KICKS = (2, Effort(4, 5)), (1, Effort(8, 30, 5))  # how many of the best drafts get each effort, in turn
 _SOFT_SHARE = 0.2
 _CHEAP_CELLS = 500_000  # in a larger matrix, drafts with the same groups share one climb
 

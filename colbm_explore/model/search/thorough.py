@@ -24,7 +24,7 @@ from .sketch import Sketch
 from .steps import RunInProgress
 
 _DRAFTS_PER_START = 6
-_FIRST_KICKS, _MORE_KICKS = Effort(6, 16), Effort(16, 60)
+_FIRST_KICKS, _MORE_KICKS = Effort(6, 16), Effort(16, 60, 8)
 _PATIENCE = Patience(2, 1)
 _PROMISING = 0.7  # a start earns more effort where it beats this share of those before it
 _TIMES = 3  # that the best must be found
