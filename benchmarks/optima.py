@@ -151,7 +151,7 @@ def searches() -> None:
         np.median([own.starts for own in ended]),
     )
     print(
-        f"\n{again} of {len(ended)} thorough searches found their best again; the median had {starts:.0f} starts."
+        f"\n{again} of {len(ended)} found their best again; the median search had {starts:.0f} starts."
     )
 
 
