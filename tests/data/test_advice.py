@@ -111,7 +111,7 @@ FAULTS = {
     ),
 }
 DOUBTS = {
-    "a word for no answer": (PLAIN, table(sex=once("refused", "F M")), {"covariates": "sex"}, [(11, 4)]),
+    "a word for no answer": (PLAIN, table(sex=once("Unknown", "F M")), {"covariates": "sex"}, [(11, 4)]),
     "small counts": ("#OTU ID,p,q,r\nu,2,2,0\nv,0,1,2\n", None, {}, [(3, 2)]),
     "blank for absent": (table(oak="1 ", ash=" 1 1"), None, {}, [(12, 2)]),
     "NA for absent": (table(oak="1 NA", ash="NA 1 1"), None, {}, [(12, 2)]),

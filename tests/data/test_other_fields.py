@@ -82,6 +82,13 @@ def test_what_is_no_sample_describes_the_markers(load):
     assert info.loc["u"].to_dict() == {"length": 1200, "mean": 3.75}
 
 
+def test_the_markers_names_may_come_last(load):
+    table = [row[::-1] for row in TABLES["from biom convert"][1:]]
+    assert by_column(load(text(table, "\t"), coding="presence")) == {
+        name: bits[::-1] for name, bits in PRESENT.items()
+    }
+
+
 def test_ids_outweigh_headings(load):
     # Samples that are named like a marker, a position and an allele.
     data = load("id,rs1,POS,REF\nu,0,1,1\nv,1,0,1\n", "id,y\nREF,1.5\nrs1,2.5\nPOS,4\n", "y")

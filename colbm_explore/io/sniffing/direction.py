@@ -50,11 +50,11 @@ def find_direction(table: Table, reading: Reading, trait_ids: TraitIds) -> str:
 
 
 def is_titled_last(table: Table) -> bool:
-    """Whether the markers' names are in the last column, and a sample's calls in the first."""
+    """Whether the markers' names are in the last column, and the first holds no IDs."""
     is_title = headings.is_feature_title(table.names[-1]) or headings.is_marker_title(table.names[-1])
-    first, last = table.texts(0)[:_CORNER], table.texts(len(table.names) - 1)
+    last = table.texts(len(table.names) - 1)
     is_named = headings.is_id(table.names[0]) or not table.names[0]
-    return is_title and not is_named and len(set(last)) == len(last) and all(map(is_value, first))
+    return is_title and not is_named and len(set(last)) == len(last) and not all(map(is_value, last))
 
 
 def _has_alleles_by_row(table: Table, reading: Reading) -> bool:
