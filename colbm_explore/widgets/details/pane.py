@@ -68,7 +68,9 @@ class DetailsPane(Part):
     def ask_cluster(self, fit: Fit, cluster: int) -> Payload:
         line = description_of(fit).clusters.loc[cluster]
         best, columns = line["columns"][:_MOST_NAMED], np.flatnonzero(fit.model.column_labels_ == cluster)
-        groups = np.unique(fit.model.row_labels_) if len(columns) and fit.data.covariate_names else []
+        groups = (
+            np.unique(fit.model.row_labels_).tolist() if len(columns) and fit.data.covariate_names else []
+        )
         return {
             "summary": line.summary,
             "best": list(zip(_positions(fit, best), best, strict=True)),

@@ -26,6 +26,7 @@ from .scan import Question, Scan
 
 # Beyond these, the work takes so much time and memory that it waits to be asked for.
 _MOST_ROWS_UNASKED, _MOST_COLUMNS_UNASKED, _MOST_WORK_UNASKED = 3000, 200_000, 2e11
+_Step = tuple[Question, int | None]  # with the serial of the fit, if its groups are to be tested
 
 
 def _is_quick(data: Dataset) -> bool:
@@ -44,7 +45,7 @@ class EffectsTab(Part):
         self.job = LongJob(page, "effects", "effects")
         self._lock = threading.RLock()
         self._scans: dict[bool, Scan] = {}  # the newest with the groups' tests, and the newest without
-        self._started: tuple[Question, int | None] | None = None
+        self._started: _Step | None = None
         self._is_wanted: dict[int, bool] = {}  # whether Start or Stop was pressed last, by study
 
     def question(self, fit: Fit) -> Question | None:
@@ -92,7 +93,8 @@ class EffectsTab(Part):
     def _go_on(self) -> None:
         """Start the next piece of work, unless it has been started."""
         with self._lock:
-            fit, choice, step = self.page.fit, self._choice(), None
+            fit, choice = self.page.fit, self._choice()
+            step: _Step | None = None
             question = fit and self.question(fit)
             if (
                 fit
@@ -205,7 +207,7 @@ class EffectsTab(Part):
 
 
 def _scanned(question: Question, fit: Fit | None, **watching: Any) -> Scan:
-    options = question.arguments() | watching | {"progress": False}
+    options: dict[str, Any] = question.arguments() | watching | {"progress": False}
     if fit is None:
         return Scan(question, overall_effects(question.data, **options), None)
     return Scan(question, effects(fit.model, question.data, **options), fit.serial)

@@ -87,7 +87,7 @@ class Rivals(Part):
         self.page.mark("rivals")
 
     def _search(self, spec: FitSpec, should_stop: StopCheck, callback: Counter) -> None:
-        model = CoLBM(spec.g, spec.d, **spec.arguments() | {"search": "thorough"})
+        model = CoLBM(spec.g, spec.d, **spec.arguments()).set_params(search="thorough")
         for found in model.iter_search(spec.data, should_stop=should_stop):
             with self._lock:
                 if spec == self._searched:
