@@ -150,9 +150,7 @@ def searches() -> None:
         sum(own.stopped == "found again" for own in ended),
         np.median([own.starts for own in ended]),
     )
-    print(
-        f"\n{again} of {len(ended)} found their best again; the median search had {starts:.0f} starts."
-    )
+    print(f"\n{again} of {len(ended)} found their best again; the median search had {starts:.0f} starts.")
 
 
 def algorithms() -> None:

@@ -39,6 +39,16 @@ def finish(work: Work[Result], should_stop: StopCheck = None) -> Result:
             return end.value
 
 
+def unwatched(work: Work[Result]) -> Generator[None, None, Result]:
+    """The same job with the same pauses, showing nothing in them."""
+    while True:
+        try:
+            next(work)
+        except StopIteration as end:
+            return end.value
+        yield None
+
+
 def job_seeds(seed: int, count: int) -> list[tuple[int, int]]:
     """A seed for each job. The large second number keeps it apart from those of a simulation or a fit."""
     return [(seed, 2**31 + number) for number in range(count)]

@@ -58,7 +58,7 @@ def test_threads_and_watching_change_nothing(stream):
 
 def test_rivals_are_distinct_and_account_for_every_start(stream):
     best, rivals = stream[-1], stream[-1].rivals_
-    assert len(rivals) > 2 and rivals.times_found.sum() == best.n_starts_
+    assert len(rivals) > 2 and rivals.times_found.sum() >= best.n_starts_ > rivals.times_found.max()
     assert rivals.free_energy.is_monotonic_decreasing and rivals.free_energy[0] == best.free_energy_
     assert max(adjusted_rand_score(*pair) for pair in combinations(best.rival_row_labels_, 2)) < 0.9
     expected = [adjusted_rand_score(best.row_labels_, labels) for labels in best.rival_row_labels_]
@@ -82,7 +82,7 @@ def test_an_interrupt_keeps_the_best_so_far(stream, monkeypatch):
     one_start = thorough._one_start
 
     def interrupted(prepared, job):
-        if job.number > stream[1].n_starts_:
+        if job.number > stream[1].n_starts_ and not job.source:
             raise KeyboardInterrupt
         return one_start(prepared, job)
 

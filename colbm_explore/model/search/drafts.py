@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -106,7 +106,7 @@ class Draft:
         slopes = 0.5 * (y[:, None] * residuals).reshape(-1, len(places))
         return np.vstack([residuals, slopes, np.sqrt(sketch.covariate_weight) * y])
 
-    def with_new_clusters(self, rows: np.ndarray, rng: np.random.Generator, **climb: float) -> Draft:
+    def with_new_clusters(self, rows: np.ndarray, rng: np.random.Generator, **climb: Any) -> Draft:
         """Take these groups, cluster the columns afresh under them, and settle."""
         arrays, m, d = self.arrays, self.sketch.shape[1], self.shape[1]
         self.settle(rows, arrays.columns, 0)
@@ -120,7 +120,7 @@ class Draft:
         return self.settle(rows, starts.aligned(columns, self.sketch.arrays.known_columns, d), **climb)
 
 
-def fresh_draft(sketch: Sketch, g: int, d: int, view: int, rng: np.random.Generator, **climb: float) -> Draft:
+def fresh_draft(sketch: Sketch, g: int, d: int, view: int, rng: np.random.Generator, **climb: Any) -> Draft:
     """A draft from k-means on one view of the rows."""
     known = sketch.arrays.known_rows
     rows = np.zeros(sketch.shape[0], np.int64)

@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
 from itertools import cycle, islice, repeat
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...jobs import Work
 from . import starts
 from .drafts import COLUMNS, ROWS, Draft, DraftSide
+
+Kick = Callable[["Kicks"], Draft | None]
+_SAME = 0.1  # nats: scores this close are those of one optimum
+_SLACK = 300  # tolerances of a draft by which a walk may step down
 
 
 class Effort(NamedTuple):
@@ -21,14 +26,14 @@ class Effort(NamedTuple):
 class Kicks:
     """Ways out of one draft's optimum. Each returns a new, settled draft, or None if it has run out."""
 
-    def __init__(self, draft: Draft, rng: np.random.Generator) -> None:
+    def __init__(self, draft: Draft, rng: np.random.Generator, slack: float = 0.0) -> None:
         self.draft, self.rng = draft, rng
         self.rows, self.columns = draft.arrays.rows, draft.arrays.columns
-        self.target = draft.objective - 10 - 0.3 * (draft.score - draft.objective)
+        self.target = draft.objective - slack - 10 - 0.3 * (draft.score - draft.objective)
         self._groups = DraftSide(draft, ROWS)
         self._moves = self._groups.moves(), DraftSide(draft, COLUMNS).moves()
 
-    def _settled(self, rows: np.ndarray | None, columns: np.ndarray | None, **climb: float) -> Draft | None:
+    def _settled(self, rows: np.ndarray | None, columns: np.ndarray | None, **climb: Any) -> Draft | None:
         if rows is None or columns is None:
             return None
         return self.draft.copy().settle(rows, columns, target=self.target, **climb)
@@ -74,6 +79,16 @@ class Kicks:
         rows = side.changed(merge, upper & (side.labels == _near_the_top(order[order != merge], rng)))
         return self.draft.copy().with_new_clusters(rows, rng, held=1, target=self.target)
 
+    def split_by_a_column(self) -> Draft | None:
+        """Part a group by one common column, as a haplotype would."""
+        side, rng, sketch = self._groups, self.rng, self.draft.sketch
+        spreads = np.cumsum(sketch.frequencies * (1 - sketch.frequencies))
+        cells = sketch.arrays.by_column[np.searchsorted(spreads, rng.random() * spreads[-1])]
+        merge = int(rng.integers(side.classes))
+        rows = np.where(side.labels == merge, side.merges[0], side.labels)
+        rows[(rows == rng.choice(rows)) & (cells > cells.mean())] = merge
+        return self.draft.copy().with_new_clusters(rows, rng, target=self.target)
+
 
 def _near_the_top(order: np.ndarray, rng: np.random.Generator) -> int:
     return int(order[(rng.geometric(0.5) - 1) % len(order)])
@@ -93,12 +108,17 @@ _ORDER = (
     (Kicks.move_clusters, COLUMNS),
     (Kicks.split_along_components, ROWS),
 )
+_WIDER_ORDER = (*_ORDER, (Kicks.split_by_a_column, ROWS), (Kicks.split_by_a_column, ROWS))
+
+
+def _usable(draft: Draft, order: Iterable[tuple[Kick, int]]) -> list[Kick]:
+    known = draft.sketch.arrays.known_rows, draft.sketch.arrays.known_columns
+    return [kick for kick, axis in order if starts.has_choice(known[axis], draft.shape[axis])]
 
 
 def kicked(draft: Draft, rng: np.random.Generator, effort: Effort) -> Work[Draft]:
     """Keep every kick that helps, for as long as `effort` allows."""
-    known = draft.sketch.arrays.known_rows, draft.sketch.arrays.known_columns
-    usable = [kick for kick, axis in _ORDER if starts.has_choice(known[axis], draft.shape[axis])]
+    usable = _usable(draft, _ORDER)
     kicks = Kicks(draft, rng)
     for tries, patience in (
         (islice(cycle(usable), effort.most), effort.patience),
@@ -112,9 +132,22 @@ def kicked(draft: Draft, rng: np.random.Generator, effort: Effort) -> Work[Draft
             trial = kick(kicks)
             gain = trial.score - kicks.draft.score if trial else 0.0
             failures = 0 if gain > 3 * draft.sketch.tolerance else failures + 1
-            if trial and gain > 0.1:
+            if trial and gain > _SAME:
                 kicks = Kicks(trial, rng)
             if failures >= patience:
                 break
             yield None
     return kicks.draft
+
+
+def wandered(draft: Draft, rng: np.random.Generator, count: int) -> Work[Draft]:
+    """The best met on a walk of kicks that also steps down, though never far below the best so far."""
+    slack = _SLACK * draft.sketch.tolerance
+    best, kicks = draft, Kicks(draft, rng, slack)
+    for kick in islice(cycle(_usable(draft, _WIDER_ORDER)), count):
+        trial = kick(kicks)
+        if trial and trial.score > best.score - slack and abs(trial.score - kicks.draft.score) > _SAME:
+            best = trial if trial.score > best.score else best
+            kicks = Kicks(trial, rng, slack + trial.score - best.score)
+        yield None
+    return best

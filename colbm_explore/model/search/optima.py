@@ -59,6 +59,7 @@ class _End(NamedTuple):
     free_energy: float
     rows: np.ndarray
     columns: np.ndarray
+    starts: int  # that ended here; a walk from another optimum is none
 
 
 class Tally:
@@ -74,27 +75,31 @@ class Tally:
         self._best_end: _End | None = None
         self._others: list[_End] = []
 
-    def _end_of(self, run: Run) -> _End:
+    def _end_of(self, run: Run, is_start: bool) -> _End:
         prepared = self._prepared
         labels = zip(canonical_labels(prepared, run), run.shape, strict=False)
         small = (own.astype(np.min_scalar_type(-classes)) for own, classes in labels)
-        return _End(criteria.free_energy(prepared, run, prepared.covariate_weight), *small)
+        rows, columns = small
+        return _End(
+            criteria.free_energy(prepared, run, prepared.covariate_weight), rows, columns, int(is_start)
+        )
 
-    def add(self, run: Run) -> None:
-        self._others.append(self._end_of(run))
+    def add(self, run: Run, is_start: bool = True) -> None:
+        self._others.append(self._end_of(run, is_start))
 
-    def add_polished(self, run: Run, from_best: bool = False) -> None:
-        """Count a run that may be the new best. One that set out `from_best` is not counted twice."""
-        end: _End | None = self._end_of(run)
-        if end and (self._best_end is None or end.free_energy > self._best_end.free_energy):
-            self.best, self._best_end, end = run, end, self._best_end
-        if end and not from_best:
-            self._others.append(end)
+    def add_polished(self, run: Run, is_start: bool = True) -> None:
+        """Add a run that may be the new best."""
+        end, old = self._end_of(run, is_start), self._best_end
+        if old is None or end.free_energy > old.free_energy:
+            self.best, self._best_end = run, end
+        if old:
+            self._others.append(old if self.best is run else end)
 
     def take_over(self, found: Findings) -> None:
-        ends = [_End(own.free_energy, own.row_labels, own.column_labels) for own in found.optima]
-        counted = [end for end, own in zip(ends, found.optima, strict=True) for _ in range(own.times_found)]
-        self.best, self._best_end, self._others = found.run, ends[0], counted[1:]
+        ends = [
+            _End(own.free_energy, own.row_labels, own.column_labels, own.times_found) for own in found.optima
+        ]
+        self.best, self._best_end, self._others = found.run, ends[0], ends[1:]
 
     def _are_alike(self, one: _End, other: _End) -> bool:
         return are_alike(one.rows, other.rows) if self._by_rows else are_alike(one.columns, other.columns)
@@ -102,16 +107,16 @@ class Tally:
     def optima(self) -> tuple[Optimum, ...]:
         best = self._best_end
         assert best is not None
-        heads, times = [best], [1]
+        heads, times = [best], [best.starts]
         for end in sorted(self._others, key=lambda end: -round(end.free_energy, 3)):
             at = next((at for at, head in enumerate(heads) if self._are_alike(end, head)), None)
             if at is not None:
-                times[at] += 1
+                times[at] += end.starts
             else:  # one that leads by too little to displace the best counts as level with it
                 heads.append(end._replace(free_energy=min(end.free_energy, best.free_energy)))
-                times.append(1)
+                times.append(end.starts)
         return tuple(
-            Optimum(head.free_energy, count, agreement(head.rows, best.rows), head.rows, head.columns)
+            Optimum(head.free_energy, max(count, 1), agreement(head.rows, best.rows), head.rows, head.columns)
             for head, count in zip(heads, times, strict=True)
         )
 
@@ -120,5 +125,5 @@ def with_run(prepared: PreparedData, found: Findings, run: Run) -> Findings:
     """The findings, with one more polished run that came from elsewhere."""
     tally = Tally(prepared, run.shape[0])
     tally.take_over(found)
-    tally.add_polished(run)
+    tally.add_polished(run, is_start=False)
     return replace(found, run=tally.best, optima=tally.optima())

@@ -1,34 +1,38 @@
 """The thorough search: rounds of independent starts, until the best optimum has been found again.
 
-The jobs of a round see only the rounds before it, so the number of workers changes nothing.
+Each round also walks on from some of the best optima so far. Its jobs see only the rounds before it, so the
+number of workers changes nothing.
 """
 
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Generator
 from typing import NamedTuple
 
 import numpy as np
 
-from ...jobs import Result, Work, Workers
+from ...jobs import Work, Workers, unwatched
 from ..climbing.prepared import PreparedData
 from ..climbing.run import Run, new_state
-from .climbs import FULL_PATIENCE, Patience, attempt, beats, climb_from, improve, untangled
-from .drafts import best_drafts
-from .kicks import Effort, kicked
-from .optima import Findings, Tally
+from .climbs import FULL_PATIENCE, Patience, Stage, attempt, beats, climb_from, improve, untangled
+from .drafts import Draft, best_drafts
+from .kicks import Effort, kicked, wandered
+from .optima import Findings, Optimum, Tally
 from .quick import finished, plain_start, start_of
 from .settings import SearchSettings
 from .sketch import Sketch
 from .steps import RunInProgress
 
 _DRAFTS_PER_START = 6
-_FIRST_KICKS, _MORE_KICKS = Effort(6, 16), Effort(16, 60, 8)
+_FIRST_KICKS, _MORE_KICKS = Effort(6, 16), Effort(12, 40, 6)
 _PATIENCE = Patience(2, 1)
 _PROMISING = 0.7  # a start earns more effort where it beats this share of those before it
+_WALK = 84  # kicks
+_WALKED_OPTIMA, _WALKS_PER_ROUND, _WALKS_PER_OPTIMUM = 4, 2, 2
 _TIMES = 3  # that the best must be found
-_EVIDENCE = 48  # times found × starts: the commoner the best, the sooner a better one is ruled out
+_EVIDENCE = 64  # times found × starts: the commoner the best, the sooner a better one is ruled out
 
 
 class _Job(NamedTuple):
@@ -36,28 +40,39 @@ class _Job(NamedTuple):
     number: int
     promising_score: float  # a draft above this earns more kicks
     promising_energy: float  # a climb above this earns moves
+    source: Optimum | None = None  # to walk on from, in place of a start
 
 
 class _Outcome(NamedTuple):
     run: Run
-    score: float
-    energy: float
+    score: float  # of the draft, after its first kicks
+    energy: float  # of the climb, before its moves
+
+
+def _drafted(sketch: Sketch, job: _Job) -> Work[tuple[Draft, float]]:
+    settings, g, d = job.settings, job.settings.g, job.settings.d
+    rng = np.random.default_rng([settings.seed, 5 if job.source else 2, job.number])
+    if job.source:
+        labels = job.source.row_labels[sketch.rows], job.source.column_labels[sketch.columns]
+        draft = Draft(sketch, sketch.blank(g, d)).settle(*labels)
+        return (yield from wandered(draft, rng, _WALK)), draft.score
+    views = range(_DRAFTS_PER_START * job.number, _DRAFTS_PER_START * (job.number + 1))
+    (draft,) = yield from best_drafts(sketch, g, d, views, 1, rng)
+    if not settings.split_merge:
+        return draft, draft.score
+    draft = yield from kicked(draft, rng, _FIRST_KICKS)
+    if draft.score < job.promising_score:
+        return draft, draft.score
+    return (yield from kicked(draft, rng, _MORE_KICKS)), draft.score
 
 
 def _one_start(prepared: PreparedData, job: _Job) -> Work[_Outcome]:
-    settings, score = job.settings, -math.inf
-    if settings.init != "random":
-        rng = np.random.default_rng([settings.seed, 2, job.number])
-        views = range(_DRAFTS_PER_START * job.number, _DRAFTS_PER_START * (job.number + 1))
-        (draft,) = yield from best_drafts(Sketch(prepared, large=True), settings.g, settings.d, views, 1, rng)
-        if settings.split_merge:
-            draft = yield from kicked(draft, rng, _FIRST_KICKS)
-            score = draft.score
-            if score >= job.promising_score:
-                draft = yield from kicked(draft, rng, _MORE_KICKS)
-        start = start_of(draft)
+    settings = job.settings
+    if settings.init == "random" and not job.source:
+        start, score = plain_start(prepared, settings, job.number), 0.0
     else:
-        start = plain_start(prepared, settings, job.number)
+        draft, score = yield from _drafted(Sketch(prepared, large=True), job)
+        start = start_of(draft)
     run = yield from climb_from(prepared, settings, start, job.number, job.promising_energy)
     energy = run.free_energy
     if energy >= job.promising_energy:
@@ -65,61 +80,82 @@ def _one_start(prepared: PreparedData, job: _Job) -> Work[_Outcome]:
     return _Outcome((yield from untangled(prepared, settings, run)).compact(), score, energy)
 
 
-def _unwatched(work: Work[Result]) -> Generator[None, None, Result]:
-    while True:
-        try:
-            next(work)
-        except StopIteration as end:
-            return end.value
-        yield None
-
-
-def _deepened(prepared: PreparedData, settings: SearchSettings, kept: Run) -> Work[Run]:
+def _deepened(prepared: PreparedData, settings: SearchSettings, kept: Run) -> Stage:
     """A new best earns every move, and the polish."""
     run = Run(new_state(prepared.fixed, kept.state.t, kept.state.r, kept.state.beta))
     yield from attempt(prepared, settings, run)
     return (yield from finished(prepared, settings, run, FULL_PATIENCE))
 
 
-def _verdict(times: int, starts: int, budget: int) -> str | None:
-    if times >= _TIMES and times * starts >= _EVIDENCE:
-        return "found again"
-    return "budget" if starts >= budget else None
+class _Rounds:
+    """What one round hands to the next."""
+
+    def __init__(self, prepared: PreparedData, settings: SearchSettings, tally: Tally) -> None:
+        self.prepared, self.settings, self.tally = prepared, settings, tally
+        self.starts = settings.n_init
+        self._scores: list[float] = []
+        self._energies: list[float] = []
+        self._walks: Counter[int] = Counter()  # by the free energy that they set out from
+
+    def findings(self) -> Findings:
+        optima, stopped = self.tally.optima(), None
+        if (times := optima[0].times_found) >= _TIMES and times * self.starts >= _EVIDENCE:
+            stopped = "found again"
+        elif self.starts >= self.settings.budget:
+            stopped = "budget"
+        return Findings(self.tally.best, optima, self.starts, stopped)
+
+    def _jobs(self, optima: tuple[Optimum, ...]) -> list[_Job]:
+        settings, first = self.settings, self.starts
+        score, energy = (
+            float(np.quantile(met, _PROMISING, method="lower")) if met else -math.inf
+            for met in (self._scores, self._energies)
+        )
+        numbers = range(first, min(first + max(4, first // 8 * 2), settings.budget))
+        # Where most starts end in one optimum, its rivals are not worth a walk.
+        contested = 2 * optima[0].times_found <= first
+        sources = [
+            optimum
+            for optimum in optima[: settings.split_merge * (_WALKED_OPTIMA if contested else 1)]
+            if self._walks[round(optimum.free_energy)] < (_WALKS_PER_OPTIMUM if contested else 1)
+        ][:_WALKS_PER_ROUND]
+        self._walks.update(round(optimum.free_energy) for optimum in sources)
+        walks = [_Job(settings, first + at, score, energy, source) for at, source in enumerate(sources)]
+        return walks + [_Job(settings, number, score, energy) for number in numbers]  # the longest first
+
+    def play(self, optima: tuple[Optimum, ...], workers: Workers | None) -> Work[None]:
+        prepared, settings, tally, jobs = self.prepared, self.settings, self.tally, self._jobs(optima)
+        results = workers.map(_one_start, jobs) if workers else None
+        leader, is_start, is_first = None, False, self.starts == settings.n_init
+        for job in jobs:
+            run, score, energy = next(results) if results else (yield from _one_start(prepared, job))
+            if not job.source:
+                self.starts += 1
+                self._scores.append(score)
+                self._energies.append(energy)
+            if not beats(run, (leader or tally.best).free_energy, settings):
+                tally.add(run, is_start=not job.source)
+                continue
+            if leader:
+                tally.add(leader, is_start)
+            leader, is_start = run, not job.source
+        if results:
+            next(results, None)  # lets the workers go
+        if leader or is_first:  # the quick fit has had few real moves
+            run = yield from _deepened(prepared, settings, leader or tally.best)
+            if leader or beats(run, tally.best.free_energy, settings):
+                tally.add_polished(run, is_start)
 
 
 def thorough_search(
     prepared: PreparedData, settings: SearchSettings, tally: Tally, workers: Workers | None
 ) -> Generator[RunInProgress | Findings | None, None, Findings]:
     """Go on from the quick search's tally, yielding the findings before the first round and after each."""
-    starts, scores, energies = settings.n_init, [], []
-    while True:
-        optima = tally.optima()
-        found = Findings(tally.best, optima, starts, _verdict(optima[0].times_found, starts, settings.budget))
-        yield found
-        if found.stopped:
-            return found
-        bars = [
-            float(np.quantile(met, _PROMISING, method="lower")) if met else -math.inf
-            for met in (scores, energies)
-        ]
-        numbers = range(starts, min(starts + max(4, starts // 8 * 2), settings.budget))
-        jobs = [_Job(settings, number, *bars) for number in numbers]
-        results, leader = workers.map(_one_start, jobs) if workers else None, None
-        for job in jobs:
-            outcome = next(results) if results else (yield from _unwatched(_one_start(prepared, job)))
-            scores.append(outcome.score)
-            energies.append(outcome.energy)
-            run: Run | None = outcome.run
-            if beats(outcome.run, (leader or tally.best).free_energy, settings):
-                leader, number, run = outcome.run, job.number, leader
-            if run:
-                tally.add(run)
-        if results:
-            next(results, None)
-        if leader or starts == settings.n_init:  # the quick fit has had few moves
-            run = yield from _unwatched(_deepened(prepared, settings, leader or tally.best))
-            if leader or beats(run, tally.best.free_energy, settings):
-                tally.add_polished(run, from_best=not leader)
-            if tally.best is run:
-                yield RunInProgress(number if leader else starts, "move", run, "found a better optimum")
-        starts = numbers.stop
+    rounds = _Rounds(prepared, settings, tally)
+    yield (found := rounds.findings())
+    while not found.stopped:
+        yield from unwatched(rounds.play(found.optima, workers))
+        if tally.best is not found.run:
+            yield RunInProgress(rounds.starts - 1, "move", tally.best, "found a better optimum")
+        yield (found := rounds.findings())
+    return found
