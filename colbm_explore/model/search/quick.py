@@ -20,8 +20,8 @@ from .sketch import Sketch
 from .steps import RunInProgress
 
 _DRAFTS_PER_START = 2
-_KICKS = (2, Effort(4, 5)), (1, Effort(8, 30, 5))  # how many of the best drafts get each effort, in turn
-_SOFT_SHARE = 0.2
+_KICKS = (2, Effort(4, 5)), (1, Effort(9, 33, 8))  # how many of the best drafts get each effort, in turn
+_SOFT_ROWS, _SOFT_COLUMNS = 0.2, 0.55  # shares of labels
 _CHEAP_CELLS = 500_000  # in a larger matrix, drafts with the same groups share one climb
 
 
@@ -80,14 +80,14 @@ def _starts(
         yield len(kept), plain_start(prepared, settings, 1, threads), 0
 
 
-def _patience(prepared: PreparedData, run: Run) -> Patience:
-    """Drafts have had their moves. Real ones are worth most where hard labels and a rough y mislead."""
-    rows, columns = (
-        (labels.max(axis=0) < 0.95).mean() > _SOFT_SHARE for labels in (run.state.t, run.state.r)
-    )
-    if rows or prepared.covariate_weight > 1:
+def _patience(sketch: Sketch, run: Run) -> Patience:
+    """Drafts have had their moves. Real ones pay only where hard labels, a rough y or a sample mislead."""
+    rows, columns = ((labels.max(axis=0) < 0.95).mean() for labels in (run.state.t, run.state.r))
+    prepared = sketch.prepared
+    if rows > _SOFT_ROWS or prepared.covariate_weight > 1 or len(prepared.design) > 2:
         return Patience(4, 3)
-    return Patience(3 if columns else 1, 0)
+    has_lone_column = run.state.r.sum(axis=1).min() < 1.5  # which a draft's cluster fits too snugly to judge
+    return Patience(7 if columns > _SOFT_COLUMNS or has_lone_column else int(not sketch.is_whole), 0)
 
 
 def finished(
@@ -130,6 +130,6 @@ def quick_search(
     assert best is not None
     if len(best.history) >= settings.max_iter and winner < number:
         yield RunInProgress(winner, "iteration", best)  # the last step is always the result
-    patience = _patience(prepared, best) if drafts else FULL_PATIENCE
+    patience = _patience(drafts[0].sketch, best) if drafts else FULL_PATIENCE
     tally.add_polished((yield from finished(prepared, settings, best, patience, winner, pace, threads)))
     return tally
