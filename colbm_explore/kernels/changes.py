@@ -18,7 +18,7 @@ _BAND = 128  # words whose running sums stay in cache
 _ENTRIES = _TABLES << _BITS
 _SUMS = _ENTRIES + _GROUP  # in vectors: the tables come first, then the changes, then the sums
 TABLE_ROOM = LANES * (_SUMS + 64 * _BAND)
-WORD_ROOM = _RUN * (8 * _TABLES + _BITS)
+WORD_ROOM = _RUN * 8 * _TABLES
 
 
 @inlined
@@ -30,18 +30,18 @@ def _swap(low: np.uint64, high: np.uint64, shift: int, mask: int) -> tuple[np.ui
 @lean
 def _positions(plane: np.ndarray, lines: np.ndarray, first: int, count: int, words: np.ndarray) -> None:
     """Transpose the lines' bits: byte b of run 8 table + s gets 4 × the table's entry for cell 8 b + s."""
-    source = stretch(words, 8 * _TABLES * _RUN, _BITS * _RUN)
+    width, last = plane.shape[1], len(lines) - 1
     for table in range(_TABLES):
-        for bit in range(_BITS):
-            at = lines[min(_BITS * table + bit, len(lines) - 1)] * plane.shape[1] + first
-            for w in range(count):
-                source[uint64(bit * _RUN + w)] = item(plane, at + w)
-        out = stretch(words, 8 * table * _RUN, 8 * _RUN)
+        at, out = _BITS * table, stretch(words, 8 * table * _RUN, 8 * _RUN)
+        # A short group repeats its last line, whose change the tables hold only once.
+        a0, a1 = lines[min(at, last)] * width + first, lines[min(at + 1, last)] * width + first
+        a2, a3 = lines[min(at + 2, last)] * width + first, lines[min(at + 3, last)] * width + first
+        a4, a5 = lines[min(at + 4, last)] * width + first, lines[min(at + 5, last)] * width + first
         for w in range(count):
-            v0, v4 = _swap(uint64(0), item(source, 2 * _RUN + w), 4, 0x0F0F0F0F0F0F0F0F)
-            v1, v5 = _swap(uint64(0), item(source, 3 * _RUN + w), 4, 0x0F0F0F0F0F0F0F0F)
-            v2, v6 = _swap(item(source, w), item(source, 4 * _RUN + w), 4, 0x0F0F0F0F0F0F0F0F)
-            v3, v7 = _swap(item(source, _RUN + w), item(source, 5 * _RUN + w), 4, 0x0F0F0F0F0F0F0F0F)
+            v0, v4 = _swap(uint64(0), item(plane, a2 + w), 4, 0x0F0F0F0F0F0F0F0F)
+            v1, v5 = _swap(uint64(0), item(plane, a3 + w), 4, 0x0F0F0F0F0F0F0F0F)
+            v2, v6 = _swap(item(plane, a0 + w), item(plane, a4 + w), 4, 0x0F0F0F0F0F0F0F0F)
+            v3, v7 = _swap(item(plane, a1 + w), item(plane, a5 + w), 4, 0x0F0F0F0F0F0F0F0F)
             v0, v2 = _swap(v0, v2, 2, 0x3333333333333333)
             v1, v3 = _swap(v1, v3, 2, 0x3333333333333333)
             v4, v6 = _swap(v4, v6, 2, 0x3333333333333333)

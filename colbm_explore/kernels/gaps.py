@@ -133,12 +133,15 @@ def keep_costs(fixed: FixedArrays, scratch: Scratch, t: np.ndarray, count: int) 
 def refund_gaps(fixed: FixedArrays, state: State, scratch: Scratch) -> None:
     """Give each column that was charged for every row the cost of its missing cells."""
     logits, costs, charged, trials = state.column_logits, scratch.row_costs, scratch.charged, fixed.trials
-    gap_rows, edges, columns = fixed.gap_rows, fixed.gap_edges, fixed.columns_with_gaps
-    d, width = len(logits), costs.shape[1]
-    for position in range(len(columns)):
-        j = columns[position]
+    gap_rows, edges, exact = fixed.gap_rows, fixed.gap_edges, scratch.changed
+    (d, m), width, found = logits.shape, costs.shape[1], 0
+    for j in range(m):
+        exact[uint64(found)] = j
+        found += charged[j] == 1
+    for position in range(found):
+        j = exact[position]
         first, last = item(edges, j), item(edges, j + 1)
-        for left in range(0, d if item(charged, j) == 1 else 0, SINGLE_LANES):
+        for left in range(0, d, SINGLE_LANES):
             right = min(left + LANES, width - LANES)
             low = high = repeat(0.0)
             for gap in range(first, last):

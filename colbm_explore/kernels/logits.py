@@ -3,6 +3,7 @@
 import numpy as np
 
 from .dense import add_combination, add_multiple, dot, fill
+from .few_gaps import UNLISTED, refund_listed
 from .gaps import choose_charges, keep_costs, refund_gaps, refund_gaps_by_node
 from .jit import lean
 from .points import (
@@ -39,6 +40,9 @@ def _charge_rows(fixed: FixedArrays, state: State, scratch: Scratch, k: int, rou
             logits[i] -= charged[i] * costs[i]
             costs[i] = charged[i] == 1
         rows, exact = fixed.rows_with_gaps, costs
+        if state.absent_listed[0] != UNLISTED:
+            refund_listed(fixed, state, scratch, logits, exact, terms)
+            return
     position = 0
     while position < len(rows):
         count, position = next_batch(rows, exact, position, batch)

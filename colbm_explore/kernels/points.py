@@ -8,7 +8,8 @@ the steeper the slopes, the more. Where no rule is small enough, the rows go thr
 import numpy as np
 
 from .dense import fill, inner_products, mix_strips
-from .jit import lean
+from .few_gaps import UNLISTED, expand_listed
+from .jit import lean, lean_kernel
 from .logistic import logistic_terms
 from .state import MOST_POINTS, FixedArrays, Scratch, State
 from .vectors import LANES, load, repeat, store, stretch
@@ -16,6 +17,14 @@ from .vectors import LANES, load, repeat, store, stretch
 NO_RULE = -1
 _ACCURACY = 23.0  # a rule errs by less than e to minus this in a cell, which is 1e-10
 _BATCH = 256
+
+
+@lean_kernel
+def chebyshev_basis(values: np.ndarray, out: np.ndarray) -> None:
+    """Each line gets the next Chebyshev polynomial of the values, from the constant on."""
+    for c in range(len(out)):
+        for i in range(len(values)):
+            out[c, i] = 2 * values[i] * out[c - 1, i] - out[c - 2, i] if c > 1 else values[i] if c else 1.0
 
 
 @lean
@@ -113,7 +122,9 @@ def weigh_points(fixed: FixedArrays, state: State, scratch: Scratch, k: int, rul
     size, t, expansion, weights = fixed.rule_sizes[rule], state.t[k], scratch.expansion, scratch.weights[k]
     terms, trials, position = stretch(fixed.counting, 0, size), state.trials, 0
     fill(stretch(expansion, 0, size * len(trials)), 0.0)
-    while position < len(fixed.rows_with_gaps):
+    if state.absent_listed[0] != UNLISTED:
+        expand_listed(fixed, state, scratch, t, size)
+    while state.absent_listed[0] == UNLISTED and position < len(fixed.rows_with_gaps):
         count, position = next_batch(fixed.rows_with_gaps, t, position, scratch.batch)
         mix_strips(
             expansion, terms, fixed.row_basis, False, state.absent, stretch(scratch.batch, 0, count), t

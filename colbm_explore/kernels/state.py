@@ -69,6 +69,7 @@ class FixedArrays(NamedTuple):
     rule_points: np.ndarray  # rules × MOST_POINTS × P
     rule_transforms: np.ndarray  # rules × MOST_POINTS × MOST_POINTS: from values at points to coefficients
     row_basis: np.ndarray  # coefficients × n
+    gap_basis: np.ndarray  # rows with gaps × MOST_POINTS: the same, if gaps are few; else empty
     centre: float  # of the covariate's range
     radius: float  # half that range; 0 where the one rule is exact
     counting: np.ndarray  # 0, 1, 2 and on, to at least n and MOST_POINTS
@@ -113,6 +114,8 @@ class State(NamedTuple):
     r_summed: np.ndarray  # the r of those
     trials: np.ndarray  # a strip: N of a row with no gap
     absent: np.ndarray  # n strips, or none: what its gaps take from each row's N
+    absent_entries: np.ndarray  # room × 2: see few_gaps.py
+    absent_listed: np.ndarray  # 1: how many there are
     r_counted: np.ndarray  # the r of those
     observed: np.ndarray  # d × gP: Σ t U ỹ of each block
     values: np.ndarray  # g × d: each block's part of the objective

@@ -5,6 +5,7 @@ import numpy as np
 from .blocks import measure_group
 from .changes import update_product
 from .dense import dot, fill, inner_products, total_of
+from .few_gaps import list_absent
 from .gaps import count_absent, count_absent_by_node
 from .gaussian import add_gaussian_density
 from .jit import lean
@@ -59,6 +60,7 @@ def sum_column_labels(fixed: FixedArrays, state: State, scratch: Scratch) -> Non
         count_absent_by_node(fixed, state, scratch)
     elif len(state.absent):
         count_absent(fixed, state, scratch)
+    list_absent(fixed, state)
 
 
 @lean

@@ -89,7 +89,7 @@ def free_energy(x, y, t, r, theta, weight):
 
 def row_e(x, y, r, theta, weight):
     fit = np.einsum("jl,ijkl->ik", r, cell_terms(x, y, theta))
-    return softmax(np.log(theta.pi) + weight * log_density(y, theta) + fit, axis=1)
+    return softmax(xlogy(1, theta.pi) + weight * log_density(y, theta) + fit, axis=1)
 
 
 def column_e(x, y, t, theta):
@@ -117,7 +117,10 @@ def best_beta(x, y, t, r, offsets, trials=1):
     for _ in range(40):
         gradient, information = derivatives(x, y, t, r, beta, offsets, trials)
         curvature = information + RIDGE * np.eye(beta.shape[2])
-        beta = beta + np.linalg.solve(curvature, (gradient - RIDGE * beta)[..., None])[..., 0].clip(-1, 1)
+        step = np.linalg.solve(curvature, (gradient - RIDGE * beta)[..., None])[..., 0]
+        beta = beta + step.clip(-1, 1)
+        if abs(step).max() < 1e-7:  # Newton's method squares the error
+            break
     return beta
 
 

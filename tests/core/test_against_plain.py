@@ -80,6 +80,7 @@ def check_updates(data, x, y, weight, offsets, tolerance, algorithm="vem", known
             entropy = 0 if turn >= 2 else -(r * np.log(r)).sum()
             expected = plain.free_energy(x, z, t, r, theta, weight) - ridge - units - entropy
             assert objective == pytest.approx(expected, rel=tolerance / 100)
+    return state
 
 
 @every_case
@@ -119,10 +120,43 @@ def test_each_update_with_an_ordinal_covariate():
     check_updates(data, x, y, 1, False, 1e-8)
 
 
+def test_sums_of_a_long_matrix_agree_with_numpy():
+    """More cells in a line than one band holds, in single precision too, and after a change of labels."""
+    data = cx.simulate(70, 9000, 2, 3, coding="additive", missing=0.02)[0]
+    x, fixed = np.nan_to_num(data.to_numpy()), PreparedData(data.bits, data.y, 1, False).fixed
+    rng = np.random.default_rng(0)
+    state = new_state(fixed, rng.dirichlet(np.ones(3), 70).T, rng.dirichlet(np.ones(9), 9000).T, None)
+    half_step(fixed, state, bem.START)
+    for phase in (bem.ROW_E, bem.COLUMN_E, bem.ROW_E):
+        half_step(fixed, state, phase)
+    assert_allclose(state.successes, state.r @ x.T, rtol=1e-5)
+    assert_allclose(state.column_sums, (state.t[:, None] * fixed.design).reshape(6, -1) @ x, atol=1e-11)
+    assert_allclose(state.absent[:, :9], 2 * np.isnan(data.to_numpy()) @ state.r.T)
+
+
+@pytest.mark.parametrize("slope", [0.05, 1, 3, 30])
+def test_the_objective_is_exact_at_any_slope(slope):
+    data, x, y = simulated(1, 0.15)
+    prepared, t, r = PreparedData(data.bits, y, 0, False), np.ones((131, 1)), np.eye(2)[np.arange(70) % 2]
+    beta = np.array([[[-1, slope], [4, -slope / 2]]], float)
+    state = new_state(prepared.fixed, t.T, r.T, beta)
+    half_step(prepared.fixed, state, bem.LOAD)
+    theta = plain.Parameters(*[None] * 4, beta, prepared.offsets)
+    expected = np.einsum("jl,ijkl", r, plain.cell_terms(x, prepared.design[1:].T, theta)).sum()
+    assert state.values.sum() + plain.RIDGE / 2 * (beta**2).sum() == pytest.approx(expected, rel=1e-10)
+
+
 @pytest.mark.parametrize("d", [1, 5, 9])
 @pytest.mark.parametrize("offsets", [False, True])
 def test_each_update_whatever_the_clusters_fill_of_a_vector(d, offsets):
     check_updates(*simulated(1, 0.15), 1, offsets, 1e-4 if offsets else 1e-8, d=d)
+
+
+@pytest.mark.parametrize("p", [0, 1])
+def test_each_update_with_few_gaps(p):
+    data, x, y = simulated(p, 0.01)
+    state = check_updates(data, x, y, 1, True, 1e-4, known=(None, np.arange(70) % 7), d=7)
+    assert state.absent_listed[0] > 0
 
 
 @pytest.mark.parametrize("algorithm", ["vem", "cem"])

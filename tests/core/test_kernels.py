@@ -7,9 +7,9 @@ from numpy.testing import assert_allclose
 from scipy.special import expit
 
 from colbm_explore.data.bitmatrix import pack
-from colbm_explore.kernels.logistic import logistic_terms
+from colbm_explore.kernels.logistic import log_of_positive, logistic_terms
 from colbm_explore.kernels.products import multiply
-from colbm_explore.model.climbing.offsets import interpolation
+from colbm_explore.model.climbing.offsets import interpolation, spline
 
 
 @given(
@@ -42,3 +42,20 @@ def test_interpolated_offsets_keep_their_error_bound(low, high):
     approximate = basis.T @ np.logaddexp(0, nodes[:, None] + eta)
     assert len(nodes) < 50
     assert_allclose(approximate, np.logaddexp(0, offsets[:, None] + eta), atol=1e-5, rtol=0)
+
+
+def test_the_logarithm_agrees_with_numpy():
+    values = np.concatenate([np.linspace(1, 40, 4001), np.geomspace(1e-300, 1e300, 601)])
+    logarithm = numba.njit(lambda value: log_of_positive(value))
+    assert_allclose([logarithm(value) for value in values], np.log(values), rtol=1e-13, atol=1e-12)
+    assert logarithm(1.0) == 0
+
+
+@pytest.mark.parametrize(("low", "high"), [(1, 1), (-0.1, 0.1), (-3, 0), (-7, 7), (-13, 13)])
+def test_a_spline_shares_each_column_among_nodes_around_its_offset(low, high):
+    offsets = np.linspace(low, high, 500)
+    nodes, spacing, first, weights = spline(offsets)
+    assert spacing <= 0.5
+    assert_allclose(np.diff(nodes), spacing)
+    assert_allclose(weights.sum(axis=1), 1)
+    assert_allclose((weights * nodes[first[:, None] + np.arange(4)]).sum(axis=1), offsets, atol=1e-12)

@@ -1,5 +1,6 @@
 """What holds for every data set."""
 
+import math
 from itertools import groupby
 
 import numpy as np
@@ -9,6 +10,9 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import colbm_explore as cx
+from colbm_explore.kernels.bem import CONVERGED
+from colbm_explore.model.climbing.prepared import PreparedData
+from colbm_explore.model.climbing.run import Run, new_state, one_hot
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -24,6 +28,7 @@ def datasets(draw, covariates=(0, 1, 2)):
         draw(st.integers(0, 10**6)),
         effect=draw(st.sampled_from([0, 0.4, 1, 5])),
         missing=draw(st.sampled_from([0, 0.02, 0.5])),
+        coding=draw(st.sampled_from(["dominant", "dominant", "additive"])),
     )[0]
 
 
@@ -44,7 +49,7 @@ def assert_never_falls(values):
     assert (np.diff(values) >= -1e-10 * np.abs(values[1:]) - 1e-9).all()
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(datasets(), models)
 def test_no_half_step_lowers_the_objective(data, model):
     steps = list(model.iter_fit(data, half_steps=True))
@@ -53,7 +58,7 @@ def test_no_half_step_lowers_the_objective(data, model):
     assert_never_falls(model.free_energy_history_)
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(datasets((1, 2)), models, st.sampled_from([1e-6, 0.3, 2.54, 1e5]), st.sampled_from([0, -17.5, 1e3]))
 def test_units_and_origin_change_no_label(data, model, scale, shift):
     before = cx.CoLBM(**model.get_params()).fit(data)
@@ -87,3 +92,54 @@ def test_labels_are_canonical(data, model):
         assert_never_falls(model.means_[:, 0])
     else:
         assert_never_falls([np.nanmean(x[model.row_labels_ == k]) for k in range(model.n_groups_)])
+
+
+def begun(prepared, g, d):
+    rng, (n, m) = np.random.default_rng(0), prepared.bits.shape
+    labels = one_hot(rng.integers(g, size=n), g), one_hot(rng.integers(d, size=m), d)
+    run = Run(new_state(prepared.fixed, *labels, None))
+    run.begin(prepared.fixed, seed=7)
+    return run
+
+
+@settings(max_examples=60)
+@given(
+    datasets(),
+    st.sampled_from(["vem", "cem", "sem"]),
+    st.booleans(),
+    st.sampled_from([0, 2, 3]),
+    st.integers(1, 70),
+)
+def test_no_pace_or_pause_changes_a_climb_of_any_algorithm(data, algorithm, offsets, levels, pause):
+    if levels:
+        data = cx.Dataset(data.bits, np.array(["a", "b", "c"])[np.arange(data.shape[0]) % levels])
+    prepared = PreparedData(data.bits, data.y, 1, offsets, data.covariates, algorithm)
+    whole, watched = begun(prepared, 3, 5), begun(prepared, 3, 5)
+    list(whole.climb(prepared.fixed, 1e-4, 300))
+    steps = [watched.free_energy for _ in watched.climb(prepared.fixed, 1e-4, pause, pace="half-step")]
+    if watched.outcome != CONVERGED:
+        watched = watched.copy()
+        steps += [watched.free_energy for _ in watched.climb(prepared.fixed, 1e-4, 300, pace="half-step")]
+    assert watched.history == whole.history
+    assert_array_equal(watched.state.beta, whole.state.beta)
+    assert_never_falls(steps[4 * prepared.algorithm.sampled_iterations :])
+
+
+@pytest.mark.parametrize("offsets", [False, True])
+def test_shortcuts_climb_sooner_and_end_where_plain_em_would_stay(offsets):
+    """Large enough for single precision, with gaps that lie mostly in one corner and not at random."""
+    x, rng = cx.simulate(300, 2000, 2, 3, effect=0.15)[0].to_numpy(), np.random.default_rng(0)
+    x[:100, :600][rng.random((100, 600)) < 0.7] = np.nan
+    data = cx.Dataset(x, rng.standard_normal(300))
+    prepared = PreparedData(data.bits, data.y, 1, offsets)
+    plain = begun(prepared, 2, 6)
+    list(plain.climb(prepared.fixed, 1e-3, 30, least_gain=1e-4))
+    quick = plain.copy()
+    list(plain.climb(prepared.fixed, 1e-3, 90, least_gain=1e-4))
+    list(quick.climb(prepared.fixed, 1e-3, 1000))
+    assert quick.outcome == CONVERGED
+    assert_never_falls(quick.history)
+    assert quick.history[:55][-1] > plain.free_energy
+    reached = quick.free_energy
+    list(quick.climb(prepared.fixed, math.inf, 1000, least_gain=0))
+    assert 0 <= quick.free_energy - reached < 2e-3

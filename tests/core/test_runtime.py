@@ -37,6 +37,10 @@ def test_every_dtype_and_layout_shares_one_compile():
     x[0, 0] = np.nan
     for covariates in (None, y.astype(np.float32), np.column_stack([y, y**2])):
         cx.CoLBM(2, 2, column_offsets=True, covariate_weight=2).fit(x, covariates).predict(x, covariates)
+    levels = np.array(["a", "b", "c"])[np.arange(90) % 3]
+    for algorithm in ("cem", "sem"):
+        model = cx.CoLBM(2, 2, algorithm=algorithm, known_rows=np.arange(90) % 3 - 1)
+        model.fit(cx.Dataset(2 * x, levels, coding="additive"))
     for kernel in (
         bem.advance,
         products.multiply,

@@ -14,6 +14,7 @@ from ...kernels.vectors import LANES, SINGLE_LANES
 # What a finished run keeps: its labels and parameters.
 _RESULTS = {"t", "r", "beta", "pi", "rho", "means", "covariances", "level_shares", "log_density"}
 _KEPT_NUMBERS = 1 << 21  # a thread keeps its last room for the next call, unless that is larger
+_SPARSE = 6  # a list of the absent trials pays while it holds less than one entry in this many
 _ROOMS = threading.local()
 
 
@@ -60,6 +61,8 @@ def new_state(fixed: FixedArrays, t: np.ndarray, r: np.ndarray, beta: np.ndarray
         r_summed=np.zeros((d, m)),
         trials=np.zeros(width),
         absent=_aligned(gapped_n, width),
+        absent_entries=np.empty((len(fixed.gap_basis) * width // _SPARSE, 2), np.int32),
+        absent_listed=np.zeros(1, np.int64),
         r_counted=np.zeros((d, gapped_m)),
         observed=np.zeros((d, g * size)),
         values=np.zeros((g, d)),

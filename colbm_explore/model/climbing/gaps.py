@@ -6,6 +6,9 @@ import numpy as np
 
 from ...data.bitmatrix import BitMatrix
 from ...kernels.bits import list_set_bits
+from ...kernels.state import MOST_POINTS
+
+_FEW = 4  # gaps, on average, in a row that has any
 
 
 class Gaps(NamedTuple):
@@ -42,3 +45,11 @@ def gaps_of(bits: BitMatrix, first_nodes: np.ndarray) -> Gaps:
     if len(first_nodes):
         columns = columns[np.argsort(first_nodes[columns].astype(np.int16), kind="stable")]
     return gaps._replace(columns_with_gaps=columns)
+
+
+def gap_basis(gaps: Gaps, row_basis: np.ndarray) -> np.ndarray:
+    """The basis at each row with gaps, where such rows have few: see kernels/few_gaps.py."""
+    rows = gaps.rows_with_gaps if len(gaps.gap_rows) <= _FEW * len(gaps.rows_with_gaps) else np.empty(0, int)
+    basis = np.zeros((len(rows), MOST_POINTS))
+    basis[:, : len(row_basis)] = row_basis.T[rows]
+    return basis

@@ -12,7 +12,7 @@ from ...data.bitmatrix import BitMatrix
 from ...data.covariates import Covariate
 from ...kernels.state import MOST_POINTS, FixedArrays, State
 from ..parts import ALGORITHMS, FAMILIES, Gaussian, Multinomial
-from .gaps import gaps_of
+from .gaps import gap_basis, gaps_of
 from .offsets import by_slot, frequency_offsets, spline
 from .rules import rules_for
 
@@ -111,7 +111,7 @@ class PreparedData:
         alone = len(self.multinomials) == 1 and not self.gaussian.columns
         return self.level_codes[0] if alone and self.multinomials[0].is_saturated else None
 
-    @property
+    @cached_property
     def _level_edges(self) -> np.ndarray:
         return np.cumsum([0, *(kind.size for kind in self.multinomials)])
 
@@ -125,6 +125,7 @@ class PreparedData:
         bits, (n, p) = self.bits, self.y.shape
         rows, columns = bits.planes("rows"), bits.planes("columns")
         nodes, spacing, first_nodes, node_weights = spline(self.offsets)
+        gaps, rules = gaps_of(bits, first_nodes), rules_for(self.design)
         log_base = bits.remember("log base", lambda: self.family.log_base(bits, "rows").sum())
         earned = (self.offsets * bits.counts("columns")[0]).sum()
         known_rows, known_columns = (
@@ -138,14 +139,15 @@ class PreparedData:
             column_twos=columns.twos,
             trials=float(self.family.trials),
             constant=float(log_base + earned - self.covariate_weight * self.log_scale),
-            **gaps_of(bits, first_nodes)._asdict(),
+            **gaps._asdict(),
             design=self.design,
             covariate_weight=float(self.covariate_weight),
             numeric=np.array([column in self.gaussian.columns for column in range(p)], bool),
             spread_floor=self.gaussian.spread_floors(self.design[1:]),
             levels=self.level_codes + self._level_edges[:-1, None],
             level_edges=self._level_edges,
-            **rules_for(self.design)._asdict(),
+            **rules._asdict(),
+            gap_basis=gap_basis(gaps, rules.row_basis),
             counting=np.arange(max(n, MOST_POINTS)),
             nodes=nodes,
             node_spacing=spacing,

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial.chebyshev import chebpts1, chebvander
 
+from ...kernels.points import chebyshev_basis
 from ...kernels.state import MOST_POINTS
 
 _SIZES = np.array([8, 12, 16, 20, 24, 32, 40, 48, 64, 80, MOST_POINTS])
@@ -41,21 +42,23 @@ def _identity() -> np.ndarray:
     return np.eye(MOST_POINTS)[None]
 
 
-def _patterns(design: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A row of each distinct value of y, and each row's place among those."""
+def _patterns(design: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray] | None:
+    """A row of each distinct value of y, and each row's place among those; None beyond `most`."""
+    if any(len(set(line[: 2 * most].tolist())) > most for line in design[1:]):  # a quick look settles most
+        return None
     places = np.zeros(design.shape[1], np.int64)
     first = places[:1]
     for line in design[1:]:
         pairs = places * len(line) + np.unique(line, return_inverse=True)[1]
         _, first, places = np.unique(pairs, return_index=True, return_inverse=True)
-    return first, places
+    return (first, places) if len(first) <= most else None
 
 
 def rules_for(design: np.ndarray) -> Rules:
     """One exact rule where y has few distinct rows; else Chebyshev's for one covariate; else none."""
     size, n = design.shape
-    first, places = _patterns(design)
-    if len(first) <= (_SIZES[1] if size == 2 else MOST_POINTS):
+    if patterns := _patterns(design, _SIZES[1] if size == 2 else MOST_POINTS):
+        first, places = patterns
         points = np.zeros((1, MOST_POINTS, size))
         points[0, : len(first)] = design.T[first]
         basis = (np.arange(len(first))[:, None] == places).astype(float)
@@ -63,7 +66,9 @@ def rules_for(design: np.ndarray) -> Rules:
     if size > 2:
         return Rules(_SIZES[:0], np.empty((0, MOST_POINTS, size)), _identity(), np.empty((0, n)))
     sizes, (standard, transforms) = _SIZES[n > _SIZES], _chebyshev()
-    centre, radius = float(design[1].max() + design[1].min()) / 2, float(np.ptp(design[1])) / 2
-    points = np.stack([np.ones_like(standard), centre + radius * standard], axis=2)
-    basis = np.ascontiguousarray(chebvander((design[1] - centre) / radius, sizes[-1] - 1).T)
+    low, high = float(design[1].min()), float(design[1].max())
+    centre, radius = (high + low) / 2, (high - low) / 2
+    points, basis = np.ones((*standard.shape, 2)), np.empty((sizes[-1], n))
+    points[..., 1] = centre + radius * standard
+    chebyshev_basis((design[1] - centre) / radius, basis)
     return Rules(sizes, points, transforms, basis, centre, radius)
