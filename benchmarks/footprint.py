@@ -4,7 +4,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
@@ -17,13 +16,13 @@ from .panels import related
 _EXPLORE = """
 import sys, time
 import colbm_explore as cx
-began = time.perf_counter()
+began = time.process_time()
 data = cx.load(sys.argv[1], covariates=["phenotype"])
-loaded = time.perf_counter()
-explorer = cx.explore(data, g=3, d=8)
+loaded = time.process_time()
+explorer = cx.explore(data, g=3, d=8, column_offsets=sys.argv[2] == "True")
 explorer.wait()
 assert explorer.model.converged_
-print(f"{loaded - began:.1f} {time.perf_counter() - loaded:.1f}")
+print(f"{loaded - began:.1f} {time.process_time() - loaded:.1f}")
 print(next(line.split()[1] for line in open("/proc/self/status") if line.startswith("VmHWM")))
 """
 _FIT = 'import colbm_explore as cx; cx.CoLBM(2, 11).fit(cx.example("malaria_like"))'
@@ -57,32 +56,37 @@ def write_bed(stem: Path, data: cx.Dataset) -> None:
 
 def memory() -> None:
     rows = []
-    for n, m in ((2000, 50000), (20000, 5000), (20000, 50000)):
+    for n, m in ((2000, 20000), (500, 500000), (20000, 50000)):
         with tempfile.TemporaryDirectory() as folder:
             write_bed(Path(folder, "study"), related(n, m))
-            loading, fitting, kilobytes = _python(_EXPLORE, str(Path(folder, "study.bed"))).split()
-        rows.append(
-            [f"{n:,} × {m:,}", f"{loading} s", f"{fitting} s", f"{int(kilobytes) * 1024 / 1e6:.0f} MB"]
-        )
-    title = "A .bed with 1% missing, loaded and opened in the explorer at g = 3, d = 8 (Linux)"
-    table(title, ["n × m", "Load", "Fit", "Peak memory of the process"], rows)
+            for offsets in (False, True):
+                loading, fitting, kilobytes = _python(_EXPLORE, f"{folder}/study.bed", str(offsets)).split()
+                peak = f"{int(kilobytes) * 1024 / 1e6:,.0f} MB"
+                rows.append([f"{n:,} × {m:,}{'; offsets' * offsets}", f"{loading} s", f"{fitting} s", peak])
+    title = "Simulated relatives as a .bed with 3% missing, fitted in the explorer at g = 3, d = 8 (Linux)"
+    table(title, ["n × m", "Load (CPU)", "Fit (CPU)", "Peak memory of the process"], rows)
+
+
+def _children_seconds() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
 
 
 def startup() -> None:
-    def wall(code: str, repeats: int, **environment: str) -> float:
-        return timed(lambda: _python(code, **environment), repeats, time.perf_counter)[0]
+    def seconds(code: str, repeats: int, **environment: str) -> float:
+        return timed(lambda: _python(code, **environment), repeats, _children_seconds)[0]
 
-    baseline = wall("import numba, pandas, sklearn.cluster", 5)
+    baseline = seconds("import numba, pandas, sklearn.cluster", 3)
     with tempfile.TemporaryDirectory() as cache:
-        cold, warm = wall(_FIT, 1, NUMBA_CACHE_DIR=cache), wall(_FIT, 5, NUMBA_CACHE_DIR=cache)
+        cold, warm = seconds(_FIT, 1, NUMBA_CACHE_DIR=cache), seconds(_FIT, 3, NUMBA_CACHE_DIR=cache)
     rows = [
         ["`import numba, pandas, sklearn.cluster`", baseline],
-        ["`import colbm_explore`", wall("import colbm_explore", 5)],
+        ["`import colbm_explore`", seconds("import colbm_explore", 3)],
         ["Import, load an example and fit", warm],
         ["The same the first time, compiling", cold],
     ]
     table(
         "Start-up",
-        ["", "Time", "Ratio"],
+        ["", "CPU time", "Ratio"],
         ([name, f"{time:.2f} s", f"{time / baseline:.2f}"] for name, time in rows),
     )

@@ -67,7 +67,7 @@ def _rows() -> Iterator[list[str]]:
         yield row
 
 
-def fits() -> None:
+def planted_blocks() -> None:
     header = [
         "n × m; g, d",
         "SpectralBiclustering",
