@@ -14,21 +14,22 @@ import nbformat
 import psutil
 from nbclient import NotebookClient
 
-from .measuring import ROOT, SIZES, public_data, run_sections, table
+from .measuring import ROOT, public_data, run_sections, table
 
-ROUNDS = 3
 MOST_BYTES = 10**9
 TIME_FITS = """
-import json, time
+import json, time, warnings
 import colbm_explore as cx
-from benchmarks.measuring import SIZES, planted, timed
+from benchmarks.measuring import timed
+from benchmarks.panels import real_sets
+from benchmarks.real_fits import afresh
 
+warnings.simplefilter("ignore")
 began = time.process_time()
 cx.CoLBM(2, 2).fit(cx.example("malaria_like"))
-seconds = [time.process_time() - began]
-for n, m, g, d in SIZES:
-    data = cx.Dataset(*planted(n, m, g, d)[:2])
-    seconds.append(timed(lambda: cx.CoLBM(g, d).fit(data))[0])
+seconds = {"The first fit, compiling": time.process_time() - began}
+for name, data in real_sets().items():
+    seconds[name] = timed(lambda: cx.CoLBM(4, 6).fit(afresh(data)), 7)[0]
 print(json.dumps(seconds))
 """
 PEAK_BYTES = """
@@ -37,26 +38,29 @@ print(_resource.getrusage(_resource.RUSAGE_SELF).ru_maxrss * (1 if _sys.platform
 """
 
 
-def _time_fits(prefix: list[str], cache: str) -> list[float]:
-    command, environment = [*prefix, sys.executable, "-c", TIME_FITS], os.environ | {"NUMBA_CACHE_DIR": cache}
-    return json.loads(subprocess.check_output(command, cwd=ROOT, env=environment))
+def _time_fits(prefix: list[str], **environment: str) -> dict[str, float]:
+    with tempfile.TemporaryDirectory() as cache:
+        environment = os.environ | environment | {"NUMBA_CACHE_DIR": cache}
+        output = subprocess.check_output(
+            [*prefix, sys.executable, "-c", TIME_FITS], cwd=ROOT, env=environment
+        )
+    return json.loads(output.splitlines()[-1])
 
 
 def portable_cache() -> None:
-    """The same fits under binder/start and without it, in turns, from an empty cache."""
-    with tempfile.TemporaryDirectory() as cache:
-        rounds = [[_time_fits(how, cache) for how in ([], ["bash", "binder/start"])] for _ in range(ROUNDS)]
-    native, portable = ([*map(min, *runs)] for runs in zip(*rounds, strict=True))
-    cases = ["First fit, from the cache", *(f"{n:,} × {m:,}, g = {g}, d = {d}" for n, m, g, d in SIZES)]
-    rows = [
-        ("First fit, compiling", rounds[0][0][0], rounds[0][1][0]),
-        *zip(cases, native, portable, strict=True),
-    ]
-    table(
-        "CPU seconds for a default fit of simulated data",
-        ["Fit", "For this CPU", "For any CPU", "Ratio"],
-        ((case, f"{own:.3g}", f"{general:.3g}", f"{general / own:.2f}") for case, own, general in rows),
+    """The same fits without binder/start and under each of its two choices, from an empty cache."""
+    start = ["bash", "binder/start"]
+    native, chosen, generic = (
+        _time_fits([]),
+        _time_fits(start),
+        _time_fits(start, COLBM_EXPLORE_CPU="generic"),
     )
+    rows = (
+        [case, f"{own:.3g}", *(f"{other[case]:.3g}, {other[case] / own:.2f}×" for other in (chosen, generic))]
+        for case, own in native.items()
+    )
+    header = ["Fit", "For this CPU", "As `start` chooses here", "For any CPU"]
+    table("CPU seconds for a default fit at g = 4, d = 6", header, rows)
 
 
 def _peak_bytes(path: Path, folder: str) -> int:
