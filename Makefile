@@ -6,6 +6,7 @@ export PATH := $(abspath $(BIN)):$(PATH)
 
 INSTALL := $(BIN)/python -m pip install --quiet --constraint $(VENV)/constraints.txt
 INSTALL_PACKAGE := $(INSTALL) --no-build-isolation --editable
+TEST_DATA := $(abspath $(or $(COLBM_EXPLORE_TEST_DATA),../shared/data))
 PYTEST := $(BIN)/pytest -n 2 --dist loadfile
 
 .PHONY: lab check test lint docs gallery notebooks bench experiments browser constraints
@@ -32,11 +33,11 @@ docs: $(VENV)/.dev
 	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --doctree-dir build/doctrees docs build/manual
 
 gallery: $(VENV)/.dev
-	$(BIN)/python docs/draw_gallery.py $${COLBM_EXPLORE_TEST_DATA:-../shared/data}
+	$(BIN)/python docs/draw_gallery.py $(TEST_DATA)
 
 # Saves new outputs in the notebooks, which `make test` compares with.
 notebooks: $(VENV)/.dev
-	$(BIN)/python -m notebooks.refresh
+	COLBM_EXPLORE_DATA=$(TEST_DATA) $(BIN)/python -m notebooks.refresh
 
 bench: $(VENV)/.lab
 	$(INSTALL_PACKAGE) '.[bench]'

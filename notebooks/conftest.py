@@ -42,10 +42,10 @@ def pytest_collection_modifyitems(config, items):
         # A table's numbers are compared as plain text; its markup changes with the version of pandas.
         notebook.skip_compare += ("text/html",)
         notebook.sanitize_patterns[r"<Figure size .*>"] = "<Figure>"
-    if not (public_data / "sorghum").is_dir():
-        reason = "the sorghum files are absent: set COLBM_EXPLORE_TEST_DATA to the public data's folder"
+    if not public_data.is_dir():
+        reason = "the public data sets are absent: set COLBM_EXPLORE_TEST_DATA to their folder"
         for cell in cells:
-            if 'example("sorghum")' in _text(cell.parent):
+            if "COLBM_EXPLORE_DATA" in _text(cell.parent):
                 cell.add_marker(pytest.mark.skip(reason=reason))
 
 
