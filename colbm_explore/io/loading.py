@@ -57,7 +57,7 @@ def load(
 
     Parameters
     ----------
-    path : path, list of paths, or a pattern such as "chr*.vcf.gz"
+    path : path, list of paths, or a pattern such as `chr*.vcf.gz`
         PLINK, VCF, HapMap, BIOM, a table, a workbook or another of the data formats, compressed or not.
         Several files hold different markers of the same samples, and are joined by sample ID.
     traits : path, optional

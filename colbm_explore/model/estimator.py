@@ -85,7 +85,8 @@ class CoLBM(Predictor):
         The objective that was climbed: the free energy less a weak ridge on the coefficients.
     bic_ : float
         Lower is better.
-    n_iter_, converged_
+    n_iter_ : int
+    converged_ : bool
     n_groups_, n_clusters_ : int
         How many are not empty.
     row_ids_, column_ids_, covariate_names_ : lists of str
