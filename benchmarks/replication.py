@@ -13,7 +13,7 @@ import colbm_explore as cx
 from .measuring import over_seeds, public_data, run_sections, table
 from .panels import real, real_sets
 
-SETS = 40
+SETS = 20
 
 
 def one_population(n: int, m: int, run: int, seed: int, shuffled: bool = False) -> cx.Dataset:

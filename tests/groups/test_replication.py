@@ -7,6 +7,7 @@ import colbm_explore as cx
 from benchmarks.replication import one_population
 from colbm_explore.analysis.replication.halves import bundles_of
 from colbm_explore.analysis.replication.table import weakest_overlap
+from colbm_explore.analysis.replication.verdict import recommended, replicates
 
 
 def replicate(data, **options):
@@ -31,6 +32,20 @@ def test_one_population_has_no_grouping(run, shuffled):
     table = replicate(one_population(150, 200, run, 0, shuffled), g=[2, 3])
     assert table.attrs["recommended"] is None
     assert table.attrs["recommendation"].startswith("No grouping replicates.")
+
+
+@pytest.mark.parametrize(
+    ("agreement", "weakest", "expected"),
+    [
+        ([1.0, 0.92, 0.8], [1.0, 0.02, 0.0], 2),  # a surplus group that is tiny
+        ([0.98, 0.66, 0.61], [0.98, 0.63, 0.0], 3),  # two groups that are close
+        ([0.7, 0.45, 0.77], [0.62, 0.32, 0.59], 4),  # no one way to merge four groups into three
+        ([0.4, 0.76, 0.8], [0.6, 0.4, 0.3], None),
+    ],
+)
+def test_the_finest_grouping_that_holds_up_is_chosen(agreement, weakest, expected):
+    table = pd.DataFrame({"agreement": agreement, "weakest_group": weakest}, index=[2, 3, 4])
+    assert recommended(table.assign(replicates=replicates(table))) == expected
 
 
 def test_a_linked_run_is_not_cut():

@@ -4,6 +4,7 @@ import pandas as pd
 
 _LEAST_AGREEMENT = 0.5
 _LEAST_OVERLAP = 0.45  # a group that each half cuts in two at random overlaps its partner by a third
+_FAIR_OVERLAP = 0.6
 _SURE_OVERLAP = 0.8
 _NEAR_BEST = 0.1
 
@@ -18,9 +19,12 @@ def recommended(table: pd.DataFrame) -> int | None:
     passing = table[table.replicates]
     if passing.empty:
         return None
-    sure = passing[passing.weakest_group >= _SURE_OVERLAP]
-    near_best = passing[passing.agreement >= passing.agreement.max() - _NEAR_BEST]
-    return int((near_best if sure.empty else sure).index.max())
+    near_best = passing.agreement >= passing.agreement.max() - _NEAR_BEST
+    g = int(passing.index[near_best | (passing.weakest_group >= _SURE_OVERLAP)].max())
+    # Two real groups that are close blur each other, and lower the agreement of the g that parts them.
+    while passing.weakest_group.get(g + 1, 0) >= _FAIR_OVERLAP:
+        g += 1
+    return g
 
 
 def recommendation(table: pd.DataFrame) -> str:
