@@ -46,6 +46,7 @@ bench: $(VENV)/.lab
 
 experiments: $(VENV)/.lab
 	$(BIN)/python -m benchmarks.targets
+	$(BIN)/python -m benchmarks.optima
 	$(BIN)/python -m benchmarks.paper
 	$(BIN)/python -m benchmarks.real_data
 	$(BIN)/python -m benchmarks.effects_level
