@@ -23,13 +23,16 @@ from .measuring import run_sections, table, timed
 
 
 def _gemma(data: cx.Dataset) -> tuple[float, np.ndarray]:
-    """CPU seconds of GEMMA's two steps on one thread, from PLINK files, and each column's Wald p-value."""
+    """CPU seconds of GEMMA's two steps on one thread, from PLINK files, and its Wald p-values.
+
+    It leaves out alleles rarer than 1%, as by default.
+    """
     with tempfile.TemporaryDirectory() as folder:
         names = {"pheno": data.y[:, 0].astype(str), "sid": data.column_ids}
         to_bed(Path(folder, "panel.bed"), data.to_numpy(), properties=names)
         before = resource.getrusage(resource.RUSAGE_CHILDREN)
         for step in (["-gk", "1"], ["-k", "output/result.cXX.txt", "-lmm", "1"]):
-            command = ["gemma", "-bfile", "panel", "-maf", "0", "-miss", "1", *step]
+            command = ["gemma", "-bfile", "panel", "-miss", "1", *step]
             one_thread = os.environ | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
             subprocess.run(command, cwd=folder, env=one_thread, check=True, capture_output=True)
         after = resource.getrusage(resource.RUSAGE_CHILDREN)

@@ -11,6 +11,7 @@ from ...data.bitmatrix import BitMatrix
 from ...data.dataset import Dataset
 from ...data.genome import chromosome_key
 from ...data.notes import counted, first_few
+from ...data.sums import Sums
 from ...errors import Fix, InputError
 from ...kernels.kinship import line_products
 from .memory import digest, remembered
@@ -161,7 +162,7 @@ def kinship_matrix(sample: Sample, monitor: Monitor) -> np.ndarray:
 
 def _add_filled_cells(matrix: np.ndarray, sample: Sample, monitor: Monitor) -> None:
     """Turn X Xᵀ into (X + F)(X + F)ᵀ, where F holds a column's mean in each of its missing cells."""
-    sums = sample.row_sums
+    sums = Sums(sample.bits, "rows", None if sample.n == sample.bits.shape[0] else sample.rows)
 
     def fill(band: slice) -> None:
         codes = sample.bits.codes(sample.rows[band])

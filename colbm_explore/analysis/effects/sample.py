@@ -58,10 +58,6 @@ class Sample:
         ones, missing, twos = (plane[columns] for plane in self.bits.planes("columns"))
         return centred_lines(ones, missing, twos, self.rows[rows], self.means[columns])
 
-    @cached_property
-    def row_sums(self) -> Sums:
-        return Sums(self.bits, "rows", None if self.n == self.bits.shape[0] else self.rows)
-
     def down_columns(self, weights: np.ndarray) -> np.ndarray:
         """weights Z: q × n in, q × m out."""
         spread = np.zeros((len(weights), self.bits.shape[0]))
@@ -71,4 +67,8 @@ class Sample:
 
     def along_rows(self, weights: np.ndarray) -> np.ndarray:
         """weights Zᵀ: q × m in, q × n out."""
-        return self.row_sums.over_ones(weights) - self.row_sums.over_observed(weights * self.means)
+        out = np.empty((len(weights), self.n))
+        for band in slices(self.n, _MOST_LINES):  # choosing rows copies their bits
+            sums = Sums(self.bits, "rows", self.rows[band])
+            out[:, band] = sums.over_ones(weights) - sums.over_observed(weights * self.means)
+        return out

@@ -135,7 +135,7 @@ def _fit_null(source: Sample, trait: Trait, kinship: Kinship, monitor: Monitor) 
     ratio = None
     if _needs_approximation(source, kinship):
         # τ comes from as many rows as can be fitted exactly, spread evenly over the trait.
-        ranks = np.linspace(0, source.n - 1, kinships.EXACT_SIZE * 4 // 5).astype(int)
+        ranks = np.linspace(0, source.n - 1, kinships.EXACT_SIZE * 3 // 5).astype(int)
         some = trait.within(np.sort(np.argsort(trait.y, kind="stable")[ranks]))
         ratio = (
             0.0 if _obstacle(some) else _fit_null(Sample(source.bits, some.rows), some, kinship, first).ratio
