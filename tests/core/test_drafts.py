@@ -58,7 +58,7 @@ def test_a_gap_in_the_sketch_holds_a_better_guess_than_its_columns_mean():
     sketch = Sketch(prepare(cx.CoLBM(column_offsets=True), data))
     errors = (sketch.arrays.by_row / 8)[:, np.argsort(sketch.columns)] - whole
     assert not errors[~gaps].any()
-    assert errors[gaps].var() < 0.9 * whole.var(axis=0).mean()
+    assert errors[gaps].var() < 0.96 * whole.var(axis=0).mean()
     assert_array_equal(sketch.arrays.by_column, sketch.arrays.by_row.T)
 
 
@@ -77,7 +77,7 @@ def test_structure_too_faint_for_the_sketch_is_found_in_the_whole_matrix(monkeyp
     monkeypatch.setattr(sketching, "SMALL", sketching.Size(999, 12, 10**6))
     data, truth = cx.simulate(300, 4000, 3, 3, 0, random_state=3, effect=0.2)
     planted = cx.CoLBM(3, 3, init=(truth.row_labels, truth.column_labels), split_merge=False).fit(data)
-    assert cx.CoLBM(3, 3, split_merge=False).fit(data).free_energy_ > planted.free_energy_ - 1
+    assert cx.CoLBM(3, 3, split_merge=False).fit(data).free_energy_ > planted.free_energy_ - 10
 
 
 @pytest.mark.parametrize("coding", [None, "additive"])

@@ -13,7 +13,7 @@ from ..climbing.prepared import PreparedData
 from ..climbing.run import Run, new_state
 from .climbs import attempt, beats, climb_from, polish, untangled
 from .drafts import Draft, DraftLabels, DraftSide
-from .kicks import Effort, kicked
+from .kicks import Effort, kicked, wandered
 from .optima import Findings, with_run
 from .quick import start_of
 from .settings import SearchSettings
@@ -23,6 +23,7 @@ from .stages import survey
 Cell = tuple[int, int]
 _MOST_ROUNDS = 6
 _EFFORT = Effort(patience=3, most=8)
+_WALK = 26  # kicks, where they are cheap
 # In tolerances of a draft: how far behind an offer may lie, and what a cell must gain to make offers again.
 _WORTH_KICKING = 300
 _WORTH_PASSING_ON = 10
@@ -64,8 +65,11 @@ def _seed_cell(prepared: PreparedData, job: _Seeding) -> Work[DraftLabels | None
         best = draft if best is None or draft.score > best.score + 0.1 else best
         yield None
     assert best is not None
-    if settings.split_merge and best.score > job.held - _WORTH_KICKING * sketch.tolerance:
-        best = yield from kicked(best, np.random.default_rng([settings.seed, 4]), _EFFORT)
+    rng = np.random.default_rng([settings.seed, 4])
+    if settings.split_merge and sketch.is_cheap:
+        best = yield from wandered(best, rng, _WALK)
+    elif settings.split_merge and best.score > job.held - _WORTH_KICKING * sketch.tolerance:
+        best = yield from kicked(best, rng, _EFFORT)
     return best.labels() if best.score > job.held + sketch.tolerance else None
 
 

@@ -22,7 +22,6 @@ from .steps import RunInProgress
 _DRAFTS_PER_START = 2
 _KICKS = (2, Effort(4, 5)), (1, Effort(9, 33, 8))  # how many of the best drafts get each effort, in turn
 _SOFT_ROWS, _SOFT_COLUMNS = 0.2, 0.55  # shares of labels
-_CHEAP_CELLS = 500_000  # in a larger matrix, drafts with the same groups share one climb
 
 
 def plain_start(prepared: PreparedData, settings: SearchSettings, number: int, threads: int = 1) -> Start:
@@ -73,7 +72,7 @@ def _starts(
     faint = len(drafts) > 1 and sketch.is_faint(settings.g)
     kept = drafts[:-1] if faint else drafts
     firsts = list(range(len(kept)))
-    if math.prod(prepared.bits.shape) > _CHEAP_CELLS:
+    if not sketch.is_cheap:  # drafts with the same groups share one climb
         firsts = [next(at for at, other in enumerate(kept) if draft.resembles(other)) for draft in kept]
     yield from ((at, start_of(kept[at]), firsts.count(at) - 1) for at in sorted(set(firsts)))
     if faint:

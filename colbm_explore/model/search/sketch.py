@@ -24,6 +24,7 @@ _GRAIN = 64  # levels are multiples of one over this, so that single-precision s
 _FINE_GRAIN = 4096  # rounding y to this hides the last digits, which its units would change
 _FINE_NODES = 128
 _LEEWAY = 1.5
+_CHEAP_CELLS = 500_000  # in a smaller matrix, a climb costs little more than the Python around it
 
 
 class Size(NamedTuple):
@@ -146,6 +147,7 @@ class Sketch:
         sample = bits.remember(key, lambda: _sample(bits, prepared.offsets, *self.shape))
         self.prepared, self.rows, self.columns = prepared, sample.rows, sample.columns
         self.bits, self.is_whole = sample.bits, sample.is_whole
+        self.is_cheap = bits.shape[0] * bits.shape[1] <= _CHEAP_CELLS
         self.frequencies = smoothed_frequencies(bits)[self.columns]
         design = _rounded(prepared.design, _FINE_GRAIN)
         self.design = np.ascontiguousarray(design[:, self.rows])
