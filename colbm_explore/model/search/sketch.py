@@ -50,8 +50,7 @@ class _Sample(NamedTuple):
     columns: np.ndarray  # in the order of their offsets
     by_row: np.ndarray
     by_column: np.ndarray
-    bits: BitMatrix
-    is_whole: bool
+    bits: BitMatrix | None  # None for the matrix itself, which holds this and must not be held by it
 
 
 def _sample(bits: BitMatrix, offsets: np.ndarray, height: int, width: int) -> _Sample:
@@ -71,7 +70,7 @@ def _sample(bits: BitMatrix, offsets: np.ndarray, height: int, width: int) -> _S
     if part.has_missing:
         at_columns, at_rows, guesses = _guesses(part, starts.row_scores(part, 2, bool(offsets.any())))
         by_row[at_rows, at_columns] = by_column[at_columns, at_rows] = np.round(CELL_SCALE * guesses)
-    return _Sample(rows, columns, by_row, by_column, part, (height, width) == (n, m))
+    return _Sample(rows, columns, by_row, by_column, None if part is bits else part)
 
 
 def _unpacked(plane: np.ndarray, length: int) -> np.ndarray:
@@ -146,7 +145,7 @@ class Sketch:
         key = "sketch", self.shape, prepared.column_offsets
         sample = bits.remember(key, lambda: _sample(bits, prepared.offsets, *self.shape))
         self.prepared, self.rows, self.columns = prepared, sample.rows, sample.columns
-        self.bits, self.is_whole = sample.bits, sample.is_whole
+        self.bits, self.is_whole = sample.bits or bits, self.shape == bits.shape
         self.is_cheap = bits.shape[0] * bits.shape[1] <= _CHEAP_CELLS
         self.frequencies = smoothed_frequencies(bits)[self.columns]
         design = _rounded(prepared.design, _FINE_GRAIN)
