@@ -168,7 +168,7 @@ def power() -> None:
     table(
         "Power at Bonferroni's threshold for one planted SNP. 60 polygenic traits, g = 3",
         ["Genotypes", "Effect", *HEADER],
-        (row(name, kind) for name, kind in product([*_real_panels(), "simulated families"], patterns)),
+        (row(name, kind) for name, kind in product(_real_panels(), patterns)),
     )
 
 

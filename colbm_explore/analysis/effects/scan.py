@@ -36,10 +36,10 @@ class Scan(NamedTuple):
     p: np.ndarray
     overruled: np.ndarray  # whether a saddlepoint replaced the t test
     smaller_side: np.ndarray
+    components: np.ndarray  # of broad structure, which were adjusted for: components × rows
     freedom: float = np.inf
     heritability: float = np.nan
     is_exact: bool = True
-    components: int = 0  # of broad structure, adjusted for
     obstacle: str = ""  # why no column could be tested
 
 
@@ -66,11 +66,17 @@ def _scan(sample: Sample, trait: Trait, kinship: Kinship, monitor: Monitor) -> S
     components = np.empty((0, sample.n))
     if kinship.kind == "others" and not _obstacle(trait):
         components = broad_components(sample, trait.design(), monitor)
-        trait = trait._replace(adjusters=np.vstack([trait.adjusters, components]))
+        trait = trait.adjusted_also_for(components)
     if obstacle := _obstacle(trait):
         nothing = results[0]
         return Scan(
-            nothing, nothing, nothing, np.zeros(sample.m, bool), sample.smaller_side, obstacle=obstacle
+            nothing,
+            nothing,
+            nothing,
+            np.zeros(sample.m, bool),
+            sample.smaller_side,
+            components,
+            obstacle=obstacle,
         )
     unit, freedom = 1.0, np.inf
     if trait.case is None:
@@ -96,10 +102,10 @@ def _scan(sample: Sample, trait: Trait, kinship: Kinship, monitor: Monitor) -> S
         p.copy(),
         overruled == 1,
         sample.smaller_side,
+        components,
         freedom,
         heritability,
         is_exact,
-        len(components),
     )
 
 

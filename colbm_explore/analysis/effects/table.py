@@ -104,8 +104,10 @@ def effects(
         groups = groups_without_y(model, data, n_jobs=n_jobs, should_stop=should_stop)[trait.rows]
         regrouping.reached(1)
         sizes = np.bincount(groups, minlength=g)
+        # Few columns put some rows in the wrong group, and the components tell which those may be.
+        grouped = trait.adjusted_also_for(overall.components)
         scans = [
-            _scan(data, trait.within(groups == k), chosen, part) if sizes[k] >= 2 * LEAST_SIDE else None
+            _scan(data, grouped.within(groups == k), chosen, part) if sizes[k] >= 2 * LEAST_SIDE else None
             for k, part in enumerate(rest.split(*sizes**2))
         ]
     table = pd.DataFrame(_overall_columns(overall) | _group_columns(overall, scans), index=_index(data))
@@ -184,8 +186,8 @@ def _group_columns(overall: Scan, scans: list[Scan | None]) -> dict[str, np.ndar
 def _attrs(table: pd.DataFrame, test: str, trait: Trait, kinship: Kinship, overall: Scan) -> dict[str, Any]:
     tested = int(table[test].count())
     method = f"{'linear' if trait.case is None else 'logistic'} {_KINSHIP_WORDS[kinship.kind]}"
-    if overall.components:
-        method += f" and {counted(overall.components, 'principal component')}"
+    if len(overall.components):
+        method += f" and {counted(len(overall.components), 'principal component')}"
     if not overall.is_exact:
         method += ", by conjugate gradients with a GRAMMAR-Gamma approximation of the standard errors"
     return {

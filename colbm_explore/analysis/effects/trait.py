@@ -31,6 +31,9 @@ class Trait(NamedTuple):
     def within(self, chosen: np.ndarray) -> Trait:
         return self._replace(rows=self.rows[chosen], y=self.y[chosen], adjusters=self.adjusters[:, chosen])
 
+    def adjusted_also_for(self, lines: np.ndarray) -> Trait:
+        return self._replace(adjusters=np.vstack([self.adjusters, lines]))
+
     def design(self) -> np.ndarray:
         """Independent lines that span the intercept and the adjusting traits."""
         lines = np.vstack([np.ones(len(self.y)), standardise(self.adjusters.T)[0].T])
@@ -60,7 +63,7 @@ def read_trait(data: Dataset, covariate: int | str | None, adjust: Any, level: A
     trait = Trait(name, case, rows, values[rows], np.empty((0, len(rows))), names, notes)
     rank = 1
     for other in names:
-        trait = trait._replace(adjusters=np.vstack([trait.adjusters, _adjusting_lines(data, other, rows)]))
+        trait = trait.adjusted_also_for(_adjusting_lines(data, other, rows))
         before, rank = rank, len(trait.design())
         if rank == before:
             notes.append(
