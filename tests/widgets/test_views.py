@@ -167,6 +167,7 @@ def test_an_upload_with_awkward_names_keeps_them_as_typed_in_every_export(notebo
 
     view.root.get_by_text("Display").click()
     view.root.get_by_role("checkbox", name="site").check()
+    view.page.keyboard.press("Escape")
     notebook.until(lambda: b">north<" in view.download("SVG")[1])
     assert set(AWKWARD_IDS) <= set(ElementTree.fromstring(view.download("SVG")[1]).itertext())
     assert imread(io.BytesIO(view.download("PNG")[1]))[..., :3].std() > 0.2
