@@ -26,8 +26,8 @@ def _tabulate(sketch: SketchArrays, draft: DraftArrays, scratch: DraftScratch, k
             eta += beta[a] * levels[a, q]
         odds = np.exp(min(max(eta, -60.0), 60.0))
         for h in range(len(nodes)):
-            at = np.uint64(h * count + q)
-            etas[at], sigmoid[at] = eta + nodes[h], odds * node_odds[h]
+            place = np.uint64(h * count + q)
+            etas[place], sigmoid[place] = eta + nodes[h], odds * node_odds[h]
     for at in range(len(sigmoid)):
         odds = sigmoid[at]
         # log(1 + e) = 2 artanh(e / (2 + e)), for e the smaller of the odds and their inverse.
@@ -199,7 +199,7 @@ def describe_clusters(sketch: SketchArrays, draft: DraftArrays, scratch: DraftSc
                 count += inside
                 first += inside * departures[j]
                 second += inside * departures[j] * departures[j]
-            members += count
+            members += float(count)
             below, middle, above = three_nodes(h, by_node.shape[1])
             by_node[l, below] += sketch.trials * (second - first) / 2
             by_node[l, middle] += sketch.trials * (count - second)

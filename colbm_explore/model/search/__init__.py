@@ -1,1 +1,1 @@
-"""Finding a good optimum: starts, moves and the grid over g and d."""
+"""Finding a good optimum: drafts on a sketch, real climbs from the best, and the grid over g and d."""

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...data.bitmatrix import Axis
 from ...jobs import Work, finish
 from ...kernels.bem import CONVERGED
 from ...kernels.threads import at_once
@@ -93,10 +94,11 @@ def untangled(prepared: PreparedData, settings: SearchSettings, run: Run) -> Sta
 
 
 def _proposals(prepared: PreparedData, run: Run, patience: Patience) -> Iterator[tuple[str, Run]]:
-    for side, name, count, known in (
+    kinds: tuple[tuple[Axis, str, int, np.ndarray | None], ...] = (
         ("columns", "clusters", patience.clusters, prepared.known_columns),
         ("rows", "groups", patience.groups, prepared.known_rows),
-    ):
+    )
+    for side, name, count, known in kinds:
         if count and has_choice(known, run.shape[side == "columns"]):
             classes = Side(prepared, run, side)
             for merge, split in islice(classes.candidates(), count):

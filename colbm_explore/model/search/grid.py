@@ -101,7 +101,8 @@ def _spread(
     workers: Workers, settings: dict[Cell, SearchSettings], drafts: dict[Cell, DraftLabels], least: float
 ) -> dict[Cell, DraftLabels]:
     """Pass drafts from cell to cell for as long as they gain `least`, and return those that were bettered."""
-    cells, fresh, better = list(settings), set(settings), {}
+    cells, fresh = list(settings), set(settings)
+    better: dict[Cell, DraftLabels] = {}
     for _ in range(_MOST_ROUNDS):
         drafts = drafts | better
         offers = {to: [drafts[cell] for cell in _neighbours(to, cells) if cell in fresh] for to in cells}

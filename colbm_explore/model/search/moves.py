@@ -121,7 +121,7 @@ class Side:
         t, r = (state.t, probabilities) if self.axis else (probabilities, state.r)
         return self.run.branch(self.prepared.fixed, t, r, beta)
 
-    def candidates(self) -> Iterator[tuple[int, int]]:
+    def candidates(self) -> Iterator[list[int]]:
         """Pairs (merge, split), the most promising first, leaving out those that cannot pay."""
         if self.classes > 1:
             yield from ranked_pairs(self.merge_costs, self.splits[1], self.axis)

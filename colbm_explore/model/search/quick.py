@@ -80,13 +80,14 @@ def _starts(
 
 
 def _patience(sketch: Sketch, run: Run) -> Patience:
-    """Drafts have had their moves. Real ones pay only where hard labels, a rough y or a sample mislead."""
+    """Drafts have had their moves. Real ones pay only where hard labels or a rough y mislead."""
     rows, columns = ((labels.max(axis=0) < 0.95).mean() for labels in (run.state.t, run.state.r))
     prepared = sketch.prepared
     if rows > _SOFT_ROWS or prepared.covariate_weight > 1 or len(prepared.design) > 2:
         return Patience(4, 3)
     has_lone_column = run.state.r.sum(axis=1).min() < 1.5  # which a draft's cluster fits too snugly to judge
-    return Patience(7 if columns > _SOFT_COLUMNS or has_lone_column else int(not sketch.is_whole), 0)
+    doubted = sketch.is_whole and (columns > _SOFT_COLUMNS or has_lone_column)
+    return Patience(7 if doubted else 0, 0)
 
 
 def finished(
@@ -124,8 +125,9 @@ def quick_search(
             best, winner = run, number
         else:
             losers.append(run)
-        for loser in losers:
-            tally.add((yield from untangled(prepared, settings, loser)))
+        while losers:
+            tally.add((yield from untangled(prepared, settings, losers.pop())))
+        del run  # a state of wide data is large
     assert best is not None
     if len(best.history) >= settings.max_iter and winner < number:
         yield RunInProgress(winner, "iteration", best)  # the last step is always the result

@@ -124,7 +124,11 @@ def _nodes(offsets: np.ndarray, n: int) -> tuple[np.ndarray, np.ndarray, np.ndar
     places = (offsets - offsets[0]) / spacing
     nearest = np.round(places).astype(int)
     steps = np.arange(-1, nearest[-1] + 2)
-    return offsets[0] + spacing * steps, np.searchsorted(nearest, steps[1:]), np.float32(places - nearest)
+    return (
+        offsets[0] + spacing * steps,
+        np.searchsorted(nearest, steps[1:]),
+        (places - nearest).astype(np.float32),
+    )
 
 
 @cache
