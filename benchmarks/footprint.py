@@ -60,7 +60,8 @@ def memory() -> None:
         with tempfile.TemporaryDirectory() as folder:
             write_bed(Path(folder, "study"), related(n, m))
             for offsets in (False, True):
-                loading, fitting, kilobytes = _python(_EXPLORE, f"{folder}/study.bed", str(offsets)).split()
+                output = _python(_EXPLORE, f"{folder}/study.bed", str(offsets), TQDM_DISABLE="1")
+                loading, fitting, kilobytes = output.split()
                 peak = f"{int(kilobytes) * 1024 / 1e6:,.0f} MB"
                 rows.append([f"{n:,} × {m:,}{'; offsets' * offsets}", f"{loading} s", f"{fitting} s", peak])
     title = "Simulated relatives as a .bed with 3% missing, fitted in the explorer at g = 3, d = 8 (Linux)"

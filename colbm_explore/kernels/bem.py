@@ -94,6 +94,27 @@ def _half_step(fixed: FixedArrays, state: State, scratch: Scratch, orders: Order
     return objective(fixed, state)
 
 
+@lean
+def _paced_half_step(fixed: FixedArrays, state: State, scratch: Scratch, orders: Orders, phase: int) -> float:
+    """A half-step with its shortcuts: it may rest, or leap and be taken again if the objective falls."""
+    side, expecting = ROWS if phase <= ROW_M else COLUMNS, phase in (ROW_E, COLUMN_E)
+    own, before = state.pace[side], state.pace[1 - side].objective
+    momentum = plan_turn(state, side, orders) if expecting else 0.0
+    own.objective = before
+    while not own.rests:
+        if expecting:
+            carry_parameters(state, side, momentum)
+        if momentum and side == ROWS:
+            measure_covariates(fixed, state, scratch)
+        own.objective = _half_step(fixed, state, scratch, orders, phase)
+        gambled = momentum > 0 or (expecting and momentum == 0 and own.passed_up == np.inf)
+        if not gambled or own.objective >= before:
+            own.gain = own.objective - before if phase < START else 0.0
+            break
+        momentum, own.leaps = -1.0, UNDONE
+    return own.objective
+
+
 @lean_kernel
 def advance(
     fixed: FixedArrays,
@@ -113,31 +134,15 @@ def advance(
         room.weighed[k] = NO_RULE
     entries, previous = 0, orders.previous
     for remaining in range(half_steps - 1, -1, -1):
-        side = ROWS if phase <= ROW_M else COLUMNS
-        own, before = s.pace[side], s.pace[1 - side].objective
-        momentum = plan_turn(s, side, orders) if phase in (ROW_E, COLUMN_E) else 0.0
-        own.objective = before
-        while not own.rests:
-            if phase in (ROW_E, COLUMN_E):
-                carry_parameters(s, side, momentum)
-                if momentum and side == ROWS:
-                    measure_covariates(x, s, room)
-            own.objective = _half_step(x, s, room, orders, phase)
-            gambled = momentum > 0 or (
-                momentum == 0 and phase in (ROW_E, COLUMN_E) and own.passed_up == np.inf
-            )
-            if not gambled or own.objective >= before:
-                own.gain = own.objective - before if phase < START else 0.0
-                break
-            momentum, own.leaps = -1.0, UNDONE
+        value = _paced_half_step(x, s, room, orders, phase)
         if phase == COLUMN_M or not remaining:
-            history[entries] = own.objective
+            history[entries] = value
             entries += 1
         if phase == COLUMN_M:
-            gain, previous = own.objective - previous, own.objective
-            if has_converged(s, gain, orders):
+            if has_converged(s, value - previous, orders):
                 return entries, CONVERGED
-            if own.objective + _HOPE * gain < orders.target:
+            if value + _HOPE * (value - previous) < orders.target:
                 return entries, HOPELESS
+            previous = value
         phase = phase + 1 if phase < COLUMN_M else ROW_E
     return entries, RUNNING

@@ -54,7 +54,7 @@ def test_the_logarithm_agrees_with_numpy():
 @pytest.mark.parametrize(("low", "high"), [(1, 1), (-0.1, 0.1), (-3, 0), (-7, 7), (-13, 13)])
 def test_a_spline_shares_each_column_among_nodes_around_its_offset(low, high):
     offsets = np.linspace(low, high, 500)
-    nodes, spacing, first, weights = spline(offsets)
+    nodes, spacing, first, weights = spline(offsets, has_gaps=True)
     assert spacing <= 0.5
     assert_allclose(np.diff(nodes), spacing)
     assert_allclose(weights.sum(axis=1), 1)

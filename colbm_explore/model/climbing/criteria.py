@@ -18,7 +18,9 @@ def free_energy(prepared: PreparedData, run: Run, covariate_weight: float) -> fl
 def bic(prepared: PreparedData, run: Run) -> float:
     """Lower is better. It always uses F at weight 1, the only one that bounds a likelihood."""
     (n, m), (g, d), p = prepared.bits.shape, run.shape, prepared.y.shape[1]
-    per_row = g - 1 + g * sum(kind.parameters for kind in (prepared.gaussian, *prepared.multinomials))
+    per_row = (
+        g - 1 + g * (prepared.gaussian.parameters + sum(kind.parameters for kind in prepared.multinomials))
+    )
     per_cell = g * d * prepared.family.parameters(p)
     penalty = per_row * math.log(n) + (d - 1) * math.log(m) + per_cell * math.log(n * m)
     if prepared.column_offsets:

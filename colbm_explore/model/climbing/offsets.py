@@ -11,7 +11,7 @@ from ...kernels.trials import TAPS
 _ERROR = 1e-5  # a bound on the error in one cell's log-likelihood; errors of both signs mostly cancel
 _WIDEST_SPACING = 0.5  # of the spline's nodes, which keeps that bound; half the spacing errs 16 times less
 _FINEST_SPACING = 0.2
-_ENOUGH_INTERVALS = 10
+_ENOUGH_INTERVALS = {False: 20, True: 10}  # gaps make every node dear
 
 
 def smoothed_frequencies(bits: BitMatrix) -> np.ndarray:
@@ -40,7 +40,7 @@ def interpolation(offsets: np.ndarray, error: float = _ERROR) -> tuple[np.ndarra
     return centre + radius * nodes, np.ascontiguousarray(basis)
 
 
-def spline(offsets: np.ndarray) -> tuple[np.ndarray, float, np.ndarray, np.ndarray]:
+def spline(offsets: np.ndarray, has_gaps: bool) -> tuple[np.ndarray, float, np.ndarray, np.ndarray]:
     """Even nodes and their spacing; and for each column, the first of its four nodes and their weights.
 
     The weights are those of a cubic B-spline. With no offsets there is the one node 0, and no weights.
@@ -49,7 +49,9 @@ def spline(offsets: np.ndarray) -> tuple[np.ndarray, float, np.ndarray, np.ndarr
         return np.zeros(1), 0.0, np.empty(0, np.int64), np.empty((0, TAPS))
     span = float(np.ptp(offsets))
     intervals = max(
-        math.ceil(span / _WIDEST_SPACING), min(math.ceil(span / _FINEST_SPACING), _ENOUGH_INTERVALS), 1
+        math.ceil(span / _WIDEST_SPACING),
+        min(math.ceil(span / _FINEST_SPACING), _ENOUGH_INTERVALS[has_gaps]),
+        1,
     )
     spacing = span / intervals or _FINEST_SPACING
     positions = (offsets - offsets.min()) / spacing

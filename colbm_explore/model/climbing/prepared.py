@@ -124,7 +124,7 @@ class PreparedData:
     def fixed(self) -> FixedArrays:
         bits, (n, p) = self.bits, self.y.shape
         rows, columns = bits.planes("rows"), bits.planes("columns")
-        nodes, spacing, first_nodes, node_weights = spline(self.offsets)
+        nodes, spacing, first_nodes, node_weights = spline(self.offsets, bits.has_missing)
         gaps, rules = gaps_of(bits, first_nodes), rules_for(self.design)
         log_base = bits.remember("log base", lambda: self.family.log_base(bits, "rows").sum())
         earned = (self.offsets * bits.counts("columns")[0]).sum()
