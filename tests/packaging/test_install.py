@@ -15,7 +15,9 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 NOTEBOOKS = sorted(path.name for path in (ROOT / "notebooks").glob("*.ipynb"))
 
-pytestmark = pytest.mark.skipif(os.name == "nt", reason="needs bash and symbolic links")
+CONSTRAINTS = ROOT / "constraints.txt"
+
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(os.name == "nt", reason="needs bash and symbolic links")]
 
 
 def run(*command, **options):
@@ -25,12 +27,12 @@ def run(*command, **options):
 
 
 class Environment:
-    """A new virtual environment, whose PATH holds only itself, git and bash."""
+    """A new virtual environment, whose PATH holds only itself, git and what binder/start needs."""
 
     def __init__(self, folder):
         self.folder, self.bin = folder, folder / "venv" / "bin"
         venv.create(folder / "venv", symlinks=True)
-        for tool in filter(None, map(shutil.which, ("git", "bash"))):
+        for tool in filter(None, map(shutil.which, ("git", "bash", "grep", "dirname"))):
             (self.bin / Path(tool).name).symlink_to(tool)
         self.variables = {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")}
         self.variables |= {"PATH": str(self.bin), "NUMBA_CACHE_DIR": str(folder / "numba")}
@@ -41,7 +43,9 @@ class Environment:
     def install(self, source):
         pip = sys.executable, "-m", "pip", "--python", self.bin / "python"
         self.run(*pip, "uninstall", "--yes", "colbm-explore")
-        self.run(*pip, "install", "--no-compile", source)
+        self.run(
+            *pip, "install", "--no-compile", "-c", CONSTRAINTS, "--build-constraint", CONSTRAINTS, source
+        )
 
     def as_on_binder(self, script):
         return self.run("bash", ROOT / "binder" / "start", "python", script)
@@ -51,7 +55,7 @@ class Environment:
 def built(tmp_path_factory):
     """The sdist, and the wheel that is built from it."""
     folder = tmp_path_factory.mktemp("dist")
-    run(sys.executable, "-m", "build", "--outdir", folder, ROOT)
+    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", folder, ROOT)
     return next(folder.glob("*.tar.gz")), next(folder.glob("*.whl"))
 
 
