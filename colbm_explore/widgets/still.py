@@ -9,30 +9,38 @@ import numpy as np
 from .. import palette
 from .fitting.fits import Fit
 
-_PREVIEW_SHAPE = (360, 600)
+_WIDTH, _HEIGHT, _CAPTION_HEIGHT = 675, 420, 30
 
 
 def still(fit: Fit) -> bytes:
-    """A PNG of the fit, or of the unsorted matrix while there is none. The latter waits for no compiler."""
-    from matplotlib.colors import ListedColormap
+    """A PNG of the fit, or of the unsorted matrix while there is none."""
+    png = io.BytesIO()
+    (_draw_fit if fit.is_ready else _draw_unsorted)(fit, png)
+    return png.getvalue()
+
+
+def _draw_fit(fit: Fit, png: io.BytesIO) -> None:
     from matplotlib.figure import Figure
 
     from ..plots import matrix
 
     figure = Figure(figsize=(7.5, 5), dpi=90, layout="constrained")
-    ax = figure.add_subplot()
-    if fit.is_ready:
-        matrix(fit.model, fit.data, ax)
-    else:
-        rows, columns = (
-            np.linspace(0, size - 1, min(size, most)).astype(int)
-            for size, most in zip(fit.data.shape, _PREVIEW_SHAPE, strict=True)
-        )
-        colors = ListedColormap([palette.MISSING_COLOR, palette.ZERO_COLOR, palette.ONE_COLOR])
-        cells = fit.data.bits.take(rows, columns).codes()
-        ax.imshow(cells, colors, vmin=-1, vmax=1, aspect="auto", interpolation="nearest")
-        ax.set(xticks=[], yticks=[], xlabel="Run the notebook to sort the matrix into blocks.")
-        ax.set_title(f"{fit.data.name}, before the fit", loc="left", parse_math=False)
-    png = io.BytesIO()
+    matrix(fit.model, fit.data, figure.add_subplot())
     figure.savefig(png, format="png")
-    return png.getvalue()
+
+
+def _draw_unsorted(fit: Fit, png: io.BytesIO) -> None:
+    """It waits for no compiler, and spares a large matrix the memory that matplotlib takes."""
+    from PIL import Image, ImageColor, ImageDraw
+
+    bits, (n, m) = fit.data.bits, fit.data.shape
+    cells = bits.take(np.arange(_HEIGHT) * n // _HEIGHT, np.arange(_WIDTH) * m // _WIDTH).codes()
+    zero, one, missing = map(
+        ImageColor.getrgb, (palette.ZERO_COLOR, palette.ONE_COLOR, palette.MISSING_COLOR)
+    )
+    colors = np.vstack([np.linspace(zero, one, bits.trials + 1), missing]).astype(np.uint8)
+    picture = Image.new("RGB", (_WIDTH, _HEIGHT + _CAPTION_HEIGHT), "white")
+    picture.paste(Image.fromarray(colors[cells]))
+    caption = "The matrix before the fit. Run the notebook to sort it into blocks."
+    ImageDraw.Draw(picture).text((4, _HEIGHT + 8), caption, palette.ONE_COLOR, font_size=14)
+    picture.save(png, "PNG")
