@@ -86,8 +86,10 @@ def fits() -> None:
     table(
         f"A default fit with a covariate: CPU time, median of {SEEDS} seeds (one on the panel)", header, rows
     )
+    on_real = ratios[: -2 * len(SHAPES)]
     lower = sum(gain < -1 for gain in gains)
     print(
         f"\nAgainst commit {COMMIT}: {geometric_mean(ratios):.1f}× as fast (geometric mean), and a median of "
-        f"{median(gains):+.1f} nats; {lower} of {len(gains)} rows end over a nat lower."
+        f"{median(gains):+.1f} nats; {lower} of {len(gains)} rows end over a nat lower. "
+        f"On the real sets alone it is {geometric_mean(on_real):.1f}× as fast."
     )
