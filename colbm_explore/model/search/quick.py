@@ -79,7 +79,7 @@ def _starts(
         yield len(kept), plain_start(prepared, settings, 1, threads), 0
 
 
-def _patience(sketch: Sketch, run: Run) -> Patience:
+def patience_after(sketch: Sketch, run: Run) -> Patience:
     """Drafts have had their moves. Real ones pay only where hard labels or a rough y mislead."""
     rows, columns = ((labels.max(axis=0) < 0.95).mean() for labels in (run.state.t, run.state.r))
     prepared = sketch.prepared
@@ -131,6 +131,6 @@ def quick_search(
     assert best is not None
     if len(best.history) >= settings.max_iter and winner < number:
         yield RunInProgress(winner, "iteration", best)  # the last step is always the result
-    patience = _patience(drafts[0].sketch, best) if drafts else FULL_PATIENCE
+    patience = patience_after(drafts[0].sketch, best) if drafts else FULL_PATIENCE
     tally.add_polished((yield from finished(prepared, settings, best, patience, winner, pace, threads)))
     return tally

@@ -1,7 +1,7 @@
 """The thorough search: rounds of independent starts, until the best optimum has been found again.
 
-Each round also walks on from some of the best optima so far. Its jobs see only the rounds before it, so the
-number of workers changes nothing.
+Where the starts disagree, a round also walks on from some of the best optima so far. Its jobs see only the
+rounds before it, so the number of workers changes nothing.
 """
 
 from __future__ import annotations
@@ -16,23 +16,23 @@ import numpy as np
 from ...jobs import Work, Workers, unwatched
 from ..climbing.prepared import PreparedData
 from ..climbing.run import Run, new_state
-from .climbs import FULL_PATIENCE, Patience, Stage, attempt, beats, climb_from, improve, untangled
+from .climbs import Patience, Stage, attempt, beats, climb_from, improve, untangled
 from .drafts import Draft, best_drafts
 from .kicks import Effort, kicked, wandered
 from .optima import Findings, Optimum, Tally
-from .quick import finished, plain_start, start_of
+from .quick import finished, patience_after, plain_start, start_of
 from .settings import SearchSettings
 from .sketch import Sketch
 from .steps import RunInProgress
 
 _DRAFTS_PER_START = 6
 _FIRST_KICKS, _MORE_KICKS = Effort(6, 16), Effort(12, 40, 6)
-_PATIENCE = Patience(2, 1)
+_PATIENCE, _LAST_PATIENCE = Patience(2, 1), Patience(5, 2)  # of a promising start, and of a new best
 _PROMISING = 0.7  # a start earns more effort where it beats this share of those before it
-_WALK = 84  # kicks
+_WALK = 78  # kicks
 _WALKED_OPTIMA, _WALKS_PER_ROUND, _WALKS_PER_OPTIMUM = 4, 2, 2
 _TIMES = 3  # that the best must be found
-_EVIDENCE = 64  # times found × starts: the commoner the best, the sooner a better one is ruled out
+_EVIDENCE = 56  # times found × starts: the commoner the best, the sooner a better one is ruled out
 
 
 class _Job(NamedTuple):
@@ -68,23 +68,24 @@ def _drafted(sketch: Sketch, job: _Job) -> Work[tuple[Draft, float]]:
 
 def _one_start(prepared: PreparedData, job: _Job) -> Work[_Outcome]:
     settings = job.settings
-    if settings.init == "random" and not job.source:
-        start, score = plain_start(prepared, settings, job.number), 0.0
-    else:
-        draft, score = yield from _drafted(Sketch(prepared, large=True), job)
+    sketch = None if settings.init == "random" and not job.source else Sketch(prepared, large=True)
+    if sketch:
+        draft, score = yield from _drafted(sketch, job)
         start = start_of(draft)
+    else:
+        start, score = plain_start(prepared, settings, job.number), 0.0
     run = yield from climb_from(prepared, settings, start, job.number, job.promising_energy)
     energy = run.free_energy
-    if energy >= job.promising_energy:
+    if energy >= job.promising_energy and (not sketch or any(patience_after(sketch, run))):
         run = yield from improve(prepared, settings, run, _PATIENCE)
     return _Outcome((yield from untangled(prepared, settings, run)).compact(), score, energy)
 
 
 def _deepened(prepared: PreparedData, settings: SearchSettings, kept: Run) -> Stage:
-    """A new best earns every move, and the polish."""
+    """A new best earns real moves of both kinds, and the polish."""
     run = Run(new_state(prepared.fixed, kept.state.t, kept.state.r, kept.state.beta))
     yield from attempt(prepared, settings, run)
-    return (yield from finished(prepared, settings, run, FULL_PATIENCE))
+    return (yield from finished(prepared, settings, run, _LAST_PATIENCE))
 
 
 class _Rounds:
@@ -112,12 +113,12 @@ class _Rounds:
             for met in (self._scores, self._energies)
         )
         numbers = range(first, min(first + max(4, first // 8 * 2), settings.budget))
-        # Where most starts end in one optimum, its rivals are not worth a walk.
-        contested = 2 * optima[0].times_found <= first
+        # Where most starts end in one optimum, no walk is needed.
+        contested = settings.split_merge and 2 * optima[0].times_found <= first
         sources = [
             optimum
-            for optimum in optima[: settings.split_merge * (_WALKED_OPTIMA if contested else 1)]
-            if self._walks[round(optimum.free_energy)] < (_WALKS_PER_OPTIMUM if contested else 1)
+            for optimum in optima[: _WALKED_OPTIMA if contested else 0]
+            if self._walks[round(optimum.free_energy)] < _WALKS_PER_OPTIMUM
         ][:_WALKS_PER_ROUND]
         self._walks.update(round(optimum.free_energy) for optimum in sources)
         walks = [_Job(settings, first + at, score, energy, source) for at, source in enumerate(sources)]
