@@ -118,10 +118,12 @@ def _seconds(results: list[Result]) -> float:
     return gmean([own.seconds for own in results])
 
 
-def _compare(title: str, ways: dict[str, Callable[[Case, int], Result]]) -> dict[str, list[Result]]:
+def _compare(
+    title: str, ways: dict[str, Callable[[Case, int], Result]], seeds: range = SEEDS
+) -> dict[str, list[Result]]:
     """Take turns at each way of fitting, so that all meet the same machine. The first is the unit of time."""
     results = {case: {name: [] for name in ways} for case in cases()}
-    for case, seed, name in product(results, SEEDS, ways):
+    for case, seed, name in product(results, seeds, ways):
         results[case][name].append(ways[name](case, seed))
 
     def row(label: object, chosen: list[Case]) -> list[object]:
@@ -165,7 +167,7 @@ def algorithms() -> None:
         return Result(seconds, free_energy, labels[0][places])
 
     ways = {"`vem`": fitted} | {f"`{name}`": partial(settled, name) for name in ("cem", "sem")}
-    _compare("The quick search under each algorithm", ways)
+    _compare("The quick search under each algorithm", ways, range(2))
 
 
 def long_runs() -> None:
