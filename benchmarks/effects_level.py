@@ -103,28 +103,6 @@ def relatives() -> None:
     )
 
 
-def _without_kinship(name: str, seed: int) -> pd.DataFrame:
-    panel, rng = _panel(name), np.random.default_rng(seed)
-    assert panel
-    genes, is_idle = _polygenic(panel[0], panel[2], rng)
-    data = cx.Dataset(panel[0].bits, genes + rng.standard_normal(len(genes)))
-    return cx.associate(cx.CoLBM(2, 6).fit(data), data, 19, progress=False)[is_idle]
-
-
-def associate() -> None:
-    tests = ["p_quantitative", "p_binary", "p_clustered_naive", "p_clustered", "p_evidence"]
-
-    def row(name: str) -> list[str]:
-        tables = pd.concat(over_seeds(partial(_without_kinship, name), 6))
-        return [name, *(f"{share:.0%}" for share in (tables[tests] <= 0.05).mean())]
-
-    table(
-        "Idle SNPs with p ≤ 0.05 in `cx.associate`. Six polygenic traits, g = 2, 19 shuffles",
-        ["Genotypes", *(f"`{test}`" for test in tests)],
-        map(row, _real_panels()),
-    )
-
-
 def _small_study(weight: float | str, shape: str, populations: int, seed: int) -> pd.DataFrame:
     rng = np.random.default_rng([seed, 1])
     groups = 2 * rng.integers(populations, size=400)
@@ -136,7 +114,7 @@ def _small_study(weight: float | str, shape: str, populations: int, seed: int) -
 def few_columns() -> None:
     """No column has an effect. With two populations, the trait's mean and noise differ between them."""
     cases = [(1, "Gaussian", 1), ("paper", "Gaussian", 1), (1, "Log-normal", 1), (1, "10% cases", 1)]
-    cases += [(weight, "Unequal noise", 2) for weight in (1, "paper")]
+    cases.append((1, "Unequal noise", 2))
     table(
         "Columns with p < 0.05; p < 0.001. 500 simulated sets of 400 × 45, g = 2, d = 5",
         ["Weight", "Trait", "Populations", *HEADER],
@@ -186,11 +164,11 @@ def _both_ways(shape: str, seed: int) -> pd.DataFrame:
 
 def approximation() -> None:
     def row(shape: str) -> list[str]:
-        tables = over_seeds(partial(_both_ways, shape), 4)
+        tables = over_seeds(partial(_both_ways, shape), 2)
         return [shape, *_shares(tables), f"{np.log(pd.concat(tables)).corr().iloc[0, 1]:.3f}"]
 
     table(
-        "The approximation for large data, forced on four simulated panels of 3,000 × 6,000",
+        "The approximation for large data, forced on two simulated panels of 3,000 × 6,000",
         ["Trait", "Exact", "Approximate", "Correlation of log p"],
         map(row, ["Gaussian", "10% cases"]),
     )
@@ -198,4 +176,4 @@ def approximation() -> None:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    run_sections([level, relatives, associate, few_columns, power, approximation], sys.argv[1:])
+    run_sections([level, relatives, few_columns, power, approximation], sys.argv[1:])
