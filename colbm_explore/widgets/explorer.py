@@ -249,9 +249,8 @@ class Explorer(Controls):
 
     def _repr_mimebundle_(self, **kwargs: Any) -> Any:
         """The widget, and a picture for viewers that have no kernel."""
-        bundle: dict[str, Any]
-        bundle, metadata = super()._repr_mimebundle_(**kwargs) or ({}, {})
-        bundle["text/plain"] = repr(self)
+        widget, metadata = super()._repr_mimebundle_(**kwargs) or ({}, {})
+        bundle: dict[str, Any] = {**widget, "text/plain": repr(self)}
         fitter = self._page.fitter
         if fit := fitter.fit:
             deadline = time.monotonic() + _STILL_SECONDS * (math.prod(fit.data.shape) <= _STILL_CELLS)
