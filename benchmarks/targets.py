@@ -109,12 +109,12 @@ def choice() -> None:
     rows = (
         [
             f"`{weight!r}`",
-            *(f"{share:.0%}" for share in np.mean(over_seeds(partial(_chosen, weight), 40), 0)),
+            *(f"{share:.0%}" for share in np.mean(over_seeds(partial(_chosen, weight), 100), 0)),
         ]
         for weight in WEIGHTS
     )
     header = ["Weight", "g and d right", "g right", "d too small", "d too large"]
-    table("BIC on the 4 × 14 grid at 885 × 45, g = 2, d = 5, 40 sets", header, rows)
+    table("BIC on the 4 × 14 grid at 885 × 45, g = 2, d = 5, 100 sets", header, rows)
 
 
 def _independent(rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
