@@ -249,8 +249,9 @@ class Explorer(Controls):
 
     def _repr_mimebundle_(self, **kwargs: Any) -> Any:
         """The widget, and a picture for viewers that have no kernel."""
-        widget, metadata = super()._repr_mimebundle_(**kwargs) or ({}, {})
-        bundle: dict[str, Any] = {**widget, "text/plain": repr(self)}
+        inherited: Any = super()._repr_mimebundle_(**kwargs)
+        bundle, metadata = inherited or (dict[str, Any](), {})
+        bundle["text/plain"] = repr(self)
         fitter = self._page.fitter
         if fit := fitter.fit:
             deadline = time.monotonic() + _STILL_SECONDS * (math.prod(fit.data.shape) <= _STILL_CELLS)
