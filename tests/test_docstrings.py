@@ -17,6 +17,7 @@ def test_every_function_has_an_example():
     assert [name for name in NEED_EXAMPLES if ">>>" not in (PUBLIC[name].__doc__ or "")] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PUBLIC)
 def test_the_examples_print_what_they_show(name, sandbox):
     runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)

@@ -76,6 +76,7 @@ def test_frequency_bins_are_pointed_out(offsets, tmp_path, monkeypatch):
     assert ("frequency bins" in (tmp_path / "r.html").read_text("utf-8")) != offsets
 
 
+@pytest.mark.slow
 def test_parts_that_do_not_belong_are_refused(study, tmp_path):
     model = cx.CoLBM(2, 3).fit(study)
     table = cx.effects(model, study, progress=False)

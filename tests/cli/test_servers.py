@@ -128,6 +128,7 @@ def test_a_file_name_stays_text_in_the_notebook(study):
     assert (eval(source.code(), {"cx": cx}).y == study.y).all()
 
 
+@pytest.mark.slow
 def test_the_app_serves_the_explorer_and_needs_no_cdn(tmp_path):
     with served(tmp_path, "app") as address:
         page = fetch(address).read().decode()

@@ -51,6 +51,7 @@ def test_permutation_p_values_come_from_whole_refits():
     )
 
 
+@pytest.mark.slow
 def test_noise_fools_the_naive_test_alone():
     tables = []
     for seed in range(12):

@@ -50,17 +50,20 @@ def check_everything(model, **config):
         pd.testing.assert_frame_equal(there, here, check_exact=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", ["loky", "multiprocessing"])
 def test_processes(model, backend):
     check_everything(model, backend=backend, n_jobs=2)
 
 
+@pytest.mark.slow
 def test_dask(model, client):
     with distributed.get_task_stream(client) as stream:
         check_everything(model, backend="dask")
     assert len({prepared["worker"] for prepared in stream.data}) == 2
 
 
+@pytest.mark.slow
 def test_the_matrix_goes_to_each_worker_once(client):
     data = cx.simulate(2000, 2000, 2, 3)[0]
     model = cx.CoLBM(2, 3).fit(data)
@@ -76,6 +79,7 @@ def test_the_matrix_goes_to_each_worker_once(client):
     assert received() - before < 2 * 2000 * 2000 / 8
 
 
+@pytest.mark.slow
 def test_a_killed_worker_changes_nothing(model, client):
     pids = client.run(os.getpid)
 

@@ -61,6 +61,7 @@ def test_a_fit_makes_no_dense_copy():
     assert peak < 3000 * 8000  # less than a byte a cell
 
 
+@pytest.mark.slow
 def test_threads_meet_under_the_workqueue_layer_and_reuse_the_cache():
     code = """
 from concurrent.futures import ThreadPoolExecutor

@@ -32,6 +32,7 @@ def test_each_format_follows_the_rule(name, tmp_path):
             cx.load(path, counted_allele="alt")
 
 
+@pytest.mark.slow
 @settings(max_examples=6)
 @given(n=st.integers(2, 70), m=st.integers(8, 40), seed=st.integers(0, 999))
 def test_chunks_and_dropped_rows_change_nothing(tmp_path_factory, n, m, seed):

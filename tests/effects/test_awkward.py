@@ -43,6 +43,7 @@ def check(seed, n, m, g, trait, kinship):
     assert not (table.filter(regex="^se") <= 0).any(axis=None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kinship", ["auto", "all", "loco", None])
 @given(
     seed=st.integers(0, 10**6),

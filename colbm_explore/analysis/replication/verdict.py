@@ -3,7 +3,7 @@
 import pandas as pd
 
 _LEAST_AGREEMENT = 0.5
-_LEAST_OVERLAP = 0.45  # a group that each half cuts in two at random overlaps its partner by a third
+_LEAST_OVERLAP = 0.55  # a group that each half cuts in two at random overlaps its partner by a third
 _FAIR_OVERLAP = 0.6
 _SURE_OVERLAP = 0.8
 _NEAR_BEST = 0.1
