@@ -81,7 +81,7 @@ class CoLBM(Predictor):
     covariate_weight_ : float
     free_energy_ : float
         At that weight, in y's own units.
-    free_energy_history_ : array of shape (n_iter_,)
+    free_energy_history_ : array with an entry for each iteration
         The objective that was climbed: the free energy less a weak ridge on the coefficients.
     bic_ : float
         Lower is better.

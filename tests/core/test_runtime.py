@@ -7,6 +7,7 @@ import tracemalloc
 
 import numpy as np
 import pandas as pd
+import pytest
 from scipy import sparse
 
 import colbm_explore as cx
