@@ -26,7 +26,9 @@ def contents(folder):
 def test_a_fixed_fit_writes_what_python_gives(study):
     line = "fit geno.csv -g 2 --d 3 traits.csv --covariate height"
     done = subprocess.run([sys.executable, "-m", "colbm_explore", *line.split()], capture_output=True)
-    assert (done.returncode, done.stderr) == (0, b"")
+    # Every column of this study has an effect, which a test cannot tell from inflation.
+    unexpected = [line for line in done.stderr.splitlines() if b"is inflated" not in line]
+    assert (done.returncode, unexpected) == (0, [])
     assert b"Matched 90 rows" in done.stdout
     model = cx.CoLBM(2, 3).fit(study)
     np.testing.assert_array_equal(cx.load_model(OUT / "model.colbm").coef_, model.coef_)
@@ -53,7 +55,7 @@ def test_a_search_with_every_option(study, command, no_plots):
 
 
 def test_a_warning_is_one_line(study, command, no_plots):
-    done = command(f"{FIT} -g 2 -d 1-2")
+    done = command(f"{FIT} -g 2 -d 1-2 --no-effects")
     assert done.status == 0
     assert done.err.startswith("colbm-explore: warning: The best fit has d = 2, on the edge")
     assert done.err.count("\n") == 1

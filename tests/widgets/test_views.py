@@ -32,6 +32,7 @@ def test_a_search_zooms_a_binned_matrix_down_to_its_true_cells(notebook):
         "data = cx.simulate(1500, 3000, 2, 3, missing=0.1)[0]\nex = cx.explore(data, 2, 3)\nex"
     )
     view.button("Original").click()
+    expect(view.matrix).to_have_attribute("data-blocks", "false")
     view.root.get_by_role("combobox", name="Find a column").fill("2750")
     view.page.keyboard.press("Enter")
     expect(view.details.get_by_role("heading")).to_have_text("2750")

@@ -34,7 +34,7 @@ def groups_without_y(
     --------
     >>> data, truth = cx.simulate(200, 60, 2, 3)
     >>> model = cx.CoLBM(2, 3).fit(data)
-    >>> bool((groups_without_y(model, data) == model.row_labels_).mean() > 0.8)
+    >>> bool((cx.groups_without_y(model, data) == model.row_labels_).mean() > 0.8)
     True
     """
     require_fitted_to(model, data)

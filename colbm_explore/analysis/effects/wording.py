@@ -92,7 +92,7 @@ def effect_sentence(table: pd.DataFrame, data: Dataset, column: int | str) -> st
     --------
     >>> X = np.random.default_rng(0).random((300, 40)) < 0.3
     >>> data = cx.Dataset(X, 2 * X[:, 7] + np.random.default_rng(1).standard_normal(300))
-    >>> effect_sentence(cx.effects(cx.CoLBM(1, 2).fit(data), data), data, "7")  # doctest: +ELLIPSIS
+    >>> cx.effect_sentence(cx.effects(cx.CoLBM(1, 2).fit(data), data), data, "7")  # doctest: +ELLIPSIS
     'Rows where it is present are ... higher in y (95% CI ... to ...), p = ...'
     """
     position = column_position(data, column)
@@ -130,7 +130,7 @@ def findings(table: pd.DataFrame, data: Dataset, found: pd.DataFrame | None = No
     Examples
     --------
     >>> data = cx.Dataset(np.random.default_rng(0).random((100, 20)) < 0.3, np.arange(100))
-    >>> findings(cx.effects(cx.CoLBM(1, 2).fit(data), data), data).headline
+    >>> cx.findings(cx.effects(cx.CoLBM(1, 2).fit(data), data), data).headline
     'No column is associated with y, after correcting for 20 tests.'
     """
     require_attrs(table)

@@ -72,6 +72,8 @@ export class Store {
     this.constants = model.get("_constants");
     this.theme = readTheme(root, this.constants.palette);
     this.link = new Link(model, this.#receive, () => this.emit("status"));
+    // The web app lets go of its kernel as the page begins to leave, and can send nothing after that.
+    addEventListener("beforeunload", () => clearTimeout(this.#rememberTimer), { signal: closed });
     /** @param {string} name @param {() => void} listener */
     const follow = (name, listener) => {
       model.on(`change:${name}`, listener);

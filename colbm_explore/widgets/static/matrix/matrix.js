@@ -69,10 +69,11 @@ export class Matrix {
     for (const axis of Object.values(drawing.axes)) {
       if (axis.isNamed) this.askNames[axis.side](axis.order.subarray(...axis.covered));
     }
-    const { settings, fit, step, final } = store.frame;
+    const { settings, fit, step, final, blocks } = store.frame;
     // A canvas cannot be read, so tests and benchmarks learn from these what it shows.
     const moment = `step=${step?.position ?? -1}${final ? " final" : ""}`;
     chart.canvas.dataset.frame = `g=${settings.g} d=${settings.d} fit=${fit} ${moment}`;
+    chart.canvas.dataset.blocks = String(blocks);
     chart.canvas.dataset.cells = JSON.stringify({ ...drawing.box, ...store.viewport.spans });
     chart.canvas.classList.toggle("cx-zoomed", store.viewport.isZoomed);
   };
