@@ -5,18 +5,11 @@ A small fit needs dozens of these, each far shorter than the fixed cost of a sci
 
 import numpy as np
 
+from .dense import dot
 from .jit import inner, kernel
 
 _ROUNDS = 15
 _GOLDEN = 0.6180339887498949  # its multiples spread evenly, and follow no period of the data
-
-
-@inner
-def dot(left: np.ndarray, right: np.ndarray) -> float:
-    total = 0.0
-    for i in range(len(left)):
-        total += left[i] * right[i]
-    return total
 
 
 @inner
