@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 from ..data.bitmatrix import BitMatrix
 from ..kernels.trends import group_trends
@@ -36,3 +37,10 @@ def overlaps(labels: np.ndarray, others: np.ndarray, shape: tuple[int, int]) -> 
     """How many items have each pair of labels."""
     pairs = labels.astype(np.int64) * shape[1] + others
     return np.bincount(pairs, minlength=shape[0] * shape[1]).reshape(shape)
+
+
+def renumbered(labels: np.ndarray, like: np.ndarray, classes: int, known: np.ndarray) -> np.ndarray:
+    """`labels` in the numbering of `like`. Classes are paired by the `known` items, then by overlap."""
+    shared = overlaps(labels, like, (classes, classes))
+    shared[labels[known], like[known]] += len(labels)
+    return linear_sum_assignment(shared, maximize=True)[1][labels]

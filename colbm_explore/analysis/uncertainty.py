@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import linear_sum_assignment
 from sklearn.metrics import adjusted_rand_score
 
 from ..data.dataset import Dataset
@@ -22,7 +21,7 @@ from ..model.procedure import prepare, refit_settings, seed_of
 from ..model.search.stages import SearchSettings, search
 from ..progress import progress_bar
 from .scores import row_table
-from .statistics import overlaps
+from .statistics import renumbered
 
 
 def coefficients(model: CoLBM, data: Dataset) -> pd.DataFrame:
@@ -185,7 +184,4 @@ def _resample_job(
 
 def _agree(labels: np.ndarray, others: np.ndarray, is_known: np.ndarray) -> np.ndarray:
     """Where two labellings agree, once their classes are paired by known labels, or else to overlap most."""
-    classes = max(labels.max(), others.max()) + 1
-    overlap = overlaps(labels, others, (classes, classes))
-    overlap[labels[is_known], others[is_known]] += len(labels)
-    return linear_sum_assignment(overlap, maximize=True)[1][labels] == others
+    return renumbered(labels, others, max(labels.max(), others.max()) + 1, is_known) == others

@@ -115,7 +115,3 @@ def level_label(level: Any) -> str:
 
 def column_names(covariates: Sequence[Covariate]) -> list[str]:
     return [name for covariate in covariates for name in covariate.column_names]
-
-
-def all_numeric(names: Sequence[str]) -> tuple[Covariate, ...]:
-    return tuple(Covariate(name, columns=(at,)) for at, name in enumerate(names))

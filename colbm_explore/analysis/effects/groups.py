@@ -8,7 +8,6 @@ from dataclasses import replace
 import joblib
 import numpy as np
 from scipy import special
-from scipy.optimize import linear_sum_assignment
 
 from ...data.dataset import Dataset
 from ...jobs import StopCheck, finish
@@ -17,7 +16,7 @@ from ...model.matching import require_fitted_to
 from ...model.procedure import for_other_data, prepare, settings_of
 from ...model.search.stages import survey
 from ..pvalues import LEAST_P, deviates
-from ..statistics import overlaps
+from ..statistics import renumbered
 from .memory import remembered
 
 
@@ -53,11 +52,7 @@ def groups_without_y(
         return finish(stream, should_stop).run.state.t.argmax(axis=0)
 
     key = joblib.hash([settings, model.column_offsets, model.algorithm, known, model.known_columns_])
-    found = remembered(data.bits, key, fit)
-    shared = overlaps(found, labels, (g, g))
-    fixed = np.unique(known[known >= 0])
-    shared[fixed, fixed] += len(labels)  # known labels keep their numbers
-    return linear_sum_assignment(shared, maximize=True)[1][found]
+    return renumbered(remembered(data.bits, key, fit), labels, g, known >= 0)
 
 
 def _chi_squared_p(statistic: np.ndarray, freedom: np.ndarray) -> np.ndarray:

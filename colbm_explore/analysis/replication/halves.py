@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.cluster.hierarchy import DisjointSet
 
-from ...data.bitmatrix import MISSING, BitMatrix
+from ...data.bitmatrix import MISSING, BitMatrix, even_edges
 from ...data.dataset import Dataset
 from ...data.notes import counted
 
@@ -51,21 +51,16 @@ def bundles_of(data: Dataset, varying: np.ndarray) -> Bundles:
         if not known.all():
             words += f" Left out: {counted(int((~known).sum()), 'column')} with no chromosome."
         return Bundles(varying[known], chromosomes[known], np.zeros(known.sum(), int), words)
-    columns = varying[_evenly(len(varying), _MOST_COLUMNS)]
+    columns = varying[even_edges(len(varying), _MOST_COLUMNS)[:-1]]
     words = "Correlated columns were kept in the same half."
     if len(columns) < len(varying):
         words += f" {len(columns):,} evenly spaced columns were used."
     return Bundles(columns, *_linked_sets(_unit_columns(data.bits, columns)), words)
 
 
-def _evenly(size: int, most: int) -> np.ndarray:
-    count = min(size, most)
-    return np.arange(count) * size // count
-
-
 def _unit_columns(bits: BitMatrix, columns: np.ndarray) -> np.ndarray:
     """A line of length 1 for each column, centred, and 0 where a cell is missing."""
-    codes = bits.take(columns=columns).take(rows=_evenly(bits.shape[0], _MOST_ROWS)).codes().T
+    codes = bits.take(columns=columns).take(rows=even_edges(bits.shape[0], _MOST_ROWS)[:-1]).codes().T
     observed = codes != MISSING
     lines = np.where(observed, codes, 0).astype(np.float32)
     lines -= lines.sum(axis=1, keepdims=True) / np.maximum(observed.sum(axis=1, keepdims=True), 1)

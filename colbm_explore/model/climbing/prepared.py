@@ -92,9 +92,6 @@ class PreparedData:
         """Other values of the same covariates, such as shuffled ones."""
         return self._with(y=y)
 
-    def without_covariates(self) -> PreparedData:
-        return self._with(y=self.y[:, :0], covariates=None)
-
     @property
     def log_scale(self) -> float:
         """What the log density of all of y loses when it goes back to its own units."""
@@ -104,12 +101,6 @@ class PreparedData:
     def level_codes(self) -> np.ndarray:
         """Each row's level of each discrete covariate: covariates × n."""
         return np.array([kind.codes(self.y) for kind in self.multinomials], np.int64).reshape(-1, len(self.y))
-
-    @property
-    def saturated_levels(self) -> np.ndarray | None:
-        """Each row's level, where renumbering the groups within a level leaves the likelihood as it is."""
-        alone = len(self.multinomials) == 1 and not self.gaussian.columns
-        return self.level_codes[0] if alone and self.multinomials[0].is_saturated else None
 
     @cached_property
     def _level_edges(self) -> np.ndarray:

@@ -73,10 +73,6 @@ class FitSpec:
         """The smallest g and d that have room for the known labels."""
         return least_sizes(self.unfitted(), self.data)
 
-    @property
-    def least_g(self) -> int:
-        return self.least_sizes[0]
-
     def arguments(self) -> dict[str, Any]:
         """Those of `CoLBM`, less g and d."""
         return {

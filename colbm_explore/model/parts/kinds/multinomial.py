@@ -20,10 +20,5 @@ class Multinomial:
         """How many one group has: the shares add up to 1."""
         return self.size - 1
 
-    @property
-    def is_saturated(self) -> bool:
-        """Whether a block's intercept and slopes give each level a chance of its own."""
-        return len(self.covariate.columns) == self.size - 1
-
     def codes(self, y: np.ndarray) -> np.ndarray:
         return self.covariate.codes_in(y)
