@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from .dense import dot, fill
-from .jit import lean
+from .dense import copy_into, fill
+from .jit import as_written
+from .newton import newton_step
 from .points import (
     NO_RULE,
     copy_points,
@@ -21,7 +22,7 @@ RIDGE = 1e-3  # the objective loses RIDGE |β|² / 2, in standardised units
 _MOST_ROUNDS = 100
 
 
-@lean
+@as_written
 def _add_moments(fixed: FixedArrays, scratch: Scratch, k: int, points: np.ndarray, count: int) -> None:
     """Add the points' Σ weight × softplus η, its gradient and the lower half of its Hessian."""
     weights, moments = scratch.weights[k], scratch.moments
@@ -44,7 +45,7 @@ def _add_moments(fixed: FixedArrays, scratch: Scratch, k: int, points: np.ndarra
                     add_to(moments, at, variance * (points[point, a] * points[point, b]))
 
 
-@lean
+@as_written
 def measure_group(fixed: FixedArrays, state: State, scratch: Scratch, k: int) -> None:
     """The value, gradient and information of each block of a group, at its β."""
     beta, moments, t = state.beta[k], scratch.moments, state.t[k]
@@ -73,30 +74,10 @@ def measure_group(fixed: FixedArrays, state: State, scratch: Scratch, k: int) ->
         state.values[k, l] = value
 
 
-@lean
-def _solve(matrix: np.ndarray, vector: np.ndarray, work: np.ndarray, out: np.ndarray) -> None:
-    """Gaussian elimination on a positive definite matrix, whose pivots the ridge bounds from below."""
-    size = len(vector)
-    for a in range(size):
-        out[a] = vector[a]
-        for b in range(size):
-            work[a, b] = matrix[a, b]
-    for a in range(size):
-        work[a, a] = max(work[a, a], RIDGE)
-        for b in range(size):
-            if b != a:
-                factor = work[b, a] / work[a, a]
-                out[b] -= factor * out[a]
-                for c in range(a, size):
-                    work[b, c] -= factor * work[a, c]
-    for a in range(size):
-        out[a] /= work[a, a]
-
-
-@lean
+@as_written
 def fit_group(fixed: FixedArrays, state: State, scratch: Scratch, k: int, least_gain: float) -> None:
     """Climb in each β of a group, which has been measured, until a step promises less than `least_gain`."""
-    d, size = state.beta[k].shape
+    (d, size), square = state.beta[k].shape, scratch.square
     for turn in range(_MOST_ROUNDS):
         moved = False
         for l in range(d):
@@ -115,15 +96,12 @@ def fit_group(fixed: FixedArrays, state: State, scratch: Scratch, k: int, least_
             if value < best - rounding:
                 length = length / 2 if length > 1e-9 and in_time else 0.0
             else:
-                _solve(state.information[k, l], gradient, scratch.square, step)
-                if value <= best + rounding or 0.5 * dot(step, gradient) <= least_gain or not in_time:
+                copy_into(stretch(square, 0, size * size), stretch(state.information[k, l], 0, size * size))
+                promise, length = newton_step(square, gradient, beta, RIDGE, step)
+                if value <= best + rounding or promise <= least_gain or not in_time:
                     own[1] = 0.0
                     continue
-                # A saturated block has almost no curvature, so its full step would overshoot far.
-                best, length = (
-                    value,
-                    min(1.0, (2 + 0.5 * np.sqrt(dot(beta, beta))) / np.sqrt(dot(step, step))),
-                )
+                best = value
                 for a in range(size):
                     origin[a] = beta[a]
             for a in range(size):

@@ -31,6 +31,18 @@ def fill(values: np.ndarray, value: float) -> None:
 
 
 @lean
+def rescale(values: np.ndarray, factor: float) -> None:
+    for i in range(len(values)):
+        values[i] *= factor
+
+
+@lean
+def copy_into(out: np.ndarray, values: np.ndarray) -> None:
+    for i in range(len(out)):
+        out[i] = values[i]
+
+
+@lean
 def add_multiple(out: np.ndarray, factor: float, values: np.ndarray) -> None:
     for i in range(len(out)):
         out[i] += factor * values[i]

@@ -2,220 +2,224 @@
 
 import numpy as np
 
-from .draft_parameters import describe_clusters, describe_groups, fit_blocks, three_nodes
-from .draft_state import CELL_SCALE, DraftArrays, DraftScratch, SketchArrays
-from .jit import lean, lean_kernel
-from .references import by_reference
+from .chance import draw
+from .draft_parameters import SMALLEST_SIZE, fit_blocks, gaussian_of, log_priors
+from .draft_state import DraftArrays, DraftScratch, SketchArrays
+from .draft_sums import move_columns, move_rows
+from .intrinsics import larger
+from .jit import as_written, lean
+from .state import COLUMNS, ROWS
+from .vectors import (
+    LANES,
+    SINGLE_LANES,
+    add_to,
+    in_order,
+    item,
+    load,
+    repeat,
+    store,
+    stretch,
+    sum_lanes,
+    zeros_of,
+)
 
 _HOPE = 8.0  # a climb gives up when this many more gains like its last would not reach its target
 _COOLING = 4  # iterations in which the heat falls to nothing
 
 
-@lean
-def _relabel(
-    cells: np.ndarray, design: np.ndarray, labels: np.ndarray, wanted: np.ndarray, sums: np.ndarray
-) -> int:
-    """Move items to their wanted classes, with their cells times their design; return how many moved."""
-    size, moved = len(design), 0
-    for item in range(len(labels)):
-        old, new = labels[item], wanted[item]
-        if old == new:
-            continue
-        moved += 1
-        labels[item] = new
-        for a in range(size):
-            weight = design[a, item] * np.float32(1 / CELL_SCALE)
-            if min(old, new) >= 0:
-                for at in range(cells.shape[1]):
-                    amount = weight * np.float32(cells[item, at])
-                    sums[old * size + a, at] -= amount
-                    sums[new * size + a, at] += amount
-                continue
-            line, weight = max(old, new) * size + a, weight if old < 0 else -weight
-            for at in range(cells.shape[1]):
-                sums[line, at] += weight * np.float32(cells[item, at])
-    return moved
+@as_written
+def _add_lines(out: np.ndarray, factors: np.ndarray, lines: np.ndarray, scales: np.ndarray) -> None:
+    """out += scales × (factors @ lines), in single precision. `scales` may be empty."""
+    width = lines.shape[1]
+    for at in range(0, width, 4 * SINGLE_LANES):
+        s0 = s1 = s2 = s3 = zeros_of(lines)
+        for c in range(len(lines)):
+            start, factor = c * width + at, factors[c]
+            s0, s1 = s0 + load(lines, start) * factor, s1 + load(lines, start + SINGLE_LANES) * factor
+            s2 += load(lines, start + 2 * SINGLE_LANES) * factor
+            s3 += load(lines, start + 3 * SINGLE_LANES) * factor
+        if len(scales):
+            s0, s1 = s0 * load(scales, at), s1 * load(scales, at + SINGLE_LANES)
+            s2, s3 = s2 * load(scales, at + 2 * SINGLE_LANES), s3 * load(scales, at + 3 * SINGLE_LANES)
+        add_to(out, at, s0)
+        add_to(out, at + SINGLE_LANES, s1)
+        add_to(out, at + 2 * SINGLE_LANES, s2)
+        add_to(out, at + 3 * SINGLE_LANES, s3)
 
 
 @lean
+def _add_parabola(out: np.ndarray, values: np.ndarray, middle: float, steepness: float) -> None:
+    for i in range(len(values)):
+        out[i] -= np.float32(steepness * (values[i] - middle) * (values[i] - middle))
+
+
+@as_written
 def _row_logits(sketch: SketchArrays, draft: DraftArrays, scratch: DraftScratch) -> None:
-    by_node, priors = draft.by_node, scratch.row_priors
-    logits, row_sums, design, softplus = draft.row_logits, draft.row_sums, sketch.design, draft.softplus
-    (g, d, size), n, count = draft.beta.shape, len(draft.rows), sketch.levels.shape[1]
-    spent, row_levels = scratch.terms[0], sketch.row_levels
+    (g, d, size), count, strip = draft.beta.shape, sketch.levels.shape[1], draft.by_node.size
+    spent, row_levels, factors = scratch.terms[0], sketch.row_levels, scratch.singles[2]
     for k in range(g):
-        for q in range(count):
-            total = 0.0
+        logits, height = (
+            draft.row_logits[k],
+            np.log((draft.moments[k, 0, 0] + SMALLEST_SIZE) / len(row_levels)),
+        )
+        for a in range(1, size):
+            height -= 0.5 * sketch.covariate_weight * np.log(gaussian_of(sketch, draft, k, a)[2])
+        for q in range(0, count, LANES):
+            total = repeat(height)
+            for at in range(strip):
+                total -= load(draft.softplus, (k * strip + at) * count + q) * item(draft.by_node, at)
+            store(spent, q, total)
+        for i in range(len(row_levels)):
+            logits[i] = item(spent, row_levels[i])
+        for a in range(size):
+            if a:
+                mean, _, variance = gaussian_of(sketch, draft, k, a)
+                _add_parabola(logits, sketch.design[a], mean, 0.5 * sketch.covariate_weight / variance)
             for l in range(d):
-                for h in range(by_node.shape[1]):
-                    total += by_node[l, h] * softplus[k, l, h * count + q]
-            spent[q] = total
-        for i in range(n):
-            logits[k, i] = priors[k, i] - np.float32(spent[np.uint32(row_levels[i])])
-        for l in range(d):
-            for a in range(0, size, 2):  # two terms at a pass
-                b = min(a + 1, size - 1)
-                first, second = np.float32(draft.beta[k, l, a]), np.float32(draft.beta[k, l, b] * (b - a))
-                for i in range(n):
-                    logits[k, i] += (first * design[a, i] + second * design[b, i]) * row_sums[l, i]
+                factors[l] = draft.beta[k, l, a]
+            _add_lines(logits, factors, draft.row_sums, sketch.rough_design[a])
 
 
 @lean
+def _lay_parabola(out: np.ndarray, departures: np.ndarray, below: float, middle: float, above: float) -> None:
+    level, slope, bend = (
+        np.float32(middle),
+        np.float32((above - below) / 2),
+        np.float32((above + below) / 2 - middle),
+    )
+    for j in range(len(out)):
+        out[j] = level + departures[j] * (slope + departures[j] * bend)
+
+
+@as_written
 def _column_logits(sketch: SketchArrays, draft: DraftArrays, scratch: DraftScratch) -> None:
-    by_level, priors = draft.by_level, scratch.column_priors
-    logits, sums, edges, softplus = draft.column_logits, draft.column_sums, sketch.edges, draft.softplus
-    (g, d, size), count = draft.beta.shape, sketch.levels.shape[1]
-    spent = scratch.terms[0, : len(sketch.nodes)]
+    (g, d, size), count, nodes, edges = (
+        draft.beta.shape,
+        sketch.levels.shape[1],
+        len(sketch.nodes),
+        sketch.edges,
+    )
+    heights, factors, step = scratch.terms[0], scratch.singles[2], 1 if nodes > 1 else 0
     for l in range(d):
-        for h in range(len(spent)):
-            total = 0.0
+        logits, prior = draft.column_logits[l], np.log((draft.sizes[l] + SMALLEST_SIZE) / len(draft.columns))
+        for h in range(nodes):
+            total = repeat(0.0)
             for k in range(g):
-                for q in range(count):
-                    total += by_level[k, q] * softplus[k, l, h * count + q]
-            spent[h] = sketch.trials * total
+                for q in range(0, count, LANES):
+                    total += load(draft.by_level, k * count + q) * load(
+                        draft.softplus, ((k * d + l) * nodes + h) * count + q
+                    )
+            heights[h] = prior - sketch.trials * sum_lanes(total)
         for h in range(len(edges) - 1):
-            line, departures = logits[l, edges[h] : edges[h + 1]], sketch.departures[edges[h] : edges[h + 1]]
-            below, middle, above = three_nodes(h, len(spent))
-            level, slope = np.float32(priors[l] - spent[middle]), np.float32(spent[above] - spent[below]) / 2
-            bend = np.float32((spent[above] + spent[below]) / 2 - spent[middle])
-            for j in range(len(line)):
-                line[j] = level - departures[j] * (np.float32(slope) + departures[j] * bend)
-        for one in range(0, g * size, 2):  # two terms at a pass
-            other = min(one + 1, g * size - 1)
-            first = np.float32(draft.beta[one // size, l, one % size])
-            second = np.float32(draft.beta[other // size, l, other % size] * (other - one))
-            for j in range(logits.shape[1]):
-                logits[l, j] += first * sums[one, j] + second * sums[other, j]
+            first, length = edges[h], edges[h + 1] - edges[h]
+            own, departures = stretch(logits, first, length), stretch(sketch.departures, first, length)
+            _lay_parabola(own, departures, heights[h], item(heights, h + step), item(heights, h + 2 * step))
+        for k in range(g):
+            for a in range(size):
+                factors[k * size + a] = draft.beta[k, l, a]
+        _add_lines(logits, factors, draft.column_sums, stretch(factors, 0, 0))
 
 
 @lean
 def _choose(
     logits: np.ndarray,
-    known: np.ndarray,
     noise: np.ndarray,
     temperature: float,
-    draw: int,
+    dice: np.ndarray,
     labels: np.ndarray,
     top: np.ndarray,
 ) -> None:
-    """Each item's likeliest class, or with a temperature a drawn one. `draw` picks the runs of noise."""
-    scale = np.float32(temperature)
-    for i in range(len(labels)):
+    """Each item's likeliest class, or with a temperature a drawn one."""
+    scale, width = np.float32(temperature), logits.shape[1]
+    for i in range(width):
         top[i], labels[i] = -1e30, 0
     for c in range(len(logits)):
-        jolts = noise[(draw + c) * (draw + c + 7919) * 2531 % (len(noise) - len(labels)) :]
-        for i in range(len(labels)):
+        jolts = stretch(noise, int(draw(dice) * (len(noise) - width)) if temperature else 0, width)
+        for i in range(width):
             value, held = logits[c, i] + scale * jolts[i], top[i]
             # Arithmetic, since a conditional store is several times slower.
             labels[i] = max(labels[i], np.int32(c * (value > held)))
             top[i] = max(value, held)
-    for i in range(len(known)):
-        if known[i] >= 0:
-            labels[i] = known[i]
 
 
-@lean
-def _mean_lead(logits: np.ndarray) -> float:
+@as_written
+def _mean_lead(logits: np.ndarray, items: int) -> float:
     """By how much an item prefers its class to the next, on average over some hundred items."""
-    total, items = 0.0, range(0, logits.shape[1], 1 + logits.shape[1] // 128)
-    for i in items:
+    total = count = 0.0
+    for i in range(0, items if len(logits) > 1 else 0, 1 + items // 128):
         first = second = -1e30
         for c in range(len(logits)):
-            first, second = max(first, logits[c, i]), max(second, min(first, logits[c, i]))
-        total += first - second
-    return total / len(items) if len(logits) > 1 else 0.0
+            first, second = larger(first, logits[c, i]), larger(second, -larger(-first, -logits[c, i]))
+        total, count = total + first - second, count + 1
+    return total / larger(count, 1.0)
 
 
-@lean
-def _softening(logits: np.ndarray, known: np.ndarray, top: np.ndarray, odds: np.ndarray) -> float:
+@as_written
+def _softening(logits: np.ndarray, known: np.ndarray, items: int, top: np.ndarray, odds: np.ndarray) -> float:
     """About what the objective would gain if these labels were soft."""
-    for i in range(len(top)):
-        odds[i] = 0
-    for c in range(len(logits)):
-        for i in range(len(top)):
-            root = np.float32(1) + (logits[c, i] - top[i]) * np.float32(1 / 16)
-            root = root if root > np.float32(0.2) else np.float32(0.2)
+    zeros, width = zeros_of(logits), logits.shape[1]
+    for at in range(0, width, SINGLE_LANES):
+        sums = zeros
+        for c in range(len(logits)):
+            root = in_order((load(logits, c * width + at) - load(top, at)) * (1 / 16) + 1.0, zeros + 0.2)[1]
             for _ in range(4):
-                root *= root
-            odds[i] += root
+                root = root * root
+            sums += root
+        store(odds, at, sums)
     total, product = 0.0, 1.0
-    for i in range(len(top)):
+    for i in range(items):
         product *= 1.0 if len(known) and known[i] >= 0 else odds[i]
         if product > 1e200:  # one logarithm serves many items
             total, product = total + np.log(product), 1.0
     return total + np.log(product)
 
 
-@lean_kernel
+@as_written
 def settle(
-    sketch_arrays: SketchArrays,
-    draft_arrays: DraftArrays,
-    scratch_arrays: DraftScratch,
-    rows: np.ndarray,
-    columns: np.ndarray,
-    iterations: int,
-    held: int,
-    tolerance: float,
-    target: float,
-    row_heat: float,
-    column_heat: float,
-    seed: int,
-) -> tuple[float, float]:
-    """Give the draft these labels and climb; return its objective, and what soft labels would add to that.
-
-    The rows stay as they are for the first `held` iterations. With heat, labels are at first drawn at that
-    share of their mean lead. With no iterations only the sums are made. `rows` and `columns` are overwritten.
-    """
-    sketch, draft, scratch = (
-        by_reference(sketch_arrays),
-        by_reference(draft_arrays),
-        by_reference(scratch_arrays),
-    )
-    cooling = _COOLING if row_heat + column_heat else 0
-    objective = previous = -np.inf
-    of_rows = of_columns = 0.0
-    moved = 0
+    sketch: SketchArrays, draft: DraftArrays, scratch: DraftScratch, kick: np.void, target: float
+) -> None:
+    """Give the draft the wanted labels, and climb as the kick says."""
+    jolt = 0.5 + draw(scratch.dice)
+    row_heat, column_heat = jolt * kick["row_heat"], jolt * kick["column_heat"]
+    cooling, objective, previous, moved = _COOLING if row_heat + column_heat else 0, -np.inf, -np.inf, 0
     # Step 0 takes the given labels; odd steps are the columns', and the even ones after it the rows'.
-    for step in range(2 * iterations + 1):
-        warmth, draw = max(0.0, 1 - (step - 1) // 2 / _COOLING), seed + 101 * step
-        if step % 2:
-            _column_logits(sketch, draft, scratch)
-            column_heat *= _mean_lead(draft.column_logits) if column_heat and step == 1 else 1.0
-            heat = warmth * column_heat
-            _choose(
-                draft.column_logits,
-                sketch.known_columns,
-                sketch.noise,
-                heat,
-                draw,
-                columns,
-                scratch.column_top,
-            )
-        elif step > 2 * held:
-            _row_logits(sketch, draft, scratch)
-            row_heat *= _mean_lead(draft.row_logits) if row_heat and step == 2 * held + 2 else 1.0
-            heat = warmth * row_heat
-            _choose(draft.row_logits, sketch.known_rows, sketch.noise, heat, draw, rows, scratch.row_top)
-        elif step:
+    for step in range(2 * kick["iterations"] + 1):
+        side, before = step & 1, moved
+        if side == ROWS and 0 < step <= 2 * kick["held"]:
             continue
-        before = moved
-        if step % 2 == 0:
-            moved += _relabel(sketch.by_row, sketch.design, draft.rows, rows, draft.column_sums)
-            if moved > before or not step:
-                of_rows = describe_groups(sketch, draft, scratch)
-        if not iterations:
-            return objective, 0.0
-        if step % 2 or not step:
-            moved += _relabel(sketch.by_column, scratch.units, draft.columns, columns, draft.row_sums)
-            of_columns = describe_clusters(sketch, draft, scratch)
+        if step:
+            logits, known = (
+                (draft.column_logits, sketch.known_columns) if side else (draft.row_logits, sketch.known_rows)
+            )
+            if side == COLUMNS:
+                _column_logits(sketch, draft, scratch)
+                column_heat *= _mean_lead(logits, len(draft.columns)) if column_heat and step == 1 else 1.0
+            else:
+                _row_logits(sketch, draft, scratch)
+                row_heat *= (
+                    _mean_lead(logits, len(draft.rows)) if row_heat and step == 2 * kick["held"] + 2 else 1.0
+                )
+            heat = larger(0.0, 1 - (step - 1 >> 1) / _COOLING) * (column_heat if side else row_heat)
+            _choose(logits, sketch.noise, heat, scratch.dice, scratch.wanted[side], scratch.singles[side])
+            for i in range(len(known)):
+                if known[i] >= 0:
+                    scratch.wanted[side, i] = known[i]
+        if side == ROWS:
+            moved += move_rows(sketch, draft, scratch)
+        if side == COLUMNS or not step:
+            moved += move_columns(sketch, draft, scratch)
         if moved > before or not step:
-            objective = fit_blocks(sketch, draft, scratch) + of_rows + of_columns
-        if step % 2 == 0 and step:
+            objective = fit_blocks(sketch, draft, scratch) + log_priors(sketch, draft)
+        if side == ROWS and step:
             gain = objective - previous
-            if step > 2 * cooling and (not moved or gain <= tolerance or objective + _HOPE * gain < target):
+            if step > 2 * cooling and (
+                not moved or gain <= sketch.tolerance or objective + _HOPE * gain < target
+            ):
                 break
             previous, moved = objective, 0
-    of_rows = _softening(draft.row_logits, sketch.known_rows, scratch.row_top, scratch.odds)
-    return objective, of_rows + _softening(
-        draft.column_logits, sketch.known_columns, scratch.column_top, scratch.odds
+    tops, spare = scratch.singles, scratch.singles[2]
+    softening = _softening(draft.row_logits, sketch.known_rows, len(draft.rows), tops[ROWS], spare)
+    softening += _softening(
+        draft.column_logits, sketch.known_columns, len(draft.columns), tops[COLUMNS], spare
     )
+    draft.standing[0], draft.standing[1] = objective, objective + softening

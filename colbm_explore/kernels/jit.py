@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from .linking import BUILT_BY_CALLER
+from .linking import BUILDS_CALLEES, BUILT_BY_CALLER, LOOPS_AS_WRITTEN
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -40,9 +40,9 @@ def _compiled(function: Function, **options: Any) -> Function:
 def _cached(function: Function, **options: Any) -> Function:
     function.__qualname__ += f"_{_source_stamp(Path(function.__code__.co_filename)):08x}"
     try:
-        return _compiled(function, cache=True, **options)
+        return _compiled(function, cache=True, **BUILDS_CALLEES, **options)
     except RuntimeError:  # no cache folder is writable
-        return _compiled(function, **options)
+        return _compiled(function, **BUILDS_CALLEES, **options)
 
 
 def kernel(function: Function) -> Function:
@@ -52,7 +52,7 @@ def kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """Compile a function that only other kernels call; with no Python wrapper it compiles sooner."""
-    return _compiled(function, no_cpython_wrapper=True)
+    return _compiled(function, no_cpython_wrapper=True, **BUILT_BY_CALLER)
 
 
 def lean_kernel(function: Function) -> Function:
@@ -60,15 +60,20 @@ def lean_kernel(function: Function) -> Function:
     return _cached(function, _nrt=False)
 
 
-def lean(function: Function, **options: bool) -> Function:
+def lean(function: Function, **options: Any) -> Function:
     """An `inner` function that cannot allocate or return an array. The whole fitting loop is lean."""
-    compiled: Any = _compiled(function, no_cpython_wrapper=True, _nrt=False, **BUILT_BY_CALLER, **options)
+    compiled: Any = _compiled(function, no_cpython_wrapper=True, _nrt=False, **BUILT_BY_CALLER | options)
     template = compiled.get_call_template
     # numba would compile one more copy for each constant that a caller passes.
     compiled.get_call_template = lambda types, named: template(
         tuple(map(numba.types.unliteral, types)), named
     )
     return cast(Function, compiled)
+
+
+def as_written(function: Function) -> Function:
+    """A `lean` function whose loops are short, or use vectors already: to widen them would only cost time."""
+    return lean(function, **LOOPS_AS_WRITTEN)
 
 
 def inlined(function: Function) -> Function:

@@ -1,8 +1,8 @@
 """From logits to labels: their probabilities, the likeliest, or a draw."""
 
 import numpy as np
-from numba import uint64
 
+from .chance import uniform
 from .intrinsics import larger, select
 from .jit import lean
 from .logistic import exp_of_negative, log_of_positive
@@ -11,15 +11,6 @@ from .vectors import stretch
 
 _NEGLIGIBLE = -32.0  # a probability below e to this is 0, so that sure labels are exactly hard
 _FORBIDDEN = 1e9  # how far below its known class an item's other logits are put
-
-
-@lean
-def _uniform(seed: int, item: int) -> float:
-    """A draw that depends on these two numbers alone, and so on no order of work: SplitMix64."""
-    bits = (uint64(seed) + uint64(item + 1)) * uint64(0x9E3779B97F4A7C15)
-    bits = (bits ^ bits >> uint64(30)) * uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ bits >> uint64(27)) * uint64(0x94D049BB133111EB)
-    return np.int64((bits ^ bits >> uint64(31)) >> uint64(11)) * 2.0**-53
 
 
 @lean
@@ -73,7 +64,7 @@ def choose_labels(
                 new[i] += odds[i] * (own[i] - top[i])
                 old[i] += held[i] * (own[i] - top[i])
         for i in range(size if labelling != SOFT else 0):
-            chosen, left = 0, _uniform(seed, first + i) * total[i]
+            chosen, left = 0, uniform(seed, first + i) * total[i]
             for k in range(classes):
                 if labelling == LIKELIEST:
                     chosen = k if logits[k, first + i] > logits[chosen, first + i] else chosen

@@ -1,11 +1,12 @@
-"""Building each function of the fitting loop once.
+"""Building each function of a kernel once.
 
-numba optimises and assembles a function again inside every caller, and inside every caller of those. For a
-loop six calls deep, that is most of the first compile. A lean function is never called from Python, so it
-needs no machine code of its own: the kernel that reaches it builds it. This rests on numba's internals, so
-any release that it was not tested with takes the usual way, which gives the same results.
+numba links, optimises and assembles a function again inside every caller, and inside every caller of those.
+For a loop six calls deep, that is most of the first compile. A lean function is never called from Python, so
+it needs no machine code of its own: the kernel that reaches it builds it. This rests on numba's internals,
+so any release that it was not tested with takes the usual way, which gives the same results.
 """
 
+import gc
 from types import SimpleNamespace
 from typing import Any
 
@@ -15,7 +16,18 @@ from numba.core import codegen, compiler
 _NEWEST_TESTED = (0, 68)
 
 
-class _UnbuiltLibrary(codegen.JITCodeLibrary):
+class _KernelLibrary(codegen.JITCodeLibrary):
+    def add_linking_library(self, library: Any) -> None:
+        for callee in (library, *getattr(library, "callees", ())):
+            super().add_linking_library(callee)
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout  # the passes over the whole kernel do the rest
+
+
+class _UnbuiltLibrary(_KernelLibrary):
+    attributes: tuple[str, ...] = ("noinline",)
+
     @property
     def codegen(self) -> Any:
         return SimpleNamespace(set_env=lambda *_: None)  # there is no code to hand an environment to
@@ -23,20 +35,45 @@ class _UnbuiltLibrary(codegen.JITCodeLibrary):
     def add_ir_module(self, ir_module: Any) -> None:
         for function in ir_module.functions:
             if __package__.split(".")[0] in function.name and "alwaysinline" not in function.attributes:
-                function.attributes.add("noinline")
+                for attribute in self.attributes[: 1 if function.is_declaration else None]:
+                    function.attributes.add(attribute)
         super().add_ir_module(ir_module)
 
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
+    def finalize(self) -> None:
+        self.callees, self._finalized = list(dict.fromkeys(self._linking_libraries)), True
 
 
-class _Pipeline(compiler.Compiler):
+class _LiteralLibrary(_UnbuiltLibrary):
+    attributes = ("noinline", "optsize")
+
+
+class _KernelPipeline(compiler.Compiler):
+    library: type = _KernelLibrary
+
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
-        self.state.library = _UnbuiltLibrary(self.state.targetctx.codegen(), "lean")
+        self.state.library = self.library(self.state.targetctx.codegen(), "kernel")
+        self.state.library.enable_object_caching()
+
+    def compile_extra(self, function: Any) -> Any:
+        collecting = gc.isenabled()
+        gc.disable()  # it would walk all that is imported, again and again, and find little
+        try:
+            return super().compile_extra(function)
+        finally:
+            if collecting:
+                gc.enable()
 
 
-BUILT_BY_CALLER = {"pipeline_class": _Pipeline} if numba.version_info.short <= _NEWEST_TESTED else {}
+class _LeanPipeline(_KernelPipeline):
+    library = _UnbuiltLibrary
+
+
+class _LiteralPipeline(_KernelPipeline):
+    library = _LiteralLibrary
+
+
+_IS_TESTED = numba.version_info.short <= _NEWEST_TESTED
+BUILDS_CALLEES = {"pipeline_class": _KernelPipeline} if _IS_TESTED else {}
+BUILT_BY_CALLER = {"pipeline_class": _LeanPipeline} if _IS_TESTED else {}
+LOOPS_AS_WRITTEN = {"pipeline_class": _LiteralPipeline} if _IS_TESTED else {}

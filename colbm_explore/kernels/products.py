@@ -67,34 +67,3 @@ def multiply(
         for a in range(count):
             for line in range(lines):
                 out[a, uint64(first + top + line)] = sums[uint64(line * chunks * LANES + a)]
-
-
-@inner
-def update_product(
-    plane: np.ndarray,
-    transposed: np.ndarray,
-    density: float,
-    weights: np.ndarray,
-    seen: np.ndarray,
-    out: np.ndarray,
-) -> None:
-    """Bring `out`, the product with `seen`, up to date with `weights`; few changes cost little."""
-    count, cells = weights.shape
-    lines = out.shape[1]
-    changes = 0
-    for a in range(count):
-        for cell in range(cells):
-            changes += weights[a, cell] != seen[a, cell]
-    afresh = 2 * changes > cells * ((count + LANES - 1) // LANES) * min(1.0, 0.3 + 10 * density)
-    if afresh:
-        multiply(plane, density, weights, out, np.int64(0))  # a literal 0 would compile a second copy
-    for a in range(count if changes else 0):
-        for cell in range(0 if afresh else cells):
-            change = weights[a, cell] - seen[a, cell]
-            if change != 0:
-                for w in range(transposed.shape[1]):
-                    word = transposed[cell, w]
-                    for bit in range(min(64, lines - 64 * w) if word else 0):
-                        out[a, uint64(64 * w + bit)] += change if (word >> uint64(bit)) & uint64(1) else 0.0
-        for cell in range(cells):
-            seen[a, cell] = weights[a, cell]

@@ -1,7 +1,7 @@
 """Short vectors for the loops that the compiler cannot vectorise by itself.
 
-A vector is 32 bytes of an array: `LANES` doubles, or twice as many singles. It adds and multiplies like a
-number. Positions count through a contiguous array as if it were flat, and are not checked.
+A vector is 32 bytes of an array: `LANES` doubles, twice as many singles, or 32 bytes. It does arithmetic like
+a number. Positions count through a contiguous array as if it were flat, and are not checked.
 """
 
 import operator
@@ -9,7 +9,6 @@ from typing import Any
 
 from llvmlite import ir
 from numba import extending, types
-from numba.core import cgutils
 
 from .intrinsics import intrinsic
 
@@ -51,12 +50,17 @@ def _define(instruction: str, operation: Any) -> None:
         if isinstance(signature.args[1], types.Float):
             number = context.cast(builder, right, signature.args[1], signature.args[0].dtype)
             right = _repeated(context, builder, signature.args[0], number)
-        return getattr(builder, instruction)(left, right)
+        if isinstance(signature.return_type.dtype, types.Integer):
+            return getattr(builder, instruction)(left, right)
+        return getattr(builder, f"f{instruction}")(left, right)
 
 
-_define("fadd", operator.add)
-_define("fadd", operator.iadd)
-_define("fmul", operator.mul)
+_define("add", operator.add)
+_define("add", operator.iadd)
+_define("sub", operator.sub)
+_define("sub", operator.isub)
+_define("mul", operator.mul)
+_define("div", operator.truediv)
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -70,6 +74,52 @@ def repeat(typing_context: Any, value: Any) -> Any:
         return _repeated(context, builder, signature.return_type, arguments[0])
 
     return _Vector(types.float64)(types.float64), generate
+
+
+@intrinsic
+def zeros_of(typing_context: Any, array: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return context.get_value_type(signature.return_type)(None)
+
+    return _Vector(array.dtype)(array), generate
+
+
+@intrinsic
+def in_order(typing_context: Any, left: Any, right: Any) -> Any:
+    """The smaller of each two lanes, and the larger."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        a, b = arguments
+        pair = (builder.select(builder.fcmp_ordered(relation, a, b), a, b) for relation in "<>")
+        return context.make_tuple(builder, signature.return_type, list(pair))
+
+    return types.UniTuple(left, 2)(left, right), generate
+
+
+@intrinsic
+def sum_lanes(typing_context: Any, vector: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        sums, width = arguments[0], vector.lanes
+        while width := width // 2:
+            places = ir.VectorType(ir.IntType(32), vector.lanes)([at ^ width for at in range(vector.lanes)])
+            sums = builder.fadd(sums, builder.shuffle_vector(sums, sums, places))
+        return builder.extract_element(sums, ir.IntType(32)(0))
+
+    return vector.dtype(vector), generate
+
+
+@intrinsic
+def widen(typing_context: Any, array: Any, at: Any) -> Any:
+    """Signed bytes of an array as a vector of singles."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pointer = ir.VectorType(ir.IntType(8), SINGLE_LANES).as_pointer()
+        narrow = builder.load(
+            builder.bitcast(_address(context, builder, signature, arguments), pointer), align=1
+        )
+        return builder.sitofp(narrow, context.get_value_type(signature.return_type))
+
+    return _Vector(types.float32)(array, types.int64), generate
 
 
 @intrinsic
@@ -98,7 +148,7 @@ def load(typing_context: Any, array: Any, at: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         pointer = context.get_value_type(signature.return_type).as_pointer()
         return builder.load(
-            builder.bitcast(_address(context, builder, signature, arguments), pointer), align=4
+            builder.bitcast(_address(context, builder, signature, arguments), pointer), align=1
         )
 
     return _Vector(array.dtype)(array, types.int64), generate
@@ -108,7 +158,7 @@ def load(typing_context: Any, array: Any, at: Any) -> Any:
 def store(typing_context: Any, array: Any, at: Any, vector: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         target = _address(context, builder, signature, arguments)
-        builder.store(arguments[2], builder.bitcast(target, arguments[2].type.as_pointer()), align=4)
+        builder.store(arguments[2], builder.bitcast(target, arguments[2].type.as_pointer()), align=1)
 
     return types.void(array, types.int64, _Vector(array.dtype)), generate
 
@@ -119,7 +169,7 @@ def add_to(typing_context: Any, array: Any, at: Any, vector: Any) -> Any:
         target = builder.bitcast(
             _address(context, builder, signature, arguments), arguments[2].type.as_pointer()
         )
-        builder.store(builder.fadd(builder.load(target, align=4), arguments[2]), target, align=4)
+        builder.store(builder.fadd(builder.load(target, align=1), arguments[2]), target, align=1)
 
     return types.void(array, types.int64, _Vector(array.dtype)), generate
 
@@ -142,16 +192,22 @@ def item(typing_context: Any, array: Any, at: Any) -> Any:
     return array.dtype(array, types.int64), generate
 
 
+def _view(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    view, shape = context.make_array(signature.return_type)(context, builder), arguments[2:]
+    size = context.get_constant(types.intp, signature.return_type.dtype.bitwidth // 8)
+    strides = [*(builder.mul(size, length) for length in shape[1:]), size]
+    data = _address(context, builder, signature, arguments)
+    context.populate_array(view, data=data, shape=shape, strides=strides, itemsize=size, meminfo=None)
+    return view._getvalue()
+
+
 @intrinsic
 def stretch(typing_context: Any, array: Any, at: Any, length: Any) -> Any:
     """`array.ravel()[at:at + length]`, for lean functions: the view does not keep the array alive."""
+    return types.Array(array.dtype, 1, "C")(array, types.int64, types.int64), _view
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        view = context.make_array(signature.return_type)(context, builder)
-        size = context.get_constant(types.intp, array.dtype.bitwidth // 8)
-        shape, strides = (cgutils.pack_array(builder, [value]) for value in (arguments[2], size))
-        data = _address(context, builder, signature, arguments)
-        context.populate_array(view, data=data, shape=shape, strides=strides, itemsize=size, meminfo=None)
-        return view._getvalue()
 
-    return types.Array(array.dtype, 1, "C")(array, types.int64, types.int64), generate
+@intrinsic
+def sheet(typing_context: Any, array: Any, at: Any, lines: Any, length: Any) -> Any:
+    """The same with two dimensions."""
+    return types.Array(array.dtype, 2, "C")(array, types.int64, types.int64, types.int64), _view

@@ -12,7 +12,7 @@ from colbm_explore.jobs import finish
 from colbm_explore.model.procedure import prepare
 from colbm_explore.model.search import sketch as sketching
 from colbm_explore.model.search import starts
-from colbm_explore.model.search.drafts import fresh_draft
+from colbm_explore.model.search.drafts import best_drafts
 from colbm_explore.model.search.kicks import Effort, kicked
 from colbm_explore.model.search.optima import agreement
 from colbm_explore.model.search.sketch import Sketch
@@ -22,13 +22,13 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 def plain_logits(data, sketch, draft):
     """Each row's and each column's log-probability in each class, a cell at a time, less x α."""
-    arrays, trials = draft.arrays, data.bits.trials
+    design, trials = sketch.arrays.levels[:, sketch.arrays.row_levels], data.bits.trials
     x, offsets = data.to_numpy()[:, sketch.columns], sketch.prepared.offsets[sketch.columns]
-    eta = np.einsum("kla,ai->ikl", arrays.beta, sketch.arrays.design.astype(float))[..., None]
+    eta = np.einsum("kla,ai->ikl", draft["beta"], design)[..., None]
     cells = x[:, None, None] * eta - trials * np.logaddexp(0, eta + offsets)
-    t, r = np.eye(draft.shape[0])[arrays.rows], np.eye(draft.shape[1])[arrays.columns]
+    t, r = np.eye(draft.shape[0])[draft["rows"]], np.eye(draft.shape[1])[draft["columns"]]
     rows = np.einsum("iklj,jl->ki", cells, r) + np.log(t.mean(axis=0))[:, None]
-    for y in sketch.design[1:]:
+    for y in sketch.arrays.design[1:]:
         for k, members in enumerate(t.T > 0):
             rows[k] += norm.logpdf(y, y[members].mean(), y[members].std()) + np.log(2 * np.pi) / 2
     return rows, np.einsum("iklj,ik->lj", cells, t) + np.log(r.mean(axis=0))[:, None]
@@ -39,14 +39,14 @@ def plain_logits(data, sketch, draft):
 def test_a_kicked_draft_has_the_objective_and_the_labels_of_plain_sums(p, offsets, coding):
     data = cx.simulate(150, 60, 2, 3, p, column_offsets=offsets, coding=coding)[0]
     sketch, rng = Sketch(prepare(cx.CoLBM(column_offsets=offsets), data)), np.random.default_rng(0)
-    draft = finish(kicked(fresh_draft(sketch, 2, 3, 5, rng), rng, Effort(12, 12)))
+    (draft,) = finish(best_drafts(sketch, 2, 3, range(5, 6), 1, rng))
+    draft = finish(kicked(draft, rng, Effort(12, 12)))
     rows, columns = plain_logits(data, sketch, draft)
-    arrays = draft.arrays
-    sizes = np.bincount(arrays.columns)
-    objective = rows[arrays.rows, np.arange(150)].sum() + sizes @ np.log(sizes / 60)
+    sizes = np.bincount(draft["columns"])
+    objective = rows[draft["rows"], np.arange(150)].sum() + sizes @ np.log(sizes / 60)
     assert draft.objective == pytest.approx(objective, abs=0.1 * 60 if offsets else 0.2)
-    assert (rows.argmax(axis=0) == arrays.rows).mean() > 0.98
-    assert (columns.argmax(axis=0) == arrays.columns).mean() > 0.98
+    assert (rows.argmax(axis=0) == draft["rows"]).mean() > 0.98
+    assert (columns.argmax(axis=0) == draft["columns"]).mean() > 0.98
     softening = sum((np.logaddexp.reduce(own) - own.max(axis=0)).sum() for own in (rows, columns))
     assert draft.score - draft.objective == pytest.approx(softening, rel=0.25, abs=0.3)
 
@@ -59,7 +59,7 @@ def test_a_gap_in_the_sketch_holds_a_better_guess_than_its_columns_mean():
     errors = (sketch.arrays.by_row / 8)[:, np.argsort(sketch.columns)] - whole
     assert not errors[~gaps].any()
     assert errors[gaps].var() < 0.96 * whole.var(axis=0).mean()
-    assert_array_equal(sketch.arrays.by_column, sketch.arrays.by_row.T)
+    assert_array_equal(sketch.arrays.by_column[:, :300], sketch.arrays.by_row[:, :200].T)
 
 
 @pytest.mark.parametrize(("rows", "columns"), [(150, 999), (999, 80), (150, 80)])

@@ -7,9 +7,12 @@ from numpy.testing import assert_allclose
 from scipy.special import expit
 
 from colbm_explore.data.bitmatrix import pack
+from colbm_explore.kernels.linking import BUILDS_CALLEES
 from colbm_explore.kernels.logistic import log_of_positive, logistic_terms
 from colbm_explore.kernels.products import multiply
 from colbm_explore.model.climbing.offsets import interpolation, spline
+
+compiled = numba.njit(**BUILDS_CALLEES)
 
 
 @given(
@@ -30,7 +33,7 @@ def test_both_ways_to_multiply_agree_with_numpy(lines, cells, count, share, clai
 def test_logistic_terms_agree_with_scipy():
     eta = np.concatenate([np.linspace(-50, 50, 20001), [-1e300, -800, 0, 800, 1e300]])
     softplus, sigmoid = np.empty_like(eta), np.empty_like(eta)
-    numba.njit(lambda eta, softplus, sigmoid: logistic_terms(eta, softplus, sigmoid))(eta, softplus, sigmoid)
+    compiled(lambda eta, softplus, sigmoid: logistic_terms(eta, softplus, sigmoid))(eta, softplus, sigmoid)
     assert_allclose(softplus, np.logaddexp(0, eta), rtol=1e-12, atol=1e-80)
     assert_allclose(sigmoid, expit(eta), rtol=1e-12, atol=1e-80)
 
@@ -46,7 +49,7 @@ def test_interpolated_offsets_keep_their_error_bound(low, high):
 
 def test_the_logarithm_agrees_with_numpy():
     values = np.concatenate([np.linspace(1, 40, 4001), np.geomspace(1e-300, 1e300, 601)])
-    logarithm = numba.njit(lambda value: log_of_positive(value))
+    logarithm = compiled(lambda value: log_of_positive(value))
     assert_allclose([logarithm(value) for value in values], np.log(values), rtol=1e-13, atol=1e-12)
     assert logarithm(1.0) == 0
 

@@ -11,7 +11,7 @@ import pytest
 from scipy import sparse
 
 import colbm_explore as cx
-from colbm_explore.kernels import bem, geometry, products
+from colbm_explore.kernels import bem, draft_kicks, geometry, products
 
 
 def python(code, **environment):
@@ -44,8 +44,9 @@ def test_every_dtype_and_layout_shares_one_compile():
         model.fit(cx.Dataset(2 * x, levels, coding="additive"))
     for kernel in (
         bem.advance,
+        draft_kicks.kick_draft,
         products.multiply,
-        geometry.k_means,
+        geometry.cluster_points,
         geometry.bisect_classes,
         geometry.orthonormalise,
     ):
@@ -85,7 +86,9 @@ def refuse(*arguments, **options):
     raise PermissionError
 tempfile.TemporaryFile = refuse
 import numpy as np
-from colbm_explore.kernels.geometry import likeliest
-print(likeliest(np.eye(2)[::-1].copy()), likeliest.stats.cache_path)
+from colbm_explore.kernels.geometry import orthonormalise
+lines = 2 * np.eye(2)
+orthonormalise(lines)
+print(lines.sum(), orthonormalise.stats.cache_path)
 """
-    assert python(code) == "[1 0] None"
+    assert python(code) == "2.0 None"

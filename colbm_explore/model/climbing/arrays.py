@@ -18,7 +18,7 @@ _SPARSE = 6  # a list of the absent trials pays while it holds less than one ent
 _ROOMS = threading.local()
 
 
-def _aligned(*shape: int) -> np.ndarray:
+def aligned(*shape: int) -> np.ndarray:
     """Zeros that begin on a cache line, so that no vector straddles two."""
     size = math.prod(shape)
     if not size:
@@ -60,7 +60,7 @@ def new_state(fixed: FixedArrays, t: np.ndarray, r: np.ndarray, beta: np.ndarray
         successes=np.zeros((d, n)),
         r_summed=np.zeros((d, m)),
         trials=np.zeros(width),
-        absent=_aligned(gapped_n, width),
+        absent=aligned(gapped_n, width),
         absent_entries=np.empty((len(fixed.gap_basis) * width // _SPARSE, 2), np.int32),
         absent_listed=np.zeros(1, np.int64),
         r_counted=np.zeros((d, gapped_m)),
@@ -76,7 +76,7 @@ def new_state(fixed: FixedArrays, t: np.ndarray, r: np.ndarray, beta: np.ndarray
 
 def copied(state: State, **changes: np.ndarray) -> State:
     """A state of its own, which is writable whatever it is made from."""
-    absent = _aligned(*state.absent.shape)
+    absent = aligned(*state.absent.shape)
     absent[:] = state.absent
     arrays = state._asdict() | changes
     return State(*(absent if name == "absent" else np.array(own, order="C") for name, own in arrays.items()))
@@ -106,34 +106,34 @@ def _new_scratch(
 ) -> Scratch:
     padded = _padded(d)
     width, by_node = nodes * padded, nodes > 1 and gapped_n > 0
-    eta, softplus, sigmoid, expansion = _aligned(4, MOST_POINTS, width)
-    words, tables = _aligned(WORD_ROOM), _aligned(TABLE_ROOM)
-    window = _aligned(LANES, gapped_n if by_node else 0, TAPS)
+    eta, softplus, sigmoid, expansion = aligned(4, MOST_POINTS, width)
+    words, tables = aligned(WORD_ROOM), aligned(TABLE_ROOM)
+    window = aligned(LANES, gapped_n if by_node else 0, TAPS)
     return Scratch(
         line=np.empty(max(n, g * max(size, MOST_POINTS), levels)),
         batch=np.empty(MOST_POINTS, np.int64),
         points=np.empty((MOST_POINTS, size)),
-        packed=_aligned(BATCH, SINGLE_LANES),
+        packed=aligned(BATCH, SINGLE_LANES),
         slopes=np.empty((size, padded)),
         eta=eta,
         softplus=softplus,
         sigmoid=sigmoid,
         expansion=expansion,
-        weights=_aligned(g, MOST_POINTS, width),
+        weights=aligned(g, MOST_POINTS, width),
         weighed=np.empty(g, np.int64),
         moments=np.empty((1 + size + size * size, padded)),
         costs=np.empty(width),
-        row_costs=_aligned(0 if by_node else gapped_n, width),
-        node_costs=_aligned(-(-d // SINGLE_LANES) if by_node else 0, nodes, gapped_n, LANES).view(np.float32),
+        row_costs=aligned(0 if by_node else gapped_n, width),
+        node_costs=aligned(-(-d // SINGLE_LANES) if by_node else 0, nodes, gapped_n, LANES).view(np.float32),
         window=window,
         single_window=window.view(np.float32),
         charged=np.empty(max(n, m)),
         runners_up=np.empty(max(n, m)),
-        node_sums=_aligned(d, nodes, TAPS),
+        node_sums=aligned(d, nodes, TAPS),
         newton=np.empty((d, 2 * size + 2)),
         square=np.empty((size, size)),
         eigenvectors=np.empty((size, size)),
-        exponentials=_aligned(max(g, d) + 4, BATCH),
+        exponentials=aligned(max(g, d) + 4, BATCH),
         changed=np.empty(max(n, m), np.int64),
         words=words.view(np.uint64),
         word_bytes=words.view(np.uint8),

@@ -38,11 +38,11 @@ def _listed(bits: BitMatrix) -> Gaps:
     return Gaps(rows, edges, *counts, np.flatnonzero(by_row), np.flatnonzero(by_column))
 
 
-def gaps_of(bits: BitMatrix, first_nodes: np.ndarray) -> Gaps:
+def gaps_of(bits: BitMatrix, first_nodes: np.ndarray | None = None) -> Gaps:
     """Columns that share their offsets' nodes come together, so that what they touch stays in cache."""
     gaps = bits.remember("gaps", lambda: _listed(bits))
     columns = gaps.columns_with_gaps
-    if len(first_nodes):
+    if first_nodes is not None and len(first_nodes):
         columns = columns[np.argsort(first_nodes[columns].astype(np.int16), kind="stable")]
     return gaps._replace(columns_with_gaps=columns)
 

@@ -12,7 +12,7 @@ from ...jobs import Work, Workers
 from ..climbing.prepared import PreparedData
 from ..climbing.run import Run, new_state
 from .climbs import attempt, beats, climb_from, polish, untangled
-from .drafts import Draft, DraftLabels, DraftSide
+from .drafts import Draft, DraftLabels
 from .kicks import Effort, kicked, wandered
 from .optima import Findings, with_run
 from .quick import start_of
@@ -49,9 +49,8 @@ def _reshaped(draft: Draft, cell: Cell, target: float) -> Draft:
     """Split or merge one class at a time until the draft has this g and d."""
     while draft.shape != cell:
         axis = int(draft.shape[0] == cell[0])
-        side, gap = DraftSide(draft, axis), cell[axis] - draft.shape[axis]
-        goal = target if abs(gap) == 1 else -math.inf
-        draft = side.with_one_more(goal) if gap > 0 else side.with_one_fewer(goal)
+        gap = cell[axis] - draft.shape[axis]
+        draft = draft.resized(axis, gap > 0, target if abs(gap) == 1 else -math.inf)
     return draft
 
 

@@ -9,23 +9,11 @@ import numpy as np
 
 from ...data.bitmatrix import Axis
 from ...data.sums import Sums
-from ...kernels.geometry import bisect_classes, likeliest
+from ...kernels.draft_moves import next_pair
+from ...kernels.geometry import bisect_classes, likeliest, room_for
 from ..climbing.offsets import smoothed_frequencies
 from ..climbing.prepared import PreparedData
 from ..climbing.run import Run
-
-# Both estimates ignore the refit, so a move is tried unless its cost far exceeds its gain.
-# New groups gain more from it than new clusters do, since the columns regroup around them.
-_OPTIMISM = 10.0, 3.0
-_SLACK = 5.0
-
-
-def ranked_pairs(costs: np.ndarray, gains: np.ndarray, axis: int) -> list[list[int]]:
-    """Pairs (merge, split) of classes, the most promising first, leaving out those that cannot pay."""
-    costs = costs[:, None]
-    hopeful = (gains > 1e-3) & (_OPTIMISM[axis] * gains + _SLACK > costs) & ~np.eye(len(gains), dtype=bool)
-    promise = (gains - 0.5 * costs)[hopeful]
-    return np.argwhere(hopeful)[np.argsort(-promise.round(3), kind="stable")].tolist()
 
 
 class Side:
@@ -58,9 +46,12 @@ class Side:
     def splits(self) -> tuple[np.ndarray, np.ndarray]:
         """One half of each class, and about what the likelihood gains when the halves part."""
         points, weights = self._column_points() if self.axis else self._row_points()
-        upper, gains = np.zeros(len(self.labels), bool), np.zeros(self.classes)
-        bisect_classes(np.ascontiguousarray(points), weights, self.labels, upper, gains)
-        return upper, gains
+        upper, gains = np.zeros(len(self.labels), np.int32), np.zeros(self.classes)
+        room = np.empty(room_for(*points.shape, self.classes))
+        bisect_classes(
+            np.ascontiguousarray(points), weights, self.labels.astype(np.int32), room, upper, gains
+        )
+        return upper > 0, gains
 
     def _column_points(self) -> tuple[np.ndarray, np.ndarray]:
         """Each column's sums, scaled to have unit noise in its own cluster."""
@@ -121,7 +112,11 @@ class Side:
         t, r = (state.t, probabilities) if self.axis else (probabilities, state.r)
         return self.run.branch(self.prepared.fixed, t, r, beta)
 
-    def candidates(self) -> Iterator[list[int]]:
+    def candidates(self) -> Iterator[tuple[int, int]]:
         """Pairs (merge, split), the most promising first, leaving out those that cannot pay."""
-        if self.classes > 1:
-            yield from ranked_pairs(self.merge_costs, self.splits[1], self.axis)
+        tried = np.zeros(self.classes**2)
+        while (
+            self.classes > 1
+            and (pair := next_pair(self.merge_costs, self.splits[1], self.axis, tried))[0] >= 0
+        ):
+            yield pair

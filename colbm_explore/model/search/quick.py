@@ -12,12 +12,13 @@ from ..climbing.prepared import PreparedData
 from ..climbing.run import Run, one_hot
 from . import starts
 from .climbs import FULL_PATIENCE, Patience, Stage, Start, beats, climb_from, improve, polish, untangled
-from .drafts import Draft, best_drafts
+from .drafts import Draft, best_drafts, best_first
 from .kicks import Effort, kicked
 from .optima import Tally
 from .settings import SearchSettings
 from .sketch import Sketch
 from .steps import RunInProgress
+from .whole_labels import whole_labels
 
 _DRAFTS_PER_START = 2
 _KICKS = (2, Effort(4, 5)), (1, Effort(9, 33, 8))  # how many of the best drafts get each effort, in turn
@@ -45,7 +46,7 @@ def plain_start(prepared: PreparedData, settings: SearchSettings, number: int, t
 
 
 def start_of(draft: Draft) -> Start:
-    return Start(*draft.sketch.whole_labels(draft.arrays), draft.arrays.beta)
+    return Start(*whole_labels(draft), draft["beta"])
 
 
 def _drafts(sketch: Sketch, settings: SearchSettings) -> Work[list[Draft]]:
@@ -56,7 +57,7 @@ def _drafts(sketch: Sketch, settings: SearchSettings) -> Work[list[Draft]]:
     for count, effort in _KICKS if settings.split_merge else ():
         for at, draft in enumerate(drafts[:count]):
             drafts[at] = yield from kicked(draft, rng, effort)
-        drafts.sort(key=lambda draft: -round(draft.score, 1))
+        drafts = best_first(drafts)
     return drafts
 
 

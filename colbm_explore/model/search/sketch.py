@@ -5,24 +5,25 @@ It is a dense sample of the matrix with the gaps filled, and the covariates roun
 
 from __future__ import annotations
 
-from functools import cache, partial
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from ...data.bitmatrix import Axis, BitMatrix
 from ...data.sums import Sums
-from ...kernels.draft_state import CELL_SCALE, DraftArrays, SketchArrays, new_scratch
-from ...kernels.geometry import likeliest, orthonormalise
+from ...kernels.draft_state import CELL_SCALE, SketchArrays
+from ...kernels.geometry import orthonormalise
+from ...kernels.vectors import LANES
+from ..climbing.gaps import gaps_of
 from ..climbing.offsets import smoothed_frequencies
 from ..climbing.prepared import PreparedData
-from ..climbing.run import one_hot
 from . import starts
+from .workbench import Workbench
 
 _LEVELS_PER_COVARIATE, _MOST_LEVELS = 12, 48
 _GRAIN = 64  # levels are multiples of one over this, so that single-precision sums of them are exact
 _FINE_GRAIN = 4096  # rounding y to this hides the last digits, which its units would change
-_FINE_NODES = 128
 _LEEWAY = 1.5
 _CHEAP_CELLS = 500_000  # in a smaller matrix, a climb costs little more than the Python around it
 
@@ -73,15 +74,15 @@ def _sample(bits: BitMatrix, offsets: np.ndarray, height: int, width: int) -> _S
     return _Sample(rows, columns, by_row, by_column, None if part is bits else part)
 
 
-def _unpacked(plane: np.ndarray, length: int) -> np.ndarray:
-    return np.unpackbits(plane.view(np.uint8), axis=1, count=length, bitorder="little")
+def _unpacked(plane: np.ndarray) -> np.ndarray:
+    return np.unpackbits(plane.view(np.uint8), axis=1, bitorder="little").view(np.int8)
 
 
 def _dense(bits: BitMatrix, lines: Axis) -> np.ndarray:
-    planes, length = bits.planes(lines), bits.shape[lines == "rows"]
-    cells = _unpacked(planes.ones, length)
+    planes = bits.planes(lines)
+    cells = _unpacked(planes.ones)
     if bits.trials > 1:
-        cells += _unpacked(planes.twos, length)
+        cells += _unpacked(planes.twos)
     cells *= CELL_SCALE
     return cells
 
@@ -91,11 +92,15 @@ def _guesses(bits: BitMatrix, scores: np.ndarray) -> tuple[np.ndarray, np.ndarra
 
     A column's mean would count against exactly those blocks that explain the column best.
     """
-    n, sums, axes = bits.shape[0], Sums(bits, "columns"), scores.copy()
+    sums, axes = Sums(bits, "columns"), scores.copy()
     orthonormalise(axes)
     means = bits.trials * smoothed_frequencies(bits)
     loadings = sums.over_ones(axes) - means * sums.over_observed(axes)
-    columns, rows = np.divmod(np.flatnonzero(_unpacked(bits.planes("columns").missing, n).view(bool)), n)
+    gaps = gaps_of(bits)
+    columns, rows = (
+        np.repeat(np.arange(bits.shape[1]), np.diff(gaps.gap_edges)),
+        gaps.gap_rows.astype(np.intp),
+    )
     guesses = means[columns]
     for axis, loading in zip(axes, loadings, strict=True):
         guesses += axis[rows] * loading[columns]
@@ -107,12 +112,13 @@ def _rounded(values: np.ndarray, grain: int) -> np.ndarray:
 
 
 def _levels(design: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A few values of ỹ (P × Q), and the nearest for each row. Few distinct values are kept as they are."""
+    """A few values of ỹ (P × Q), and the nearest for each row. Few distinct values stay as they are."""
     count, n = min(max(1, _LEVELS_PER_COVARIATE * (len(design) - 1)), _MOST_LEVELS), design.shape[1]
     labels = starts.cluster(design[1:], np.ones(n), count, np.random.default_rng(0))
     sizes = np.bincount(labels)
     used = sizes > 0
-    levels = np.array([np.bincount(labels, line)[used] for line in design]) / sizes[used]
+    levels = np.zeros((len(design), -(-used.sum() // LANES) * LANES))
+    levels[:, : used.sum()] = [np.bincount(labels, line)[used] / sizes[used] for line in design]
     return _rounded(levels, _GRAIN), (np.cumsum(used) - 1)[labels]
 
 
@@ -141,7 +147,7 @@ def _known(labels: np.ndarray | None, kept: np.ndarray) -> np.ndarray:
 
 
 class Sketch:
-    """What `kernels.drafts.settle` climbs on. It is cheap to make again; threads must not share one."""
+    """What drafts climb on. It is cheap to make again; threads must not share one."""
 
     def __init__(self, prepared: PreparedData, large: bool = False) -> None:
         bits = prepared.bits
@@ -151,30 +157,40 @@ class Sketch:
         self.prepared, self.rows, self.columns = prepared, sample.rows, sample.columns
         self.bits, self.is_whole = sample.bits or bits, self.shape == bits.shape
         self.is_cheap = bits.shape[0] * bits.shape[1] <= _CHEAP_CELLS
-        self.frequencies = smoothed_frequencies(bits)[self.columns]
         design = _rounded(prepared.design, _FINE_GRAIN)
-        self.design = np.ascontiguousarray(design[:, self.rows])
-        levels, self._row_levels = _levels(design)
-        row_levels = self._row_levels[self.rows]
+        levels, self.all_row_levels = _levels(design)
+        row_levels = self.all_row_levels[self.rows]
         # A Gaussian as wide as the whole sample stands in for a discrete covariate's density.
         floors = np.where(prepared.fixed.numeric, prepared.fixed.spread_floor, 1.0)
+        rough_design = np.zeros((len(design), sample.by_column.shape[1]), np.float32)
+        rough_design[:, : len(row_levels)] = levels.take(row_levels, axis=1)
+        self.tolerance = max(0.3, 1e-6 * self.shape[0] * self.shape[1])
         self.arrays = SketchArrays(
             sample.by_row,
             sample.by_column,
             float(bits.trials),
+            smoothed_frequencies(bits)[self.columns],
             levels,
             row_levels.astype(np.int32),
-            levels[:, row_levels].astype(np.float32, order="C"),
-            self.design[1:].astype(np.float32),
+            rough_design,
+            design.take(self.rows, axis=1),
             _rounded(floors, _FINE_GRAIN),
             prepared.covariate_weight * len(self.columns) / bits.shape[1],
+            starts.covariate_weights(prepared),
             *_nodes(prepared.offsets[self.columns], bits.trials * len(self.rows)),
             _noise(),
             _known(prepared.known_rows, self.rows),
             _known(prepared.known_columns, self.columns),
+            self.tolerance,
         )
-        self.scratch = cache(partial(new_scratch, self.arrays))  # by g and d
-        self.tolerance = max(0.3, 1e-6 * sample.by_row.size)  # nats: a smaller gain ends a draft's climb
+        self._benches: dict[tuple[int, int], Workbench] = {}
+
+    def workbench(self, g: int, d: int) -> Workbench:
+        if (g, d) not in self._benches:
+            is_free = starts.has_choice(self.arrays.known_rows, g)
+            scores = self.row_scores(g) if is_free else np.empty((0, self.shape[0]))
+            self._benches[g, d] = Workbench(self.arrays, scores, g, d)
+        return self._benches[g, d]
 
     def row_scores(self, g: int) -> np.ndarray:
         return starts.row_scores(self.bits, g, self.prepared.column_offsets)
@@ -185,67 +201,3 @@ class Sketch:
             return False
         noise = np.sqrt(self.shape).sum() ** 2  # the largest eigenvalue of independent cells
         return bool((self.row_scores(g)[g - 2] ** 2).sum() < 1.5 * noise)
-
-    def blank(self, g: int, d: int) -> DraftArrays:
-        """A draft in which nothing has a label."""
-        (n, m), (size, levels), nodes = self.shape, self.arrays.levels.shape, len(self.arrays.nodes)
-        return DraftArrays(
-            rows=np.full(n, -1, np.int32),
-            columns=np.full(m, -1, np.int32),
-            row_sums=np.zeros((d, n), np.float32),
-            column_sums=np.zeros((g * size, m), np.float32),
-            beta=np.zeros((g, d, size)),
-            softplus=np.full((g, d, nodes * levels), -1.0),
-            sigmoid=np.zeros((g, d, nodes * levels)),
-            by_level=np.zeros((g, levels)),
-            by_node=np.zeros((d, nodes)),
-            row_logits=np.zeros((g, n), np.float32),
-            column_logits=np.zeros((d, m), np.float32),
-        )
-
-    def whole_labels(self, draft: DraftArrays) -> tuple[np.ndarray, np.ndarray]:
-        """The draft's labels, and under its parameters the likeliest of the rows and columns left out."""
-        (n, m), (g, d, _) = self.prepared.bits.shape, draft.beta.shape
-        rows, columns = np.full(n, -1), np.full(m, -1)
-        rows[self.rows], columns[self.columns] = draft.rows, draft.columns
-        if self.is_whole:
-            return rows, columns
-        offsets, trials = self.prepared.offsets, self.arrays.trials
-        nodes = np.linspace(offsets.min(), offsets.max(), _FINE_NODES if np.ptp(offsets) else 1)
-        eta = np.einsum("kla,aq->klq", draft.beta, self.arrays.levels)
-        softplus = trials * np.logaddexp(0, eta[..., None] + nodes)
-        design = self.arrays.levels[:, self._row_levels]
-        means = trials * smoothed_frequencies(self.prepared.bits)
-        if len(self.columns) < m:
-            sums, weights = (
-                Sums(self.prepared.bits, "columns"),
-                (one_hot(rows, g)[:, None] * design).reshape(-1, n),
-            )
-            totals = sums.over_ones(weights)
-            totals += means * sums.over_missing(weights) if self.prepared.bits.has_missing else 0
-            logits = np.einsum("la,aj->lj", draft.beta.transpose(1, 0, 2).reshape(d, -1), totals)
-            spent = np.einsum("kq,klqh->lh", draft.by_level, softplus)
-            for l, size in enumerate(np.bincount(draft.columns, minlength=d)):
-                logits[l] += np.log(size + 1e-3) - np.interp(offsets, nodes, spent[l])
-            columns = likeliest(logits)
-        if len(self.rows) < n:
-            sums, r = Sums(self.prepared.bits, "rows"), one_hot(columns, d)
-            totals = sums.over_ones(r) + sums.over_missing(r * means)
-            nearest = np.searchsorted((nodes[1:] + nodes[:-1]) / 2, offsets)
-            by_node = np.bincount(columns * len(nodes) + nearest, minlength=d * len(nodes)).reshape(d, -1)
-            logits = np.einsum("kai,ai->ki", np.einsum("kla,li->kai", draft.beta, totals), design)
-            logits += (
-                self._row_priors(rows, g) - np.einsum("lh,klqh->kq", by_node, softplus)[:, self._row_levels]
-            )
-            rows = likeliest(np.ascontiguousarray(logits))
-        return rows, columns
-
-    def _row_priors(self, rows: np.ndarray, g: int) -> np.ndarray:
-        """Each row's log prior and density in each group (g × n), from the rows that have a label."""
-        t, y = one_hot(rows, g)[:, None], self.prepared.design[1:]
-        sizes = t.sum(axis=2, keepdims=True) + 1e-3
-        squares = (y - (t * y).sum(axis=2, keepdims=True) / sizes) ** 2
-        variances = (t * squares).sum(axis=2, keepdims=True) / sizes
-        variances = np.maximum(variances, self.arrays.spread_floor[:, None] ** 2)
-        density = -0.5 * (np.log(variances) + squares / variances).sum(axis=1)
-        return np.log(sizes[:, 0]) + self.prepared.covariate_weight * density

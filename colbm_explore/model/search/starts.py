@@ -6,12 +6,13 @@ from scipy.optimize import linear_sum_assignment
 from ...data.bitmatrix import BitMatrix
 from ...data.components import principal_components
 from ...data.sums import Sums
-from ...kernels.geometry import k_means, orthonormalise
+from ...kernels.chance import new_dice
+from ...kernels.geometry import cluster_points, orthonormalise, room_for
+from ...kernels.views import FIXED_VIEWS, place_rows
 from ..climbing.offsets import smoothed_frequencies
 from ..climbing.prepared import PreparedData
 
 _POWER_ITERATIONS = 2
-_POINTS_PER_CLASS = 64  # enough to place a centre
 
 
 def random_labels(size: int, classes: int, rng: np.random.Generator) -> np.ndarray:
@@ -22,14 +23,10 @@ def cluster(
     points: np.ndarray, weights: np.ndarray, classes: int, rng: np.random.Generator, tries: int = 1
 ) -> np.ndarray:
     """The best of several k-means of the points (dimensions × items). More tries also look at more points."""
-    best, least = np.zeros(len(weights), np.int64), np.inf
-    points, most = np.ascontiguousarray(points), _POINTS_PER_CLASS * classes * tries
-    for draws in rng.random((tries if classes > 1 else 0, classes, 2 + int(np.log(classes)))):
-        labels = np.empty_like(best)
-        inertia = k_means(points, weights, most, draws, labels)
-        if inertia < least * (1 - 1e-6) - 1e-9:
-            best, least = labels, inertia
-    return best
+    labels, room = np.zeros(len(weights), np.int32), np.empty(room_for(*points.shape, classes))
+    if classes > 1:
+        cluster_points(np.ascontiguousarray(points), weights, classes, tries, new_dice(rng), room, labels)
+    return labels.astype(np.int64)
 
 
 def has_choice(known: np.ndarray | None, classes: int) -> bool:
@@ -57,7 +54,9 @@ def row_scores(bits: BitMatrix, g: int, offsets: bool, threads: int = 1) -> np.n
     def compute() -> np.ndarray:
         frequencies = smoothed_frequencies(bits)
         noise = 1.0 if offsets else np.sqrt(bits.trials * np.mean(frequencies * (1 - frequencies)))
-        return principal_components(bits, rank, _POWER_ITERATIONS, offsets, threads) / noise
+        return np.ascontiguousarray(
+            principal_components(bits, rank, _POWER_ITERATIONS, offsets, threads) / noise
+        )
 
     return bits.remember(("components", rank, offsets), compute)
 
@@ -65,24 +64,10 @@ def row_scores(bits: BitMatrix, g: int, offsets: bool, threads: int = 1) -> np.n
 def structured_rows(
     scores: np.ndarray, design: np.ndarray, weights: np.ndarray, g: int, view: int, rng: np.random.Generator
 ) -> np.ndarray:
-    """k-means on principal components beside the covariates, each of which counts as `weights` says.
-
-    Each `view` of the components leads to other optima: the first four are fixed, and the rest random.
-    """
-    n = design.shape[1]
-    if view < 3:
-        scores = scores[: (g, g + 1, g - 1)[view]]
-    elif view > 3:
-        scores = np.einsum("ab,bi->ai", rng.standard_normal((g - 1, len(scores))), scores)
-    if view != 3:  # which leaves every component at its own size
-        trend = design[: len(design) if view in (1, 2) else 0]
-        whitened = np.vstack([trend, scores])
-        orthonormalise(whitened)
-        scores = np.sqrt(n) * whitened[len(trend) :]
-    # Under a heavy weight, half the starts still listen to the matrix.
-    weights = np.minimum(weights, 1) if view % 2 else weights
-    points = np.vstack([scores, np.sqrt(weights)[:, None] * design[1:]])
-    return cluster(points, np.ones(n), g, rng, tries=2 if view < 4 else 1)
+    """k-means on one view of the principal components and the covariates: see kernels/views.py."""
+    room = np.empty((len(scores) + 2 * len(design), design.shape[1]))
+    first, last = place_rows(scores, design, weights, g, view, new_dice(rng), room.ravel())
+    return cluster(room[first:last], np.ones(design.shape[1]), g, rng, tries=2 if view < FIXED_VIEWS else 1)
 
 
 def covariate_weights(prepared: PreparedData) -> np.ndarray:

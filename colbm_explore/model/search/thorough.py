@@ -54,7 +54,7 @@ def _drafted(sketch: Sketch, job: _Job) -> Work[tuple[Draft, float]]:
     rng = np.random.default_rng([settings.seed, 5 if job.source else 2, job.number])
     if job.source:
         labels = job.source.row_labels[sketch.rows], job.source.column_labels[sketch.columns]
-        draft = Draft(sketch, sketch.blank(g, d)).settle(*labels)
+        draft = Draft(sketch, (g, d)).settle(*labels)
         return (yield from wandered(draft, rng, _WALK)), draft.score
     views = range(_DRAFTS_PER_START * job.number, _DRAFTS_PER_START * (job.number + 1))
     (draft,) = yield from best_drafts(sketch, g, d, views, 1, rng)

@@ -1,0 +1,99 @@
+"""The arrays in which the drafts of one sketch, g and d are worked on."""
+
+import math
+
+import numpy as np
+
+from ...kernels.draft_kicks import kick_draft
+from ...kernels.draft_state import DraftArrays, DraftScratch, SketchArrays
+from ...kernels.draft_sums import MOST_MOVES
+from ...kernels.geometry import room_for
+from ..climbing.arrays import aligned
+
+
+def _layout(sketch: SketchArrays, g: int, d: int) -> np.dtype:
+    (n, wide), (m, tall), (size, levels) = sketch.by_row.shape, sketch.by_column.shape, sketch.levels.shape
+    tables = g, d, len(sketch.nodes) * levels
+    fields = [
+        ("standing", float, 8),  # a whole cache line, so that the vectors after it are aligned
+        ("row_sums", np.float32, (d, tall)),
+        ("column_sums", np.float32, (g * size, wide)),
+        ("row_logits", np.float32, (g, tall)),
+        ("column_logits", np.float32, (d, wide)),
+        ("softplus", float, tables),
+        ("sigmoid", float, tables),
+        ("by_level", float, (g, levels)),
+        ("beta", float, (g, d, size)),
+        ("moments", float, (g, size, 2)),
+        ("by_node", float, (d, len(sketch.nodes))),
+        ("sizes", float, (d,)),
+        ("rows", np.int32, (n,)),
+        ("columns", np.int32, (m,)),
+    ]
+    return np.dtype(fields, align=True)
+
+
+def _new_scratch(sketch: SketchArrays, scores: np.ndarray, g: int, d: int) -> DraftScratch:
+    (n, wide), (m, tall), (size, levels) = sketch.by_row.shape, sketch.by_column.shape, sketch.levels.shape
+    longest, classes, of_rows = max(wide, tall), max(g, d), max(d * size, len(scores)) + 2 * size
+    room = max(room_for(of_rows, n, g), room_for(g * size, m, d), classes**2)
+    return DraftScratch(
+        scores=scores,
+        node_odds=np.exp(sketch.nodes),
+        dice=np.zeros(1, np.int64),
+        wanted=np.empty((2, longest), np.int32),
+        heads=np.zeros(max(g * levels, d), np.int32),
+        links=np.empty(2 * longest, np.int32),
+        batch=np.empty(2 * MOST_MOVES, np.int64),
+        tally=np.empty(longest, np.int8),
+        singles=np.empty((3, max(longest, g * size)), np.float32),
+        observed=np.empty((d, g * size)),
+        terms=np.empty((2, max(len(sketch.nodes), g * levels, d))),
+        newton=np.empty((2 + size, size)),
+        points=np.empty(max(of_rows * n, g * size * m)),
+        weights=np.empty(longest),
+        room=np.empty(room),
+        chosen=np.empty(longest, np.int32),
+        seconds=np.empty((2, longest), np.int32),
+        upper=np.empty((2, longest), np.int32),
+        costs=np.empty((2, classes)),
+        gains=np.empty((2, classes)),
+        tried=np.empty((2, classes**2)),
+        appraised=np.zeros(2, bool),
+    )
+
+
+class Workbench:
+    """A draft at rest is one array of doubles, which the kernel copies into these arrays and out again."""
+
+    def __init__(self, sketch: SketchArrays, scores: np.ndarray, g: int, d: int) -> None:
+        self._sketch, self._layout = sketch, _layout(sketch, g, d)
+        self.scratch = _new_scratch(sketch, scores, g, d)
+        whole = aligned(self._layout.itemsize // 8)
+        self._trial = DraftArrays(whole, *(self.part(whole, name) for name in DraftArrays._fields[1:]))
+
+    def part(self, whole: np.ndarray, name: str) -> np.ndarray:
+        """A field of `DraftArrays`, as a view."""
+        return whole.view(self._layout)[name][0]
+
+    def blank(self) -> np.ndarray:
+        """A draft in which nothing has a label."""
+        whole = np.zeros_like(self._trial.whole)
+        whole[:2] = -math.inf
+        self.part(whole, "rows")[:] = self.part(whole, "columns")[:] = -1
+        return whole
+
+    def kick(
+        self,
+        draft: np.ndarray,
+        best: np.ndarray,
+        kicks: np.ndarray,
+        *,
+        target: float = -math.inf,
+        slack: float = 0.0,
+        patience: int = 1,
+        failures: int = 0,
+    ) -> int:
+        """See `kick_draft`."""
+        limits = float(target), float(slack), patience, failures
+        return kick_draft(self._sketch, self._trial, self.scratch, draft, best, kicks, *limits)
