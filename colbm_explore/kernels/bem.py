@@ -4,11 +4,11 @@ import numpy as np
 
 from .blocks import fit_group
 from .gaussian import fit_moments
-from .jit import lean, lean_kernel
+from .jit import as_written, lean_kernel
 from .labels import choose_labels, hold_known
 from .logits import column_logits, row_logits
 from .multinomial import fit_shares
-from .pacing import UNDONE, carry_parameters, has_converged, patience, plan_turn, sure_margin
+from .pacing import UNDONE, carry_parameters, has_converged, may_estimate, patience, plan_turn
 from .points import NO_RULE
 from .references import by_reference
 from .state import COLUMNS, ROWS, FixedArrays, Orders, Scratch, State
@@ -20,18 +20,20 @@ from .sums import (
     sum_row_labels,
     sum_successes,
 )
+from .turns import give_turn, take_turn
 
 # START fits the parameters to given labels; LOAD takes both as they are. A row E step follows either.
 ROW_E, ROW_M, COLUMN_E, COLUMN_M, START, LOAD = range(6)
 RUNNING, CONVERGED, HOPELESS = range(3)
+_ROUNDING = 1e-14
 _HOPE = 12.0  # a run gives up when this many more gains like its last would not reach its target
 
 
-@lean
+@as_written
 def row_e(fixed: FixedArrays, state: State, scratch: Scratch, orders: Orders) -> None:
     """Each row's group, given the clusters and the parameters."""
     sum_successes(fixed, state, scratch)
-    estimated = row_logits(fixed, state, scratch, sure_margin(state, ROWS, orders))
+    estimated = row_logits(fixed, state, scratch, may_estimate(state, ROWS, orders))
     hold_known(state.row_logits, fixed.known_rows)
     least, room = patience(state, ROWS, orders), scratch.exponentials
     left = choose_labels(
@@ -42,7 +44,7 @@ def row_e(fixed: FixedArrays, state: State, scratch: Scratch, orders: Orders) ->
     measure_blocks(fixed, state, scratch)
 
 
-@lean
+@as_written
 def row_m(fixed: FixedArrays, state: State, scratch: Scratch, orders: Orders) -> None:
     """π, the covariates' parameters and β. An empty group keeps those of its covariates."""
     for k in range(len(state.pi)):
@@ -54,10 +56,10 @@ def row_m(fixed: FixedArrays, state: State, scratch: Scratch, orders: Orders) ->
     measure_covariates(fixed, state, scratch)
 
 
-@lean
+@as_written
 def column_e(fixed: FixedArrays, state: State, scratch: Scratch, orders: Orders) -> None:
     """Each column's cluster, given the groups and the parameters."""
-    estimated = column_logits(fixed, state, scratch, sure_margin(state, COLUMNS, orders))
+    estimated = column_logits(fixed, state, scratch, may_estimate(state, COLUMNS, orders))
     hold_known(state.column_logits, fixed.known_columns)
     least, room, seed = patience(state, COLUMNS, orders), scratch.exponentials, ~orders.seed
     left = choose_labels(
@@ -68,7 +70,7 @@ def column_e(fixed: FixedArrays, state: State, scratch: Scratch, orders: Orders)
     measure_blocks(fixed, state, scratch)
 
 
-@lean
+@as_written
 def column_m(fixed: FixedArrays, state: State, scratch: Scratch, orders: Orders) -> None:
     """ρ and β."""
     for l in range(len(state.rho)):
@@ -77,7 +79,7 @@ def column_m(fixed: FixedArrays, state: State, scratch: Scratch, orders: Orders)
         fit_group(fixed, state, scratch, k, orders.least_gain)
 
 
-@lean
+@as_written
 def _half_step(fixed: FixedArrays, state: State, scratch: Scratch, orders: Orders, phase: int) -> float:
     if phase >= START:
         sum_row_labels(fixed, state, scratch)
@@ -94,7 +96,7 @@ def _half_step(fixed: FixedArrays, state: State, scratch: Scratch, orders: Order
     return objective(fixed, state)
 
 
-@lean
+@as_written
 def _paced_half_step(fixed: FixedArrays, state: State, scratch: Scratch, orders: Orders, phase: int) -> float:
     """A half-step with its shortcuts: it may rest, or leap and be taken again if the objective falls."""
     side, expecting = ROWS if phase <= ROW_M else COLUMNS, phase in (ROW_E, COLUMN_E)
@@ -107,10 +109,12 @@ def _paced_half_step(fixed: FixedArrays, state: State, scratch: Scratch, orders:
         if momentum and side == ROWS:
             measure_covariates(fixed, state, scratch)
         own.objective = _half_step(fixed, state, scratch, orders, phase)
-        gambled = momentum > 0 or (expecting and momentum == 0 and own.passed_up == np.inf)
-        if not gambled or own.objective >= before:
+        gambled = momentum > 0 or (expecting and own.passed_up == np.inf)
+        if not gambled or own.objective >= before - _ROUNDING * abs(before):
             own.gain = own.objective - before if phase < START else 0.0
             break
+        if momentum <= 0:  # so an estimate was to blame
+            own.doubts, own.wary = 2 * own.doubts + 1, True
         momentum, own.leaps = -1.0, UNDONE
     return own.objective
 
@@ -130,9 +134,10 @@ def advance(
     `history` gets the objective after each iteration, and after the last half-step.
     """
     x, s, room = by_reference(fixed), by_reference(state), by_reference(scratch)
+    give_turn(room.turn)
     for k in range(len(s.pi)):
         room.weighed[k] = NO_RULE
-    entries, previous = 0, orders.previous
+    entries, previous, outcome = 0, orders.previous, RUNNING
     for remaining in range(half_steps - 1, -1, -1):
         value = _paced_half_step(x, s, room, orders, phase)
         if phase == COLUMN_M or not remaining:
@@ -140,9 +145,12 @@ def advance(
             entries += 1
         if phase == COLUMN_M:
             if has_converged(s, value - previous, orders):
-                return entries, CONVERGED
-            if value + _HOPE * (value - previous) < orders.target:
-                return entries, HOPELESS
+                outcome = CONVERGED
+            elif value + _HOPE * (value - previous) < orders.target:
+                outcome = HOPELESS
+            if outcome != RUNNING:
+                break
             previous = value
         phase = phase + 1 if phase < COLUMN_M else ROW_E
-    return entries, RUNNING
+    take_turn(room.turn)
+    return entries, outcome

@@ -3,8 +3,11 @@
 import numpy as np
 from numba import uint64
 
-from .intrinsics import lowest_set_bit
-from .jit import kernel, lean_kernel
+from .intrinsics import count_bits, lowest_set_bit
+from .jit import as_written, kernel, lean_kernel
+from .vectors import stretch
+
+SPARE = 4
 
 
 @kernel
@@ -64,14 +67,30 @@ def count_in_bins(
                 out[a, b] += total
 
 
+@as_written
+def set_bits(line: np.ndarray, out: np.ndarray) -> int:
+    """Write the positions of a line's set bits, and return their number. `out` has `SPARE` more places."""
+    count = 0
+    for w in range(len(line)):
+        word, at, count = line[w], uint64(count), count + count_bits(line[w])
+        while True:  # several at a time, since a CPU cannot foresee where a word ends
+            rest = word & word - uint64(1)
+            out[at], out[at + uint64(1)] = 64 * w + lowest_set_bit(word), 64 * w + lowest_set_bit(rest)
+            word = rest & rest - uint64(1)
+            rest = word & word - uint64(1)
+            out[at + uint64(2)], out[at + uint64(3)] = (
+                64 * w + lowest_set_bit(word),
+                64 * w + lowest_set_bit(rest),
+            )
+            word, at = rest & rest - uint64(1), at + uint64(SPARE)
+            if not word:
+                break
+    return count
+
+
 @lean_kernel
 def list_set_bits(plane: np.ndarray, out: np.ndarray) -> None:
-    """Write the position of every set bit within its line, line after line."""
+    """The same, line after line."""
     at = 0
-    for line in range(plane.shape[0]):
-        for w in range(plane.shape[1]):
-            word = plane[line, w]
-            while word:
-                out[at] = 64 * w + lowest_set_bit(word)
-                word &= word - uint64(1)
-                at += 1
+    for line in range(len(plane)):
+        at += set_bits(plane[line], stretch(out, at, len(out) - at))

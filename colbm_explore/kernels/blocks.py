@@ -3,14 +3,14 @@
 import numpy as np
 
 from .dense import copy_into, fill
+from .gap_tasks import COUNT, on_gaps
 from .jit import as_written
 from .newton import newton_step
 from .points import (
     NO_RULE,
-    copy_points,
     evaluate,
-    next_batch,
-    rule_for,
+    evaluate_rows,
+    rule_of_group,
     transpose_slopes,
     weigh_points,
     weigh_rows,
@@ -23,12 +23,11 @@ _MOST_ROUNDS = 100
 
 
 @as_written
-def _add_moments(fixed: FixedArrays, scratch: Scratch, k: int, points: np.ndarray, count: int) -> None:
+def _add_moments(scratch: Scratch, k: int, points: np.ndarray, count: int) -> None:
     """Add the points' Σ weight × softplus η, its gradient and the lower half of its Hessian."""
     weights, moments = scratch.weights[k], scratch.moments
     softplus, sigmoid, variances = scratch.softplus, scratch.sigmoid, scratch.eta
     (size, padded), width = scratch.slopes.shape, weights.shape[1]
-    evaluate(fixed, scratch, points, count)
     for point in range(count):
         for left in range(0, padded, LANES):
             spent = mean = variance = repeat(0.0)
@@ -52,16 +51,17 @@ def measure_group(fixed: FixedArrays, state: State, scratch: Scratch, k: int) ->
     d, size = beta.shape
     fill(stretch(moments, 0, moments.size), 0.0)
     transpose_slopes(beta, scratch.slopes)
-    rule, position = rule_for(fixed, beta, state.members[k]), 0
+    rule, position = rule_of_group(fixed, state, k), 0
     if rule != NO_RULE:
         if scratch.weighed[k] != rule:
             weigh_points(fixed, state, scratch, k, rule)
-        _add_moments(fixed, scratch, k, fixed.rule_points[rule], fixed.rule_sizes[rule])
-    while rule == NO_RULE and position < len(t):
-        count, position = next_batch(stretch(fixed.counting, 0, len(t)), t, position, scratch.batch)
-        copy_points(fixed, scratch, count)
+        evaluate(fixed, scratch, fixed.rule_points[rule], fixed.rule_sizes[rule])
+        _add_moments(scratch, k, fixed.rule_points[rule], fixed.rule_sizes[rule])
+    while rule == NO_RULE and position < len(t) and state.members[k]:
+        on_gaps(fixed, state, scratch, COUNT, 0, 0)
+        count, position = evaluate_rows(fixed, scratch, t, position)
         weigh_rows(state, scratch, k, count)
-        _add_moments(fixed, scratch, k, scratch.points, count)
+        _add_moments(scratch, k, scratch.points, count)
     for l in range(d):
         value, information = -moments[0, l], state.information[k, l]
         for a in range(size):

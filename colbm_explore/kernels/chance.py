@@ -23,4 +23,4 @@ def draw(dice: np.ndarray) -> float:
 
 
 def new_dice(rng: np.random.Generator) -> np.ndarray:
-    return rng.integers(2**62, size=1)
+    return np.array([int(rng.random() * 2**53)])

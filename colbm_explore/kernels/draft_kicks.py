@@ -13,13 +13,14 @@ from .geometry import k_means
 from .jit import as_written, lean_kernel
 from .references import by_reference
 from .state import COLUMNS, ROWS
+from .turns import give_turn, take_turn
 from .vectors import sheet, stretch
 from .views import FIXED_VIEWS, view_of_rows
 
 # The changes. GIVEN takes `scratch.wanted` as it is, and APPRAISAL only fills in what moves are chosen by.
 NOTHING, GIVEN, APPRAISAL, MOVE, FROM_A_VIEW, FROM_SUMS, ALONG_COMPONENTS, BY_A_COLUMN = range(8)
 _COLUMNS_PER_CLUSTER = 48  # that k-means labels; the first E step labels the rest
-_SAME = 0.1  # nats: scores this close are those of one optimum
+SAME_SCORE = 0.1  # nats: scores this close are those of one optimum
 
 
 @as_written
@@ -135,6 +136,7 @@ def kick_draft(
     at most `slack` below the second, which keeps the best. `target` serves a draft that has no score yet.
     """
     sketch, own, scratch = by_reference(sketch_arrays), by_reference(trial), by_reference(scratch_arrays)
+    give_turn(scratch.turn)
     changed = True
     for at in range(len(kicks)):
         objective, score, highest = draft[0], draft[1], best[1]
@@ -145,11 +147,12 @@ def kick_draft(
         changed = _kicked(sketch, own, scratch, kicks[at], target)
         reached = trial.standing[1]
         failures = 0 if reached - score > 3 * sketch.tolerance else failures + 1
-        if reached > highest - slack and abs(reached - score) > _SAME:
+        if reached > highest - slack and abs(reached - score) > SAME_SCORE:
             copy_into(draft, trial.whole)
             scratch.appraised[ROWS] = scratch.appraised[COLUMNS] = changed = False
             if reached > best[1]:
                 copy_into(best, trial.whole)
         if failures >= patience:
             break
+    take_turn(scratch.turn)
     return failures

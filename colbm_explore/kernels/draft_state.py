@@ -58,6 +58,7 @@ class DraftArrays(NamedTuple):
 class DraftScratch(NamedTuple):
     """Room to work in, which the drafts of one g and d share. Two lines are one for each side."""
 
+    turn: np.ndarray  # see turns.py
     scores: np.ndarray  # the rows' principal components, or no lines where the groups are given
     node_odds: np.ndarray  # H
     dice: np.ndarray  # see chance.py

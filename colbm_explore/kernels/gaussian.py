@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from .jit import lean
+from .jit import as_written, lean
 from .state import FixedArrays, Scratch, State
 
 _LOG_TWO_PI = float(np.log(2 * np.pi))
 
 
-@lean
+@as_written
 def _diagonalise(matrix: np.ndarray, vectors: np.ndarray, size: int) -> None:
     """Jacobi rotations, in place. For a handful of covariates they compile and run sooner than LAPACK."""
     for a in range(size):

@@ -3,7 +3,7 @@
 import re
 import zlib
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -32,13 +32,12 @@ def _source_stamp(path: Path) -> int:
     return zlib.crc32(source + repr([_source_stamp(sibling) for sibling in siblings]).encode())
 
 
-def _compiled(function: Function, **options: Any) -> Function:
-    compiler: Any = numba.njit
+def _compiled(function: Function, compiler: Any = numba.njit, **options: Any) -> Function:
     return cast(Function, compiler(**_OPTIONS, **options)(function))
 
 
 def _cached(function: Function, **options: Any) -> Function:
-    function.__qualname__ += f"_{_source_stamp(Path(function.__code__.co_filename)):08x}"
+    function.__qualname__ = f"{function.__name__}_{_source_stamp(Path(function.__code__.co_filename)):08x}"
     try:
         return _compiled(function, cache=True, **BUILDS_CALLEES, **options)
     except RuntimeError:  # no cache folder is writable
@@ -58,6 +57,16 @@ def inner(function: Function) -> Function:
 def lean_kernel(function: Function) -> Function:
     """A `kernel` that cannot allocate or return an array, and so spends nothing on counting references."""
     return _cached(function, _nrt=False)
+
+
+@cache
+def routine(function: Callable[..., int], *argument_types: Any) -> Any:
+    """Compile a lean function now, and by itself. Kernels reach it through its `address`.
+
+    A feature that lies behind one adds nothing to their compile until it is used.
+    """
+    compiler = partial(numba.cfunc, numba.int64(*argument_types))
+    return _cached(function, compiler=compiler, _nrt=False)
 
 
 def lean(function: Function, **options: Any) -> Function:

@@ -4,7 +4,7 @@ import numpy as np
 
 from .chance import uniform
 from .intrinsics import larger, select
-from .jit import lean
+from .jit import as_written, lean
 from .logistic import exp_of_negative, log_of_positive
 from .state import BATCH, LIKELIEST, SOFT
 from .vectors import stretch
@@ -13,7 +13,7 @@ _NEGLIGIBLE = -32.0  # a probability below e to this is 0, so that sure labels a
 _FORBIDDEN = 1e9  # how far below its known class an item's other logits are put
 
 
-@lean
+@as_written
 def hold_known(logits: np.ndarray, known: np.ndarray) -> None:
     for i in range(len(known)):
         for k in range(len(logits) if known[i] >= 0 else 0):

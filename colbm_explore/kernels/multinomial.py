@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from .jit import lean
+from .jit import as_written
 from .state import FixedArrays, Scratch, State
 
 LEAST_ROWS = 0.1  # no share is below this many rows in n, so that a level can always return to a group
 
 
-@lean
+@as_written
 def fit_shares(fixed: FixedArrays, state: State, k: int) -> None:
     levels, weights, shares = fixed.levels, state.t[k], state.level_shares[k]
     for level in range(len(shares)):
@@ -20,7 +20,7 @@ def fit_shares(fixed: FixedArrays, state: State, k: int) -> None:
         shares[level] /= state.row_masses[k]
 
 
-@lean
+@as_written
 def add_multinomial_density(fixed: FixedArrays, state: State, scratch: Scratch, k: int) -> None:
     """Raise the shares to their floor, and add the log of each row's share.
 

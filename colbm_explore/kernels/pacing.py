@@ -4,7 +4,8 @@
   momentum). If the objective falls, they go back and the step is taken again.
 - A *rest*: a side that gains next to nothing, while the other gains, sits out a few turns.
 - *Patience*: a label that would gain next to nothing stays as it is.
-- An *estimate*: a label that was sure takes the cost of its missing cells from the average cell.
+- An *estimate*: a label that was sure takes the cost of its missing cells from the average cell. If the
+  objective falls, the step is taken again with none, and labels must be surer from then on.
 
 A climb ends only on an iteration in which no side rested, and nothing was estimated or passed up.
 """
@@ -12,7 +13,7 @@ A climb ends only on an iteration in which no side rested, and nothing was estim
 import numpy as np
 
 from .dense import total_of
-from .jit import lean
+from .jit import as_written
 from .state import COLUMNS, ROWS, SOFT, Orders, State
 from .vectors import stretch
 
@@ -21,12 +22,11 @@ _PLAIN_TURNS = 2  # of each side, before any leap or rest
 _IDLE = 0.02  # a side rests when it gains less than this share of what the other does
 _MOST_RESTS = 4
 _PATIENCE = 0.02  # labels pass up at most this share of their side's last gain
-_SURE = 14.0  # nats between an item's two likeliest classes
 _LEAST_ENTROPY, _SOFT = 3.0, 0.1  # nats, and as a share of the last gain
 _LAG = 3.0  # the momentum of leap number s is s / (s + _LAG)
 
 
-@lean
+@as_written
 def _carry(values: np.ndarray, trail: np.ndarray, at: int, momentum: float, shares: bool) -> int:
     """Swap values into the trail and carry them on, or with a negative momentum take them back from it."""
     for c in range(len(values)):
@@ -40,7 +40,7 @@ def _carry(values: np.ndarray, trail: np.ndarray, at: int, momentum: float, shar
     return at + len(values)
 
 
-@lean
+@as_written
 def carry_parameters(state: State, side: int, momentum: float) -> None:
     """`_carry` every parameter that a side's E step reads."""
     trail, proportions = state.trail[side], state.pi if side == ROWS else state.rho
@@ -55,12 +55,12 @@ def carry_parameters(state: State, side: int, momentum: float) -> None:
         _carry(stretch(state.level_shares, 0, state.level_shares.size), trail, at, momentum, True)
 
 
-@lean
+@as_written
 def plan_turn(state: State, side: int, orders: Orders) -> float:
     """Decide whether a side rests or leaps, and return the momentum."""
     own, other = state.pace[side], state.pace[1 - side]
     under_way = orders.shortcuts and own.turns >= _PLAIN_TURNS
-    own.turns += 1
+    own.turns, own.wary = own.turns + 1, False
     if under_way and not own.careful and own.rests < _MOST_RESTS and own.gain < _IDLE * other.gain:
         own.rests, own.leaps = own.rests + 1, 0
         return 0.0
@@ -71,7 +71,7 @@ def plan_turn(state: State, side: int, orders: Orders) -> float:
     return own.leaps / (own.leaps + _LAG)
 
 
-@lean
+@as_written
 def patience(state: State, side: int, orders: Orders) -> float:
     """The gain that a side's labels may pass up in all."""
     own = state.pace[side]
@@ -80,14 +80,13 @@ def patience(state: State, side: int, orders: Orders) -> float:
     return max(0.1 * orders.least_gain, 0.0 if own.careful else _PATIENCE * own.gain)
 
 
-@lean
-def sure_margin(state: State, side: int, orders: Orders) -> float:
-    """The lead from which a label's logits may be estimated."""
+@as_written
+def may_estimate(state: State, side: int, orders: Orders) -> bool:
     own = state.pace[side]
-    return _SURE if orders.shortcuts and own.turns > 1 and not own.careful and own.leaps != UNDONE else np.inf
+    return bool(orders.shortcuts and not own.careful and not own.wary)
 
 
-@lean
+@as_written
 def has_converged(state: State, gain: float, orders: Orders) -> bool:
     """Judge an iteration. One that may owe its small gain to a shortcut makes the next one careful."""
     rows, columns = state.pace[ROWS], state.pace[COLUMNS]

@@ -8,8 +8,8 @@ the steeper the slopes, the more. Where no rule is small enough, the rows go thr
 import numpy as np
 
 from .dense import fill, inner_products, mix_strips
-from .few_gaps import UNLISTED, expand_listed
-from .jit import lean, lean_kernel
+from .gap_tasks import EXPAND, on_gaps
+from .jit import as_written, lean, lean_kernel
 from .logistic import logistic_terms
 from .state import MOST_POINTS, FixedArrays, Scratch, State
 from .vectors import LANES, load, repeat, store, stretch
@@ -27,27 +27,39 @@ def chebyshev_basis(values: np.ndarray, out: np.ndarray) -> None:
             out[c, i] = 2 * values[i] * out[c - 1, i] - out[c - 2, i] if c > 1 else values[i] if c else 1.0
 
 
-@lean
+@as_written
+def points_needed(fixed: FixedArrays, beta: np.ndarray, accuracy: float) -> float:
+    """How many Chebyshev points keep a group's error in a cell below e to minus `accuracy`."""
+    # softplus is analytic but at η = ±iπ. The least ellipse through that point sets the rate.
+    nodes, ellipse = fixed.nodes, 1e100
+    middle, reach = 0.5 * (nodes[0] + nodes[-1]), 0.5 * (nodes[-1] - nodes[0])
+    for l in range(len(beta)):
+        swing = abs(beta[l, 1]) * fixed.radius
+        away = max(abs(beta[l, 0] + beta[l, 1] * fixed.centre + middle) - reach, 0.0)
+        below, above = away - swing, away + swing
+        span = np.sqrt(below * below + np.pi * np.pi) + np.sqrt(above * above + np.pi * np.pi)
+        ellipse = min(ellipse, span / (2 * swing))
+    return accuracy / np.log(ellipse + np.sqrt(max(ellipse * ellipse - 1, 1e-12)))
+
+
+@as_written
 def rule_for(fixed: FixedArrays, beta: np.ndarray, rows: int) -> int:
     """The smallest rule that is accurate for a group's β, if it has fewer points than there are rows."""
-    nodes, needed = fixed.nodes, 0.0
-    if fixed.radius > 0:
-        # softplus is analytic but at η = ±iπ. The least ellipse through that point sets the rate.
-        middle, reach, ellipse = 0.5 * (nodes[0] + nodes[-1]), 0.5 * (nodes[-1] - nodes[0]), 1e300
-        for l in range(len(beta)):
-            swing = abs(beta[l, 1]) * fixed.radius
-            away = max(abs(beta[l, 0] + beta[l, 1] * fixed.centre + middle) - reach, 0.0)
-            below, above = away - swing, away + swing
-            span = np.sqrt(below * below + np.pi**2) + np.sqrt(above * above + np.pi**2)
-            ellipse = min(ellipse, span / (2 * swing))
-        needed = _ACCURACY / np.log(ellipse + np.sqrt(max(ellipse * ellipse - 1, 1e-12)))
+    needed = points_needed(fixed, beta, _ACCURACY) if fixed.radius > 0 else 0.0
     for rule in range(len(fixed.rule_sizes)):
         if needed <= fixed.rule_sizes[rule] < rows:
             return rule
     return NO_RULE
 
 
-@lean
+@as_written
+def rule_of_group(fixed: FixedArrays, state: State, k: int) -> int:
+    """The rule for sums over a group's rows. However few they are, one pays if it spares counting gaps."""
+    members = state.members[k]
+    return rule_for(fixed, state.beta[k], MOST_POINTS + 1 if members and len(state.gap_moments) else members)
+
+
+@as_written
 def next_batch(rows: np.ndarray, weights: np.ndarray, position: int, batch: np.ndarray) -> tuple[int, int]:
     """List the next rows that have any weight; return how many, and the position to go on from."""
     count = 0
@@ -58,7 +70,7 @@ def next_batch(rows: np.ndarray, weights: np.ndarray, position: int, batch: np.n
     return count, position
 
 
-@lean
+@as_written
 def transpose_slopes(beta: np.ndarray, slopes: np.ndarray) -> None:
     for a in range(len(slopes)):
         for l in range(slopes.shape[1]):
@@ -95,16 +107,21 @@ def evaluate(fixed: FixedArrays, scratch: Scratch, points: np.ndarray, count: in
             variance[i] = v * (1 + c1 + v * (4 * c2 - 6 * c1 + v * (9 * c3 - 20 * c2 - v * 42 * c3)))
 
 
-@lean
-def copy_points(fixed: FixedArrays, scratch: Scratch, count: int) -> None:
-    """Make the rows of the batch the points."""
+@as_written
+def evaluate_rows(
+    fixed: FixedArrays, scratch: Scratch, weights: np.ndarray, position: int
+) -> tuple[int, int]:
+    """`next_batch` of all the rows, which become the points and are evaluated."""
     design, batch, points = fixed.design, scratch.batch, scratch.points
+    count, position = next_batch(stretch(fixed.counting, 0, len(weights)), weights, position, batch)
     for row in range(count):
         for a in range(len(design)):
             points[row, a] = design[a, np.uint64(batch[row])]
+    evaluate(fixed, scratch, points, count)
+    return count, position
 
 
-@lean
+@as_written
 def sum_basis(fixed: FixedArrays, state: State, scratch: Scratch, size: int) -> None:
     """Bring the first lines of `state.basis_sums` up to date, for every group at one pass."""
     t, done, sums = state.t, state.basis_summed[0], scratch.line
@@ -120,15 +137,9 @@ def sum_basis(fixed: FixedArrays, state: State, scratch: Scratch, size: int) -> 
 def weigh_points(fixed: FixedArrays, state: State, scratch: Scratch, k: int, rule: int) -> None:
     """The trials that each point of a rule stands for: Σ_i t_ik N_i f(y_i) is Σ_point weights × f(point)."""
     size, t, expansion, weights = fixed.rule_sizes[rule], state.t[k], scratch.expansion, scratch.weights[k]
-    terms, trials, position = stretch(fixed.counting, 0, size), state.trials, 0
+    terms, trials = stretch(fixed.counting, 0, size), state.trials
     fill(stretch(expansion, 0, size * len(trials)), 0.0)
-    if state.absent_listed[0] != UNLISTED:
-        expand_listed(fixed, state, scratch, t, size)
-    while state.absent_listed[0] == UNLISTED and position < len(fixed.rows_with_gaps):
-        count, position = next_batch(fixed.rows_with_gaps, t, position, scratch.batch)
-        mix_strips(
-            expansion, terms, fixed.row_basis, False, state.absent, stretch(scratch.batch, 0, count), t
-        )
+    on_gaps(fixed, state, scratch, EXPAND, k, size)
     sum_basis(fixed, state, scratch, size)
     for c in range(size):
         mass = state.basis_sums[c, k]
@@ -156,7 +167,7 @@ def weigh_rows(state: State, scratch: Scratch, k: int, count: int) -> None:
     scratch.weighed[k] = NO_RULE
 
 
-@lean
+@as_written
 def expand_softplus(fixed: FixedArrays, scratch: Scratch, rule: int, rough: bool) -> int:
     """The coefficients of softplus η in a rule's basis, into `scratch.expansion`.
 
@@ -168,19 +179,3 @@ def expand_softplus(fixed: FixedArrays, scratch: Scratch, rule: int, rough: bool
     fill(stretch(expansion, 0, size * expansion.shape[1]), 0.0)
     mix_strips(expansion, terms, fixed.rule_transforms[rule], False, scratch.softplus, terms, unweighted)
     return size // 2 if rough and fixed.radius > 0 else size
-
-
-@lean
-def softplus_of_batch(fixed: FixedArrays, scratch: Scratch, size: int, count: int) -> None:
-    """softplus η at each row of the batch: from this many terms of the expansion, or with none directly."""
-    if not size:
-        copy_points(fixed, scratch, count)
-        evaluate(fixed, scratch, scratch.points, count)
-        return
-    softplus, rows, terms = (
-        scratch.softplus,
-        stretch(scratch.batch, 0, count),
-        stretch(fixed.counting, 0, size),
-    )
-    fill(stretch(softplus, 0, count * softplus.shape[1]), 0.0)
-    mix_strips(softplus, rows, fixed.row_basis, True, scratch.expansion, terms, stretch(softplus, 0, 0))

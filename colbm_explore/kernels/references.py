@@ -6,6 +6,7 @@ arguments a call, which are slow to run and slower to compile.
 
 from typing import Any
 
+from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
@@ -13,7 +14,7 @@ from numba.core.typing.templates import AttributeTemplate
 from .intrinsics import intrinsic
 
 
-class _Reference(types.Type):
+class Reference(types.Type):
     def __init__(self, target: Any) -> None:
         self.target = target
         super().__init__(f"reference({target.instance_class.__name__})")
@@ -23,22 +24,22 @@ class _Reference(types.Type):
         return self.target
 
 
-@extending.register_model(_Reference)
+@extending.register_model(Reference)
 class _ReferenceModel(extending.models.PrimitiveModel):
-    def __init__(self, manager: Any, reference: _Reference) -> None:
+    def __init__(self, manager: Any, reference: Reference) -> None:
         super().__init__(manager, reference, manager.lookup(reference.target).get_value_type().as_pointer())
 
 
 @extending.infer_getattr
 class _Fields(AttributeTemplate):
-    key = _Reference
+    key = Reference
 
-    def generic_resolve(self, reference: _Reference, name: str) -> Any:  # type: ignore[override]
+    def generic_resolve(self, reference: Reference, name: str) -> Any:  # type: ignore[override]
         return dict(zip(reference.target.fields, reference.target.types, strict=True)).get(name)
 
 
-@extending.lower_getattr_generic(_Reference)
-def _field(context: Any, builder: Any, reference: _Reference, address: Any, name: str) -> Any:
+@extending.lower_getattr_generic(Reference)
+def _field(context: Any, builder: Any, reference: Reference, address: Any, name: str) -> Any:
     return builder.load(cgutils.gep_inbounds(builder, address, 0, reference.target.fields.index(name)))
 
 
@@ -49,4 +50,16 @@ def by_reference(typing_context: Any, fields: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return cgutils.alloca_once_value(builder, arguments[0])
 
-    return _Reference(fields)(fields), generate
+    return Reference(fields)(fields), generate
+
+
+@intrinsic
+def call_at(typing_context: Any, address: Any, passed: Any) -> Any:
+    """Call a `jit.routine` by its address, with a tuple of references and 64-bit whole numbers."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        values = cgutils.unpack_tuple(builder, arguments[1])
+        routine = ir.FunctionType(ir.IntType(64), [value.type for value in values])
+        return builder.call(builder.inttoptr(arguments[0], routine.as_pointer()), values)
+
+    return types.int64(types.int64, passed), generate

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from .gap_tasks import COUNT, on_gaps
 from .jit import lean_kernel
-from .points import copy_points, evaluate, next_batch, transpose_slopes
+from .points import evaluate_rows, transpose_slopes
 from .references import by_reference
 from .state import FixedArrays, Scratch, State
-from .vectors import stretch
 
 
 @lean_kernel
@@ -20,6 +20,7 @@ def expect_successes(
 ) -> None:
     """Add the mean and variance of U (d × n), with each row in the group that `groups` (g × n) marks."""
     x, room = by_reference(fixed), by_reference(scratch)
+    on_gaps(x, by_reference(state), room, COUNT, 0, 0)
     trials, absent, batch, sigmoid, spread = (
         state.trials,
         state.absent,
@@ -32,9 +33,7 @@ def expect_successes(
         transpose_slopes(state.beta[k], scratch.slopes)
         position = 0
         while position < n:
-            count, position = next_batch(stretch(fixed.counting, 0, n), groups[k], position, batch)
-            copy_points(x, room, count)
-            evaluate(x, room, scratch.points, count)
+            count, position = evaluate_rows(x, room, groups[k], position)
             for row in range(count):
                 i = np.uint64(batch[row])
                 for l in range(d):

@@ -11,6 +11,7 @@ import numpy as np
 
 MOST_POINTS = 96  # of one rule, and of one batch of rows
 BATCH = 256  # items that are worked on together, so that they stay in the nearest cache
+PLANE = 8  # terms of a rule's basis that gap_moments.py takes together
 ROWS, COLUMNS = range(2)  # the two sides
 SOFT, LIKELIEST, DRAWN = range(3)  # what an E step makes of its probabilities
 
@@ -23,7 +24,19 @@ PACE = np.dtype(
         ("turns", int),
         ("leaps", int),  # in a row
         ("rests", int),  # in a row
+        ("doubts", int),  # how much further a label must lead to be estimated, since estimates have failed
+        ("wary", int),  # whether one has failed in this turn
         ("careful", int),  # whether its next turn must pass nothing up
+    ]
+)
+
+GAP_LEDGER = np.dtype(
+    [
+        ("new_rows", int),  # whether t has changed since `t_weighed`
+        ("new_columns", int),  # and r since `r_weighed`
+        ("uncounted", int),  # and r since `r_counted`
+        ("counts", int),  # whether `absent` has ever been needed
+        ("planes", int),  # in use
     ]
 )
 
@@ -56,7 +69,11 @@ class FixedArrays(NamedTuple):
     row_gaps: np.ndarray  # n: how many each row has, as floats; empty when no cell is missing
     column_gaps: np.ndarray
     rows_with_gaps: np.ndarray
-    columns_with_gaps: np.ndarray  # in the order of their nodes
+    columns_with_gaps: np.ndarray
+    columns_by_node: np.ndarray  # the same in the order of their nodes, if there are offsets
+    is_tall: bool  # whether far more rows than columns have gaps
+    row_missing: np.ndarray  # this and the next serve gap_moments.py
+    gap_basis: np.ndarray  # planes × n × PLANE: `row_basis`, or empty where moments do not pay
     # The covariates
     design: np.ndarray  # P × n: ones, then the standardised covariates
     covariate_weight: float
@@ -69,7 +86,6 @@ class FixedArrays(NamedTuple):
     rule_points: np.ndarray  # rules × MOST_POINTS × P
     rule_transforms: np.ndarray  # rules × MOST_POINTS × MOST_POINTS: from values at points to coefficients
     row_basis: np.ndarray  # coefficients × n
-    gap_basis: np.ndarray  # rows with gaps × MOST_POINTS: the same, if gaps are few; else empty
     centre: float  # of the covariate's range
     radius: float  # half that range; 0 where the one rule is exact
     counting: np.ndarray  # 0, 1, 2 and on, to at least n and MOST_POINTS
@@ -90,6 +106,7 @@ class FixedArrays(NamedTuple):
 class State(NamedTuple):
     """Labels, parameters, and the sums kept from one step to the next."""
 
+    whole: np.ndarray  # of which all but the last five are parts
     t: np.ndarray  # g × n
     r: np.ndarray  # d × m
     beta: np.ndarray  # g × d × P
@@ -113,10 +130,6 @@ class State(NamedTuple):
     successes: np.ndarray  # d × n: U, as of the last row E step
     r_summed: np.ndarray  # the r of those
     trials: np.ndarray  # a strip: N of a row with no gap
-    absent: np.ndarray  # n strips, or none: what its gaps take from each row's N
-    absent_entries: np.ndarray  # room × 2: see few_gaps.py
-    absent_listed: np.ndarray  # 1: how many there are
-    r_counted: np.ndarray  # the r of those
     observed: np.ndarray  # d × gP: Σ t U ỹ of each block
     values: np.ndarray  # g × d: each block's part of the objective
     gradient: np.ndarray  # g × d × P: of that, in β
@@ -124,11 +137,21 @@ class State(NamedTuple):
     entropies: np.ndarray  # 2: their sums
     trail: np.ndarray  # 2 × parameters: as they were before the last E step of each side
     pace: np.ndarray  # 2 records of PACE
+    # The sums over missing cells, which are made only when they are asked for
+    gap_ledger: np.ndarray  # 1 record of GAP_LEDGER
+    gap_planes: np.ndarray  # g × (MOST_POINTS / PLANE): the number of each plane from 1, or 0 if it has none
+    t_weighed: np.ndarray  # the t of `gap_moments`
+    absent: np.ndarray  # n strips, or none: what its gaps take from each row's N
+    r_counted: np.ndarray  # the r of those
+    gap_moments: np.ndarray  # planes × m × PLANE: Σ t_ik × the basis at row i, over each column's gaps
+    gap_sums: np.ndarray  # planes × d × G × PLANE: those, summed over the columns
+    r_weighed: np.ndarray  # m × D: the r of those
 
 
 class Scratch(NamedTuple):
     """Room to work in. Nothing in it outlasts a call from Python."""
 
+    turn: np.ndarray  # see turns.py
     line: np.ndarray  # as long as a row of any small array, and as n
     batch: np.ndarray  # MOST_POINTS positions of rows
     points: np.ndarray  # MOST_POINTS × P
@@ -146,8 +169,19 @@ class Scratch(NamedTuple):
     node_costs: np.ndarray  # or with both: vectors of clusters × G × n × lanes, in single precision
     window: np.ndarray  # with both: 4 clusters × n × 4 nodes
     single_window: np.ndarray  # the same room, as n × 4 nodes × lanes
-    charged: np.ndarray  # this and the next: max(n, m)
-    runners_up: np.ndarray
+    charged: np.ndarray  # max(n, m): the share of its cells that an item pays for
+    exact: np.ndarray  # max(n, m): 1 where that is all of them
+    gap_step: int  # the address of the kernel in gap_steps.py, or 0 if no cell is missing
+    listed: np.ndarray  # m positions, if there are gaps
+    kept_rows: np.ndarray  # 1: whether this E step has kept any row's costs
+    kept_terms: np.ndarray  # how many of each plane it has kept
+    touched: np.ndarray  # a bit for each column
+    picks: np.ndarray  # BATCH positions
+    new_moments: np.ndarray  # planes × m × PLANE. It is left as zeros, as are the others that are added to
+    gap_costs: np.ndarray  # in single precision: vectors of clusters × planes × G × PLANE × lanes
+    row_strips: np.ndarray  # n strips, if moments serve a wide matrix
+    gap_terms: np.ndarray  # d × G × PLANE
+    row_terms: np.ndarray  # n × PLANE
     node_sums: np.ndarray  # d × G × 4
     newton: np.ndarray  # d × (2P + 2): origin, step, best value and step length
     square: np.ndarray  # P × P

@@ -5,10 +5,8 @@ import numpy as np
 from .blocks import measure_group
 from .changes import update_product
 from .dense import dot, fill, inner_products, total_of
-from .few_gaps import list_absent
-from .gaps import count_absent, count_absent_by_node
 from .gaussian import add_gaussian_density
-from .jit import lean
+from .jit import as_written, lean
 from .logits import SMALLEST_SHARE
 from .multinomial import add_multinomial_density
 from .points import NO_RULE
@@ -19,7 +17,7 @@ from .vectors import stretch
 _SINGLE_FROM = 1 << 13  # the words of a matrix from which U is summed in single precision
 
 
-@lean
+@as_written
 def sum_successes(fixed: FixedArrays, state: State, scratch: Scratch) -> None:
     """U. Only the row E step reads it, so its rounding never enters the objective."""
     out, ones, twos, no_design = state.successes, fixed.column_ones, fixed.column_twos, fixed.design[:0]
@@ -31,7 +29,7 @@ def sum_successes(fixed: FixedArrays, state: State, scratch: Scratch) -> None:
 
 @lean
 def sum_row_labels(fixed: FixedArrays, state: State, scratch: Scratch) -> None:
-    t, state.basis_summed[0] = state.t, 0
+    t, state.basis_summed[0], state.gap_ledger[0].new_rows = state.t, 0, True
     for k in range(len(t)):
         members = 0
         for i in range(t.shape[1]):
@@ -50,20 +48,16 @@ def sum_row_labels(fixed: FixedArrays, state: State, scratch: Scratch) -> None:
     )
 
 
-@lean
+@as_written
 def sum_column_labels(fixed: FixedArrays, state: State, scratch: Scratch) -> None:
     for l in range(len(state.r)):
         state.column_masses[l] = total_of(state.r[l])
     state.entropies[COLUMNS] = total_of(state.column_entropies)
     count_trials(fixed, state, scratch)
-    if len(scratch.node_costs):
-        count_absent_by_node(fixed, state, scratch)
-    elif len(state.absent):
-        count_absent(fixed, state, scratch)
-    list_absent(fixed, state)
+    state.gap_ledger[0].new_columns = state.gap_ledger[0].uncounted = True
 
 
-@lean
+@as_written
 def measure_blocks(fixed: FixedArrays, state: State, scratch: Scratch) -> None:
     """After a change of labels."""
     r, sums, observed = state.r, state.column_sums, state.observed
@@ -73,7 +67,7 @@ def measure_blocks(fixed: FixedArrays, state: State, scratch: Scratch) -> None:
         measure_group(fixed, state, scratch, k)
 
 
-@lean
+@as_written
 def measure_covariates(fixed: FixedArrays, state: State, scratch: Scratch) -> None:
     """After a change of their parameters, which this brings within their floors."""
     for k in range(len(state.t)):
@@ -82,7 +76,7 @@ def measure_covariates(fixed: FixedArrays, state: State, scratch: Scratch) -> No
         add_multinomial_density(fixed, state, scratch, k)
 
 
-@lean
+@as_written
 def objective(fixed: FixedArrays, state: State) -> float:
     total = total_of(stretch(state.values, 0, state.values.size))
     for k in range(len(state.pi)):

@@ -9,6 +9,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import extending, types
+from numba.core import cgutils
 
 from .intrinsics import intrinsic
 
@@ -136,6 +137,21 @@ def narrow(typing_context: Any, low: Any, high: Any) -> Any:
 
 
 @intrinsic
+def broaden(typing_context: Any, singles: Any) -> Any:
+    """The reverse."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        both = builder.fpext(arguments[0], ir.VectorType(ir.DoubleType(), SINGLE_LANES))
+        places = (
+            ir.VectorType(ir.IntType(32), LANES)([*range(first, first + LANES)]) for first in (0, LANES)
+        )
+        halves = [builder.shuffle_vector(both, both, own) for own in places]
+        return context.make_tuple(builder, signature.return_type, halves)
+
+    return types.UniTuple(_Vector(types.float64), 2)(singles), generate
+
+
+@intrinsic
 def lanes_of(typing_context: Any, array: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return context.get_constant(types.int64, _Vector(array.dtype).lanes)
@@ -172,6 +188,20 @@ def add_to(typing_context: Any, array: Any, at: Any, vector: Any) -> Any:
         builder.store(builder.fadd(builder.load(target, align=1), arguments[2]), target, align=1)
 
     return types.void(array, types.int64, _Vector(array.dtype)), generate
+
+
+@intrinsic
+def prefetch(typing_context: Any, array: Any, at: Any) -> Any:
+    """Ask for an element that will soon be read."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        byte_pointer, number = ir.IntType(8).as_pointer(), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [byte_pointer, number, number, number])
+        address = builder.bitcast(_address(context, builder, signature, arguments), byte_pointer)
+        fetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(fetch, [address, number(0), number(3), number(1)])  # to read, and keep near, as data
+
+    return types.void(array, types.int64), generate
 
 
 @intrinsic

@@ -8,6 +8,7 @@ from sklearn.linear_model import LogisticRegression
 
 import colbm_explore as cx
 from colbm_explore.kernels import bem
+from colbm_explore.model.climbing.arrays import copied
 from colbm_explore.model.climbing.prepared import PreparedData
 from colbm_explore.model.climbing.run import Run, half_step, new_state, one_hot
 
@@ -152,11 +153,53 @@ def test_each_update_whatever_the_clusters_fill_of_a_vector(d, offsets):
     check_updates(*simulated(1, 0.15), 1, offsets, 1e-4 if offsets else 1e-8, d=d)
 
 
-@pytest.mark.parametrize("p", [0, 1])
-def test_each_update_with_few_gaps(p):
-    data, x, y = simulated(p, 0.01)
-    state = check_updates(data, x, y, 1, True, 1e-4, known=(None, np.arange(70) % 7), d=7)
-    assert state.absent_listed[0] > 0
+@pytest.mark.parametrize(("p", "d", "coding"), [(0, 3, None), (1, 9, None), (1, 3, "additive")])
+@pytest.mark.parametrize(("n", "m", "missing", "is_tall"), [(200, 20, 0.05, True), (130, 70, 0.4, False)])
+def test_each_update_with_gaps_summed_as_moments(n, m, missing, is_tall, p, d, coding):
+    data = cx.simulate(n, m, 2, 3, p, 4, separation=1, effect=0.25, missing=missing, coding=coding)[0]
+    known = None, np.arange(m) % d if d > 3 else None
+    state = check_updates(data, data.to_numpy(), data.y, 1, True, 2e-4, known=known, d=d)
+    assert PreparedData(data.bits, data.y, 1, True).fixed.is_tall == is_tall
+    assert state.gap_ledger[0]["planes"] >= 2
+
+
+@pytest.mark.parametrize("slopes", [(0.05, 0.3), (0.3, 3), (3, 0.3), (1, 30)])
+@pytest.mark.parametrize(("n", "m", "missing"), [(200, 20, 0.05), (130, 70, 0.25)])
+def test_groups_with_and_without_room_for_moments_add_up(n, m, missing, slopes):
+    """A whole block is missing too, where any error in taking the gaps away would be all that is left."""
+    data = cx.simulate(n, m, 2, 2, missing=missing)[0]
+    x, t, r = data.to_numpy(), np.eye(2)[np.arange(n) % 2], np.eye(3)[np.arange(m) % 3]
+    x[::2, ::3] = np.nan
+    prepared = PreparedData(cx.Dataset(x).bits, data.y, 0, True)
+    beta = np.stack([np.ones((2, 3)), np.outer(slopes, [1, -0.5, 0.2])], axis=2)
+    state = new_state(prepared.fixed, t.T, r.T, beta)
+    state.pi[:], state.rho[:] = 1 / 2, 1 / 3
+    half_step(prepared.fixed, state, bem.LOAD)
+    theta = plain.Parameters(*[None] * 4, beta, prepared.offsets)
+    terms = (
+        plain.cell_terms(x, prepared.design[1:].T, theta)
+        - (np.nan_to_num(x) * prepared.offsets)[..., None, None]
+    )
+    values = state.values + plain.RIDGE / 2 * (beta**2).sum(axis=2)
+    assert_allclose(values, np.einsum("ik,jl,ijkl->kl", t, r, terms), atol=0.01)
+    assert abs(values[0, 0]) < 1e-4
+    for phase, logits, expected in (
+        (bem.ROW_E, "row_logits", np.einsum("jl,ijkl->ki", r, terms) + np.log(1 / 2)),
+        (bem.COLUMN_E, "column_logits", np.einsum("ik,ijkl->lj", t, terms) + np.log(1 / 3)),
+    ):
+        own = copied(state)
+        half_step(prepared.fixed, own, phase)
+        assert_allclose(getattr(own, logits), expected, atol=2e-3)
+
+
+@pytest.mark.slow
+def test_gaps_in_more_rows_than_two_bytes_can_number():
+    data = cx.simulate(66_000, 6, 2, 2, missing=0.05)[0]
+    model = cx.CoLBM(2, 2).fit(data)
+    theta, t, r = plain.Parameters.of(model), model.row_probabilities_, model.column_probabilities_
+    assert model.free_energy_ == pytest.approx(
+        plain.free_energy(data.to_numpy(), data.y, t, r, theta, 1), rel=1e-10
+    )
 
 
 @pytest.mark.parametrize("algorithm", ["vem", "cem"])

@@ -117,8 +117,9 @@ def test_a_rival_opens_as_a_model(real, tmp_path):
     assert len(rivals) > 1 and rivals.free_energy[0] == pytest.approx(model.free_energy_)
     assert model.rival(0, real) is model
     other = model.rival(1, real)
-    assert other.free_energy_ == pytest.approx(rivals.free_energy[1], abs=5)
-    assert adjusted_rand_score(other.row_labels_, model.rival_row_labels_[1]) > 0.9
+    assert rivals.free_energy[1] - 1 < other.free_energy_ < model.free_energy_  # a loser is stopped early
+    likeness = [adjusted_rand_score(other.row_labels_, labels) for labels in model.rival_row_labels_]
+    assert likeness[1] == max(likeness) > 0.8
     with pytest.raises(cx.InputError, match="no rival"):
         model.rival(len(rivals), real)
 

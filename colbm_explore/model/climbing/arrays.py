@@ -1,142 +1,116 @@
-"""Making and copying the arrays that the kernels write: a run's state, and room to work in."""
+"""Making and copying a run's state."""
 
-import math
-import threading
-from typing import Any
+from functools import lru_cache
 
 import numpy as np
+from numpy.typing import DTypeLike
 
-from ...kernels.changes import TABLE_ROOM, WORD_ROOM
-from ...kernels.state import BATCH, MOST_POINTS, PACE, FixedArrays, Scratch, State
-from ...kernels.trials import TAPS
-from ...kernels.vectors import LANES, SINGLE_LANES
+from ...kernels.state import GAP_LEDGER, MOST_POINTS, PACE, PLANE, FixedArrays, State
+from ...kernels.vectors import LANES
+from .gaps import GAPS_PER_PLANE
+from .layout import Layout, aligned
 
 # What a finished run keeps: its labels and parameters.
 _RESULTS = {"t", "r", "beta", "pi", "rho", "means", "covariances", "level_shares", "log_density"}
-_KEPT_NUMBERS = 1 << 21  # a thread keeps its last room for the next call, unless that is larger
-_SPARSE = 6  # a list of the absent trials pays while it holds less than one entry in this many
-_ROOMS = threading.local()
+_MOST_MOMENTS = 5_000_000  # numbers; a wider matrix counts its gaps row by row
 
 
-def aligned(*shape: int) -> np.ndarray:
-    """Zeros that begin on a cache line, so that no vector straddles two."""
-    size = math.prod(shape)
-    if not size:
-        return np.zeros(shape)
-    spare = np.zeros(size + 8)
-    first = -spare.__array_interface__["data"][0] // 8 % 8
-    return spare[first : first + size].reshape(shape)
-
-
-def _padded(clusters: int) -> int:
+def padded(clusters: int) -> int:
     return -(-clusters // LANES) * LANES
+
+
+@lru_cache(256)
+def _layout(g: int, d: int, n: int, m: int, size: int, levels: int, width: int, weighed_n: int) -> Layout:
+    """The parts of `State.whole`, in the order of its fields."""
+    floats = {
+        "t": (g, n),
+        "r": (d, m),
+        "beta": (g, d, size),
+        "pi": (g,),
+        "rho": (d,),
+        "means": (g, size - 1),
+        "covariances": (g, size - 1, size - 1),
+        "level_shares": (g, levels),
+        "log_density": (g, n),
+        "row_logits": (g, n),
+        "column_logits": (d, m),
+        "row_entropies": (n,),
+        "column_entropies": (m,),
+        "row_masses": (g,),
+        "column_masses": (d,),
+        "basis_sums": (MOST_POINTS, g),
+        "column_sums": (g * size, m),
+        "t_summed": (g, n),
+        "successes": (d, n),
+        "r_summed": (d, m),
+        "trials": (width,),
+        "observed": (d, g * size),
+        "values": (g, d),
+        "gradient": (g, d, size),
+        "information": (g, d, size, size),
+        "entropies": (2,),
+        "trail": (2, g * (d * size + size * size + levels) + d),
+        "t_weighed": (g, weighed_n),
+    }
+    others: dict[str, tuple[tuple[int, ...], DTypeLike]] = {
+        "members": ((g,), np.int64),
+        "basis_summed": ((1,), np.int64),
+        "pace": ((2,), PACE),
+        "gap_ledger": ((1,), GAP_LEDGER),
+        "gap_planes": ((g, MOST_POINTS // PLANE), np.int64),
+    }
+    parts = {name: (shape, float) for name, shape in floats.items()} | others
+    return Layout({name: parts[name] for name in State._fields if name in parts})
+
+
+def _state_in(layout: Layout, *gap_shapes: tuple[int, ...]) -> State:
+    whole = np.zeros(layout.size)
+    return State(whole, *layout.parts(whole).values(), *(aligned(*shape) for shape in gap_shapes))
 
 
 def new_state(fixed: FixedArrays, t: np.ndarray, r: np.ndarray, beta: np.ndarray | None) -> State:
     (g, n), (d, m) = t.shape, r.shape
-    size, levels, width = len(fixed.design), fixed.level_edges[-1], len(fixed.nodes) * _padded(d)
-    gapped_n, gapped_m = (n, m) if len(fixed.gap_rows) else (0, 0)
-    return State(
-        t=np.array(t, float, order="C"),
-        r=np.array(r, float, order="C"),
-        beta=np.zeros((g, d, size)) if beta is None else np.array(beta, float, order="C"),
-        pi=np.zeros(g),
-        rho=np.zeros(d),
-        means=np.zeros((g, size - 1)),
-        covariances=np.zeros((g, size - 1, size - 1)) + np.eye(size - 1),
-        level_shares=np.ones((g, levels)),
-        log_density=np.zeros((g, n)),
-        row_logits=np.zeros((g, n)),
-        column_logits=np.zeros((d, m)),
-        row_entropies=np.zeros(n),
-        column_entropies=np.zeros(m),
-        row_masses=np.zeros(g),
-        column_masses=np.zeros(d),
-        members=np.zeros(g, np.int64),
-        basis_sums=np.zeros((MOST_POINTS, g)),
-        basis_summed=np.zeros(1, np.int64),
-        column_sums=np.zeros((g * size, m)),
-        t_summed=np.zeros((g, n)),
-        successes=np.zeros((d, n)),
-        r_summed=np.zeros((d, m)),
-        trials=np.zeros(width),
-        absent=aligned(gapped_n, width),
-        absent_entries=np.empty((len(fixed.gap_basis) * width // _SPARSE, 2), np.int32),
-        absent_listed=np.zeros(1, np.int64),
-        r_counted=np.zeros((d, gapped_m)),
-        observed=np.zeros((d, g * size)),
-        values=np.zeros((g, d)),
-        gradient=np.zeros((g, d, size)),
-        information=np.zeros((g, d, size, size)),
-        entropies=np.zeros(2),
-        trail=np.zeros((2, g * (d * size + size * size + levels) + d)),
-        pace=np.zeros(2, PACE),
+    size, width = len(fixed.design), len(fixed.nodes) * padded(d)
+    gapped_n, gapped_m = len(fixed.row_gaps), len(fixed.column_gaps)
+    planes = min(g * len(fixed.gap_basis), _MOST_MOMENTS // (PLANE * m))
+    if not fixed.is_tall:
+        planes = min(planes, len(fixed.gap_rows) // (GAPS_PER_PLANE * m))
+    planes *= planes >= g
+    layout = _layout(g, d, n, m, size, int(fixed.level_edges[-1]), width, n * bool(planes))
+    state = _state_in(
+        layout,
+        (gapped_n, width),
+        (d, gapped_m),
+        (planes, m, PLANE),
+        (planes, d, len(fixed.nodes), PLANE),
+        (m * bool(planes), padded(d)),
     )
+    state.t[:], state.r[:], state.beta[:] = t, r, 0 if beta is None else beta
+    state.covariances[:], state.level_shares[:] = np.eye(size - 1), 1
+    return state
 
 
-def copied(state: State, **changes: np.ndarray) -> State:
-    """A state of its own, which is writable whatever it is made from."""
-    absent = aligned(*state.absent.shape)
-    absent[:] = state.absent
-    arrays = state._asdict() | changes
-    return State(*(absent if name == "absent" else np.array(own, order="C") for name, own in arrays.items()))
+def copied(state: State, spare: State | None = None) -> State:
+    """A state of its own. It may take the place of a spare one of the same fit, g and d."""
+    if spare is None:
+        (g, d, size), n, m = state.beta.shape, state.t.shape[1], state.r.shape[1]
+        sizes = state.level_shares.shape[1], len(state.trials), state.t_weighed.shape[1]
+        spare = _state_in(_layout(g, d, n, m, size, *sizes), *(own.shape for own in state[-5:]))
+    # Only what either has used of the sums over gaps is touched.
+    counts, planes = (max(own.gap_ledger[name][0] for own in (state, spare)) for name in ("counts", "planes"))
+    spare.whole[:] = state.whole
+    if counts:
+        spare.absent[:], spare.r_counted[:] = state.absent, state.r_counted
+    if planes:
+        spare.gap_moments[:planes], spare.gap_sums[:planes] = (
+            state.gap_moments[:planes],
+            state.gap_sums[:planes],
+        )
+        spare.r_weighed[:] = state.r_weighed
+    return spare
 
 
 def results_of(state: State) -> State:
     nothing = np.empty(0)
-    return State(*(own if name in _RESULTS else nothing for name, own in state._asdict().items()))
-
-
-def scratch_for(fixed: FixedArrays, state: State) -> Scratch:
-    """Room for one call on this thread."""
-    sizes = (*state.beta.shape, state.r.shape[1], len(fixed.counting), len(fixed.nodes), len(state.absent))
-    key = (*sizes, state.level_shares.shape[1])
-    kept: dict[Any, Scratch] = _ROOMS.__dict__
-    if key in kept:
-        return kept[key]
-    scratch = _new_scratch(*key)
-    kept.clear()
-    if scratch.node_costs.size // 2 + 3 * scratch.changed.size <= _KEPT_NUMBERS:
-        kept[key] = scratch
-    return scratch
-
-
-def _new_scratch(
-    g: int, d: int, size: int, m: int, n: int, nodes: int, gapped_n: int, levels: int
-) -> Scratch:
-    padded = _padded(d)
-    width, by_node = nodes * padded, nodes > 1 and gapped_n > 0
-    eta, softplus, sigmoid, expansion = aligned(4, MOST_POINTS, width)
-    words, tables = aligned(WORD_ROOM), aligned(TABLE_ROOM)
-    window = aligned(LANES, gapped_n if by_node else 0, TAPS)
-    return Scratch(
-        line=np.empty(max(n, g * max(size, MOST_POINTS), levels)),
-        batch=np.empty(MOST_POINTS, np.int64),
-        points=np.empty((MOST_POINTS, size)),
-        packed=aligned(BATCH, SINGLE_LANES),
-        slopes=np.empty((size, padded)),
-        eta=eta,
-        softplus=softplus,
-        sigmoid=sigmoid,
-        expansion=expansion,
-        weights=aligned(g, MOST_POINTS, width),
-        weighed=np.empty(g, np.int64),
-        moments=np.empty((1 + size + size * size, padded)),
-        costs=np.empty(width),
-        row_costs=aligned(0 if by_node else gapped_n, width),
-        node_costs=aligned(-(-d // SINGLE_LANES) if by_node else 0, nodes, gapped_n, LANES).view(np.float32),
-        window=window,
-        single_window=window.view(np.float32),
-        charged=np.empty(max(n, m)),
-        runners_up=np.empty(max(n, m)),
-        node_sums=aligned(d, nodes, TAPS),
-        newton=np.empty((d, 2 * size + 2)),
-        square=np.empty((size, size)),
-        eigenvectors=np.empty((size, size)),
-        exponentials=aligned(max(g, d) + 4, BATCH),
-        changed=np.empty(max(n, m), np.int64),
-        words=words.view(np.uint64),
-        word_bytes=words.view(np.uint8),
-        tables=tables,
-        single_tables=tables.view(np.float32),
-    )
+    keep = np.copy if len(state.whole) else np.asarray  # a view would keep all the rest
+    return State(*(keep(own) if name in _RESULTS else nothing for name, own in state._asdict().items()))

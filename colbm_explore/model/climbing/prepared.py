@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -12,8 +12,8 @@ from ...data.bitmatrix import BitMatrix
 from ...data.covariates import Covariate
 from ...kernels.state import MOST_POINTS, FixedArrays, State
 from ..parts import ALGORITHMS, FAMILIES, Gaussian, Multinomial
-from .gaps import gap_basis, gaps_of
-from .offsets import by_slot, frequency_offsets, spline
+from .gaps import gap_fields
+from .offsets import frequency_offsets, spline
 from .rules import rules_for
 
 _NONE_KNOWN = np.empty(0, np.int64)
@@ -58,6 +58,7 @@ class PreparedData:
         self.design = np.ones((1 + y.shape[1], len(y)))
         self.design[1:] = standardised.T
         self.offsets = frequency_offsets(bits) if column_offsets else np.zeros(bits.shape[1])
+        self.derived: dict[Hashable, Any] = {}  # what the searches on it share
 
     def _arguments(self) -> dict[str, Any]:
         return {
@@ -116,7 +117,7 @@ class PreparedData:
         bits, (n, p) = self.bits, self.y.shape
         rows, columns = bits.planes("rows"), bits.planes("columns")
         nodes, spacing, first_nodes, node_weights = spline(self.offsets, bits.has_missing)
-        gaps, rules = gaps_of(bits, first_nodes), rules_for(self.design)
+        rules = rules_for(self.design)
         log_base = bits.remember("log base", lambda: self.family.log_base(bits, "rows").sum())
         earned = (self.offsets * bits.counts("columns")[0]).sum()
         known_rows, known_columns = (
@@ -130,7 +131,7 @@ class PreparedData:
             column_twos=columns.twos,
             trials=float(self.family.trials),
             constant=float(log_base + earned - self.covariate_weight * self.log_scale),
-            **gaps._asdict(),
+            **gap_fields(bits, rules.row_basis, first_nodes, node_weights),
             design=self.design,
             covariate_weight=float(self.covariate_weight),
             numeric=np.array([column in self.gaussian.columns for column in range(p)], bool),
@@ -138,13 +139,11 @@ class PreparedData:
             levels=self.level_codes + self._level_edges[:-1, None],
             level_edges=self._level_edges,
             **rules._asdict(),
-            gap_basis=gap_basis(gaps, rules.row_basis),
             counting=np.arange(max(n, MOST_POINTS)),
             nodes=nodes,
             node_spacing=spacing,
             first_nodes=first_nodes,
             node_weights=node_weights,
-            slot_weights=by_slot(first_nodes, node_weights) if bits.has_missing else node_weights,
             labelling=self.algorithm.labelling,
             burn_in=self.algorithm.burn_in,
             sampled_iterations=self.algorithm.sampled_iterations,

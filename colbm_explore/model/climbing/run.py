@@ -10,17 +10,22 @@ import numpy as np
 from ...kernels import bem
 from ...kernels.residuals import expect_successes
 from ...kernels.state import DRAWN, FixedArrays, Orders, State
-from .arrays import copied, new_state, results_of, scratch_for
+from .arrays import copied, new_state, results_of
+from .scratch import scratch_for
 
-__all__ = ["PHASES", "Run", "half_step", "new_state", "one_hot"]
+__all__ = ["PHASES", "Run", "half_step", "members", "new_state", "one_hot"]
 
 PHASES = ("row E", "row M", "column E", "column M")
 _WORK_PER_CALL = 4e6  # about 20 ms, after which a fit can be stopped
 _ROUGH_START = 0.3  # nats: where Newton's method stops on labels that are about to change
 
 
+def members(labels: np.ndarray, classes: int) -> np.ndarray:
+    return np.arange(classes)[:, None] == labels
+
+
 def one_hot(labels: np.ndarray, classes: int) -> np.ndarray:
-    return (np.arange(classes)[:, None] == labels).astype(float)
+    return members(labels, classes).astype(float)
 
 
 def _advance(
@@ -53,12 +58,12 @@ class Run:
     def shape(self) -> tuple[int, int]:
         return len(self.state.t), len(self.state.r)
 
-    def copy(self) -> Run:
-        return self._with(copied(self.state))
-
     def compact(self) -> Run:
         """The labels and parameters without the sums: a result to keep or send, not to climb from."""
         return self._with(results_of(self.state))
+
+    def copy(self) -> Run:
+        return self._with(copied(self.state))
 
     def _with(self, state: State) -> Run:
         twin = Run(state)
@@ -66,14 +71,14 @@ class Run:
         twin._seed, twin._drawn = self._seed, self._drawn
         return twin
 
-    def branch(self, fixed: FixedArrays, t: np.ndarray, r: np.ndarray, beta: np.ndarray) -> Run:
-        """A new run from changed labels. With g and d the same, it keeps the sums that still hold."""
-        if beta.shape != self.state.beta.shape:
-            return Run(new_state(fixed, t, r, beta))
-        t, r, beta = (np.asarray(array, float) for array in (t, r, beta))
-        return Run(copied(self.state, t=t, r=r, beta=beta))
+    def branch(self, spare: Run | None = None) -> Run:
+        """A new run, whose labels are to be changed before it begins. It keeps the sums that still hold.
 
-    def begin(self, fixed: FixedArrays, seed: int | None = None) -> None:
+        It may take over the memory of a `spare` run, which is then of no more use.
+        """
+        return Run(copied(self.state, spare.state if spare else None))
+
+    def begin(self, fixed: FixedArrays, seed: int | tuple[int, ...] | None = None) -> None:
         """Fit the parameters to the labels. The objective leaves out their entropy, which hard ones lack.
 
         Under an algorithm that draws labels, a run does so only if it is given a seed.
@@ -84,7 +89,9 @@ class Run:
                 labels[:, known >= 0] = one_hot(known[known >= 0], len(labels))
         state.row_entropies.fill(0)
         state.column_entropies.fill(0)
-        self._seed, self._drawn = seed if fixed.sampled_iterations else None, (0, 0)
+        self._seed, self._drawn = None, (0, 0)
+        if fixed.sampled_iterations and seed is not None:
+            self._seed = int(np.random.SeedSequence(seed).generate_state(1)[0])
         self.free_energy = half_step(fixed, state, bem.START, _ROUGH_START)
 
     def row_moments(self, fixed: FixedArrays, groups: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

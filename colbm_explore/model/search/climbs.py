@@ -17,7 +17,7 @@ from ...jobs import Work, finish
 from ...kernels.bem import CONVERGED
 from ...kernels.threads import at_once
 from ..climbing.prepared import PreparedData
-from ..climbing.run import Run, new_state, one_hot
+from ..climbing.run import Run, members, new_state
 from . import symmetry
 from .moves import Side
 from .settings import SearchSettings
@@ -60,9 +60,9 @@ def climb_from(
     pace: str | None = None,
 ) -> Stage:
     """Climb to a rough optimum, giving up once `target` looks out of reach."""
-    fixed, t, r = prepared.fixed, one_hot(start.rows, settings.g), one_hot(start.columns, settings.d)
+    fixed, t, r = prepared.fixed, members(start.rows, settings.g), members(start.columns, settings.d)
     run = Run(new_state(fixed, t, r, start.beta))
-    run.begin(fixed, seed=int(np.random.SeedSequence([settings.seed, 3, number]).generate_state(1)[0]))
+    run.begin(fixed, seed=(settings.seed, 3, number))
     yield RunInProgress(number, "start", run) if pace == "half-step" else None
     # A random start sits near a saddle, where the first gains are too small to judge by.
     tolerance = settings.tolerance if settings.init == "random" else settings.rough_tolerance(prepared)
@@ -87,13 +87,16 @@ def untangled(prepared: PreparedData, settings: SearchSettings, run: Run) -> Sta
     for levels in prepared.level_codes if has_choice(prepared.known_rows, settings.g) else ():
         if (t := symmetry.matched_groups(prepared, run, levels)) is not None:
             least = run.free_energy - symmetry.chance_difference(run)
-            trial = run.branch(prepared.fixed, t, run.state.r, 0 * run.state.beta)
+            trial = run.branch()
+            trial.state.t[:], trial.state.beta[:] = t, 0
             if (yield from attempt(prepared, settings, trial, least)).free_energy > least:
                 run = trial
     return run
 
 
-def _proposals(prepared: PreparedData, run: Run, patience: Patience) -> Iterator[tuple[str, Run]]:
+def _proposals(
+    prepared: PreparedData, run: Run, patience: Patience, spares: list[Run]
+) -> Iterator[tuple[str, Run]]:
     kinds: tuple[tuple[Axis, str, int, np.ndarray | None], ...] = (
         ("columns", "clusters", patience.clusters, prepared.known_columns),
         ("rows", "groups", patience.groups, prepared.known_rows),
@@ -102,14 +105,16 @@ def _proposals(prepared: PreparedData, run: Run, patience: Patience) -> Iterator
         if count and has_choice(known, run.shape[side == "columns"]):
             classes = Side(prepared, run, side)
             for merge, split in islice(classes.candidates(), count):
-                yield f"merged two {name} and split another", classes.changed(merge, split)
+                trial = classes.changed(merge, split, spares.pop() if spares else None)
+                yield f"merged two {name} and split another", trial
 
 
 def _first_gain(
     prepared: PreparedData, settings: SearchSettings, run: Run, patience: Patience, threads: int
 ) -> Work[tuple[str, Run] | None]:
     """The first proposal that beats the run. Threads only try the next ones early."""
-    proposals = _proposals(prepared, run, patience)
+    failed: list[Run] = []
+    proposals = _proposals(prepared, run, patience, failed)
     while batch := list(islice(proposals, threads)):
         attempts = [attempt(prepared, settings, trial, target=run.free_energy) for _, trial in batch]
         if len(attempts) > 1:
@@ -118,6 +123,7 @@ def _first_gain(
         for note, trial in batch:
             if beats(trial, run.free_energy + settings.rough_tolerance(prepared), settings):
                 return note, trial
+        failed += [trial for _, trial in batch]
     return None
 
 

@@ -1,4 +1,4 @@
-"""Split and merge moves: the ways out of a local optimum, and from one (g, d) to the next."""
+"""Split and merge moves: a real climb's ways out of a local optimum."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from ...data.bitmatrix import Axis
 from ...data.sums import Sums
 from ...kernels.draft_moves import next_pair
 from ...kernels.geometry import bisect_classes, likeliest, room_for
+from ...kernels.moves import exchange_classes, merge_losses
 from ..climbing.offsets import smoothed_frequencies
 from ..climbing.prepared import PreparedData
 from ..climbing.run import Run
@@ -32,15 +33,13 @@ class Side:
     @cached_property
     def merge_costs(self) -> np.ndarray:
         """What the objective loses if a class hands its members to their next best, before any refit."""
-        items = np.arange(len(self.labels))
-        gaps = self.logits - self.logits[self.labels, items]
-        gaps[self.labels, items] = -np.inf
-        runner_up = gaps.max(axis=0)
-        others = runner_up + np.log(np.exp(np.maximum(gaps - runner_up, -50)).sum(axis=0))
-        losses = -np.log1p(-np.minimum(self.probabilities, 0.5))
-        losses[self.labels, items] = np.logaddexp(0, -others)
-        freed = np.log(np.maximum(1 - self.probabilities.mean(axis=1), 1e-300))
-        return losses.sum(axis=1) + len(items) * freed
+        items, masses = (
+            len(self.labels),
+            self.run.state.column_masses if self.axis else self.run.state.row_masses,
+        )
+        losses = items * np.log(np.maximum(1 - masses / items, 1e-300))  # the others' shares grow
+        merge_losses(self.logits, self.probabilities, self.labels, losses)
+        return losses
 
     @cached_property
     def splits(self) -> tuple[np.ndarray, np.ndarray]:
@@ -83,34 +82,14 @@ class Side:
         slopes = 0.5 * (covariates[:, None] * residuals).reshape(-1, n)
         return np.vstack([residuals, slopes, np.sqrt(prepared.covariate_weight) * covariates]), np.ones(n)
 
-    def changed(self, merge: int | None = None, split: int | None = None) -> Run:
+    def changed(self, merge: int, split: int, spare: Run | None = None) -> Run:
         """A new run in which class `merge` joins the others, and class `split` parts in two."""
-        probabilities = self.probabilities
-        sources = np.arange(self.classes)
-        if merge is not None:
-            logits = self.logits.copy()
-            logits[merge] = -np.inf
-            affected = probabilities[merge] > 0
-            shares = np.exp(logits[:, affected] - logits[:, affected].max(axis=0))
-            probabilities = probabilities.copy()
-            probabilities[:, affected] = shares / shares.sum(axis=0)
-        if split is not None:
-            if merge is None:
-                probabilities = np.vstack([probabilities, np.zeros(len(self.labels))])
-                sources = np.append(sources, split)
-            place = -1 if merge is None else merge
-            leaving = self.splits[0] & (self.labels == split)
-            probabilities[place] = probabilities[split] * leaving
-            probabilities[split] *= ~leaving
-            sources[place] = split
-        elif merge is not None:
-            probabilities, sources = np.delete(probabilities, merge, axis=0), np.delete(sources, merge)
-        return self.relabelled(probabilities, self.run.state.beta.take(sources, axis=self.axis))
-
-    def relabelled(self, probabilities: np.ndarray, beta: np.ndarray) -> Run:
-        state = self.run.state
-        t, r = (state.t, probabilities) if self.axis else (probabilities, state.r)
-        return self.run.branch(self.prepared.fixed, t, r, beta)
+        run = self.run.branch(spare)
+        leaving = self.splits[0] & (self.labels == split)
+        exchange_classes(self.logits, merge, split, leaving, run.state.r if self.axis else run.state.t)
+        beta = run.state.beta.swapaxes(0, self.axis)
+        beta[merge] = beta[split]
+        return run
 
     def candidates(self) -> Iterator[tuple[int, int]]:
         """Pairs (merge, split), the most promising first, leaving out those that cannot pay."""

@@ -75,17 +75,17 @@ class Tally:
         self._best_end: _End | None = None
         self._others: list[_End] = []
 
-    def _end_of(self, run: Run, is_start: bool) -> _End:
+    def _end_of(self, run: Run, starts: int) -> _End:
         prepared = self._prepared
         labels = zip(canonical_labels(prepared, run), run.shape, strict=False)
         small = (own.astype(np.min_scalar_type(-classes)) for own, classes in labels)
         rows, columns = small
         return _End(
-            criteria.free_energy(prepared, run, prepared.covariate_weight), rows, columns, int(is_start)
+            criteria.free_energy(prepared, run, prepared.covariate_weight), rows, columns, int(starts)
         )
 
-    def add(self, run: Run, is_start: bool = True) -> None:
-        self._others.append(self._end_of(run, is_start))
+    def add(self, run: Run, starts: int) -> None:
+        self._others.append(self._end_of(run, starts))
 
     def add_polished(self, run: Run, is_start: bool = True) -> None:
         """Add a run that may be the new best."""

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from ...jobs import Work
+from ...kernels.draft_kicks import SAME_SCORE
 from ..climbing.prepared import PreparedData
 from ..climbing.run import Run, one_hot
 from . import starts
@@ -61,6 +62,12 @@ def _drafts(sketch: Sketch, settings: SearchSettings) -> Work[list[Draft]]:
     return drafts
 
 
+def _share_a_climb(draft: Draft, other: Draft) -> bool:
+    """Where climbs are cheap it takes the same optimum; elsewhere the same groups will do."""
+    is_near = abs(draft.score - other.score) < SAME_SCORE or not draft.sketch.is_cheap
+    return draft is other or (is_near and draft.resembles(other))
+
+
 def _starts(
     prepared: PreparedData, settings: SearchSettings, drafts: list[Draft], threads: int
 ) -> Iterator[tuple[int, Start, int]]:
@@ -72,9 +79,7 @@ def _starts(
     # Hard labels on a sample can miss faint structure, so the last start then does without them.
     faint = len(drafts) > 1 and sketch.is_faint(settings.g)
     kept = drafts[:-1] if faint else drafts
-    firsts = list(range(len(kept)))
-    if not sketch.is_cheap:  # drafts with the same groups share one climb
-        firsts = [next(at for at, other in enumerate(kept) if draft.resembles(other)) for draft in kept]
+    firsts = [next(at for at, other in enumerate(kept) if _share_a_climb(draft, other)) for draft in kept]
     yield from ((at, start_of(kept[at]), firsts.count(at) - 1) for at in sorted(set(firsts)))
     if faint:
         yield len(kept), plain_start(prepared, settings, 1, threads), 0
@@ -110,28 +115,30 @@ def finished(
 
 
 def quick_search(
-    prepared: PreparedData, settings: SearchSettings, pace: str | None, threads: int
-) -> Generator[RunInProgress | None, None, Tally]:
-    """Neither `pace` nor `threads` changes the result."""
+    prepared: PreparedData, settings: SearchSettings, pace: str | None, threads: int, tally: Tally | None
+) -> Stage:
+    """The best run, which neither `pace` nor `threads` changes. A `tally` gets the end of every start."""
     drafts = (yield from _drafts(Sketch(prepared), settings)) if settings.init == "structured" else []
-    tally, best, winner = Tally(prepared, settings.g), None, 0
+    best, winner = None, 0
     for number, start, repeats in _starts(prepared, settings, drafts, threads):
         yield None
         # Only a draft begins near enough to its optimum to be judged by its first gains.
         target = best.free_energy + 1 if best and start.beta is not None else -math.inf
         run = yield from climb_from(prepared, settings, start, number, target, pace)
-        losers = [run] * repeats
+        losers = [(run, repeats)]
         if best is None or beats(run, best.free_energy, settings):
-            losers += [best] if best else []
+            losers += [(best, 1)] if best else []
             best, winner = run, number
         else:
-            losers.append(run)
-        while losers:
-            tally.add((yield from untangled(prepared, settings, losers.pop())))
-        del run  # a state of wide data is large
+            losers = [(run, repeats + 1)]
+        for run, times in losers if tally else ():
+            if times:
+                tally.add((yield from untangled(prepared, settings, run)), times)
+        del run, losers  # a state of wide data is large
     assert best is not None
     if len(best.history) >= settings.max_iter and winner < number:
         yield RunInProgress(winner, "iteration", best)  # the last step is always the result
     patience = patience_after(drafts[0].sketch, best) if drafts else FULL_PATIENCE
-    tally.add_polished((yield from finished(prepared, settings, best, patience, winner, pace, threads)))
-    return tally
+    stage = finished(prepared, settings, best, patience, winner, pace, threads)
+    del best, drafts
+    return (yield from stage)

@@ -146,6 +146,37 @@ def _known(labels: np.ndarray | None, kept: np.ndarray) -> np.ndarray:
     return np.empty(0, np.int32) if labels is None else labels[kept].astype(np.int32)
 
 
+def _arrays(prepared: PreparedData, sample: _Sample) -> tuple[SketchArrays, np.ndarray]:
+    """With the level of every row, sampled or not."""
+    bits, rows, columns = prepared.bits, sample.rows, sample.columns
+    design = _rounded(prepared.design, _FINE_GRAIN)
+    levels, all_row_levels = _levels(design)
+    row_levels = all_row_levels[rows]
+    rough_design = np.zeros((len(design), sample.by_column.shape[1]), np.float32)
+    rough_design[:, : len(rows)] = levels.take(row_levels, axis=1)
+    # A Gaussian as wide as the whole sample stands in for a discrete covariate's density.
+    floors = np.where(prepared.fixed.numeric, prepared.fixed.spread_floor, 1.0)
+    arrays = SketchArrays(
+        sample.by_row,
+        sample.by_column,
+        float(bits.trials),
+        smoothed_frequencies(bits)[columns],
+        levels,
+        row_levels.astype(np.int32),
+        rough_design,
+        design.take(rows, axis=1),
+        _rounded(floors, _FINE_GRAIN),
+        prepared.covariate_weight * len(columns) / bits.shape[1],
+        starts.covariate_weights(prepared),
+        *_nodes(prepared.offsets[columns], bits.trials * len(rows)),
+        _noise(),
+        _known(prepared.known_rows, rows),
+        _known(prepared.known_columns, columns),
+        tolerance=max(0.3, 1e-6 * len(rows) * len(columns)),
+    )
+    return arrays, all_row_levels
+
+
 class Sketch:
     """What drafts climb on. It is cheap to make again; threads must not share one."""
 
@@ -154,35 +185,12 @@ class Sketch:
         self.shape = (LARGE if large else SMALL).within(*bits.shape)
         key = "sketch", self.shape, prepared.column_offsets
         sample = bits.remember(key, lambda: _sample(bits, prepared.offsets, *self.shape))
+        if key not in prepared.derived:
+            prepared.derived[key] = _arrays(prepared, sample)
+        self.arrays, self.all_row_levels = prepared.derived[key]
         self.prepared, self.rows, self.columns = prepared, sample.rows, sample.columns
         self.bits, self.is_whole = sample.bits or bits, self.shape == bits.shape
-        self.is_cheap = bits.shape[0] * bits.shape[1] <= _CHEAP_CELLS
-        design = _rounded(prepared.design, _FINE_GRAIN)
-        levels, self.all_row_levels = _levels(design)
-        row_levels = self.all_row_levels[self.rows]
-        # A Gaussian as wide as the whole sample stands in for a discrete covariate's density.
-        floors = np.where(prepared.fixed.numeric, prepared.fixed.spread_floor, 1.0)
-        rough_design = np.zeros((len(design), sample.by_column.shape[1]), np.float32)
-        rough_design[:, : len(row_levels)] = levels.take(row_levels, axis=1)
-        self.tolerance = max(0.3, 1e-6 * self.shape[0] * self.shape[1])
-        self.arrays = SketchArrays(
-            sample.by_row,
-            sample.by_column,
-            float(bits.trials),
-            smoothed_frequencies(bits)[self.columns],
-            levels,
-            row_levels.astype(np.int32),
-            rough_design,
-            design.take(self.rows, axis=1),
-            _rounded(floors, _FINE_GRAIN),
-            prepared.covariate_weight * len(self.columns) / bits.shape[1],
-            starts.covariate_weights(prepared),
-            *_nodes(prepared.offsets[self.columns], bits.trials * len(self.rows)),
-            _noise(),
-            _known(prepared.known_rows, self.rows),
-            _known(prepared.known_columns, self.columns),
-            self.tolerance,
-        )
+        self.is_cheap, self.tolerance = bits.shape[0] * bits.shape[1] <= _CHEAP_CELLS, self.arrays.tolerance
         self._benches: dict[tuple[int, int], Workbench] = {}
 
     def workbench(self, g: int, d: int) -> Workbench:

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Generator
 from dataclasses import replace
 
-from ...jobs import StopCheck, Workers
+from ...jobs import StopCheck, Work, Workers
 from ...kernels.threads import kept_threads
 from ..climbing.prepared import PreparedData
-from .climbs import Stage
-from .optima import Findings
+from ..climbing.run import Run
+from .optima import Findings, Tally
 from .quick import quick_search
 from .settings import SearchSettings
 from .steps import RunInProgress
@@ -33,7 +33,8 @@ def survey(
         with kept_threads(threads - 1):
             prepared.bits.planes("rows", threads)
             prepared.bits.planes("columns", threads)
-    tally = yield from quick_search(prepared, settings, pace, threads)
+    tally = Tally(prepared, settings.g)
+    tally.add_polished((yield from quick_search(prepared, settings, pace, threads, tally)))
     if settings.search == "thorough":
         workers = workers if workers and workers.count > 1 else None
         return (yield from thorough_search(prepared, settings, tally, workers))
@@ -41,17 +42,11 @@ def survey(
     return found
 
 
-def search(
-    prepared: PreparedData, settings: SearchSettings, pace: str | None = None, n_jobs: int | None = 1
-) -> Stage:
+def search(prepared: PreparedData, settings: SearchSettings) -> Work[Run]:
     """The best run of `survey`, for a refit that needs no more."""
-    stream = survey(prepared, settings, pace, n_jobs)
-    while True:
-        try:
-            event = next(stream)
-        except StopIteration as end:
-            return end.value.run
-        yield None if isinstance(event, Findings) else event
+    if settings.search == "thorough":
+        return (yield from survey(prepared, settings)).run
+    return (yield from quick_search(prepared, settings, None, 1, None))
 
 
 def run_search(prepared: PreparedData, settings: SearchSettings, n_jobs: int | None) -> Findings:

@@ -135,7 +135,7 @@ class _Rounds:
                 self._scores.append(score)
                 self._energies.append(energy)
             if not beats(run, (leader or tally.best).free_energy, settings):
-                tally.add(run, is_start=not job.source)
+                tally.add(run, starts=not job.source)
                 continue
             if leader:
                 tally.add(leader, is_start)

@@ -1,6 +1,7 @@
 """The arrays in which the drafts of one sketch, g and d are worked on."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -8,29 +9,33 @@ from ...kernels.draft_kicks import kick_draft
 from ...kernels.draft_state import DraftArrays, DraftScratch, SketchArrays
 from ...kernels.draft_sums import MOST_MOVES
 from ...kernels.geometry import room_for
-from ..climbing.arrays import aligned
+from ...kernels.turns import TURN
+from ..climbing.layout import Layout, aligned
 
 
-def _layout(sketch: SketchArrays, g: int, d: int) -> np.dtype:
-    (n, wide), (m, tall), (size, levels) = sketch.by_row.shape, sketch.by_column.shape, sketch.levels.shape
-    tables = g, d, len(sketch.nodes) * levels
-    fields = [
-        ("standing", float, 8),  # a whole cache line, so that the vectors after it are aligned
-        ("row_sums", np.float32, (d, tall)),
-        ("column_sums", np.float32, (g * size, wide)),
-        ("row_logits", np.float32, (g, tall)),
-        ("column_logits", np.float32, (d, wide)),
-        ("softplus", float, tables),
-        ("sigmoid", float, tables),
-        ("by_level", float, (g, levels)),
-        ("beta", float, (g, d, size)),
-        ("moments", float, (g, size, 2)),
-        ("by_node", float, (d, len(sketch.nodes))),
-        ("sizes", float, (d,)),
-        ("rows", np.int32, (n,)),
-        ("columns", np.int32, (m,)),
-    ]
-    return np.dtype(fields, align=True)
+@lru_cache(256)
+def _layout(
+    g: int, d: int, n: int, wide: int, m: int, tall: int, size: int, levels: int, nodes: int
+) -> Layout:
+    tables = g, d, nodes * levels
+    return Layout(
+        {
+            "standing": ((2,), float),
+            "beta": ((g, d, size), float),
+            "softplus": (tables, float),
+            "sigmoid": (tables, float),
+            "by_level": ((g, levels), float),
+            "moments": ((g, size, 2), float),
+            "by_node": ((d, nodes), float),
+            "sizes": ((d,), float),
+            "row_sums": ((d, tall), np.float32),
+            "column_sums": ((g * size, wide), np.float32),
+            "row_logits": ((g, tall), np.float32),
+            "column_logits": ((d, wide), np.float32),
+            "rows": ((n,), np.int32),
+            "columns": ((m,), np.int32),
+        }
+    )
 
 
 def _new_scratch(sketch: SketchArrays, scores: np.ndarray, g: int, d: int) -> DraftScratch:
@@ -38,6 +43,7 @@ def _new_scratch(sketch: SketchArrays, scores: np.ndarray, g: int, d: int) -> Dr
     longest, classes, of_rows = max(wide, tall), max(g, d), max(d * size, len(scores)) + 2 * size
     room = max(room_for(of_rows, n, g), room_for(g * size, m, d), classes**2)
     return DraftScratch(
+        turn=TURN,
         scores=scores,
         node_odds=np.exp(sketch.nodes),
         dice=np.zeros(1, np.int64),
@@ -67,18 +73,19 @@ class Workbench:
     """A draft at rest is one array of doubles, which the kernel copies into these arrays and out again."""
 
     def __init__(self, sketch: SketchArrays, scores: np.ndarray, g: int, d: int) -> None:
-        self._sketch, self._layout = sketch, _layout(sketch, g, d)
+        sizes = *sketch.by_row.shape, *sketch.by_column.shape, *sketch.levels.shape, len(sketch.nodes)
+        self._sketch, self._layout = sketch, _layout(g, d, *sizes)
         self.scratch = _new_scratch(sketch, scores, g, d)
-        whole = aligned(self._layout.itemsize // 8)
-        self._trial = DraftArrays(whole, *(self.part(whole, name) for name in DraftArrays._fields[1:]))
+        whole = aligned(self._layout.size)
+        self._trial = DraftArrays(whole, **self._layout.parts(whole))
 
     def part(self, whole: np.ndarray, name: str) -> np.ndarray:
         """A field of `DraftArrays`, as a view."""
-        return whole.view(self._layout)[name][0]
+        return self._layout.part(whole, name)
 
     def blank(self) -> np.ndarray:
         """A draft in which nothing has a label."""
-        whole = np.zeros_like(self._trial.whole)
+        whole = np.zeros(self._layout.size)
         whole[:2] = -math.inf
         self.part(whole, "rows")[:] = self.part(whole, "columns")[:] = -1
         return whole
