@@ -11,7 +11,7 @@ from colbm_explore import kernels
 
 data, _ = cx.simulate(600, 400, g=2, d=4, missing=0.01)
 model = cx.CoLBM(g=2, d=4).fit(data)
-cx.CoLBM(g=2, d=4, init="random").fit(data)
+cx.CoLBM(g=2, d=8, init="random").fit(data)
 cx.CoLBM(g=2, d=4, init=(None, model.column_labels_)).fit(data)
 model.predict(data.to_numpy(), data.y)
 cx.influence(model, data)

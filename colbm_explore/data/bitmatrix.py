@@ -187,6 +187,11 @@ class BitMatrix:
         chunks = (self._decode(lines, index[at : at + step], cells) for at in range(0, len(index), step))
         return BitMatrix.from_chunks(chunks, np.size(cells), lines, self.trials)
 
+    def some_lines(self, lines: Axis, chosen: np.ndarray) -> BitMatrix:
+        """`take` for rows or columns alone: far quicker, at the price of holding that orientation."""
+        ones, missing, twos = (plane[chosen] for plane in self.planes(lines))
+        return BitMatrix(ones, missing, self._length(lines), lines, twos)
+
     def binned(
         self, rows: ArrayLike, row_edges: ArrayLike, columns: ArrayLike, column_edges: ArrayLike
     ) -> tuple[np.ndarray, np.ndarray]:

@@ -19,13 +19,18 @@ def principal_components(
     scale = 1 / np.sqrt(bits.trials * smoothed * (1 - smoothed)) if standardised else 1.0
     rows, columns = Sums(bits, "rows", threads=threads), Sums(bits, "columns", threads=threads)
 
-    def project(axes: np.ndarray) -> np.ndarray:
-        return rows.over_ones(axes * scale) - rows.over_observed(axes * (scale * means))
-
     scores = np.random.default_rng(0).standard_normal((rank, bits.shape[0]))
     for _ in range(iterations + 1):
-        axes = scale * (columns.over_ones(scores) - means * columns.over_observed(scores))
+        # In place, since on a wide matrix each array of axes is large.
+        axes = columns.over_ones(scores)
+        for axis, line in zip(axes, columns.over_observed(scores), strict=True):
+            axis -= means * line
+        axes *= scale
         orthonormalise(axes)
-        scores = project(axes)
+        axes *= scale
+        scores = rows.over_ones(axes)
+        axes *= means
+        scores -= rows.over_observed(axes)
+        del axes, axis, line
     rotation = np.linalg.eigh(np.einsum("ai,bi->ab", scores, scores))[1][:, ::-1]
     return np.einsum("ab,ai->bi", rotation, scores)

@@ -41,7 +41,8 @@ class Sums:
         return self._product(self._missing, self._shares[1], weights)
 
     def over_observed(self, weights: np.ndarray) -> np.ndarray:
-        return weights.sum(axis=1)[:, None] - self.over_missing(weights)
+        sums = self.over_missing(weights)
+        return np.subtract(weights.sum(axis=1)[:, None], sums, out=sums)
 
     def _product(self, plane: np.ndarray, density: float, weights: np.ndarray) -> np.ndarray:
         out = np.zeros((len(weights), len(plane)))

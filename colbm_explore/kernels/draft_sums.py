@@ -28,14 +28,14 @@ def _add_moves(
     (size, count), width, batch, tally = levels.shape, cells.shape[1], scratch.batch, scratch.tally
     most = int(MOST_MOVES / sketch.trials)
     for key in range(len(sums) // size * count):
-        following, scratch.heads[key] = np.int64(scratch.heads[key]), 0
+        following, scratch.heads[key] = scratch.heads[key], 0
         while following:
             entering, leaving = 0, most
             while following and entering < most and leaving < 2 * most:
                 move = following - 1
                 batch[np.uint64(entering if move & 1 else leaving)] = (move >> 1) * width
                 entering, leaving = entering + (move & 1), leaving + 1 - (move & 1)
-                following = np.int64(item(scratch.links, move))
+                following = item(scratch.links, move)
             for at in range(0, width, WORD):
                 low = high = zeros_of(cells)
                 for b in range(entering):
@@ -97,7 +97,7 @@ def move_columns(sketch: SketchArrays, draft: DraftArrays, scratch: DraftScratch
                     float(sketch.departures[j]),
                 )
                 if l >= 0:
-                    _link(scratch, l, 2 * np.int64(j) + enters)
+                    _link(scratch, l, 2 * int(j) + enters)
                     draft.sizes[l] += sign
                     own, share = stretch(by_node, l * by_node.shape[1] + h, 3), sign * sketch.trials
                     own[0] += share * 0.5 * away * (away - 1)

@@ -70,7 +70,10 @@ def routine(function: Callable[..., int], *argument_types: Any) -> Any:
 
 
 def lean(function: Function, **options: Any) -> Function:
-    """An `inner` function that cannot allocate or return an array. The whole fitting loop is lean."""
+    """An `inner` function that cannot allocate or return an array. The whole fitting loop is lean.
+
+    Like an `inner` one, it may be called only from what this module compiles: see linking.py.
+    """
     compiled: Any = _compiled(function, no_cpython_wrapper=True, _nrt=False, **BUILT_BY_CALLER | options)
     template = compiled.get_call_template
     # numba would compile one more copy for each constant that a caller passes.

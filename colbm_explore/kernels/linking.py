@@ -7,6 +7,8 @@ so any release that it was not tested with takes the usual way, which gives the 
 """
 
 import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from types import SimpleNamespace
 from typing import Any
 
@@ -14,15 +16,25 @@ import numba
 from numba.core import codegen, compiler
 
 _NEWEST_TESTED = (0, 68)
+_IDLE_PASSES = {"InlineClosureLikes", "NopythonRewrites"}  # kernels have no closures or array expressions
 
 
 class _KernelLibrary(codegen.JITCodeLibrary):
+    counts_references = True
+
     def add_linking_library(self, library: Any) -> None:
         for callee in (library, *getattr(library, "callees", ())):
             super().add_linking_library(callee)
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout  # the passes over the whole kernel do the rest
+
+    def _optimize_final_module(self) -> None:
+        if self.counts_references:  # numba's first round of passes is there to prune those counts
+            super()._optimize_final_module()
+        else:
+            passes, builder = self._codegen._module_pass_manager()
+            passes.run(self._final_module, builder)
 
 
 class _UnbuiltLibrary(_KernelLibrary):
@@ -47,6 +59,32 @@ class _LiteralLibrary(_UnbuiltLibrary):
     attributes = ("noinline", "optsize")
 
 
+@contextmanager
+def _in_haste(typing: Any) -> Iterator[None]:
+    """Work out each operation's type once, and collect no garbage. numba's lock keeps other compiles out."""
+    if "resolve_function_type" in vars(typing):  # a caller is being compiled
+        yield
+        return
+    resolve, known, collecting = typing.resolve_function_type, {}, gc.isenabled()
+
+    def remembered(function: Any, arguments: Any, named: Any) -> Any:
+        are_types = all(isinstance(argument, numba.types.Type | int) for argument in arguments)
+        if named or not are_types or isinstance(function, numba.types.Dispatcher):
+            return resolve(function, arguments, named)
+        if (key := (function, *arguments)) not in known:
+            known[key] = resolve(function, arguments, named)
+        return known[key]
+
+    typing.resolve_function_type = remembered
+    gc.disable()
+    try:
+        yield
+    finally:
+        del typing.resolve_function_type
+        if collecting:
+            gc.enable()
+
+
 class _KernelPipeline(compiler.Compiler):
     library: type = _KernelLibrary
 
@@ -54,15 +92,16 @@ class _KernelPipeline(compiler.Compiler):
         super().__init__(*arguments)
         self.state.library = self.library(self.state.targetctx.codegen(), "kernel")
         self.state.library.enable_object_caching()
+        self.state.library.counts_references = self.state.flags.nrt
+
+    def define_pipelines(self) -> list[Any]:
+        (pipeline,) = super().define_pipelines()
+        pipeline.passes = [step for step in pipeline.passes if step[0].__name__ not in _IDLE_PASSES]
+        return [pipeline]
 
     def compile_extra(self, function: Any) -> Any:
-        collecting = gc.isenabled()
-        gc.disable()  # it would walk all that is imported, again and again, and find little
-        try:
+        with _in_haste(self.state.typingctx):
             return super().compile_extra(function)
-        finally:
-            if collecting:
-                gc.enable()
 
 
 class _LeanPipeline(_KernelPipeline):

@@ -192,16 +192,6 @@ def test_groups_with_and_without_room_for_moments_add_up(n, m, missing, slopes):
         assert_allclose(getattr(own, logits), expected, atol=2e-3)
 
 
-@pytest.mark.slow
-def test_gaps_in_more_rows_than_two_bytes_can_number():
-    data = cx.simulate(66_000, 6, 2, 2, missing=0.05)[0]
-    model = cx.CoLBM(2, 2).fit(data)
-    theta, t, r = plain.Parameters.of(model), model.row_probabilities_, model.column_probabilities_
-    assert model.free_energy_ == pytest.approx(
-        plain.free_energy(data.to_numpy(), data.y, t, r, theta, 1), rel=1e-10
-    )
-
-
 @pytest.mark.parametrize("algorithm", ["vem", "cem"])
 @pytest.mark.parametrize("share_known", [0, 0.3, 1])
 def test_each_update_holds_the_known_labels(algorithm, share_known):

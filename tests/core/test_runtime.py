@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import tracemalloc
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -92,3 +93,29 @@ orthonormalise(lines)
 print(lines.sum(), orthonormalise.stats.cache_path)
 """
     assert python(code) == "2.0 None"
+
+
+@pytest.mark.slow
+def test_gaps_in_more_rows_than_two_bytes_can_number():
+    """They take a compile of their own, and so a process."""
+    code = """
+import colbm_explore as cx
+from tests.core import plain
+data = cx.simulate(66_000, 6, 2, 2, missing=0.05)[0]
+model = cx.CoLBM(2, 2).fit(data)
+theta, t, r = plain.Parameters.of(model), model.row_probabilities_, model.column_probabilities_
+print(model.free_energy_ / plain.free_energy(data.to_numpy(), data.y, t, r, theta, 1))
+"""
+    assert float(python(code, PYTHONPATH=str(Path(__file__).parents[2]))) == pytest.approx(1, abs=1e-10)
+
+
+@pytest.mark.slow
+def test_the_kernel_for_gaps_waits_for_a_matrix_that_has_some():
+    code = """
+import colbm_explore as cx
+from colbm_explore.kernels.jit import routine
+for missing in (0, 0.1):
+    cx.CoLBM().fit(cx.simulate(50, 20, 2, 2, missing=missing)[0])
+    print(routine.cache_info().currsize)
+"""
+    assert python(code).split() == ["0", "1"]

@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
+from sklearn.base import clone
 from sklearn.metrics import adjusted_rand_score
 
 import colbm_explore as cx
-from colbm_explore.model.search import thorough
+from colbm_explore.model.climbing.run import Run
+from colbm_explore.model.search import climbs, thorough
 
 pytestmark = pytest.mark.filterwarnings("ignore::colbm_explore.errors.EmptyClusterWarning")
 RUGGED = cx.example("permeability")
@@ -156,3 +158,20 @@ def test_with_every_row_known_only_the_columns_are_searched(partly_known):
     found = cx.CoLBM(3, 5, known_rows=rows, search="thorough").fit(data)
     assert_array_equal(found.row_labels_, rows)
     assert adjusted_rand_score(columns, found.column_labels_) > 0.95
+
+
+@pytest.mark.parametrize("levels", [[0], [2]])
+@pytest.mark.parametrize("init", ["structured", "random"])
+def test_a_run_that_is_shelved_for_memory_ends_where_it_would_have(monkeypatch, init, levels):
+    data = cx.simulate(300, 90, 3, 5, effect=0.3, missing=0.05, levels=levels)[0]
+    usual = cx.CoLBM(3, 5, init=init, column_offsets=True).fit(data)
+    monkeypatch.setattr(climbs, "_LARGE_STATE", 0)
+    revived, unshelve = [], Run.unshelve
+    monkeypatch.setattr(Run, "unshelve", lambda run, fixed: revived.append(unshelve(run, fixed)))
+    frugal = clone(usual)
+    steps = list(frugal.iter_fit(data, half_steps=True))
+    assert revived
+    assert frugal.free_energy_ == pytest.approx(usual.free_energy_, abs=0.5)
+    assert adjusted_rand_score(frugal.row_labels_, usual.row_labels_) > 0.98
+    assert (np.diff([step.free_energy for step in steps if step.start == steps[-1].start]) > -1e-6).all()
+    assert_array_equal(clone(usual).fit(data).coef_, frugal.coef_)

@@ -85,11 +85,12 @@ def describe(model: CoLBM, data: Dataset, *, scores: pd.DataFrame | None = None)
         pd.DataFrame(clusters).rename_axis("cluster"),
         traits,
         pd.concat(dict(enumerate(markers)), names=["group"]).reset_index(level=0).reset_index(drop=True),
-        _make_rows=partial(_with_components, row_table(model, data), data),
+        _make_rows=partial(with_components, row_table(model, data), data),
     )
 
 
-def _with_components(rows: pd.DataFrame, data: Dataset) -> pd.DataFrame:
+def with_components(rows: pd.DataFrame, data: Dataset) -> pd.DataFrame:
+    """A table of the rows, with their share of gaps and their first three principal components."""
     bits = data.bits
     scores = principal_components(bits, 8, iterations=8)[:3]
     # The sign of a component is arbitrary, so one is chosen that no seed can flip.

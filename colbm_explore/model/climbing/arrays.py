@@ -12,7 +12,8 @@ from .layout import Layout, aligned
 
 # What a finished run keeps: its labels and parameters.
 _RESULTS = {"t", "r", "beta", "pi", "rho", "means", "covariances", "level_shares", "log_density"}
-_MOST_MOMENTS = 5_000_000  # numbers; a wider matrix counts its gaps row by row
+_ENTROPIES = {"row_entropies", "column_entropies"}
+_MOST_MOMENTS = 3_000_000  # numbers; a wider matrix counts its gaps row by row
 
 
 def padded(clusters: int) -> int:
@@ -110,7 +111,16 @@ def copied(state: State, spare: State | None = None) -> State:
     return spare
 
 
-def results_of(state: State) -> State:
+def results_of(state: State, with_entropies: bool = False) -> State:
+    kept = _RESULTS | _ENTROPIES if with_entropies else _RESULTS
     nothing = np.empty(0)
     keep = np.copy if len(state.whole) else np.asarray  # a view would keep all the rest
-    return State(*(keep(own) if name in _RESULTS else nothing for name, own in state._asdict().items()))
+    return State(*(keep(own) if name in kept else nothing for name, own in state._asdict().items()))
+
+
+def rebuilt(fixed: FixedArrays, results: State) -> State:
+    """A whole state from results that have their entropies. Its sums are yet to be made."""
+    state = new_state(fixed, results.t, results.r, results.beta)
+    for name in _RESULTS | _ENTROPIES:
+        getattr(state, name)[:] = getattr(results, name)
+    return state

@@ -10,7 +10,7 @@ import numpy as np
 from ...kernels import bem
 from ...kernels.residuals import expect_successes
 from ...kernels.state import DRAWN, FixedArrays, Orders, State
-from .arrays import copied, new_state, results_of
+from .arrays import copied, new_state, rebuilt, results_of
 from .scratch import scratch_for
 
 __all__ = ["PHASES", "Run", "half_step", "members", "new_state", "one_hot"]
@@ -61,6 +61,19 @@ class Run:
     def compact(self) -> Run:
         """The labels and parameters without the sums: a result to keep or send, not to climb from."""
         return self._with(results_of(self.state))
+
+    def shelve(self) -> None:
+        """Free the sums, which are most of a state, until `unshelve`."""
+        self.state = results_of(self.state, with_entropies=True)
+
+    @property
+    def is_shelved(self) -> bool:
+        return not len(self.state.whole)
+
+    def unshelve(self, fixed: FixedArrays) -> None:
+        """Make the sums again. The logits return only with the next iteration."""
+        self.state = rebuilt(fixed, self.state)
+        half_step(fixed, self.state, bem.LOAD)
 
     def copy(self) -> Run:
         return self._with(copied(self.state))

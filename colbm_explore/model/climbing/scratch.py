@@ -26,7 +26,7 @@ _GAP_STEPS: dict[np.dtype, int] = {}
 def scratch_for(fixed: FixedArrays, state: State) -> Scratch:
     """Room for one call on this thread."""
     sizes = (*state.beta.shape, state.r.shape[1], len(fixed.counting), len(fixed.nodes))
-    key = (
+    key: tuple[Any, ...] = (
         *sizes,
         state.level_shares.shape[1],
         len(state.absent),

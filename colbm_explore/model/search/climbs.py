@@ -26,6 +26,7 @@ from .steps import RunInProgress
 
 Stage = Generator[RunInProgress | None, None, Run]
 _LEAST_IMPROVEMENT = 0.25  # nats that a move must gain
+_LARGE_STATE = 50_000_000  # bytes
 _EXACT_GAIN = 1e-11  # where Newton's method stops in the last polish
 
 
@@ -68,6 +69,24 @@ def climb_from(
     tolerance = settings.tolerance if settings.init == "random" else settings.rough_tolerance(prepared)
     for phase in run.climb(fixed, tolerance, settings.max_iter, target=target, pace=pace):
         yield RunInProgress(number, phase, run)
+    return run
+
+
+def shelve_if_large(settings: SearchSettings, run: Run) -> None:
+    """For a run that must wait while another climbs."""
+    if sum(array.nbytes for array in run.state) > _LARGE_STATE and len(run.history) < settings.max_iter:
+        run.shelve()
+
+
+def taken_up(
+    prepared: PreparedData, settings: SearchSettings, run: Run, number: int, pace: str | None
+) -> Stage:
+    """The run as it was, or after one more iteration if it was shelved."""
+    if run.is_shelved:
+        run.unshelve(prepared.fixed)
+        tolerance, iterations = settings.rough_tolerance(prepared), len(run.history) + 1
+        for phase in run.climb(prepared.fixed, tolerance, iterations, pace=pace):
+            yield RunInProgress(number, phase, run)
     return run
 
 

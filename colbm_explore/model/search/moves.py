@@ -46,7 +46,7 @@ class Side:
         """One half of each class, and about what the likelihood gains when the halves part."""
         points, weights = self._column_points() if self.axis else self._row_points()
         upper, gains = np.zeros(len(self.labels), np.int32), np.zeros(self.classes)
-        room = np.empty(room_for(*points.shape, self.classes))
+        room = np.empty(room_for(len(points), len(weights), self.classes))
         bisect_classes(
             np.ascontiguousarray(points), weights, self.labels.astype(np.int32), room, upper, gains
         )

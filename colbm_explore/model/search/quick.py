@@ -3,16 +3,29 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
-from ...jobs import Work
+from ...jobs import Work, unwatched
 from ...kernels.draft_kicks import SAME_SCORE
 from ..climbing.prepared import PreparedData
 from ..climbing.run import Run, one_hot
 from . import starts
-from .climbs import FULL_PATIENCE, Patience, Stage, Start, beats, climb_from, improve, polish, untangled
+from .climbs import (
+    FULL_PATIENCE,
+    Patience,
+    Stage,
+    Start,
+    beats,
+    climb_from,
+    improve,
+    polish,
+    shelve_if_large,
+    taken_up,
+    untangled,
+)
 from .drafts import Draft, best_drafts, best_first
 from .kicks import Effort, kicked
 from .optima import Tally
@@ -70,19 +83,21 @@ def _share_a_climb(draft: Draft, other: Draft) -> bool:
 
 def _starts(
     prepared: PreparedData, settings: SearchSettings, drafts: list[Draft], threads: int
-) -> Iterator[tuple[int, Start, int]]:
-    """Each start's number, its labels, made only when its turn comes, and how many others repeat it."""
+) -> list[tuple[int, Callable[[], Start], int]]:
+    """Each start's number, what makes its labels when its turn comes, and how many others repeat it."""
     if not drafts:
-        yield from ((at, plain_start(prepared, settings, at, threads), 0) for at in range(settings.n_init))
-        return
+        return [
+            (at, partial(plain_start, prepared, settings, at, threads), 0) for at in range(settings.n_init)
+        ]
     sketch = drafts[0].sketch
     # Hard labels on a sample can miss faint structure, so the last start then does without them.
     faint = len(drafts) > 1 and sketch.is_faint(settings.g)
     kept = drafts[:-1] if faint else drafts
     firsts = [next(at for at, other in enumerate(kept) if _share_a_climb(draft, other)) for draft in kept]
-    yield from ((at, start_of(kept[at]), firsts.count(at) - 1) for at in sorted(set(firsts)))
-    if faint:
-        yield len(kept), plain_start(prepared, settings, 1, threads), 0
+    listed: list[tuple[int, Callable[[], Start], int]] = [
+        (at, partial(start_of, kept[at]), firsts.count(at) - 1) for at in sorted(set(firsts))
+    ]
+    return listed + [(len(kept), partial(plain_start, prepared, settings, 1, threads), 0)] * faint
 
 
 def patience_after(sketch: Sketch, run: Run) -> Patience:
@@ -114,31 +129,43 @@ def finished(
     return (yield from polish(prepared, settings, run, number, pace))
 
 
+def _tallied(
+    prepared: PreparedData, settings: SearchSettings, tally: Tally | None, run: Run, times: int
+) -> Work[None]:
+    if tally and times:
+        if len(prepared.level_codes):
+            yield from unwatched(taken_up(prepared, settings, run, 0, None))
+        tally.add((yield from untangled(prepared, settings, run)), times)
+
+
 def quick_search(
     prepared: PreparedData, settings: SearchSettings, pace: str | None, threads: int, tally: Tally | None
 ) -> Stage:
     """The best run, which neither `pace` nor `threads` changes. A `tally` gets the end of every start."""
     drafts = (yield from _drafts(Sketch(prepared), settings)) if settings.init == "structured" else []
     best, winner = None, 0
-    for number, start, repeats in _starts(prepared, settings, drafts, threads):
+    for number, make_start, repeats in _starts(prepared, settings, drafts, threads):
+        if best:
+            shelve_if_large(settings, best)
+        start = make_start()
         yield None
         # Only a draft begins near enough to its optimum to be judged by its first gains.
         target = best.free_energy + 1 if best and start.beta is not None else -math.inf
         run = yield from climb_from(prepared, settings, start, number, target, pace)
-        losers = [(run, repeats)]
-        if best is None or beats(run, best.free_energy, settings):
-            losers += [(best, 1)] if best else []
-            best, winner = run, number
-        else:
-            losers = [(run, repeats + 1)]
-        for run, times in losers if tally else ():
-            if times:
-                tally.add((yield from untangled(prepared, settings, run)), times)
-        del run, losers  # a state of wide data is large
+        if best and not beats(run, best.free_energy, settings):
+            yield from _tallied(prepared, settings, tally, run, 1 + repeats)
+            shelve_if_large(settings, run)  # a watcher may still hold it
+            continue
+        yield from _tallied(prepared, settings, tally, run, repeats)
+        if best:
+            yield from _tallied(prepared, settings, tally, best, 1)
+        best, winner = run, number
     assert best is not None
+    del run, start
+    yield from taken_up(prepared, settings, best, winner, pace)
     if len(best.history) >= settings.max_iter and winner < number:
         yield RunInProgress(winner, "iteration", best)  # the last step is always the result
     patience = patience_after(drafts[0].sketch, best) if drafts else FULL_PATIENCE
     stage = finished(prepared, settings, best, patience, winner, pace, threads)
-    del best, drafts
+    del best  # a move may leave it behind
     return (yield from stage)

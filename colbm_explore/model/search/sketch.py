@@ -63,10 +63,9 @@ def _sample(bits: BitMatrix, offsets: np.ndarray, height: int, width: int) -> _S
     columns = columns[np.argsort(offsets[columns], kind="stable")]
     part = bits
     if height < n:
-        part = part.take(rows)
+        part = part.some_lines("rows", rows)
     if width < m or offsets.any():
-        ones, missing, twos = (plane[columns] for plane in part.planes("columns"))
-        part = BitMatrix(ones, missing, height, "columns", twos)
+        part = part.some_lines("columns", columns)
     by_row, by_column = _dense(part, "rows"), _dense(part, "columns")
     if part.has_missing:
         at_columns, at_rows, guesses = _guesses(part, starts.row_scores(part, 2, bool(offsets.any())))

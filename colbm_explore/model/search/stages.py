@@ -9,6 +9,7 @@ from ...jobs import StopCheck, Work, Workers
 from ...kernels.threads import kept_threads
 from ..climbing.prepared import PreparedData
 from ..climbing.run import Run
+from .climbs import shelve_if_large
 from .optima import Findings, Tally
 from .quick import quick_search
 from .settings import SearchSettings
@@ -35,6 +36,7 @@ def survey(
             prepared.bits.planes("columns", threads)
     tally = Tally(prepared, settings.g)
     tally.add_polished((yield from quick_search(prepared, settings, pace, threads, tally)))
+    shelve_if_large(settings, tally.best)
     if settings.search == "thorough":
         workers = workers if workers and workers.count > 1 else None
         return (yield from thorough_search(prepared, settings, tally, workers))

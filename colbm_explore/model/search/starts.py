@@ -23,7 +23,7 @@ def cluster(
     points: np.ndarray, weights: np.ndarray, classes: int, rng: np.random.Generator, tries: int = 1
 ) -> np.ndarray:
     """The best of several k-means of the points (dimensions × items). More tries also look at more points."""
-    labels, room = np.zeros(len(weights), np.int32), np.empty(room_for(*points.shape, classes))
+    labels, room = np.zeros(len(weights), np.int32), np.empty(room_for(len(points), len(weights), classes))
     if classes > 1:
         cluster_points(np.ascontiguousarray(points), weights, classes, tries, new_dice(rng), room, labels)
     return labels.astype(np.int64)

@@ -1,21 +1,18 @@
 """Background work, on threads that exist only while there is some."""
 
 import atexit
-import ctypes
-import sys
 import threading
 import time
 import weakref
 from collections import deque
 from collections.abc import Callable
 
+from .heap import trim_heap
+
 Job = Callable[[threading.Event], object]
 ErrorHandler = Callable[[Exception], None]
 
 _LONG_JOB_SECONDS = 0.1  # of CPU time; a shorter job has little memory to give back
-
-# glibc keeps what a thread frees for that thread alone, so the peaks of all the workers would add up.
-_trim_heap = getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None
 
 
 class Worker:
@@ -79,8 +76,8 @@ class Worker:
             except Exception as error:
                 self._on_error(error)
             del job  # and with it whatever it holds, such as a fit that was dropped
-            if _trim_heap and time.thread_time() - began > _LONG_JOB_SECONDS:
-                _trim_heap(0)
+            if time.thread_time() - began > _LONG_JOB_SECONDS:
+                trim_heap()
 
 
 _workers: weakref.WeakSet[Worker] = weakref.WeakSet()

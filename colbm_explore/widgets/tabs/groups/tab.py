@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 
-from ....analysis.description.tables import Description, describe
+from ....analysis.description.tables import Description, describe, with_components
 from ....analysis.histogram import histogram
 from ....analysis.scores import row_table
 from ....analysis.uncertainty import Stability, stability
@@ -27,7 +27,7 @@ _STABLE = 0.8  # of the resamples that hold a row
 
 def description_of(fit: Fit) -> Description:
     if "description" not in fit.results:
-        fit.results["description"] = describe(fit.model, fit.data)
+        fit.results["description"] = describe(fit.model, fit.data, scores=fit.scores)
     return fit.results["description"]
 
 
@@ -65,7 +65,7 @@ class GroupsTab(Part):
     def ask_components(self, fit: Fit) -> Payload:
         """They depend on the matrix alone, so every fit of it shares them."""
         if fit.data not in self._components:
-            rows = description_of(fit).rows
+            rows = with_components(row_table(fit.model, fit.data), fit.data)
             scores = [rows[name].to_numpy(np.float32) for name in rows.filter(regex=r"^pc\d$")]
             self._components[fit.data] = {"scores": scores, "explained": rows.attrs["explained"]}
         return self._components[fit.data]
