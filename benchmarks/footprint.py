@@ -4,12 +4,14 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
 
 import colbm_explore as cx
 
+from .baseline import checkout
 from .measuring import table, timed
 from .panels import related
 
@@ -25,6 +27,7 @@ assert explorer.model.converged_
 print(f"{loaded - began:.1f} {time.process_time() - loaded:.1f}")
 print(next(line.split()[1] for line in open("/proc/self/status") if line.startswith("VmHWM")))
 """
+_WITH_GAPS = "import colbm_explore as cx; cx.CoLBM(2, 3).fit(cx.simulate(300, 40, 2, 3, missing=0.03)[0])"
 _FIT = 'import colbm_explore as cx; cx.CoLBM(2, 11).fit(cx.example("malaria_like"))'
 
 
@@ -74,20 +77,27 @@ def _children_seconds() -> float:
 
 
 def startup() -> None:
-    def seconds(code: str, repeats: int, **environment: str) -> float:
-        return timed(lambda: _python(code, **environment), repeats, _children_seconds)[0]
+    """Elapsed time needs an idle machine: the first compile runs on two processes."""
 
-    baseline = seconds("import numba, pandas, sklearn.cluster", 3)
+    def seconds(code: str, repeats: int, **environment: str) -> tuple[float, float]:
+        return timed(
+            lambda: timed(lambda: _python(code, **environment), 1, _children_seconds)[0],
+            repeats,
+            time.perf_counter,
+        )
+
+    rows = {
+        "`import numba, pandas, sklearn.cluster`": seconds("import numba, pandas, sklearn.cluster", 3),
+        "`import colbm_explore`": seconds("import colbm_explore", 3),
+    }
     with tempfile.TemporaryDirectory() as cache:
-        cold, warm = seconds(_FIT, 1, NUMBA_CACHE_DIR=cache), seconds(_FIT, 3, NUMBA_CACHE_DIR=cache)
-    rows = [
-        ["`import numba, pandas, sklearn.cluster`", baseline],
-        ["`import colbm_explore`", seconds("import colbm_explore", 3)],
-        ["Import, load an example and fit", warm],
-        ["The same the first time, compiling", cold],
-    ]
-    table(
-        "Start-up",
-        ["", "CPU time", "Ratio"],
-        ([name, f"{time:.2f} s", f"{time / baseline:.2f}"] for name, time in rows),
+        rows["Import, load an example and fit, compiling"] = seconds(_FIT, 1, NUMBA_CACHE_DIR=cache)
+        rows["The same again"] = seconds(_FIT, 3, NUMBA_CACHE_DIR=cache)
+        rows["The first fit with missing cells"] = seconds(_WITH_GAPS, 1, NUMBA_CACHE_DIR=cache)
+        released = {"NUMBA_CACHE_DIR": cache, "PYTHONPATH": str(checkout()), "PYTHONSAFEPATH": "1"}
+        rows["The released commit, compiling"] = seconds(_FIT, 1, **released)
+    unit = next(iter(rows.values()))[0]
+    cells = (
+        [name, f"{wall:.2f} s", f"{wall / unit:.2f}", f"{cpu:.2f} s"] for name, (wall, cpu) in rows.items()
     )
+    table("Start-up", ["", "Elapsed", "Ratio", "CPU time"], cells)

@@ -136,7 +136,7 @@ def advance(
     x, s, room = by_reference(fixed), by_reference(state), by_reference(scratch)
     give_turn(room.turn)
     for k in range(len(s.pi)):
-        room.weighed[k] = NO_RULE
+        room.weighed[k] = room.evaluated[k, room.evaluated.shape[1] - 1] = NO_RULE
     entries, previous, outcome = 0, orders.previous, RUNNING
     for remaining in range(half_steps - 1, -1, -1):
         value = _paced_half_step(x, s, room, orders, phase)

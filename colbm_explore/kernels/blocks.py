@@ -8,8 +8,8 @@ from .jit import as_written
 from .newton import newton_step
 from .points import (
     NO_RULE,
-    evaluate,
     evaluate_rows,
+    evaluate_rule,
     rule_of_group,
     transpose_slopes,
     weigh_points,
@@ -23,10 +23,10 @@ _MOST_ROUNDS = 100
 
 
 @as_written
-def _add_moments(scratch: Scratch, k: int, points: np.ndarray, count: int) -> None:
+def _add_moments(scratch: Scratch, k: int, points: np.ndarray, count: int, terms: np.ndarray) -> None:
     """Add the points' Σ weight × softplus η, its gradient and the lower half of its Hessian."""
     weights, moments = scratch.weights[k], scratch.moments
-    softplus, sigmoid, variances = scratch.softplus, scratch.sigmoid, scratch.eta
+    softplus, sigmoid, variances = terms[0], terms[1], terms[2]
     (size, padded), width = scratch.slopes.shape, weights.shape[1]
     for point in range(count):
         for left in range(0, padded, LANES):
@@ -55,13 +55,13 @@ def measure_group(fixed: FixedArrays, state: State, scratch: Scratch, k: int) ->
     if rule != NO_RULE:
         if scratch.weighed[k] != rule:
             weigh_points(fixed, state, scratch, k, rule)
-        evaluate(fixed, scratch, fixed.rule_points[rule], fixed.rule_sizes[rule])
-        _add_moments(scratch, k, fixed.rule_points[rule], fixed.rule_sizes[rule])
+        evaluate_rule(fixed, state, scratch, k, rule)
+        _add_moments(scratch, k, fixed.rule_points[rule], fixed.rule_sizes[rule], scratch.terms[k])
     while rule == NO_RULE and position < len(t) and state.members[k]:
         on_gaps(fixed, state, scratch, COUNT, 0, 0)
         count, position = evaluate_rows(fixed, scratch, t, position)
         weigh_rows(state, scratch, k, count)
-        _add_moments(scratch, k, scratch.points, count)
+        _add_moments(scratch, k, scratch.points, count, scratch.batch_terms)
     for l in range(d):
         value, information = -moments[0, l], state.information[k, l]
         for a in range(size):

@@ -6,9 +6,9 @@ from .draft_state import DraftArrays, DraftScratch, SketchArrays
 from .draft_sums import sum_blocks
 from .intrinsics import larger
 from .jit import as_written
-from .logistic import exp_of_negative
+from .logistic import bounded_exp, logistic_terms
 from .newton import newton_step
-from .vectors import LANES, in_order, item, load, repeat, sheet, store, stretch, sum_lanes
+from .vectors import LANES, in_order, item, lane, load, repeat, sheet, store, stretch, sum_lanes
 
 _RIDGE = 0.003
 _LEAST_GAIN = 0.1  # nats that a Newton step must promise
@@ -20,27 +20,18 @@ SMALLEST_SIZE = 1e-3  # that a class counts as having
 def _tabulate(
     sketch: SketchArrays, scratch: DraftScratch, beta: np.ndarray, softplus: np.ndarray, sigmoid: np.ndarray
 ) -> None:
-    """One block's softplus and σ at every node and level, to about 1e-6."""
+    """One block's softplus and σ at every node and level."""
     levels, nodes, level_odds, count = sketch.levels, sketch.nodes, scratch.terms, sketch.levels.shape[1]
-    one = repeat(1.0)
     for q in range(0, count, LANES):
         eta = repeat(0.0)
         for a in range(len(beta)):
             eta += load(levels, a * count + q) * beta[a]
-        store(level_odds, 0, in_order(in_order(eta, repeat(60.0))[0], repeat(-60.0))[1])
         for at in range(LANES):
-            level_odds[0, at] = exp_of_negative(level_odds[0, at])
+            level_odds[0, at] = bounded_exp(lane(eta, at))
         for h in range(len(nodes)):
-            odds = load(level_odds, 0) * scratch.node_odds[h]
-            # log(1 + e) = 2 artanh(e / (2 + e)), for e the smaller of the odds and their inverse.
-            low, high = in_order(odds, one)
-            below = high * 2.0 + low
-            shared = one / (below * (odds + one))  # one division serves both results
-            z = low * (odds + one) * shared
-            s = z * z
-            series = z * (s * (s * (s * (s * (2 / 9) + 2 / 7) + 2 / 5) + 2 / 3) + 2.0)
-            store(softplus, h * count + q, in_order(eta + nodes[h], repeat(0.0))[1] + series)
-            store(sigmoid, h * count + q, odds * below * shared)
+            terms = logistic_terms(eta + nodes[h], load(level_odds, 0) * scratch.node_odds[h])
+            store(softplus, h * count + q, terms[0])
+            store(sigmoid, h * count + q, terms[1])
 
 
 @as_written

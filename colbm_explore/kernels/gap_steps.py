@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .dense import fill
+from .dense import fill, mix_strips, rescale
 from .gap_moments import expand_moments, keep_terms, moment_terms, refund_by_moments, weigh_columns
 from .gap_refunds import count_exact_rows, refund_rows_by_columns
-from .gap_tasks import CHARGE, EXPAND, KEEP_BATCH, KEEP_TERMS, REFUND_COLUMNS, REFUND_ROWS
+from .gap_tasks import CHARGE, COUNT, KEEP_BATCH, KEEP_TERMS, REFUND_ROWS, WEIGH
 from .gaps import (
     choose_charges,
     count_absent,
@@ -69,37 +69,84 @@ def _charge(fixed: FixedArrays, state: State, scratch: Scratch, side: int, rough
     estimated = choose_charges(
         logits, gaps, cells, 1.0 + state.pace[side].doubts if rough else np.inf, scratch
     )
+    scratch.is_rough[0] = rough > 0
     if side == ROWS and len(scratch.row_strips):
         weigh_columns(fixed, state, scratch)
         count_exact_rows(fixed, state, scratch)
     return estimated
 
 
-def gap_step(fixed: FixedArrays, state: State, scratch: Scratch, task: int, which: int, count: int) -> int:
-    if task == CHARGE:
-        return _charge(fixed, state, scratch, which, count)
-    terms = moment_terms(fixed, state, scratch, which, count) if task in (EXPAND, KEEP_TERMS) else 0
-    if task == REFUND_COLUMNS:
-        _refund_columns(fixed, state, scratch)
-    elif task == KEEP_BATCH:
-        _keep_batch(fixed, scratch, state.t[which], count)
-    elif task == REFUND_ROWS and len(scratch.row_strips):
-        refund_rows(fixed, state, scratch, which, count, scratch.row_strips)
-    elif task == REFUND_ROWS and len(state.gap_moments):
-        refund_rows_by_columns(fixed, state, scratch, which, count)
-    elif task == EXPAND and terms:
-        expand_moments(fixed, state, scratch, which, terms)
-    elif terms:
-        keep_terms(fixed, state, scratch, which, terms)
-    elif task == KEEP_TERMS:
-        position = 0
-        while position < len(fixed.rows_with_gaps):
-            rows, position = next_softplus(fixed, scratch, state.t[which], position, count)
-            _keep_batch(fixed, scratch, state.t[which], rows)
+@as_written
+def _weigh(fixed: FixedArrays, state: State, scratch: Scratch, k: int, rule: int) -> None:
+    size, expansion = fixed.rule_sizes[rule], scratch.expansion
+    terms = moment_terms(fixed, state, scratch, k, size)
+    fill(stretch(expansion, 0, size * expansion.shape[1]), 0.0)
+    if terms:
+        expand_moments(fixed, state, scratch, k, terms)
+    else:
+        terms = size
+        _count(fixed, state, scratch)
+        expand_absent(fixed, state, scratch, k, size)
+    rescale(stretch(expansion, 0, terms * expansion.shape[1]), -1.0)
+    points, chosen, unweighted = (
+        stretch(fixed.counting, 0, size),
+        stretch(fixed.counting, 0, terms),
+        stretch(expansion, 0, 0),
+    )
+    mix_strips(scratch.weights[k], points, fixed.rule_transforms[rule], True, expansion, chosen, unweighted)
+
+
+@as_written
+def _expand_softplus(fixed: FixedArrays, scratch: Scratch, k: int, rule: int) -> int:
+    """Its coefficients in a rule's basis, into `scratch.expansion`, and how many they are.
+
+    Half of them give half the digits, which is enough for a rough E step.
+    """
+    size, expansion = fixed.rule_sizes[rule], scratch.expansion
+    terms = size // 2 if scratch.is_rough[0] and fixed.radius > 0 else size
+    wanted, points, unweighted = (
+        stretch(fixed.counting, 0, terms),
+        stretch(fixed.counting, 0, size),
+        stretch(expansion, 0, 0),
+    )
+    fill(stretch(expansion, 0, terms * expansion.shape[1]), 0.0)
+    mix_strips(expansion, wanted, fixed.rule_transforms[rule], False, scratch.terms[k, 0], points, unweighted)
+    return terms
+
+
+@as_written
+def _refund_rows(fixed: FixedArrays, state: State, scratch: Scratch, k: int, size: int) -> None:
+    if len(scratch.row_strips):
+        refund_rows(fixed, state, scratch, k, size, scratch.row_strips)
+    elif len(state.gap_moments):
+        refund_rows_by_columns(fixed, state, scratch, k, size)
     else:
         _count(fixed, state, scratch)
-        if task == EXPAND:
-            expand_absent(fixed, state, scratch, which, count)
-        elif task == REFUND_ROWS:
-            refund_rows(fixed, state, scratch, which, count, state.absent)
+        refund_rows(fixed, state, scratch, k, size, state.absent)
+
+
+@as_written
+def _keep_terms(fixed: FixedArrays, state: State, scratch: Scratch, k: int, size: int) -> None:
+    terms, position = moment_terms(fixed, state, scratch, k, size), 0
+    keep_terms(fixed, state, scratch, k, terms)
+    while not terms and position < len(fixed.rows_with_gaps):
+        count, position = next_softplus(fixed, scratch, state.t[k], position, size)
+        _keep_batch(fixed, scratch, state.t[k], count)
+
+
+def gap_step(fixed: FixedArrays, state: State, scratch: Scratch, task: int, which: int, detail: int) -> int:
+    if task == CHARGE:
+        return _charge(fixed, state, scratch, which, detail)
+    if task == COUNT:
+        _count(fixed, state, scratch)
+    elif task == WEIGH:
+        _weigh(fixed, state, scratch, which, detail)
+    elif task == REFUND_ROWS:
+        _refund_rows(fixed, state, scratch, which, _expand_softplus(fixed, scratch, which, detail))
+    elif task == KEEP_TERMS:
+        _keep_terms(fixed, state, scratch, which, _expand_softplus(fixed, scratch, which, detail))
+    elif task == KEEP_BATCH:
+        _keep_batch(fixed, scratch, state.t[which], detail)
+    else:
+        _refund_columns(fixed, state, scratch)
     return 0

@@ -44,6 +44,12 @@ def _cached(function: Function, **options: Any) -> Function:
         return _compiled(function, **BUILDS_CALLEES, **options)
 
 
+def awaits_caching(compiled: Any) -> bool:
+    """Whether a kernel is neither loaded nor on disk, though it has a folder to go to."""
+    folder, name = compiled.stats.cache_path, compiled.py_func.__qualname__
+    return bool(folder) and not compiled.signatures and not any(Path(folder).glob(f"*.{name}-*.nbi"))
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls."""
     return _cached(function)

@@ -5,7 +5,7 @@ import numpy as np
 from .chance import uniform
 from .intrinsics import larger, select
 from .jit import as_written, lean
-from .logistic import exp_of_negative, log_of_positive
+from .logistic import bounded_exp, log_of_positive
 from .state import BATCH, LIKELIEST, SOFT
 from .vectors import stretch
 
@@ -57,7 +57,7 @@ def choose_labels(
         for k in range(classes):
             own, odds = stretch(logits, k * items + first, size), room[k]
             for i in range(size):
-                odds[i] = select(own[i] - top[i] > cut, exp_of_negative(own[i] - top[i]), 0.0)
+                odds[i] = select(own[i] - top[i] > cut, bounded_exp(own[i] - top[i]), 0.0)
             held = stretch(labels, k * items + first, size)
             for i in range(size):
                 total[i] += odds[i]

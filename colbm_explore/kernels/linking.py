@@ -26,6 +26,14 @@ class _KernelLibrary(codegen.JITCodeLibrary):
         for callee in (library, *getattr(library, "callees", ())):
             super().add_linking_library(callee)
 
+    def add_ir_module(self, ir_module: Any) -> None:
+        for function in ir_module.functions:
+            if "cpython" in function.name and not self.counts_references:
+                # It only unpacks the arguments, but for a hundred arrays it is the largest function by far.
+                function.attributes.add("noinline")
+                function.attributes.add("optnone")
+        super().add_ir_module(ir_module)
+
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout  # the passes over the whole kernel do the rest
 

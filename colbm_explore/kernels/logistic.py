@@ -1,12 +1,14 @@
 """exp, softplus and the logistic function as branch-free polynomials, which vectorise where libm does not."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
 from .intrinsics import bits_of_float, float_from_bits
-from .jit import inlined, lean
+from .jit import inlined
+from .vectors import in_order, repeat
 
 
 def _fitted(function: Callable[[np.ndarray], np.ndarray], degree: int, low: float, high: float) -> tuple:
@@ -19,12 +21,13 @@ _E = (1.0, *_fitted(np.exp, 9, -_LN2 / 2, _LN2 / 2)[1:])  # exp(0) is exactly 1
 _L = _fitted(lambda square: 2 * np.arctanh(np.sqrt(square)) / np.sqrt(square), 7, 0, 1 / 9)
 _MANTISSA = (1 << 52) - 1
 _BIASED = 2.0**52 + 1023  # added to a whole number, it leaves a float's exponent in the low bits
-_SMALLEST_EXPONENT = -200.0  # keeps later products clear of slow subnormal numbers
+_LARGEST_EXPONENT = 200.0  # keeps later products clear of overflow, and of slow subnormal numbers
 
 
 @inlined
-def exp_of_negative(x: float) -> float:
-    x = x if x > _SMALLEST_EXPONENT else _SMALLEST_EXPONENT
+def bounded_exp(x: float) -> float:
+    x = x if x > -_LARGEST_EXPONENT else -_LARGEST_EXPONENT
+    x = x if x < _LARGEST_EXPONENT else _LARGEST_EXPONENT
     power = np.floor(x * (1 / _LN2) + 0.5)
     r = x - power * _LN2
     s = r * r
@@ -34,11 +37,12 @@ def exp_of_negative(x: float) -> float:
 
 
 @inlined
-def _twice_artanh(z: float) -> float:
+def _twice_artanh(z: Any) -> Any:
+    """Of a number, or of a vector."""
     s = z * z
     q = s * s
-    even = _L[0] + q * (_L[2] + q * (_L[4] + q * _L[6]))
-    odd = _L[1] + q * (_L[3] + q * (_L[5] + q * _L[7]))
+    even = q * (q * (q * _L[6] + _L[4]) + _L[2]) + _L[0]
+    odd = q * (q * (q * _L[7] + _L[5]) + _L[3]) + _L[1]
     return z * (even + s * odd)
 
 
@@ -49,16 +53,12 @@ def log_of_positive(x: float) -> float:
     return (np.int32(bits >> 52) - 1023.0) * _LN2 + _twice_artanh((mantissa - 1) / (mantissa + 1))
 
 
-@lean
-def logistic_terms(eta: np.ndarray, softplus: np.ndarray, sigmoid: np.ndarray) -> None:
-    """softplus and σ of `eta`, to about 1e-13."""
-    # Three short loops keep more work in flight than one long chain of dependent operations.
-    for i in range(len(eta)):
-        softplus[i] = exp_of_negative(-abs(eta[i]))
-    for i in range(len(eta)):
-        e = softplus[i]
-        shared = 1 / ((1 + e) * (2 + e))  # one division serves both results
-        sigmoid[i] = (1.0 if eta[i] > 0 else e) * (2 + e) * shared
-        softplus[i] = e * (1 + e) * shared
-    for i in range(len(eta)):
-        softplus[i] = (eta[i] if eta[i] > 0 else 0.0) + _twice_artanh(softplus[i])
+@inlined
+def logistic_terms(eta: Any, odds: Any) -> tuple[Any, Any, Any]:
+    """softplus, σ and its slope, to about 1e-13, from vectors of η and of its exponential."""
+    one = repeat(1.0)
+    low, high = in_order(odds, one)
+    below = high * 2.0 + low
+    shared = one / (below * (odds + one))  # one division serves all
+    z, against = low * (odds + one) * shared, below * shared
+    return in_order(eta, repeat(0.0))[1] + _twice_artanh(z), odds * against, odds * against * against

@@ -8,10 +8,10 @@ from .jit import as_written, lean
 from .points import (
     NO_RULE,
     evaluate_rows,
-    expand_softplus,
+    evaluate_rule,
+    point_masses,
     rule_for,
     rule_of_group,
-    sum_basis,
     transpose_slopes,
 )
 from .state import COLUMNS, ROWS, FixedArrays, Scratch, State
@@ -29,21 +29,22 @@ def _add_products(out: np.ndarray, left: np.ndarray, right: np.ndarray) -> None:
 
 
 @as_written
-def _charge_rows(fixed: FixedArrays, state: State, scratch: Scratch, k: int, rough: bool) -> None:
+def _charge_rows(fixed: FixedArrays, state: State, scratch: Scratch, k: int) -> None:
     """Take Σ_l N_il softplus η_ikl from a group's logits."""
     logits, batch, softplus, n = state.row_logits[k], scratch.batch, scratch.softplus, state.t.shape[1]
     rule, costs, position = rule_for(fixed, state.beta[k], n), stretch(scratch.line, 0, n), 0
     if rule != NO_RULE:
-        terms, totals = (
-            expand_softplus(fixed, scratch, rule, rough),
-            stretch(softplus, 0, fixed.rule_sizes[rule]),
-        )
-        for c in range(len(totals)):
-            totals[c] = -dot(scratch.expansion[c], state.trials)
+        size, transform = fixed.rule_sizes[rule], fixed.rule_transforms[rule]
+        at_points, totals = stretch(scratch.masses, 0, size), stretch(softplus, 0, size)
+        evaluate_rule(fixed, state, scratch, k, rule)
+        for point in range(size):
+            at_points[point] = dot(scratch.terms[k, 0, point], state.trials)
+        for c in range(size):
+            totals[c] = -dot(at_points, transform[c])
         fill(costs, 0.0)
         add_combination(costs, totals, fixed.row_basis, 0)
         _add_products(logits, costs, scratch.charged)
-        on_gaps(fixed, state, scratch, REFUND_ROWS, k, terms)
+        on_gaps(fixed, state, scratch, REFUND_ROWS, k, rule)
         return
     on_gaps(fixed, state, scratch, COUNT, 0, 0)
     while position < n:
@@ -69,12 +70,12 @@ def row_logits(fixed: FixedArrays, state: State, scratch: Scratch, rough: bool) 
             fill(sums, 0.0)
             add_combination(sums, stretch(scratch.slopes[a], 0, d), state.successes, 0)
             _add_products(logits, sums, design[a])
-        _charge_rows(fixed, state, scratch, k, rough)
+        _charge_rows(fixed, state, scratch, k)
     return estimated > 0
 
 
 @as_written
-def _sum_costs(fixed: FixedArrays, state: State, scratch: Scratch, rough: bool) -> None:
+def _sum_costs(fixed: FixedArrays, state: State, scratch: Scratch) -> None:
     """Σ_ik t_ik softplus η_ikl over all the rows. What the gaps need of it is kept."""
     costs = scratch.costs
     fill(costs, 0.0)
@@ -82,11 +83,10 @@ def _sum_costs(fixed: FixedArrays, state: State, scratch: Scratch, rough: bool) 
         t, rule, position = state.t[k], rule_of_group(fixed, state, k), 0
         transpose_slopes(state.beta[k], scratch.slopes)
         if rule != NO_RULE:
-            terms = expand_softplus(fixed, scratch, rule, rough)
-            sum_basis(fixed, state, scratch, fixed.rule_sizes[rule])
-            for c in range(fixed.rule_sizes[rule]):
-                add_multiple(costs, state.basis_sums[c, k], scratch.expansion[c])
-            on_gaps(fixed, state, scratch, KEEP_TERMS, k, terms)
+            evaluate_rule(fixed, state, scratch, k, rule)
+            point_masses(fixed, state, scratch, k, rule)
+            add_combination(costs, stretch(scratch.masses, 0, fixed.rule_sizes[rule]), scratch.terms[k, 0], 0)
+            on_gaps(fixed, state, scratch, KEEP_TERMS, k, rule)
         while rule == NO_RULE and position < len(t) and state.members[k]:
             count, position = evaluate_rows(fixed, scratch, t, position)
             for row in range(count):
@@ -110,7 +110,7 @@ def column_logits(fixed: FixedArrays, state: State, scratch: Scratch, rough: boo
             own = stretch(logits, l * m + first, min(_BATCH, m - first))
             fill(own, np.log(max(state.rho[l], SMALLEST_SHARE)))
             add_combination(own, coefficients, state.column_sums, first)
-    _sum_costs(fixed, state, scratch, rough)
+    _sum_costs(fixed, state, scratch)
     charge_columns(fixed, state, scratch)
     on_gaps(fixed, state, scratch, REFUND_COLUMNS, 0, 0)
     return estimated > 0

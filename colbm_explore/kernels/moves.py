@@ -4,7 +4,7 @@ import numpy as np
 
 from .intrinsics import larger
 from .jit import as_written, lean_kernel
-from .logistic import exp_of_negative, log_of_positive
+from .logistic import bounded_exp, log_of_positive
 
 
 @as_written
@@ -14,7 +14,7 @@ def _odds_without(logits: np.ndarray, i: int, left_out: int) -> tuple[float, flo
     for c in range(len(logits)):
         top = top if c == left_out else larger(top, logits[c, i])
     for c in range(len(logits)):
-        total += 0.0 if c == left_out else exp_of_negative(logits[c, i] - top)
+        total += 0.0 if c == left_out else bounded_exp(logits[c, i] - top)
     return top, total
 
 
@@ -24,9 +24,7 @@ def merge_losses(logits: np.ndarray, labels: np.ndarray, likeliest: np.ndarray, 
     for i in range(len(likeliest)):
         top, total = _odds_without(logits, i, likeliest[i])
         lead = logits[likeliest[i], i] - top
-        losses[likeliest[i]] += (
-            lead + log_of_positive(exp_of_negative(-lead) + total) - log_of_positive(total)
-        )
+        losses[likeliest[i]] += lead + log_of_positive(bounded_exp(-lead) + total) - log_of_positive(total)
         for c in range(len(losses)):
             if c != likeliest[i] and labels[c, i] > 0:
                 losses[c] -= log_of_positive(larger(1 - labels[c, i], 0.5))

@@ -7,16 +7,15 @@ the steeper the slopes, the more. Where no rule is small enough, the rows go thr
 
 import numpy as np
 
-from .dense import fill, inner_products, mix_strips
-from .gap_tasks import EXPAND, on_gaps
+from .dense import add_combination, copy_into, fill, inner_products
+from .gap_tasks import WEIGH, on_gaps
 from .jit import as_written, lean, lean_kernel
-from .logistic import logistic_terms
+from .logistic import bounded_exp, logistic_terms
 from .state import MOST_POINTS, FixedArrays, Scratch, State
-from .vectors import LANES, load, repeat, store, stretch
+from .vectors import LANES, item, load, repeat, store, stretch
 
 NO_RULE = -1
 _ACCURACY = 23.0  # a rule errs by less than e to minus this in a cell, which is 1e-10
-_BATCH = 256
 
 
 @lean_kernel
@@ -78,33 +77,55 @@ def transpose_slopes(beta: np.ndarray, slopes: np.ndarray) -> None:
 
 
 @lean
-def evaluate(fixed: FixedArrays, scratch: Scratch, points: np.ndarray, count: int) -> None:
+def _evaluate(
+    fixed: FixedArrays, scratch: Scratch, points: np.ndarray, count: int, terms: np.ndarray
+) -> None:
     """softplus η and its two derivatives at some points, for the group whose β is in `scratch.slopes`."""
-    slopes, nodes, eta, width = scratch.slopes, fixed.nodes, scratch.eta, scratch.eta.shape[1]
-    size, padded = slopes.shape
+    slopes, nodes, (size, padded), width = scratch.slopes, fixed.nodes, scratch.slopes.shape, terms.shape[2]
+    linear, odds = (
+        stretch(scratch.linear, 0, count * padded),
+        stretch(scratch.linear, count * padded, count * padded),
+    )
     for point in range(count):
         for left in range(0, padded, LANES):
-            linear = repeat(0.0)
+            total = repeat(0.0)
             for a in range(size):
-                linear += load(slopes, a * padded + left) * points[point, a]
-            for node in range(len(nodes)):
-                store(eta, point * width + node * padded + left, linear + nodes[node])
+                total += load(slopes, a * padded + left) * item(points, point * size + a)
+            store(linear, point * padded + left, total)
+    for at in range(len(odds)):
+        odds[at] = bounded_exp(linear[at])
     # A B-spline smooths what it is given, so softplus is first sharpened by as much: by adding multiples
     # of its second, fourth and sixth derivatives, which make a cubic in the variance v.
-    square = fixed.node_spacing**2
-    second, fourth, sixth = -square / 6, 11 / 720 * square**2, -31 / 30240 * square**3
-    c1, c2, c3 = second + fourth + sixth, -6 * fourth - 30 * sixth, 120 * sixth
-    for first in range(0, count * width, _BATCH):
-        length = min(_BATCH, count * width - first)
-        variance = stretch(eta, first, length)
-        softplus, sigmoid = stretch(scratch.softplus, first, length), stretch(scratch.sigmoid, first, length)
-        logistic_terms(variance, softplus, sigmoid)
-        for i in range(length):
-            chance = sigmoid[i]
-            v = chance * (1 - chance)
-            softplus[i] += v * (c1 + v * (c2 + v * c3))
-            sigmoid[i] += v * (1 - 2 * chance) * (c1 + v * (2 * c2 + v * 3 * c3))
-            variance[i] = v * (1 + c1 + v * (4 * c2 - 6 * c1 + v * (9 * c3 - 20 * c2 - v * 42 * c3)))
+    square = fixed.node_spacing * fixed.node_spacing
+    second, fourth, sixth = -square / 6, 11 / 720 * square * square, -31 / 30240 * square * square * square
+    c1, c2, c3, step = second + fourth + sixth, -6 * fourth - 30 * sixth, 120 * sixth, MOST_POINTS * width
+    for node in range(len(nodes)):
+        offset, factor = nodes[node], item(fixed.node_odds, node)
+        for point in range(count):
+            for left in range(0, padded, LANES):
+                source, at = point * padded + left, point * width + node * padded + left
+                softplus, chance, v = logistic_terms(
+                    load(linear, source) + offset, load(odds, source) * factor
+                )
+                if square:
+                    softplus += v * (v * (v * c3 + c2) + c1)
+                    chance += v * (chance * -2.0 + 1.0) * (v * (v * (3 * c3) + 2 * c2) + c1)
+                    v = v * (v * (v * (v * (-42 * c3) + (9 * c3 - 20 * c2)) + (4 * c2 - 6 * c1)) + (1 + c1))
+                store(terms, at, softplus)
+                store(terms, step + at, chance)
+                store(terms, 2 * step + at, v)
+
+
+@as_written
+def evaluate_rule(fixed: FixedArrays, state: State, scratch: Scratch, k: int, rule: int) -> None:
+    """Into `scratch.terms[k]`. An E step leaves β as it was, so that often holds them already."""
+    beta, held = stretch(state.beta[k], 0, state.beta[k].size), scratch.evaluated[k]
+    is_known, held[len(beta)] = held[len(beta)] == rule, rule
+    for at in range(len(beta)):
+        is_known, held[at] = is_known and held[at] == beta[at], beta[at]
+    if not is_known:
+        transpose_slopes(state.beta[k], scratch.slopes)
+        _evaluate(fixed, scratch, fixed.rule_points[rule], fixed.rule_sizes[rule], scratch.terms[k])
 
 
 @as_written
@@ -117,36 +138,36 @@ def evaluate_rows(
     for row in range(count):
         for a in range(len(design)):
             points[row, a] = design[a, np.uint64(batch[row])]
-    evaluate(fixed, scratch, points, count)
+    _evaluate(fixed, scratch, points, count, scratch.batch_terms)
     return count, position
 
 
 @as_written
-def sum_basis(fixed: FixedArrays, state: State, scratch: Scratch, size: int) -> None:
-    """Bring the first lines of `state.basis_sums` up to date, for every group at one pass."""
-    t, done, sums = state.t, state.basis_summed[0], scratch.line
-    if size > done:
+def point_masses(fixed: FixedArrays, state: State, scratch: Scratch, k: int, rule: int) -> None:
+    """Into `scratch.masses`, the rows that each point stands for: Σ_i t_ik f(y_i) is Σ masses × f(point)."""
+    t, size, done, sums = state.t, fixed.rule_sizes[rule], state.basis_summed[0], scratch.line
+    if size > done:  # for every group at one pass
         inner_products(sums, stretch(t, 0, t.size), len(t), fixed.row_basis[done:], size - done)
-        for c in range(done, size):
-            for k in range(len(t)):
-                state.basis_sums[c, k] = sums[k * (size - done) + c - done]
+        for group in range(len(t)):
+            copy_into(
+                stretch(state.basis_sums[group], done, size - done),
+                stretch(sums, group * (size - done), size - done),
+            )
         state.basis_summed[0] = size
+    masses = stretch(scratch.masses, 0, size)
+    fill(masses, 0.0)
+    add_combination(masses, stretch(state.basis_sums[k], 0, size), fixed.rule_transforms[rule], 0)
 
 
-@lean
+@as_written
 def weigh_points(fixed: FixedArrays, state: State, scratch: Scratch, k: int, rule: int) -> None:
-    """The trials that each point of a rule stands for: Σ_i t_ik N_i f(y_i) is Σ_point weights × f(point)."""
-    size, t, expansion, weights = fixed.rule_sizes[rule], state.t[k], scratch.expansion, scratch.weights[k]
-    terms, trials = stretch(fixed.counting, 0, size), state.trials
-    fill(stretch(expansion, 0, size * len(trials)), 0.0)
-    on_gaps(fixed, state, scratch, EXPAND, k, size)
-    sum_basis(fixed, state, scratch, size)
-    for c in range(size):
-        mass = state.basis_sums[c, k]
-        for at in range(len(trials)):
-            expansion[c, at] = mass * trials[at] - expansion[c, at]
-    fill(stretch(weights, 0, size * len(trials)), 0.0)
-    mix_strips(weights, terms, fixed.rule_transforms[rule], True, expansion, terms, stretch(t, 0, 0))
+    """The trials that each point stands for."""
+    weights, width = scratch.weights[k], len(state.trials)
+    point_masses(fixed, state, scratch, k, rule)
+    for point in range(fixed.rule_sizes[rule]):
+        for at in range(0, width, LANES):
+            store(weights, point * width + at, load(state.trials, at) * scratch.masses[point])
+    on_gaps(fixed, state, scratch, WEIGH, k, rule)
     scratch.weighed[k] = rule
 
 
@@ -165,17 +186,3 @@ def weigh_rows(state: State, scratch: Scratch, k: int, count: int) -> None:
         for at in range(len(trials)):
             weights[row, at] = t[i] * (trials[at] - absent[i, at] if len(absent) else trials[at])
     scratch.weighed[k] = NO_RULE
-
-
-@as_written
-def expand_softplus(fixed: FixedArrays, scratch: Scratch, rule: int, rough: bool) -> int:
-    """The coefficients of softplus η in a rule's basis, into `scratch.expansion`.
-
-    Returns how many the gaps need: half of them give half the digits, enough for a `rough` E step.
-    """
-    size, expansion = fixed.rule_sizes[rule], scratch.expansion
-    terms, unweighted = stretch(fixed.counting, 0, size), stretch(expansion, 0, 0)
-    evaluate(fixed, scratch, fixed.rule_points[rule], size)
-    fill(stretch(expansion, 0, size * expansion.shape[1]), 0.0)
-    mix_strips(expansion, terms, fixed.rule_transforms[rule], False, scratch.softplus, terms, unweighted)
-    return size // 2 if rough and fixed.radius > 0 else size

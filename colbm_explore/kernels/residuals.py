@@ -25,8 +25,8 @@ def expect_successes(
         state.trials,
         state.absent,
         scratch.batch,
-        scratch.sigmoid,
-        scratch.eta,
+        scratch.batch_terms[1],
+        scratch.batch_terms[2],
     )
     (d, n), padded = means.shape, scratch.slopes.shape[1]
     for k in range(len(groups)):

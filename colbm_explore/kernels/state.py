@@ -91,6 +91,7 @@ class FixedArrays(NamedTuple):
     counting: np.ndarray  # 0, 1, 2 and on, to at least n and MOST_POINTS
     # The offsets
     nodes: np.ndarray  # G
+    node_odds: np.ndarray
     node_spacing: float
     first_nodes: np.ndarray  # m, or empty without offsets
     node_weights: np.ndarray  # m × 4
@@ -123,8 +124,8 @@ class State(NamedTuple):
     row_masses: np.ndarray  # g: Σ_i t_ik
     column_masses: np.ndarray  # d
     members: np.ndarray  # g: how many rows have any weight in each group
-    basis_sums: np.ndarray  # MOST_POINTS × g: row_basis @ t.T
-    basis_summed: np.ndarray  # 1: how many lines of that are up to date
+    basis_sums: np.ndarray  # g × MOST_POINTS: t @ row_basis.T
+    basis_summed: np.ndarray  # 1: how many columns of that are up to date
     column_sums: np.ndarray  # gP × m: xᵀ(t ⊗ ỹ)
     t_summed: np.ndarray  # the t of those
     successes: np.ndarray  # d × n: U, as of the last row E step
@@ -157,10 +158,13 @@ class Scratch(NamedTuple):
     points: np.ndarray  # MOST_POINTS × P
     packed: np.ndarray  # BATCH × 8: a number for each cluster of a few columns
     slopes: np.ndarray  # P × D: a group's β, transposed
-    eta: np.ndarray  # this and the next three: MOST_POINTS strips; η turns into the variance
-    softplus: np.ndarray
-    sigmoid: np.ndarray
-    expansion: np.ndarray
+    linear: np.ndarray  # 2 × MOST_POINTS × D: η without its offset, and the odds
+    terms: np.ndarray  # g × 3 × MOST_POINTS strips: softplus η and two derivatives, at the points of a rule
+    evaluated: np.ndarray  # g × (dP + 1): the β and the rule of those
+    batch_terms: np.ndarray  # the same at a batch of rows
+    softplus: np.ndarray  # the first of those three
+    expansion: np.ndarray  # MOST_POINTS strips
+    masses: np.ndarray  # MOST_POINTS
     weights: np.ndarray  # g × MOST_POINTS strips: the trials that each point stands for
     weighed: np.ndarray  # g: the rule of those weights, or -1
     moments: np.ndarray  # (1 + P + P²) × D
@@ -173,6 +177,7 @@ class Scratch(NamedTuple):
     exact: np.ndarray  # max(n, m): 1 where that is all of them
     gap_step: int  # the address of the kernel in gap_steps.py, or 0 if no cell is missing
     listed: np.ndarray  # m positions, if there are gaps
+    is_rough: np.ndarray  # 1: whether this E step may estimate
     kept_rows: np.ndarray  # 1: whether this E step has kept any row's costs
     kept_terms: np.ndarray  # how many of each plane it has kept
     touched: np.ndarray  # a bit for each column

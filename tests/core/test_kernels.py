@@ -8,8 +8,9 @@ from scipy.special import expit
 
 from colbm_explore.data.bitmatrix import pack
 from colbm_explore.kernels.linking import BUILDS_CALLEES
-from colbm_explore.kernels.logistic import log_of_positive, logistic_terms
+from colbm_explore.kernels.logistic import bounded_exp, log_of_positive, logistic_terms
 from colbm_explore.kernels.products import multiply
+from colbm_explore.kernels.vectors import LANES, load, store
 from colbm_explore.model.climbing.offsets import interpolation, spline
 
 compiled = numba.njit(**BUILDS_CALLEES)
@@ -31,9 +32,21 @@ def test_both_ways_to_multiply_agree_with_numpy(lines, cells, count, share, clai
 
 
 def test_logistic_terms_agree_with_scipy():
-    eta = np.concatenate([np.linspace(-50, 50, 20001), [-1e300, -800, 0, 800, 1e300]])
-    softplus, sigmoid = np.empty_like(eta), np.empty_like(eta)
-    compiled(lambda eta, softplus, sigmoid: logistic_terms(eta, softplus, sigmoid))(eta, softplus, sigmoid)
+    eta = np.concatenate([np.linspace(-50, 50, 20003), [-1e300, -800, 0, 800, 1e300]])
+    odds, terms = (
+        np.array(list(map(compiled(lambda value: bounded_exp(value)), eta))),
+        np.empty((3, len(eta))),
+    )
+
+    @compiled
+    def evaluate(eta, odds, terms):
+        for at in range(0, len(eta), LANES):
+            for line, own in enumerate(logistic_terms(load(eta, at), load(odds, at))):
+                store(terms, line * len(eta) + at, own)
+
+    evaluate(eta, odds, terms)
+    softplus, sigmoid, slope = terms
+    assert_allclose(slope, expit(eta) * expit(-eta), rtol=1e-12, atol=1e-80)
     assert_allclose(softplus, np.logaddexp(0, eta), rtol=1e-12, atol=1e-80)
     assert_allclose(sigmoid, expit(eta), rtol=1e-12, atol=1e-80)
 

@@ -6,6 +6,7 @@ import sys
 import tracemalloc
 from pathlib import Path
 
+import joblib
 import numpy as np
 import pandas as pd
 import pytest
@@ -119,3 +120,18 @@ for missing in (0, 0.1):
     print(routine.cache_info().currsize)
 """
     assert python(code).split() == ["0", "1"]
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(joblib.cpu_count() < 2, reason="a second process needs a second CPU")
+def test_the_first_fit_on_a_machine_gets_its_climb_from_a_second_process(tmp_path):
+    code = """
+import colbm_explore as cx
+from colbm_explore.kernels.bem import advance
+from colbm_explore.model.climbing.ahead import compile_ahead
+bic = cx.CoLBM().fit(cx.simulate(50, 20, 2, 2)[0]).bic_
+print(compile_ahead() and compile_ahead().returncode, len(advance.stats.cache_misses), bic)
+"""
+    bic = cx.CoLBM().fit(cx.simulate(50, 20, 2, 2)[0]).bic_
+    assert python(code, NUMBA_CACHE_DIR=str(tmp_path)).split() == ["0", "0", str(bic)]
+    assert python(code, NUMBA_CACHE_DIR=str(tmp_path)).split() == ["None", "0", str(bic)]

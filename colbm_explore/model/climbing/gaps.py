@@ -59,7 +59,7 @@ def gap_fields(
     basis = np.zeros((-(-len(row_basis) // PLANE) if has_moments else 0, n, PLANE))
     for plane, first in zip(basis, range(0, len(row_basis), PLANE), strict=False):
         plane[:, : len(row_basis) - first] = row_basis[first : first + PLANE].T
-    columns = np.flatnonzero(gaps.column_gaps if has_nodes else ())
+    columns = gaps.columns_with_gaps[: None if has_nodes else 0]
     return gaps._asdict() | {
         "columns_by_node": columns[np.argsort(first_nodes[columns].astype(np.int16), kind="stable")],
         "slot_weights": by_slot(first_nodes, node_weights) if has_nodes else node_weights,

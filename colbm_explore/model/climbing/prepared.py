@@ -141,6 +141,7 @@ class PreparedData:
             **rules._asdict(),
             counting=np.arange(max(n, MOST_POINTS)),
             nodes=nodes,
+            node_odds=np.exp(nodes),
             node_spacing=spacing,
             first_nodes=first_nodes,
             node_weights=node_weights,

@@ -74,7 +74,7 @@ def _new_scratch(
     _: np.dtype,
 ) -> Scratch:
     width, by_node, chunks = nodes * padded(d), nodes > 1 and gapped_n > 0, -(-d // SINGLE_LANES)
-    eta, softplus, sigmoid, expansion = aligned(4, MOST_POINTS, width)
+    terms = aligned(g + 1, 3, MOST_POINTS, width)
     words, tables = aligned(WORD_ROOM), aligned(TABLE_ROOM)
     window = aligned(LANES, gapped_n if by_node else 0, TAPS)
     return Scratch(
@@ -84,10 +84,13 @@ def _new_scratch(
         points=np.empty((MOST_POINTS, size)),
         packed=aligned(BATCH, SINGLE_LANES),
         slopes=np.empty((size, padded(d))),
-        eta=eta,
-        softplus=softplus,
-        sigmoid=sigmoid,
-        expansion=expansion,
+        linear=np.empty((2, MOST_POINTS, padded(d))),
+        terms=terms[:g],
+        evaluated=np.empty((g, d * size + 1)),
+        batch_terms=terms[g],
+        softplus=terms[g, 0],
+        expansion=aligned(MOST_POINTS, width),
+        masses=np.empty(MOST_POINTS),
         weights=aligned(g, MOST_POINTS, width),
         weighed=np.empty(g, np.int64),
         moments=np.empty((1 + size + size * size, padded(d))),
@@ -100,6 +103,7 @@ def _new_scratch(
         exact=np.empty(max(n, m)),
         gap_step=0,
         listed=np.empty(m + SPARE, np.int64),
+        is_rough=np.zeros(1, bool),
         kept_rows=np.zeros(1, bool),
         kept_terms=np.zeros(planes, np.int64),
         touched=np.zeros(-(-m // 64), np.uint64),

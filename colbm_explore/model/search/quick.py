@@ -10,6 +10,7 @@ import numpy as np
 
 from ...jobs import Work, unwatched
 from ...kernels.draft_kicks import SAME_SCORE
+from ..climbing.ahead import climb_compiled, compile_ahead
 from ..climbing.prepared import PreparedData
 from ..climbing.run import Run, one_hot
 from . import starts
@@ -142,7 +143,11 @@ def quick_search(
     prepared: PreparedData, settings: SearchSettings, pace: str | None, threads: int, tally: Tally | None
 ) -> Stage:
     """The best run, which neither `pace` nor `threads` changes. A `tally` gets the end of every start."""
-    drafts = (yield from _drafts(Sketch(prepared), settings)) if settings.init == "structured" else []
+    drafts = []
+    if settings.init == "structured":
+        compile_ahead()
+        drafts = yield from _drafts(Sketch(prepared), settings)
+        yield from climb_compiled()
     best, winner = None, 0
     for number, make_start, repeats in _starts(prepared, settings, drafts, threads):
         if best:
