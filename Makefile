@@ -39,10 +39,11 @@ gallery: $(VENV)/.dev
 notebooks: $(VENV)/.dev
 	COLBM_EXPLORE_DATA=$(TEST_DATA) $(BIN)/python -m notebooks.refresh
 
-bench: $(VENV)/.lab
+bench: $(VENV)/.dev browser
 	$(INSTALL_PACKAGE) '.[bench]'
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.effects_speed
+	$(BIN)/python -m benchmarks.browser
 
 experiments: $(VENV)/.lab
 	$(BIN)/python -m benchmarks.targets

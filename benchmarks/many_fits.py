@@ -86,9 +86,10 @@ def two_workers() -> None:
         works["A thorough search of sorghum"] = partial(thorough, shuffled("sorghum", 0)[0])
     rows = []
     for name, work in works.items():
-        (one, alone), (two, shared) = (
-            timed(partial(work, n_jobs), 2, time.perf_counter) for n_jobs in (1, 2)
-        )
+        # They take turns, so that both meet the same machine. The first round starts the workers.
+        runs = [[timed(partial(work, n_jobs), 1, time.perf_counter) for n_jobs in (1, 2)] for _ in range(4)]
+        one, two = np.median([[seconds for seconds, _ in pair] for pair in runs[1:]], axis=0)
+        (_, alone), (_, shared) = runs[-1]
         rows.append(
             [name, f"{one:.2f} s", f"{two:.2f} s", f"**{one / two:.2f}×**", np.array_equal(alone, shared)]
         )

@@ -18,7 +18,7 @@ from .panels import real_sets, related
 from .peers import spectral
 
 SHAPES = ((2, 8), (4, 6))
-SEEDS = 3
+SEEDS = 5
 _PANEL = "simulated relatives"
 # The others take minutes on the simulated panel. With this set, their last times there are used again.
 _REUSE = "COLBM_EXPLORE_REUSE_TIMES"

@@ -15,8 +15,8 @@ from .points import (
     weigh_points,
     weigh_rows,
 )
-from .state import FixedArrays, Scratch, State
-from .vectors import LANES, add_to, load, repeat, stretch
+from .state import MOST_POINTS, FixedArrays, Scratch, State
+from .vectors import LANES, add_to, item, load, repeat, store, stretch
 
 RIDGE = 1e-3  # the objective loses RIDGE |β|² / 2, in standardised units
 _MOST_ROUNDS = 100
@@ -25,23 +25,36 @@ _MOST_ROUNDS = 100
 @as_written
 def _add_moments(scratch: Scratch, k: int, points: np.ndarray, count: int, terms: np.ndarray) -> None:
     """Add the points' Σ weight × softplus η, its gradient and the lower half of its Hessian."""
-    weights, moments = scratch.weights[k], scratch.moments
-    softplus, sigmoid, variances = terms[0], terms[1], terms[2]
-    (size, padded), width = scratch.slopes.shape, weights.shape[1]
-    for point in range(count):
-        for left in range(0, padded, LANES):
-            spent = mean = variance = repeat(0.0)
-            for at in range(point * width + left, (point + 1) * width, padded):
-                weight = load(weights, at)
-                spent += weight * load(softplus, at)
-                mean += weight * load(sigmoid, at)
-                variance += weight * load(variances, at)
-            add_to(moments, left, spent)
-            for a in range(size):
-                add_to(moments, (1 + a) * padded + left, mean * points[point, a])
-                for b in range(a + 1):
-                    at = (1 + size + a * size + b) * padded + left
-                    add_to(moments, at, variance * (points[point, a] * points[point, b]))
+    weights, moments, sums, (size, padded) = (
+        scratch.weights[k],
+        scratch.moments,
+        scratch.linear,
+        scratch.slopes.shape,
+    )
+    width, second = weights.shape[1], sums[0].size
+    step = MOST_POINTS * width
+    for left in range(0, padded, LANES):
+        spent = repeat(0.0)
+        for point in range(count):
+            mean = variance = repeat(0.0)
+            at = point * width + left
+            while at < (point + 1) * width:  # over the nodes
+                spent += load(weights, at) * load(terms, at)
+                mean += load(weights, at) * load(terms, step + at)
+                variance += load(weights, at) * load(terms, 2 * step + at)
+                at += padded
+            store(sums, LANES * point, mean)
+            store(sums, second + LANES * point, variance)
+        add_to(moments, left, spent)
+        for a in range(size):
+            for b in range(a + 1):
+                mean = variance = repeat(0.0)
+                for point in range(count):
+                    own = item(points, point * size + a)
+                    mean += load(sums, LANES * point) * own
+                    variance += load(sums, second + LANES * point) * (own * item(points, point * size + b))
+                add_to(moments, (1 + size + a * size + b) * padded + left, variance)
+            add_to(moments, (1 + a) * padded + left, mean)
 
 
 @as_written

@@ -97,3 +97,21 @@ def as_written(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """A `lean` function of a few numbers, which becomes part of its caller's loop."""
     return lean(function, forceinline=True)
+
+
+class Repeater:
+    """Calls a kernel again and again, with arguments that keep the types of the first call.
+
+    numba's own look at the types of a hundred arrays takes as long as a small kernel.
+    """
+
+    def __init__(self, compiled: Any) -> None:
+        self._compiled, self._entry = compiled, None
+
+    def __call__(self, *arguments: Any) -> Any:
+        if self._entry:
+            return self._entry(*arguments)
+        result = self._compiled(*arguments)
+        if len(versions := list(self._compiled.overloads.values())) == 1:
+            self._entry = versions[0].entry_point
+        return result

@@ -12,7 +12,7 @@ from .gap_tasks import WEIGH, on_gaps
 from .jit import as_written, lean, lean_kernel
 from .logistic import bounded_exp, logistic_terms
 from .state import MOST_POINTS, FixedArrays, Scratch, State
-from .vectors import LANES, item, load, repeat, store, stretch
+from .vectors import LANES, add_to, item, load, store, stretch
 
 NO_RULE = -1
 _ACCURACY = 23.0  # a rule errs by less than e to minus this in a cell, which is 1e-10
@@ -86,12 +86,12 @@ def _evaluate(
         stretch(scratch.linear, 0, count * padded),
         stretch(scratch.linear, count * padded, count * padded),
     )
-    for point in range(count):
+    fill(linear, 0.0)
+    for a in range(size):
         for left in range(0, padded, LANES):
-            total = repeat(0.0)
-            for a in range(size):
-                total += load(slopes, a * padded + left) * item(points, point * size + a)
-            store(linear, point * padded + left, total)
+            slope = load(slopes, a * padded + left)
+            for point in range(count):
+                add_to(linear, point * padded + left, slope * item(points, point * size + a))
     for at in range(len(odds)):
         odds[at] = bounded_exp(linear[at])
     # A B-spline smooths what it is given, so softplus is first sharpened by as much: by adding multiples
@@ -101,8 +101,8 @@ def _evaluate(
     c1, c2, c3, step = second + fourth + sixth, -6 * fourth - 30 * sixth, 120 * sixth, MOST_POINTS * width
     for node in range(len(nodes)):
         offset, factor = nodes[node], item(fixed.node_odds, node)
-        for point in range(count):
-            for left in range(0, padded, LANES):
+        for left in range(0, padded, LANES):
+            for point in range(count):
                 source, at = point * padded + left, point * width + node * padded + left
                 softplus, chance, v = logistic_terms(
                     load(linear, source) + offset, load(odds, source) * factor

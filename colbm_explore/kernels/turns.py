@@ -13,7 +13,7 @@ from .intrinsics import intrinsic
 from .jit import as_written
 
 TURN = np.zeros(1, np.int64)  # 1 while a thread that came out of a kernel is in Python
-_LOOKS = 1_000_000  # about half a millisecond
+_LOOKS = 4_000_000  # a millisecond or two
 
 
 @intrinsic

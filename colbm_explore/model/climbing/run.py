@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import math
+import threading
+import weakref
 from collections.abc import Iterator
 
 import numpy as np
 
 from ...kernels import bem
+from ...kernels.jit import Repeater
 from ...kernels.residuals import expect_successes
 from ...kernels.state import DRAWN, FixedArrays, Orders, State
 from .arrays import copied, new_state, rebuilt, results_of
@@ -17,6 +20,7 @@ __all__ = ["PHASES", "Run", "half_step", "members", "new_state", "one_hot"]
 
 PHASES = ("row E", "row M", "column E", "column M")
 _WORK_PER_CALL = 4e6  # about 20 ms, after which a fit can be stopped
+_LAST = threading.local()
 _ROUGH_START = 0.3  # nats: where Newton's method stops on labels that are about to change
 
 
@@ -28,11 +32,20 @@ def one_hot(labels: np.ndarray, classes: int) -> np.ndarray:
     return members(labels, classes).astype(float)
 
 
+def _kernel_for(fixed: FixedArrays) -> Repeater:
+    """States and rooms always have the same types, so only another fit's arrays need a new look."""
+    if getattr(_LAST, "design", lambda: None)() is not fixed.design:
+        _LAST.design, _LAST.kernel = weakref.ref(fixed.design), Repeater(bem.advance)
+    return _LAST.kernel
+
+
 def _advance(
     fixed: FixedArrays, state: State, orders: Orders, phase: int, half_steps: int
 ) -> tuple[list[float], int]:
     entries = np.empty(half_steps // 4 + 1)
-    count, outcome = bem.advance(fixed, state, scratch_for(fixed, state), orders, phase, half_steps, entries)
+    count, outcome = _kernel_for(fixed)(
+        fixed, state, scratch_for(fixed, state), orders, phase, half_steps, entries
+    )
     return entries[:count].tolist(), outcome
 
 

@@ -15,7 +15,7 @@ from .drafts import Draft, Kick, plan_of
 from .starts import has_choice
 
 _SLACK = 300  # tolerances of a draft by which a walk may step down
-_CELLS_PER_CALL = 4e7  # kicks × the sketch's cells: about 20 ms, after which a search can be stopped
+_WORK_PER_CALL = 6e7  # about 20 ms, after which a search can be stopped
 
 
 class Effort(NamedTuple):
@@ -54,7 +54,8 @@ def _plan(draft: Draft, order: Sequence[Kick], count: int) -> np.ndarray:
 
 
 def _follow(draft: Draft, best: Draft, plan: np.ndarray, patience: int, slack: float = 0.0) -> Work[None]:
-    stride, failures = max(1, int(_CELLS_PER_CALL / draft.sketch.arrays.by_row.size)), 0
+    work = draft.sketch.arrays.by_row.size + 50 * draft.whole.size  # of one kick
+    stride, failures = max(1, int(_WORK_PER_CALL / work)), 0
     for first in range(0, len(plan), stride):
         kicks = plan[first : first + stride]
         failures = draft.bench.kick(

@@ -32,7 +32,7 @@ _PROMISING = 0.7  # a start earns more effort where it beats this share of those
 _WALK = 78  # kicks
 _WALKED_OPTIMA, _WALKS_PER_ROUND, _WALKS_PER_OPTIMUM = 4, 2, 2
 _TIMES = 3  # that the best must be found
-_EVIDENCE = 56  # times found × starts: the commoner the best, the sooner a better one is ruled out
+_EVIDENCE = 88  # times found × starts: the commoner the best, the sooner a better one is ruled out
 
 
 class _Job(NamedTuple):

@@ -9,6 +9,7 @@ from ...kernels.draft_kicks import kick_draft
 from ...kernels.draft_state import DraftArrays, DraftScratch, SketchArrays
 from ...kernels.draft_sums import MOST_MOVES
 from ...kernels.geometry import room_for
+from ...kernels.jit import Repeater
 from ...kernels.turns import TURN
 from ..climbing.layout import Layout, aligned
 
@@ -52,7 +53,7 @@ def _new_scratch(sketch: SketchArrays, scores: np.ndarray, g: int, d: int) -> Dr
         links=np.empty(2 * longest, np.int32),
         batch=np.empty(2 * MOST_MOVES, np.int64),
         tally=np.empty(longest, np.int8),
-        singles=np.empty((3, max(longest, g * size)), np.float32),
+        singles=np.empty((3, max(longest, g * size, d)), np.float32),
         observed=np.empty((d, g * size)),
         terms=np.empty((2, max(len(sketch.nodes), g * levels, d))),
         newton=np.empty((2 + size, size)),
@@ -75,6 +76,7 @@ class Workbench:
     def __init__(self, sketch: SketchArrays, scores: np.ndarray, g: int, d: int) -> None:
         sizes = *sketch.by_row.shape, *sketch.by_column.shape, *sketch.levels.shape, len(sketch.nodes)
         self._sketch, self._layout = sketch, _layout(g, d, *sizes)
+        self._kick = Repeater(kick_draft)
         self.scratch = _new_scratch(sketch, scores, g, d)
         whole = aligned(self._layout.size)
         self._trial = DraftArrays(whole, **self._layout.parts(whole))
@@ -103,4 +105,4 @@ class Workbench:
     ) -> int:
         """See `kick_draft`."""
         limits = float(target), float(slack), patience, failures
-        return kick_draft(self._sketch, self._trial, self.scratch, draft, best, kicks, *limits)
+        return self._kick(self._sketch, self._trial, self.scratch, draft, best, kicks, *limits)

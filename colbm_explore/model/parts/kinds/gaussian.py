@@ -38,4 +38,4 @@ def spread_floor(standardised: np.ndarray) -> float:
     gaps = np.sort(np.diff(values))
     resolution = gaps[(len(gaps) - 1) // 2] if counts.max() > 1 and len(gaps) else 0.0
     tied_share = (counts.max() - 1) / len(standardised)
-    return float(np.clip(max(resolution / np.sqrt(2 * np.pi), tied_share), _LEAST_SPREAD, 1))
+    return float(min(max(resolution / np.sqrt(2 * np.pi), tied_share, _LEAST_SPREAD), 1))
