@@ -3,13 +3,13 @@
 import numpy as np
 
 from .chance import draw
+from .clustering import k_means
 from .dense import copy_into, fill
 from .draft_moves import appraise, merge_and_split, split_along_components, split_by_a_column
 from .draft_points import place_columns, place_sums
 from .draft_state import DraftArrays, DraftScratch, SketchArrays
 from .draft_sums import clear_clusters, move_rows
 from .drafts import settle
-from .geometry import k_means
 from .jit import as_written, lean_kernel
 from .references import by_reference
 from .state import COLUMNS, ROWS

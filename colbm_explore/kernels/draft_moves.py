@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from .bisection import bisect
 from .chance import draw
 from .dense import copy_into, fill, rescale
 from .draft_points import place_columns, place_residuals
 from .draft_state import DraftArrays, DraftScratch, SketchArrays
-from .geometry import bisect
 from .intrinsics import larger
 from .jit import as_written, lean_kernel
 from .state import COLUMNS, ROWS

@@ -1,4 +1,4 @@
-"""Building each function of a kernel once.
+"""Compiling sooner, above all by building each function of a kernel once.
 
 numba links, optimises and assembles a function again inside every caller, and inside every caller of those.
 For a loop six calls deep, that is most of the first compile. A lean function is never called from Python, so
@@ -63,7 +63,7 @@ class _UnbuiltLibrary(_KernelLibrary):
         self.callees, self._finalized = list(dict.fromkeys(self._linking_libraries)), True
 
 
-class _LiteralLibrary(_UnbuiltLibrary):
+class _AsWrittenLibrary(_UnbuiltLibrary):
     attributes = ("noinline", "optsize")
 
 
@@ -116,11 +116,11 @@ class _LeanPipeline(_KernelPipeline):
     library = _UnbuiltLibrary
 
 
-class _LiteralPipeline(_KernelPipeline):
-    library = _LiteralLibrary
+class _AsWrittenPipeline(_KernelPipeline):
+    library = _AsWrittenLibrary
 
 
 _IS_TESTED = numba.version_info.short <= _NEWEST_TESTED
 BUILDS_CALLEES = {"pipeline_class": _KernelPipeline} if _IS_TESTED else {}
 BUILT_BY_CALLER = {"pipeline_class": _LeanPipeline} if _IS_TESTED else {}
-LOOPS_AS_WRITTEN = {"pipeline_class": _LiteralPipeline} if _IS_TESTED else {}
+LOOPS_AS_WRITTEN = {"pipeline_class": _AsWrittenPipeline} if _IS_TESTED else {}

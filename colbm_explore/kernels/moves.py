@@ -24,7 +24,9 @@ def merge_losses(logits: np.ndarray, labels: np.ndarray, likeliest: np.ndarray, 
     for i in range(len(likeliest)):
         top, total = _odds_without(logits, i, likeliest[i])
         lead = logits[likeliest[i], i] - top
-        losses[likeliest[i]] += lead + log_of_positive(bounded_exp(-lead) + total) - log_of_positive(total)
+        losses[likeliest[i]] += (
+            lead + log_of_positive(1 + total * bounded_exp(-lead)) - log_of_positive(total)
+        )
         for c in range(len(losses)):
             if c != likeliest[i] and labels[c, i] > 0:
                 losses[c] -= log_of_positive(larger(1 - labels[c, i], 0.5))

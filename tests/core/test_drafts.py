@@ -10,8 +10,8 @@ import colbm_explore as cx
 from colbm_explore.data.components import principal_components
 from colbm_explore.jobs import finish
 from colbm_explore.model.procedure import prepare
+from colbm_explore.model.search import kicks, starts
 from colbm_explore.model.search import sketch as sketching
-from colbm_explore.model.search import starts
 from colbm_explore.model.search.drafts import best_drafts
 from colbm_explore.model.search.kicks import Effort, kicked
 from colbm_explore.model.search.optima import agreement
@@ -49,6 +49,45 @@ def test_a_kicked_draft_has_the_objective_and_the_labels_of_plain_sums(p, offset
     assert (columns.argmax(axis=0) == draft["columns"]).mean() > 0.98
     softening = sum((np.logaddexp.reduce(own) - own.max(axis=0)).sum() for own in (rows, columns))
     assert draft.score - draft.objective == pytest.approx(softening, rel=0.25, abs=0.3)
+
+
+def assert_sums_are_plain(draft):
+    arrays, (n, m), (g, d) = draft.sketch.arrays, draft.sketch.shape, draft.shape
+    x, t, r = arrays.by_row[:, :m] / 8, np.eye(g)[draft["rows"]].T, np.eye(d)[draft["columns"]].T
+    weights = (t[:, None] * arrays.levels[:, arrays.row_levels]).reshape(-1, n)
+    assert min(draft["rows"].min(), draft["columns"].min()) >= 0
+    assert_array_equal(draft["row_sums"][:, :n], r @ x.T)
+    assert_array_equal(draft["column_sums"][:, :m], weights @ x)
+    assert_array_equal(draft["by_level"], t @ np.eye(arrays.levels.shape[1])[arrays.row_levels])
+    assert_array_equal(draft["sizes"], r.sum(axis=1))
+    assert_allclose(draft["by_node"].sum(axis=1), arrays.trials * r.sum(axis=1), atol=1e-9)
+    assert_allclose(
+        draft["moments"], np.stack([t @ arrays.design.T**power for power in (1, 2)], 2), atol=1e-9
+    )
+
+
+@pytest.mark.parametrize(
+    ("n", "m", "coding", "offsets"), [(70, 900, None, True), (500, 30, "additive", False)]
+)
+@pytest.mark.parametrize("share_known", [0, 0.2])
+def test_every_kick_keeps_the_sums_and_the_known_labels(n, m, coding, offsets, share_known):
+    data, truth = cx.simulate(n, m, 3, 4, effect=0.3, missing=0.05, coding=coding)
+    rng = np.random.default_rng(0)
+    rows, columns = (
+        np.where(rng.random(len(own)) < share_known, own, -1)
+        for own in (truth.row_labels, truth.column_labels)
+    )
+    sketch = Sketch(prepare(cx.CoLBM(column_offsets=offsets, known_rows=rows, known_columns=columns), data))
+    (first,) = finish(best_drafts(sketch, 3, 5, range(6), 1, rng))
+    drafts = [first.resized(side, grow, -np.inf) for side, grow in ((0, True), (1, True), (1, False))]
+    assert [draft.shape for draft in drafts] == [(4, 5), (3, 6), (3, 4)]
+    drafts += [first.copy().take(kick) for kick in kicks._WIDER_ORDER]
+    assert len({draft.objective for draft in drafts}) > 5
+    for draft in drafts:
+        assert_sums_are_plain(draft)
+        assert_array_equal(draft["rows"][rows >= 0], rows[rows >= 0])
+        known = columns[sketch.columns]
+        assert_array_equal(draft["columns"][known >= 0], known[known >= 0])
 
 
 def test_a_gap_in_the_sketch_holds_a_better_guess_than_its_columns_mean():

@@ -4,11 +4,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from scipy.special import expit
+from scipy.special import expit, logsumexp, softmax
 
 from colbm_explore.data.bitmatrix import pack
+from colbm_explore.kernels.bits import SPARE, list_set_bits
 from colbm_explore.kernels.linking import BUILDS_CALLEES
 from colbm_explore.kernels.logistic import bounded_exp, log_of_positive, logistic_terms
+from colbm_explore.kernels.moves import exchange_classes, merge_losses
 from colbm_explore.kernels.products import multiply
 from colbm_explore.kernels.vectors import LANES, load, store
 from colbm_explore.model.climbing.offsets import interpolation, spline
@@ -75,3 +77,26 @@ def test_a_spline_shares_each_column_among_nodes_around_its_offset(low, high):
     assert_allclose(np.diff(nodes), spacing)
     assert_allclose(weights.sum(axis=1), 1)
     assert_allclose((weights * nodes[first[:, None] + np.arange(4)]).sum(axis=1), offsets, atol=1e-12)
+
+
+@given(st.sampled_from([1, 63, 64, 200]), st.sampled_from([0.0, 0.03, 0.5, 1.0]))
+def test_set_bits_are_listed_within_their_room(cells, share):
+    flags = np.random.default_rng(0).random((5, cells)) < share
+    out = np.full(flags.sum() + SPARE + 1, 999, np.uint16)
+    list_set_bits(pack(flags), out[:-1])
+    assert out[: flags.sum()].tolist() == np.nonzero(flags)[1].tolist()
+    assert out[-1] == 999
+
+
+@pytest.mark.parametrize("spread", [0.2, 3, 500])
+def test_a_merge_and_a_split_of_soft_labels_agree_with_scipy(spread):
+    logits = spread * np.random.default_rng(0).standard_normal((4, 50))
+    labels, top, losses = softmax(logits, axis=0), logits.argmax(axis=0), np.zeros(4)
+    merge_losses(logits, labels, top, losses)
+    without = [logsumexp(np.delete(logits, gone, axis=0), axis=0) for gone in range(4)]
+    assert_allclose(losses, (logsumexp(logits, axis=0) - without).sum(axis=1), rtol=1e-9)
+    leaving, changed = (top == 2) & (np.arange(50) % 2 == 0), labels.copy()
+    exchange_classes(logits, 0, 2, leaving, changed)
+    expected = np.insert(softmax(logits[1:], axis=0), 0, 0, axis=0)
+    expected[[0, 2]] = expected[2] * leaving, expected[2] * ~leaving
+    assert_allclose(changed, expected, atol=1e-12)

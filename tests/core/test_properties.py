@@ -10,9 +10,10 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import colbm_explore as cx
-from colbm_explore.kernels.bem import CONVERGED
+from colbm_explore.kernels.bem import CONVERGED, ROW_E
+from colbm_explore.kernels.state import Orders
 from colbm_explore.model.climbing.prepared import PreparedData
-from colbm_explore.model.climbing.run import Run, new_state, one_hot
+from colbm_explore.model.climbing.run import Run, _advance, new_state, one_hot
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -143,3 +144,21 @@ def test_shortcuts_climb_sooner_and_end_where_plain_em_would_stay(offsets):
     reached = quick.free_energy
     list(quick.climb(prepared.fixed, math.inf, 1000, least_gain=0))
     assert 0 <= quick.free_energy - reached < 0.01
+
+
+def test_an_estimate_that_fails_does_not_fail_at_every_turn():
+    """One column lacks just the rows that tell the clusters apart, so the average cell misjudges its gaps."""
+    rng, first = np.random.default_rng(0), np.arange(400) < 200
+    chances = np.where(first[:, None], np.repeat([0.98, 0.02], 30), np.repeat([0.4, 0.6], 30))
+    x = (rng.random((400, 60)) < chances).astype(float)
+    x[first, 0] = np.nan
+    prepared = PreparedData(cx.Dataset(x).bits, np.empty((400, 0)), 1, False)
+    run = Run(new_state(prepared.fixed, one_hot(first.astype(int), 2), one_hot(np.arange(60) // 30, 2), None))
+    run.begin(prepared.fixed)
+    endless = Orders(-math.inf, -math.inf, -math.inf, 1e-3, True, prepared.fixed.labelling, 0)
+    values, failures = [], 0
+    for _ in range(12):
+        values += _advance(prepared.fixed, run.state, endless, ROW_E, 4)[0]
+        failures += run.state.pace["wary"].any()
+    assert 0 < failures <= 3
+    assert_never_falls(values)

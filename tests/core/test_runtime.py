@@ -13,7 +13,7 @@ import pytest
 from scipy import sparse
 
 import colbm_explore as cx
-from colbm_explore.kernels import bem, draft_kicks, geometry, products
+from colbm_explore.kernels import bem, bisection, clustering, draft_kicks, geometry, products
 
 
 def python(code, **environment):
@@ -48,8 +48,8 @@ def test_every_dtype_and_layout_shares_one_compile():
         bem.advance,
         draft_kicks.kick_draft,
         products.multiply,
-        geometry.cluster_points,
-        geometry.bisect_classes,
+        clustering.cluster_points,
+        bisection.bisect_classes,
         geometry.orthonormalise,
     ):
         assert len(kernel.signatures) == 1

@@ -9,8 +9,9 @@ import numpy as np
 
 from ...data.bitmatrix import Axis
 from ...data.sums import Sums
+from ...kernels.bisection import bisect_classes
 from ...kernels.draft_moves import next_pair
-from ...kernels.geometry import bisect_classes, likeliest, room_for
+from ...kernels.geometry import likeliest, room_for
 from ...kernels.moves import exchange_classes, merge_losses
 from ..climbing.offsets import smoothed_frequencies
 from ..climbing.prepared import PreparedData

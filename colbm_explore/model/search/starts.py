@@ -7,7 +7,8 @@ from ...data.bitmatrix import BitMatrix
 from ...data.components import principal_components
 from ...data.sums import Sums
 from ...kernels.chance import new_dice
-from ...kernels.geometry import cluster_points, orthonormalise, room_for
+from ...kernels.clustering import cluster_points
+from ...kernels.geometry import orthonormalise, room_for
 from ...kernels.views import FIXED_VIEWS, place_rows
 from ..climbing.offsets import smoothed_frequencies
 from ..climbing.prepared import PreparedData
