@@ -149,7 +149,7 @@ def test_shortcuts_climb_sooner_and_end_where_plain_em_would_stay(offsets):
 def test_an_estimate_that_fails_does_not_fail_at_every_turn():
     """One column lacks just the rows that tell the clusters apart, so the average cell misjudges its gaps."""
     rng, first = np.random.default_rng(0), np.arange(400) < 200
-    chances = np.where(first[:, None], np.repeat([0.98, 0.02], 30), np.repeat([0.4, 0.6], 30))
+    chances = np.where(first[:, None], np.repeat([0.98, 0.02], 30), np.repeat([0.3, 0.7], 30))
     x = (rng.random((400, 60)) < chances).astype(float)
     x[first, 0] = np.nan
     prepared = PreparedData(cx.Dataset(x).bits, np.empty((400, 0)), 1, False)
