@@ -9,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...jobs import Work, Workers
+from ...kernels.views import FIXED_VIEWS
 from ..climbing.prepared import PreparedData
 from ..climbing.run import Run, new_state
 from .climbs import attempt, beats, climb_from, polish, untangled
-from .drafts import Draft, DraftLabels
+from .drafts import Draft, DraftLabels, best_drafts, best_first
 from .kicks import Effort, kicked, wandered
-from .optima import Findings, with_run
+from .optima import Findings, are_alike, with_run
 from .quick import start_of
 from .settings import SearchSettings
 from .sketch import Sketch
@@ -23,6 +24,7 @@ from .stages import survey
 Cell = tuple[int, int]
 _MOST_ROUNDS = 6
 _EFFORT = Effort(patience=3, most=8)
+_FRESH_VIEWS, _FRESH_DRAFTS = range(FIXED_VIEWS, FIXED_VIEWS + 28), 5
 _WALK = 26  # kicks, where they are cheap
 # In tolerances of a draft: how far behind an offer may lie, and what a cell must gain to make offers again.
 _WORTH_KICKING = 300
@@ -72,6 +74,30 @@ def _seed_cell(prepared: PreparedData, job: _Seeding) -> Work[DraftLabels | None
     return best.labels() if best.score > job.held + sketch.tolerance else None
 
 
+def _start_afresh(prepared: PreparedData, job: _Seeding) -> Work[DraftLabels | None]:
+    """The best of many new drafts, if it beats what the cell holds."""
+    settings, sketch = job.settings, Sketch(prepared, large=True)
+    rng = np.random.default_rng([settings.seed, 6, settings.g, settings.d])
+    drafts = yield from best_drafts(sketch, settings.g, settings.d, _FRESH_VIEWS, _FRESH_DRAFTS, rng)
+    for at, draft in enumerate(drafts):
+        drafts[at] = yield from kicked(draft, rng, _EFFORT)
+    best = best_first(drafts)[0]
+    return best.labels() if best.score > job.held + sketch.tolerance else None
+
+
+def _contested(drafts: dict[Cell, DraftLabels]) -> list[Cell]:
+    """Cells whose groups differ from those at the next d, up or down. A third grouping often beats both."""
+    cells = list(drafts)
+    return [
+        cell
+        for cell in cells
+        if any(
+            other[0] == cell[0] and not are_alike(drafts[cell].rows, drafts[other].rows)
+            for other in _neighbours(cell, cells)
+        )
+    ]
+
+
 def _climb_seeded(prepared: PreparedData, job: _Seeding) -> Work[Run | None]:
     settings, start = job.settings, start_of(job.sources[0].settled(Sketch(prepared, large=True)))
     run = yield from climb_from(prepared, settings, start, settings.n_init, job.held)
@@ -97,10 +123,14 @@ def _neighbours(cell: Cell, cells: list[Cell]) -> Iterator[Cell]:
 
 
 def _spread(
-    workers: Workers, settings: dict[Cell, SearchSettings], drafts: dict[Cell, DraftLabels], least: float
+    workers: Workers,
+    settings: dict[Cell, SearchSettings],
+    drafts: dict[Cell, DraftLabels],
+    fresh: set[Cell],
+    least: float,
 ) -> dict[Cell, DraftLabels]:
-    """Pass drafts from cell to cell for as long as they gain `least`, and return those that were bettered."""
-    cells, fresh = list(settings), set(settings)
+    """Pass the `fresh` cells' drafts on for as long as they gain `least`; return those that were bettered."""
+    cells = list(settings)
     better: dict[Cell, DraftLabels] = {}
     for _ in range(_MOST_ROUNDS):
         drafts = drafts | better
@@ -136,7 +166,17 @@ def fill(
                 found[run.shape] = with_run(prepared, found[run.shape], run)
                 yield found[run.shape]
 
-    better = _spread(workers, settings, drafts, _WORTH_PASSING_ON * tolerance)
+    least = _WORTH_PASSING_ON * tolerance
+    better = _spread(workers, settings, drafts, set(settings), least)
+    drafts |= better
+    jobs = {
+        cell: _Seeding(settings[cell], drafts[cell].score, [])
+        for cell in _contested(drafts)
+        if settings[cell].split_merge
+    }
+    results = zip(jobs, workers.map(_start_afresh, list(jobs.values())), strict=True)
+    gained = {cell: draft for cell, draft in results if draft}
+    better |= gained | _spread(workers, settings, drafts | gained, set(gained), least)
     seedings = [_Seeding(settings[cell], energy(cell), [draft]) for cell, draft in better.items()]
     yield from adopted(workers.map(_climb_seeded, seedings))
     # A larger model can always match a smaller one.

@@ -25,14 +25,14 @@ from .settings import SearchSettings
 from .sketch import Sketch
 from .steps import RunInProgress
 
-_DRAFTS_PER_START = 6
+_DRAFTS_PER_START = 8
 _FIRST_KICKS, _MORE_KICKS = Effort(6, 16), Effort(12, 40, 6)
 _PATIENCE, _LAST_PATIENCE = Patience(2, 1), Patience(5, 2)  # of a promising start, and of a new best
 _PROMISING = 0.7  # a start earns more effort where it beats this share of those before it
-_WALK = 78  # kicks
+_WALK = 130  # kicks
 _WALKED_OPTIMA, _WALKS_PER_ROUND, _WALKS_PER_OPTIMUM = 4, 2, 2
 _TIMES = 3  # that the best must be found
-_EVIDENCE = 88  # times found × starts: the commoner the best, the sooner a better one is ruled out
+_EVIDENCE = 100  # times found × starts: the commoner the best, the sooner a better one is ruled out
 
 
 class _Job(NamedTuple):
