@@ -24,7 +24,7 @@ from .stages import survey
 Cell = tuple[int, int]
 _MOST_ROUNDS = 6
 _EFFORT = Effort(patience=3, most=8)
-_FRESH_VIEWS, _FRESH_DRAFTS = range(FIXED_VIEWS, FIXED_VIEWS + 28), 5
+_FRESH_VIEWS, _FRESH_DRAFTS = range(FIXED_VIEWS, FIXED_VIEWS + 16), 3
 _WALK = 26  # kicks, where they are cheap
 # In tolerances of a draft: how far behind an offer may lie, and what a cell must gain to make offers again.
 _WORTH_KICKING = 300

@@ -8,7 +8,7 @@ import sys
 
 _LIBRARY = ctypes.CDLL(None) if sys.platform == "linux" else None
 _TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # the numbers of mallopt's settings
-_LARGE_CELLS = 100_000_000
+_LARGE_CELLS = 200_000_000
 _LARGE_ARRAY = 1 << 21  # bytes
 
 
