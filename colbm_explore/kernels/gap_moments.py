@@ -29,7 +29,8 @@ from .vectors import (
 )
 
 # On a wide matrix, where terms are dear, a gap errs by less than e to minus this: below the offsets' spline.
-_ACCURACY = 14.0
+# A new plane moves the objective by that error, so a narrower matrix takes every term of the rule.
+_ACCURACY, _WIDE = 14.0, 2000
 
 
 @lean
@@ -121,7 +122,7 @@ def _add_rows(
 def moment_terms(fixed: FixedArrays, state: State, scratch: Scratch, k: int, size: int) -> int:
     """Bring the moments up to date, and say how many of so many terms a group has: 0 if it lacks the room."""
     ledger, planes, made, needed = state.gap_ledger[0], state.gap_planes[k], _planes_of(state, k), size
-    if fixed.radius > 0 and not fixed.is_tall:
+    if fixed.radius > 0 and state.r.shape[1] >= _WIDE:
         needed = min(size, 1 + int(points_needed(fixed, state.beta[k], _ACCURACY)))
     needed = (needed + PLANE - 1) // PLANE
     if ledger.planes + needed - made > len(state.gap_moments):

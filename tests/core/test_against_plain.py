@@ -163,6 +163,17 @@ def test_each_update_with_gaps_summed_as_moments(n, m, missing, is_tall, p, d, c
     assert state.gap_ledger[0]["planes"] >= 2
 
 
+def test_a_wide_matrix_keeps_fewer_moments_and_still_agrees():
+    data = cx.simulate(90, 2000, 2, 3, effect=0.25, missing=0.3, column_offsets=True)[0]
+    model = cx.CoLBM(2, 3, column_offsets=True).fit(data)
+    theta, t, r = plain.Parameters.of(model), model.row_probabilities_, model.column_probabilities_
+    x, prepared = data.to_numpy(), PreparedData(data.bits, data.y, 1, True)
+    assert len(new_state(prepared.fixed, t.T, r.T, None).gap_moments)
+    assert model.free_energy_ == pytest.approx(plain.free_energy(x, data.y, t, r, theta, 1), abs=0.02)
+    assert_close(r, plain.column_e(x, data.y, t, theta), 2e-3)
+    assert (np.diff(model.free_energy_history_) > -1e-8).all()
+
+
 @pytest.mark.parametrize("slopes", [(0.05, 0.3), (0.3, 3), (3, 0.3), (1, 30)])
 @pytest.mark.parametrize(("n", "m", "missing"), [(200, 20, 0.05), (130, 70, 0.25)])
 def test_groups_with_and_without_room_for_moments_add_up(n, m, missing, slopes):
