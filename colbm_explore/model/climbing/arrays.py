@@ -16,8 +16,9 @@ _ENTROPIES = {"row_entropies", "column_entropies"}
 _MOST_MOMENTS = 3_000_000  # numbers; a wider matrix counts its gaps row by row
 
 
-def padded(clusters: int) -> int:
-    return -(-clusters // LANES) * LANES
+def padded(count: int) -> int:
+    """Up to a whole number of vectors."""
+    return -(-count // LANES) * LANES
 
 
 @lru_cache(256)

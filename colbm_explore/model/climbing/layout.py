@@ -31,6 +31,4 @@ class Layout:
         return np.ndarray(shape, kind, whole, first)
 
     def parts(self, whole: np.ndarray) -> dict[str, np.ndarray]:
-        return {
-            name: np.ndarray(shape, kind, whole, first) for name, (shape, kind, first) in self._places.items()
-        }
+        return {name: self.part(whole, name) for name in self._places}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -122,6 +122,14 @@ def _neighbours(cell: Cell, cells: list[Cell]) -> Iterator[Cell]:
         yield from line[max(at - 1, 0) : at] + line[at + 1 : at + 2]
 
 
+def _gains(
+    workers: Workers, attempt_cell: Callable[..., Work[DraftLabels | None]], jobs: dict[Cell, _Seeding]
+) -> dict[Cell, DraftLabels]:
+    """The new draft of each cell whose job found a better one."""
+    results = zip(jobs, workers.map(attempt_cell, list(jobs.values())), strict=True)
+    return {cell: draft for cell, draft in results if draft}
+
+
 def _spread(
     workers: Workers,
     settings: dict[Cell, SearchSettings],
@@ -136,8 +144,7 @@ def _spread(
         drafts = drafts | better
         offers = {to: [drafts[cell] for cell in _neighbours(to, cells) if cell in fresh] for to in cells}
         jobs = {to: _Seeding(settings[to], drafts[to].score, own) for to, own in offers.items() if own}
-        results = zip(jobs, workers.map(_seed_cell, list(jobs.values())), strict=True)
-        gained = {cell: draft for cell, draft in results if draft}
+        gained = _gains(workers, _seed_cell, jobs)
         fresh = {cell for cell, draft in gained.items() if draft.score > drafts[cell].score + least}
         better |= gained
     return better
@@ -174,8 +181,7 @@ def fill(
         for cell in _contested(drafts)
         if settings[cell].split_merge
     }
-    results = zip(jobs, workers.map(_start_afresh, list(jobs.values())), strict=True)
-    gained = {cell: draft for cell, draft in results if draft}
+    gained = _gains(workers, _start_afresh, jobs)
     better |= gained | _spread(workers, settings, drafts | gained, set(gained), least)
     seedings = [_Seeding(settings[cell], energy(cell), [draft]) for cell, draft in better.items()]
     yield from adopted(workers.map(_climb_seeded, seedings))

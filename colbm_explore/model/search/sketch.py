@@ -14,7 +14,7 @@ from ...data.bitmatrix import Axis, BitMatrix
 from ...data.sums import Sums
 from ...kernels.draft_state import CELL_SCALE, SketchArrays
 from ...kernels.geometry import orthonormalise
-from ...kernels.vectors import LANES
+from ..climbing.arrays import padded
 from ..climbing.gaps import gaps_of
 from ..climbing.offsets import smoothed_frequencies
 from ..climbing.prepared import PreparedData
@@ -116,7 +116,7 @@ def _levels(design: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     labels = starts.cluster(design[1:], np.ones(n), count, np.random.default_rng(0))
     sizes = np.bincount(labels)
     used = sizes > 0
-    levels = np.zeros((len(design), -(-used.sum() // LANES) * LANES))
+    levels = np.zeros((len(design), padded(used.sum())))
     levels[:, : used.sum()] = [np.bincount(labels, line)[used] / sizes[used] for line in design]
     return _rounded(levels, _GRAIN), (np.cumsum(used) - 1)[labels]
 
