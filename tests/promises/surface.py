@@ -16,15 +16,18 @@ import colbm_explore as cx
 from colbm_explore.cli import main
 
 METHODS = {
-    "CoLBM": "fit fit_predict iter_fit predict predict_proba probabilities response save set_params",
-    "Dataset": "to_numpy with_covariates",
-    "Explorer": "wait to_python close",
+    "CoLBM": "fit fit_predict iter_fit iter_search rival predict predict_proba score probabilities response "
+    "save set_params",
+    "Dataset": "to_numpy with_covariates with_coding take",
+    "Explorer": "wait to_python save_session open_session close",
 }
 # These two have attributes that the manual does not promise.
 ATTRIBUTES = {
-    "Dataset": "shape y row_ids column_ids covariate_names traits column_info name report source",
+    "Dataset": "shape y row_ids column_ids covariate_names traits column_info name report source "
+    "coding covariates",
     "Explorer": "g d covariate_weight column_offsets covariates selected_columns selected_rows order sort_by "
-    "score model data",
+    "score model data algorithm search init n_init split_merge random_state coding known_rows known_columns "
+    "phenotype adjust kinship tracks",
 }
 
 
@@ -75,6 +78,8 @@ def results():
         "step": next(cx.CoLBM(2, 3).iter_fit(data)),
         "selection": cx.select(data, [2], [3], **quiet),
         "stability": cx.stability(model, data, 2, **quiet),
+        "description": cx.describe(model, data),
+        "covariate": data.covariates[0],
     }
     for owner, thing in objects.items():
         for name in ATTRIBUTES.get(owner, "").split() or dir(thing):
@@ -87,6 +92,10 @@ def results():
     yield from contents("influence()", cx.influence(model, data))
     yield from contents("associate()", cx.associate(model, data, 3, covariate=0, **quiet))
     yield from contents("coefficients()", cx.coefficients(model, data))
+    effects = cx.effects(model, data, covariate=0, **quiet)
+    yield from contents("effects()", effects)
+    yield from contents("loci()", cx.loci(effects, data))
+    yield from contents("replication()", cx.replication(cx.simulate(60, 40, 2, 3)[0], [2], **quiet))
 
 
 def flags():
