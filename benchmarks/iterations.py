@@ -10,8 +10,8 @@ import numpy as np
 
 import colbm_explore as cx
 from colbm_explore.data.bitmatrix import BitMatrix
-from colbm_explore.model.climbing.prepared import PreparedData
-from colbm_explore.model.climbing.run import Run, new_state, one_hot
+from colbm_explore.model.em.prepared import PreparedData
+from colbm_explore.model.em.run import Run, new_state, one_hot
 
 from .measuring import table, timed
 from .numpy_bem import NumpyBEM

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from .io.loading import load
     from .jobs import Stopped
     from .model.estimator import CoLBM
-    from .model.saving import load_model
+    from .model.opening import load_model
     from .model.search.steps import Step
     from .model.selection import Selection, iter_select, select
     from .report.page import save_report
@@ -56,7 +56,7 @@ _HOMES = {
     "influence": "analysis.scores",
     "iter_select": "model.selection",
     "load": "io.loading",
-    "load_model": "model.saving",
+    "load_model": "model.opening",
     "loci": "analysis.loci",
     "replication": "analysis.replication.table",
     "save_report": "report.page",

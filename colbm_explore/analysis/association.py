@@ -15,7 +15,7 @@ from ..data.covariates import Covariate
 from ..data.dataset import Dataset
 from ..errors import Fix, InputError, InputWarning, real_number, whole_number
 from ..jobs import StopCheck, Stopped, Work, Workers, finish, job_seeds
-from ..model.climbing.prepared import PreparedData
+from ..model.em.prepared import PreparedData
 from ..model.estimator import CoLBM
 from ..model.matching import require_fitted_to
 from ..model.procedure import for_other_data, prepare, seed_of, settings_of

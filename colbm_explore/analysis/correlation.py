@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from ..data.bitmatrix import pack
 from ..data.dataset import Dataset
 from ..errors import InputError
-from ..kernels.kinship import shared_bits
+from ..kernels.bits.kinship import shared_bits
 
 _BAND = 1 << 14  # columns at a time
 

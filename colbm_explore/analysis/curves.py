@@ -16,7 +16,7 @@ from ..data.bitmatrix import BitMatrix
 from ..data.covariates import Covariate
 from ..data.dataset import Dataset
 from ..errors import InputError
-from ..model.climbing.prepared import standardise
+from ..model.em.prepared import standardise
 from ..model.estimator import CoLBM
 from ..model.matching import require_fitted_to
 from ..model.prediction import block_logits

@@ -5,7 +5,7 @@ import pandas as pd
 
 from ..data.dataset import Dataset
 from ..data.sums import Sums
-from ..model.climbing.offsets import interpolation
+from ..model.em.offsets import interpolation
 from ..model.estimator import CoLBM
 from ..model.matching import require_fitted_to
 from ..model.prediction import block_logits

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from ..data.bitmatrix import BitMatrix
-from ..kernels.trends import group_trends
-from ..model.climbing.prepared import standardise
+from ..kernels.statistics.trends import group_trends
+from ..model.em.prepared import standardise
 
 
 class Trends(NamedTuple):

@@ -13,8 +13,8 @@ from sklearn.metrics import adjusted_rand_score
 from ..data.dataset import Dataset
 from ..errors import whole_number
 from ..jobs import StopCheck, Stopped, Work, Workers, job_seeds
-from ..model.climbing.information import coefficient_covariances
-from ..model.climbing.prepared import PreparedData
+from ..model.em.information import coefficient_covariances
+from ..model.em.prepared import PreparedData
 from ..model.estimator import CoLBM
 from ..model.matching import require_fitted_to
 from ..model.procedure import prepare, refit_settings, seed_of

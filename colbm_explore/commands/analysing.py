@@ -23,7 +23,7 @@ from ..data.dataset import Dataset
 from ..data.notes import first_few
 from ..errors import InputError, InputWarning
 from ..model.estimator import CoLBM
-from ..model.saving import model_bytes
+from ..model.saving.writer import model_bytes
 from ..model.selection import select
 from ..report.page import report_html
 from . import folder

@@ -46,7 +46,7 @@ def _unpack(plane: np.ndarray, length: int) -> np.ndarray:
 
 
 def _transposed(plane: np.ndarray, length: int, threads: int) -> np.ndarray:
-    from ..kernels.bits import transpose
+    from ..kernels.bits.packed import transpose
     from ..kernels.threads import in_bands
 
     if not plane.shape[1]:
@@ -199,7 +199,7 @@ class BitMatrix:
 
         Bin (a, b) holds `rows[row_edges[a]:row_edges[a + 1]]` by the columns cut likewise.
         """
-        from ..kernels.bits import count_in_bins
+        from ..kernels.bits.packed import count_in_bins
 
         cuts = [np.array(part, np.int64) for part in (rows, row_edges, columns, column_edges)]
         for index, edges, size in zip(cuts[::2], cuts[1::2], self.shape, strict=True):

@@ -16,11 +16,11 @@ from .arrays import as_bits
 from .bitmatrix import MISSING, BitMatrix
 from .codings import MEANINGS, Coding, checked_coding, coded
 from .covariates import Kind, column_names
-from .join import pair_rows, require_unique
 from .labelled import LabelledMatrix, labelled_matrix, labelled_traits, names_traits
 from .limits import require_memory
 from .names import as_index, as_names, checked_names, is_labelled, number_repeats
 from .notes import Note, Report, counted, first_few
+from .pairing import pair_rows, require_unique
 from .traits import checked_kinds, doubts_about, encode, is_absent, trait_columns
 
 

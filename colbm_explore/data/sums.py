@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..kernels.products import multiply
+from ..kernels.bits.products import multiply
 from ..kernels.threads import in_bands
 from .bitmatrix import Axis, BitMatrix
 

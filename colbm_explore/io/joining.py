@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..data import join
+from ..data import pairing
 from ..data.notes import first_few
 from ..errors import Fix, InputError
 from .keys import Key, choose_keys, own_key
@@ -65,7 +65,7 @@ def join_rows(samples: Samples, traits: Samples | None, reading: Reading) -> Joi
     elif key.name and not is_id(key.name):
         reading.notes.append(f"The row IDs come from {key.name!r}.")
     _require_own_ids(key, samples, [] if traits else _other_id_fixes(key, samples, reading))
-    reading.notes.extend(join.doubt_rounded(key.ids))
+    reading.notes.extend(pairing.doubt_rounded(key.ids))
     # The trait file wins a name that both have, in any case: PHENOTYPE replaces a .fam's phenotype.
     own = {
         name: (trait, positions)
@@ -80,12 +80,14 @@ def join_rows(samples: Samples, traits: Samples | None, reading: Reading) -> Joi
 def _match(
     samples: Samples, traits: Samples, ours: Key, theirs: Key, reading: Reading
 ) -> tuple[np.ndarray, np.ndarray]:
-    if samples.families and not traits.families and (repeated := join.repeated(ours.ids)):
+    if samples.families and not traits.families and (repeated := pairing.repeated(ours.ids)):
         raise InputError(
             f"{samples.where} has duplicate IDs: {first_few(repeated)}. Their families tell them apart, "
             f"but {traits.where} names no family ({first_few(theirs.ids)}). Give it columns FID and IID."
         )
-    rows, trait_rows, notes = join.match(ours.ids, theirs.ids, samples.where, traits.where, reading.loose_ids)
+    rows, trait_rows, notes = pairing.match(
+        ours.ids, theirs.ids, samples.where, traits.where, reading.loose_ids
+    )
     reading.notes.extend(notes)
     if len(samples.ids) > 1 or len(traits.ids) > 1:
         reading.notes.append(f"Joined {ours.name!r} to {theirs.name!r}, among several columns like IDs.")
@@ -93,7 +95,7 @@ def _match(
 
 
 def _other_id_fixes(key: Key, samples: Samples, reading: Reading) -> list[Fix]:
-    whole = [name for name, ids in samples.ids.items() if name and all(ids) and not join.repeated(ids)]
+    whole = [name for name, ids in samples.ids.items() if name and all(ids) and not pairing.repeated(ids)]
     fixes = [reading.fix(f"Take the IDs from {name!r}", id_column=name) for name in whole if name != key.name]
     return [*fixes[:3], reading.fix("Number the rows instead", id_column=False)]
 
@@ -105,6 +107,6 @@ def _require_own_ids(key: Key, samples: Samples, fixes: list[Fix]) -> None:
             *fixes,
         )
     try:
-        join.require_unique(key.ids, samples.where)
+        pairing.require_unique(key.ids, samples.where)
     except InputError as error:
         raise InputError(error.cause, *fixes) from None

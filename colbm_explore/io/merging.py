@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..data.join import require_unique
 from ..data.notes import counted, first_few
+from ..data.pairing import require_unique
 from ..errors import InputError
 from .keys import own_key
 from .matrix import Calls, Markers, OpenMatrix

@@ -8,7 +8,7 @@ term's basis over the gaps in each group. A *plane* holds eight terms of one gro
 import numpy as np
 from numba import uint64
 
-from .bits import set_bits
+from .bits.packed import set_bits
 from .gaps import add_refunds
 from .jit import as_written, lean
 from .points import points_needed

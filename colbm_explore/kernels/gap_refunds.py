@@ -2,7 +2,7 @@
 
 from numba import uint64
 
-from .bits import set_bits
+from .bits.packed import set_bits
 from .dense import fill
 from .jit import as_written, lean
 from .state import PLANE, FixedArrays, Scratch, State

@@ -21,15 +21,18 @@ _OPTIONS: dict[str, Any] = {
     "no_cfunc_wrapper": True,
 }
 
-_SIBLING_IMPORT = re.compile(rb"^from \.(\w+) import", re.M)
+_RELATIVE_IMPORT = re.compile(r"^from (\.+)([\w.]+) import", re.M)
 
 
 @cache
 def _source_stamp(path: Path) -> int:
     """A checksum of a file and of those it imports: numba checks only the first, and would miss a callee."""
-    source = path.read_bytes()
-    siblings = [path.with_name(f"{name.decode()}.py") for name in _SIBLING_IMPORT.findall(source)]
-    return zlib.crc32(source + repr([_source_stamp(sibling) for sibling in siblings]).encode())
+    source = path.read_text("utf-8")
+    imported = [
+        path.parents[len(dots) - 1] / f"{name.replace('.', '/')}.py"
+        for dots, name in _RELATIVE_IMPORT.findall(source)
+    ]
+    return zlib.crc32(f"{source}{[_source_stamp(each) for each in imported]}".encode())
 
 
 def _compiled(function: Function, compiler: Any = numba.njit, **options: Any) -> Function:

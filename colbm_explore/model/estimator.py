@@ -16,12 +16,12 @@ from ..data.dataset import Dataset
 from ..errors import Advice, EmptyClusterWarning, Fix, InputError, InputWarning, whole_number
 from ..jobs import StopCheck, Stopped
 from ..writing import write_whole
-from .climbing.prepared import PreparedData
-from .files.writer import model_bytes
+from .em.prepared import PreparedData
 from .matching import require_fitted_to
 from .predictor import Predictor
 from .procedure import as_dataset, for_other_data, known_of, prepare, seed_of, settings_of, unfitted
 from .results import record
+from .saving.writer import model_bytes
 from .search.optima import Findings
 from .search.stages import run_search, survey
 from .search.steps import RunInProgress, Step, step_of

@@ -15,10 +15,10 @@ from ..data.bitmatrix import BitMatrix
 from ..data.codings import trials_of
 from ..data.covariates import Covariate, level_label
 from ..data.dataset import Dataset
-from ..data.join import pair_rows
 from ..data.labelled import LabelledMatrix, labelled_matrix, labelled_traits, names_traits
 from ..data.names import are_positions, as_names, number_repeats
 from ..data.notes import counted, first_few
+from ..data.pairing import pair_rows
 from ..data.traits import plain_values, trait_columns
 from ..errors import Fix, InputError, InputWarning
 from .attributes import ModelAttributes

@@ -9,7 +9,7 @@ import numpy as np
 from ..data.bitmatrix import BitMatrix
 from ..data.sums import Sums
 from .attributes import ModelAttributes
-from .climbing.offsets import interpolation
+from .em.offsets import interpolation
 
 
 def sigmoid(eta: np.ndarray) -> np.ndarray:

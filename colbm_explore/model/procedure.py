@@ -12,7 +12,7 @@ import pandas as pd
 from ..data.dataset import Dataset
 from ..errors import InputError, whole_number
 from .attributes import ModelAttributes
-from .climbing.prepared import PreparedData
+from .em.prepared import PreparedData
 from .known import Known, known_columns, known_rows
 from .options import MODEL_OPTIONS
 from .search.settings import SearchSettings

@@ -9,9 +9,9 @@ import numpy as np
 from ..data.dataset import Dataset
 from ..kernels.bem import CONVERGED
 from .attributes import ModelAttributes
-from .climbing import criteria
-from .climbing.prepared import PreparedData
-from .climbing.run import Run
+from .em import criteria
+from .em.prepared import PreparedData
+from .em.run import Run
 from .known import Known
 from .matching import counted_alleles
 from .search.optima import Findings

@@ -24,7 +24,7 @@ from .constants import constants
 from .controls import FIT_TRAITS, KNOWN_TRAITS, SELECTION_TRAITS, Controls, TraitInputError, checked_options
 from .fitting.fits import Fit
 from .page import Page
-from .parts import PARTS
+from .registry import PARTS
 from .sessions.file import read_session
 from .sessions.state import saved
 from .still import still

@@ -8,9 +8,9 @@ from sklearn.linear_model import LogisticRegression
 
 import colbm_explore as cx
 from colbm_explore.kernels import bem
-from colbm_explore.model.climbing.arrays import copied
-from colbm_explore.model.climbing.prepared import PreparedData
-from colbm_explore.model.climbing.run import Run, half_step, new_state, one_hot
+from colbm_explore.model.em.arrays import copied
+from colbm_explore.model.em.prepared import PreparedData
+from colbm_explore.model.em.run import Run, half_step, new_state, one_hot
 
 from . import plain
 

@@ -7,13 +7,13 @@ from numpy.testing import assert_allclose
 from scipy.special import expit, logsumexp, softmax
 
 from colbm_explore.data.bitmatrix import pack
-from colbm_explore.kernels.bits import SPARE, list_set_bits
+from colbm_explore.kernels.bits.packed import SPARE, list_set_bits
+from colbm_explore.kernels.bits.products import multiply
 from colbm_explore.kernels.linking import BUILDS_CALLEES
 from colbm_explore.kernels.logistic import bounded_exp, log_of_positive, logistic_terms
 from colbm_explore.kernels.moves import exchange_classes, merge_losses
-from colbm_explore.kernels.products import multiply
 from colbm_explore.kernels.vectors import LANES, load, store
-from colbm_explore.model.climbing.offsets import interpolation, spline
+from colbm_explore.model.em.offsets import interpolation, spline
 
 compiled = numba.njit(**BUILDS_CALLEES)
 

@@ -12,8 +12,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 import colbm_explore as cx
 from colbm_explore.kernels.bem import CONVERGED, ROW_E
 from colbm_explore.kernels.state import Orders
-from colbm_explore.model.climbing.prepared import PreparedData
-from colbm_explore.model.climbing.run import Run, _advance, new_state, one_hot
+from colbm_explore.model.em.prepared import PreparedData
+from colbm_explore.model.em.run import Run, _advance, new_state, one_hot
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 

@@ -13,7 +13,8 @@ import pytest
 from scipy import sparse
 
 import colbm_explore as cx
-from colbm_explore.kernels import bem, bisection, clustering, draft_kicks, geometry, products
+from colbm_explore.kernels import bem, bisection, clustering, draft_kicks, geometry
+from colbm_explore.kernels.bits import products
 
 
 def python(code, **environment):
@@ -128,7 +129,7 @@ def test_the_first_fit_on_a_machine_gets_its_climb_from_a_second_process(tmp_pat
     code = """
 import colbm_explore as cx
 from colbm_explore.kernels.bem import advance
-from colbm_explore.model.climbing.ahead import compile_ahead
+from colbm_explore.model.em.ahead import compile_ahead
 bic = cx.CoLBM().fit(cx.simulate(50, 20, 2, 2)[0]).bic_
 print(compile_ahead() and compile_ahead().returncode, len(advance.stats.cache_misses), bic)
 """

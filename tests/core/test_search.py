@@ -10,7 +10,7 @@ from sklearn.base import clone
 from sklearn.metrics import adjusted_rand_score
 
 import colbm_explore as cx
-from colbm_explore.model.climbing.run import Run
+from colbm_explore.model.em.run import Run
 from colbm_explore.model.search import climbs, thorough
 
 pytestmark = pytest.mark.filterwarnings("ignore::colbm_explore.errors.EmptyClusterWarning")

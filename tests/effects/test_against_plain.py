@@ -8,7 +8,7 @@ import colbm_explore as cx
 from colbm_explore.analysis.effects import covariance, groups_without_y, kinship, overall_effects, structure
 from colbm_explore.analysis.effects.monitor import Monitor
 from colbm_explore.analysis.effects.sample import Sample
-from colbm_explore.kernels.tails import saddlepoint_deviate
+from colbm_explore.kernels.statistics.tails import saddlepoint_deviate
 
 from . import plain
 

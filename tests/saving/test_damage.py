@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import colbm_explore as cx
-from colbm_explore.model.saving import model_bytes, read_model
+from colbm_explore.model.opening import model_bytes, read_model
 
 DATA = cx.simulate(40, 8, 2, 2, p=3, levels=[2, 0, 3], coding="additive")[0]
 ODD_VALUES = [

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import special
 
-from ...kernels.tails import firth_slopes, saddlepoint_deviate
+from ...kernels.statistics.tails import firth_slopes, saddlepoint_deviate
 from ..pvalues import LEAST_P, normal_p
 from .covariance import squares
 from .null import NullFit

@@ -13,7 +13,7 @@ from ...data.genome import chromosome_key
 from ...data.notes import counted, first_few
 from ...data.sums import Sums
 from ...errors import Fix, InputError
-from ...kernels.kinship import line_products
+from ...kernels.bits.kinship import line_products
 from .memory import digest, remembered
 from .monitor import Monitor, slices
 from .sample import Sample, chunks

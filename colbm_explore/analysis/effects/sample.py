@@ -8,7 +8,7 @@ import numpy as np
 
 from ...data.bitmatrix import BitMatrix, pack
 from ...data.sums import Sums
-from ...kernels.kinship import centred_lines, shared_bits
+from ...kernels.bits.kinship import centred_lines, shared_bits
 from .monitor import slices
 
 _CHUNK_CELLS = 1 << 19  # 4 MB of floats

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...data.bitmatrix import BitMatrix
 from ...data.limits import require_memory
-from ...model.climbing.prepared import standardise
+from ...model.em.prepared import standardise
 from . import kinship as kinships
 from .column_tests import LinearTest, LogisticTest
 from .covariance import ByColumns, ByRows, Covariance, squares

@@ -13,7 +13,7 @@ from ...data.dataset import Dataset
 from ...data.notes import counted, first_few
 from ...data.traits import encode, is_absent, plain_values
 from ...errors import Fix, InputError
-from ...model.climbing.prepared import standardise
+from ...model.em.prepared import standardise
 
 _COLLINEAR = 1e-8
 _MOST_LEVELS = 1000

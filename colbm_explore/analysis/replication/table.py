@@ -13,7 +13,7 @@ from sklearn.metrics import adjusted_rand_score
 from ...data.dataset import Dataset
 from ...errors import InputError, whole_number
 from ...jobs import StopCheck, Stopped, Work, Workers, job_seeds
-from ...model.climbing.prepared import PreparedData
+from ...model.em.prepared import PreparedData
 from ...model.estimator import CoLBM
 from ...model.procedure import as_dataset, prepare, seed_of, settings_of
 from ...model.search.settings import SearchSettings

@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from itertools import chain, pairwise
 
-from ...data.join import repeated
 from ...data.notes import counted
+from ...data.pairing import repeated
 from ...errors import InputError
 from ..decoding.grid import Row, clean
 from ..decoding.lines import Line

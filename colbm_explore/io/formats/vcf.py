@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...data.join import require_unique
 from ...data.notes import counted
+from ...data.pairing import require_unique
 from ...errors import InputError
 from ..decoding.grid import clean
 from ..decoding.lines import Line, marked_encoding

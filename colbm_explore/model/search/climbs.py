@@ -16,8 +16,8 @@ from ...data.bitmatrix import Axis
 from ...jobs import Work, finish
 from ...kernels.bem import CONVERGED
 from ...kernels.threads import at_once
-from ..climbing.prepared import PreparedData
-from ..climbing.run import Run, members, new_state
+from ..em.prepared import PreparedData
+from ..em.run import Run, members, new_state
 from . import symmetry
 from .moves import Side
 from .settings import SearchSettings

@@ -10,8 +10,8 @@ import numpy as np
 
 from ...jobs import Work, Workers
 from ...kernels.views import FIXED_VIEWS
-from ..climbing.prepared import PreparedData
-from ..climbing.run import Run, new_state
+from ..em.prepared import PreparedData
+from ..em.run import Run, new_state
 from .climbs import attempt, beats, climb_from, polish, untangled
 from .drafts import Draft, DraftLabels, best_drafts, best_first
 from .kicks import Effort, kicked, wandered

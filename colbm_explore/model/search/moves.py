@@ -13,9 +13,9 @@ from ...kernels.bisection import bisect_classes
 from ...kernels.draft_moves import next_pair
 from ...kernels.geometry import likeliest, room_for
 from ...kernels.moves import exchange_classes, merge_losses
-from ..climbing.offsets import smoothed_frequencies
-from ..climbing.prepared import PreparedData
-from ..climbing.run import Run
+from ..em.offsets import smoothed_frequencies
+from ..em.prepared import PreparedData
+from ..em.run import Run
 
 
 class Side:

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..climbing import criteria
-from ..climbing.prepared import PreparedData
-from ..climbing.run import Run
+from ..em import criteria
+from ..em.prepared import PreparedData
+from ..em.run import Run
 from .starts import has_choice
 from .steps import canonical_labels
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from ...jobs import Work, unwatched
 from ...kernels.draft_kicks import SAME_SCORE
-from ..climbing.ahead import climb_compiled, compile_ahead
-from ..climbing.prepared import PreparedData
-from ..climbing.run import Run, one_hot
+from ..em.ahead import climb_compiled, compile_ahead
+from ..em.prepared import PreparedData
+from ..em.run import Run, one_hot
 from . import starts
 from .climbs import (
     FULL_PATIENCE,

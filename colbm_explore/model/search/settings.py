@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..climbing.prepared import PreparedData
+from ..em.prepared import PreparedData
 
 MOST_STARTS = 64  # the thorough search's budget, unless `max_starts` gives another
 _ROUGH_TOLERANCE = 0.05  # nats: enough to rank starts and moves

@@ -14,10 +14,10 @@ from ...data.bitmatrix import Axis, BitMatrix
 from ...data.sums import Sums
 from ...kernels.draft_state import CELL_SCALE, SketchArrays
 from ...kernels.geometry import orthonormalise
-from ..climbing.arrays import padded
-from ..climbing.gaps import gaps_of
-from ..climbing.offsets import smoothed_frequencies
-from ..climbing.prepared import PreparedData
+from ..em.arrays import padded
+from ..em.gaps import gaps_of
+from ..em.offsets import smoothed_frequencies
+from ..em.prepared import PreparedData
 from . import starts
 from .workbench import Workbench
 

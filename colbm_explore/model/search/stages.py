@@ -7,8 +7,8 @@ from dataclasses import replace
 
 from ...jobs import StopCheck, Work, Workers
 from ...kernels.threads import kept_threads
-from ..climbing.prepared import PreparedData
-from ..climbing.run import Run
+from ..em.prepared import PreparedData
+from ..em.run import Run
 from .climbs import shelve_if_large
 from .optima import Findings, Tally
 from .quick import quick_search

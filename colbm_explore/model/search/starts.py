@@ -10,8 +10,8 @@ from ...kernels.chance import new_dice
 from ...kernels.clustering import cluster_points
 from ...kernels.geometry import orthonormalise, room_for
 from ...kernels.views import FIXED_VIEWS, place_rows
-from ..climbing.offsets import smoothed_frequencies
-from ..climbing.prepared import PreparedData
+from ..em.offsets import smoothed_frequencies
+from ..em.prepared import PreparedData
 
 _POWER_ITERATIONS = 2
 

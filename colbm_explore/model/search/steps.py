@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernels.geometry import likeliest
-from ..climbing.prepared import PreparedData
-from ..climbing.run import Run
+from ..em.prepared import PreparedData
+from ..em.run import Run
 
 
 class RunInProgress(NamedTuple):

@@ -10,8 +10,8 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.special import logit
 
-from ..climbing.prepared import PreparedData
-from ..climbing.run import Run, one_hot
+from ..em.prepared import PreparedData
+from ..em.run import Run, one_hot
 
 _SWEEPS = 4
 

@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...jobs import Work, Workers, unwatched
-from ..climbing.prepared import PreparedData
-from ..climbing.run import Run, new_state
+from ..em.prepared import PreparedData
+from ..em.run import Run, new_state
 from .climbs import Patience, Stage, attempt, beats, climb_from, improve, untangled
 from .drafts import Draft, best_drafts
 from .kicks import Effort, kicked, wandered

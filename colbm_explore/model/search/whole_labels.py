@@ -4,8 +4,8 @@ import numpy as np
 
 from ...data.sums import Sums
 from ...kernels.geometry import likeliest
-from ..climbing.offsets import smoothed_frequencies
-from ..climbing.run import one_hot
+from ..em.offsets import smoothed_frequencies
+from ..em.run import one_hot
 from .drafts import Draft
 from .sketch import Sketch
 

@@ -11,7 +11,7 @@ from ...kernels.draft_sums import MOST_MOVES
 from ...kernels.geometry import room_for
 from ...kernels.jit import Repeater
 from ...kernels.turns import TURN
-from ..climbing.layout import Layout, aligned
+from ..em.layout import Layout, aligned
 
 
 @lru_cache(256)

@@ -13,9 +13,9 @@ import numpy as np
 
 from ...errors import InputError
 from ...model.estimator import CoLBM
-from ...model.files.archive import Archive
-from ...model.files.layout import InconsistentModel
-from ...model.saving import read_model
+from ...model.opening import read_model
+from ...model.saving.archive import Archive
+from ...model.saving.layout import InconsistentModel
 from ...version import __version__
 
 SUFFIX = ".colbm-session"

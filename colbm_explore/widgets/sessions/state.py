@@ -16,7 +16,7 @@ from ...io.examples import example
 from ...io.loading import LoadCall
 from ...io.options import as_list
 from ...model.matching import require_fitted_to
-from ...model.saving import model_bytes
+from ...model.saving.writer import model_bytes
 from ..controls import FIT_TRAITS, LOOK_TRAITS, SELECTION_TRAITS, TEST_TRAITS, checked_options
 from ..fitting.spec import FitSpec, Origin
 from ..page import Page

@@ -9,7 +9,7 @@ from typing import Any
 
 from ...analysis.export import to_csv
 from ...analysis.results import Results
-from ...model.saving import model_bytes
+from ...model.saving.writer import model_bytes
 from ..fitting.fits import Fit
 from ..page import Shown
 from ..part import Part

@@ -3,8 +3,8 @@
 import numpy as np
 from numba import uint64
 
-from .intrinsics import lowest_set_bit
-from .jit import inner, kernel
+from ..intrinsics import lowest_set_bit
+from ..jit import inner, kernel
 
 _NO_VARIANCE = 1e-10  # as a share of the sum of squares, below which only rounding is left
 

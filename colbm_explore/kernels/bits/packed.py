@@ -3,9 +3,9 @@
 import numpy as np
 from numba import uint64
 
-from .intrinsics import count_bits, lowest_set_bit
-from .jit import as_written, kernel, lean_kernel
-from .vectors import stretch
+from ..intrinsics import count_bits, lowest_set_bit
+from ..jit import as_written, kernel, lean_kernel
+from ..vectors import stretch
 
 SPARE = 4
 

@@ -15,12 +15,12 @@ from ..data.covariates import Covariate
 from ..errors import InputError
 from ..version import __version__
 from .estimator import CoLBM
-from .files import layout
-from .files.archive import Archive
-from .files.checks import check_arrays, check_header
-from .files.layout import require
-from .files.settings import read_settings
-from .files.writer import model_bytes
+from .saving import layout
+from .saving.archive import Archive
+from .saving.checks import check_arrays, check_header
+from .saving.layout import require
+from .saving.settings import read_settings
+from .saving.writer import model_bytes
 
 __all__ = ["load_model", "model_bytes", "read_model"]
 

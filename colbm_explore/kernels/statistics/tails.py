@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .jit import inner, kernel
+from ..jit import inner, kernel
 
 _MOST_STEPS = 60
 

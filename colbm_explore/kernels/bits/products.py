@@ -3,8 +3,8 @@
 import numpy as np
 from numba import uint64
 
-from .intrinsics import LANES, add_lookups, add_vectors, lowest_set_bit
-from .jit import inner, kernel
+from ..intrinsics import LANES, add_lookups, add_vectors, lowest_set_bit
+from ..jit import inner, kernel
 
 _STRIP = 8  # words in a cache line
 _BAND = 2048  # lines whose running sums stay in cache

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numba import types, uint64
 
-from .intrinsics import intrinsic
-from .jit import kernel
+from ..intrinsics import intrinsic
+from ..jit import kernel
 
 
 @intrinsic

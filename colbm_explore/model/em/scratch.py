@@ -6,7 +6,7 @@ from typing import Any
 import numba
 import numpy as np
 
-from ...kernels.bits import SPARE
+from ...kernels.bits.packed import SPARE
 from ...kernels.changes import TABLE_ROOM, WORD_ROOM
 from ...kernels.gap_steps import gap_step
 from ...kernels.jit import routine

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...data.bitmatrix import BitMatrix
-from ...kernels.bits import SPARE, list_set_bits
+from ...kernels.bits.packed import SPARE, list_set_bits
 from ...kernels.state import PLANE
 from .offsets import by_slot
 

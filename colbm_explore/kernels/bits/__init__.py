@@ -1,0 +1,1 @@
+"""Kernels on packed bits: products, counts and kinship."""

@@ -1,0 +1,1 @@
+"""Kernels of the tests: tail probabilities and trends."""
