@@ -2,25 +2,40 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..errors import InputError
+from .downloads import Source, files_of
 
 # The command line and the page list the examples, so nothing heavy is imported until one is loaded.
 if TYPE_CHECKING:
     from ..data.codings import Coding
     from ..data.dataset import Dataset
 
-_FOLDER_VARIABLE = "COLBM_EXPLORE_DATA"
-_SORGHUM_URL = (
-    "https://raw.githubusercontent.com/jschnable/PANICLE/da717f977f6e1b262e1cd1a53188190f70fee3d9/examples/"
-)
-_SORGHUM_SHA256 = {
-    "example_genotypes.vcf.gz": "633b676c119dc6c06e1d619912c8634dedf01cb171f1a726b895dbd2de6d1767",
-    "example_phenotypes.csv": "15a11d2023629210db0311c14b7e4d9a6812f9fa8e968f746027d697019fd172",
+_EMBEDDED = Path(__file__).parent / "embedded"
+SOURCES = {
+    "sorghum": Source(
+        "sorghum",
+        "https://raw.githubusercontent.com/jschnable/PANICLE/da717f977f6e1b262e1cd1a53188190f70fee3d9/examples/",
+        {
+            "example_genotypes.vcf.gz": "633b676c119dc6c06e1d619912c8634dedf01cb171f1a726b895dbd2de6d1767",
+            "example_phenotypes.csv": "15a11d2023629210db0311c14b7e4d9a6812f9fa8e968f746027d697019fd172",
+        },
+    ),
+    "maize": Source(
+        "maize_tassel",
+        "https://raw.githubusercontent.com/maize-genetics/rTASSEL/e7e876944dd8003c30414c7f6026c8f3a381d482/"
+        "inst/extdata/",
+        {
+            "mdp_genotype.hmp.txt": "e9715509e8270b6ada876d2252a337f392fbc31e005b124d858af8c14e79fdeb",
+            "mdp_traits.txt": "f1da902d01be33d77da213d5394377ed192499c254562344f24e31dff52dbef0",
+            "mdp_population_structure.txt": (
+                "7730515ebdfd6c48e4a8d8552b44f50365432f3026df1dc107e8117fa3ddaee5"
+            ),
+        },
+    ),
 }
 
 
@@ -57,11 +72,14 @@ def example(name: str = "permeability", *, coding: Coding = "dominant") -> Datas
     ----------
     name : str
         "permeability": 165 compounds × 1,107 chemical fingerprints, with log permeability.
+        "zoo": 101 animals × 15 features, with no covariate. The trait "type" is each animal's class.
         "malaria_like": simulated, 885 × 45, with one risk score.
-        "sorghum": 726 lines × 6,533 SNPs, with plant height. Its two files (1 MB) are downloaded once, or
-        are taken from the folder that the environment variable COLBM_EXPLORE_DATA names.
+        "sorghum": 726 lines × 6,533 SNPs, with plant height.
+        "maize": 279 lines × 3,093 SNPs, with ear height. The trait "subpopulation" is the published one.
+        The files of the last two (1 and 3 MB) are downloaded once, or are taken from the folder that the
+        environment variable COLBM_EXPLORE_DATA names.
     coding : "dominant", "recessive" or "additive"
-        As in `load`. Only "sorghum" holds genotypes; the others are 0 and 1 already.
+        As in `load`. Only "sorghum" and "maize" hold genotypes; the others are 0 and 1 already.
 
     Returns
     -------
@@ -85,12 +103,23 @@ def example(name: str = "permeability", *, coding: Coding = "dominant") -> Datas
 def _permeability(coding: Coding) -> Dataset:
     from .loading import load
 
-    path = Path(__file__).parent / "embedded" / "permeability_qsar.csv.gz"
-    data = load(path, covariates="permeability", transform="log")
+    data = load(_EMBEDDED / "permeability_qsar.csv.gz", covariates="permeability", transform="log")
     data.name = "permeability"
     data.notes = [
         "Chemical fingerprints of compounds, from Kuhn and Johnson, Applied Predictive Modeling (2013), "
         "by way of the R package modeldata (MIT licence, © modeldata authors)."
+    ]
+    return data
+
+
+def _zoo(coding: Coding) -> Dataset:
+    from .loading import load
+
+    data = load(_EMBEDDED / "zoo.csv", covariates=[], trait_columns=["type", "legs"])
+    data.name = "zoo"
+    data.notes = [
+        "Animals and their features, from Richard Forsyth's Zoo (1990) in the UCI Machine Learning "
+        "Repository (CC BY 4.0), by way of the Python package Orange3."
     ]
     return data
 
@@ -104,8 +133,7 @@ def _malaria_like(coding: Coding) -> Dataset:
 def _sorghum(coding: Coding) -> Dataset:
     from .loading import load
 
-    folder = os.environ.get(_FOLDER_VARIABLE)
-    genotypes, traits = (_find(Path(folder), name) if folder else _download(name) for name in _SORGHUM_SHA256)
+    genotypes, traits = files_of(SOURCES["sorghum"])
     data = load(genotypes, traits, "PlantHeight", coding=coding)
     data.name = "sorghum"
     data.notes.append(
@@ -115,48 +143,29 @@ def _sorghum(coding: Coding) -> Dataset:
     return data
 
 
-def _find(folder: Path, name: str) -> Path:
-    from pooch import file_hash
+def _maize(coding: Coding) -> Dataset:
+    import pandas as pd
 
-    for path in (folder.expanduser() / name, folder.expanduser() / "sorghum" / name):
-        if path.is_file():
-            if file_hash(str(path)) != _SORGHUM_SHA256[name]:
-                raise InputError(f"{path} fails its checksum. Copy it again from {_SORGHUM_URL}{name}")
-            return path
-    raise InputError(
-        f"{_FOLDER_VARIABLE} names {folder}, which does not hold {name}. Put it there, "
-        "or unset the variable to have it downloaded."
+    from .loading import load
+
+    genotypes, traits, structure = files_of(SOURCES["maize"])
+    data = load(genotypes, traits, "EarHT", coding=coding)
+    shares = pd.read_csv(structure, sep="\t", skiprows=1, dtype={"<Trait>": str}).set_index("<Trait>")
+    names = {"Q1": "stiff stalk", "Q2": "non-stiff stalk", "Q3": "tropical"}
+    data.traits = data.traits.assign(subpopulation=shares[list(names)].idxmax(axis=1).map(names))
+    data.name = "maize"
+    data.notes.append(
+        "From the Panzea project, by way of github.com/maize-genetics/rTASSEL (Apache licence 2.0). "
+        "'subpopulation' is the one in which a line has its largest published share; 14 lines have none."
     )
-
-
-def _download(name: str) -> Path:
-    import pooch
-
-    cache = pooch.os_cache("colbm-explore")
-    try:
-        return Path(pooch.retrieve(_SORGHUM_URL + name, _SORGHUM_SHA256[name], name, cache))
-    except ValueError as error:
-        cause = "What arrived fails its checksum."
-        failure: Exception = error
-    except OSError as error:
-        # Network errors are OSErrors too, but only the file system's have a file name.
-        cause = (
-            f"{cache} is not writable."
-            if error.filename
-            else "You seem to be offline, or the server is down."
-        )
-        failure = error
-    raise InputError(
-        f"The sorghum example could not be downloaded. {cause} Try again, or copy "
-        f"{' and '.join(_SORGHUM_SHA256)} from {_SORGHUM_URL} into a folder and name it in the "
-        f"environment variable {_FOLDER_VARIABLE}."
-    ) from failure
+    return data
 
 
 _EXAMPLES = (
     Example(
         "permeability", "Permeability", "165 compounds × 1,107 chemical fingerprints", 2, 8, _permeability
     ),
+    Example("zoo", "Zoo", "101 animals × 15 features, such as hair and eggs", 4, 4, _zoo),
     Example(
         "malaria_like",
         "Malaria-like (simulated)",
@@ -166,5 +175,6 @@ _EXAMPLES = (
         _malaria_like,
     ),
     Example("sorghum", "Sorghum", "726 lines × 6,533 SNPs, with height; downloads 1 MB", 2, 8, _sorghum),
+    Example("maize", "Maize", "279 lines × 3,093 SNPs, with ear height; downloads 3 MB", 3, 8, _maize),
 )
 EXAMPLES = {entry.name: entry for entry in _EXAMPLES}

@@ -14,6 +14,10 @@ from colbm_explore.io import examples
 from .writers import Panel, cells, gzipped, saved, vcf
 
 
+def change_sorghum(monkeypatch, **changes):
+    monkeypatch.setitem(examples.SOURCES, "sorghum", examples.SOURCES["sorghum"]._replace(**changes))
+
+
 @pytest.fixture(autouse=True)
 def offline(monkeypatch, tmp_path):
     """Point the download at a loopback port that refuses, and the cache at the test's folder."""
@@ -22,7 +26,9 @@ def offline(monkeypatch, tmp_path):
     monkeypatch.setattr(pooch, "os_cache", lambda name: tmp_path / "cache" / name)
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
-        monkeypatch.setattr(examples, "_SORGHUM_URL", f"http://127.0.0.1:{unused.getsockname()[1]}/")
+        url = f"http://127.0.0.1:{unused.getsockname()[1]}/"
+        for name, source in examples.SOURCES.items():
+            monkeypatch.setitem(examples.SOURCES, name, source._replace(url=url))
         yield
 
 
@@ -37,7 +43,7 @@ def stand_in(monkeypatch, tmp_path):
         saved(folder / "example_phenotypes.csv", rows),
     ]
     checksums = {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in paths}
-    monkeypatch.setattr(examples, "_SORGHUM_SHA256", checksums)
+    change_sorghum(monkeypatch, sha256=checksums)
     return panel, folder
 
 
@@ -45,7 +51,7 @@ def stand_in(monkeypatch, tmp_path):
 def server(monkeypatch, stand_in):
     with HTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=stand_in[1])) as server:
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        monkeypatch.setattr(examples, "_SORGHUM_URL", f"http://127.0.0.1:{server.server_port}/")
+        change_sorghum(monkeypatch, url=f"http://127.0.0.1:{server.server_port}/")
         yield
         server.shutdown()
 
@@ -62,6 +68,16 @@ def test_permeability():
     assert data.source == 'cx.example("permeability")'
 
 
+def test_zoo():
+    data = cx.example("zoo")
+    assert (data.shape, data.covariate_names, data.warnings) == ((101, 15), [], [])
+    has_milk = data.to_numpy()[:, data.column_ids.index("milk")] == 1
+    assert has_milk.sum() == 41
+    assert (has_milk == (data.traits["type"] == "mammal")).all()
+    assert data.traits.loc["octopus", "legs"] == 8
+    assert "Forsyth" in data.report
+
+
 def test_malaria_like_says_that_it_is_simulated():
     data = cx.example("malaria_like")
     assert (data.shape, data.y.shape) == ((885, 45), (885, 1))
@@ -70,7 +86,7 @@ def test_malaria_like_says_that_it_is_simulated():
 
 
 def test_an_unknown_example_lists_the_others():
-    with pytest.raises(cx.InputError, match="'permeability', 'malaria_like', 'sorghum'"):
+    with pytest.raises(cx.InputError, match="'permeability', 'zoo', 'malaria_like', 'sorghum', 'maize'"):
         cx.example("iris")
 
 
@@ -109,3 +125,12 @@ def test_the_real_sorghum(public_data, monkeypatch):
     top = data.column_info.iloc[np.argsort(-strength)[:3]]
     assert set(top["chromosome"]) == {"Chr09"}
     assert top["position"].between(60.7e6, 61e6).all()
+
+
+def test_the_real_maize(public_data, monkeypatch):
+    monkeypatch.setenv("COLBM_EXPLORE_DATA", str(public_data))
+    data = cx.example("maize", coding="additive")
+    assert (data.shape, data.covariate_names, data.coding) == ((279, 3093), ["EarHT"], "additive")
+    known = {"B73": "stiff stalk", "MO17": "non-stiff stalk", "CML247": "tropical"}
+    assert data.traits.subpopulation[list(known)].to_dict() == known
+    assert data.traits.subpopulation.count() == 265
