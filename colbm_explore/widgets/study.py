@@ -24,7 +24,6 @@ from ..errors import InputError
 from ..io.examples import EXAMPLES
 from ..io.loading import codings_of, doubts_about, reread
 from ..model.known import known_columns, known_rows
-from .transport.heap import be_frugal_with
 
 _MOST_VARIANTS = 4  # each may hold its own copy of the bits
 _MOST_KNOWN_GROUPS = 60
@@ -107,7 +106,6 @@ class Study:
     is_restored: bool = False  # from a session, whose zoom and tab the page then takes up
 
     def __post_init__(self) -> None:
-        be_frugal_with(self.whole.shape)
         self.serial = next(_serials)
         self._recoded: Dataset | None = None
         self._variants: dict[tuple[str | None, tuple[str, ...]], Dataset] = {}

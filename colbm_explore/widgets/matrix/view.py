@@ -10,7 +10,7 @@ from ..page import Page
 from ..part import Part
 from ..study import descriptors_by_name
 from ..transport.wire import Payload, plain_value
-from . import frames, tracks
+from . import snapshots, tracks
 from .layout import Layout
 
 
@@ -50,14 +50,14 @@ class MatrixView(Part):
         if position < 0 and self._layout and self._layout.data is fit.data and not page.fitter.is_waiting:
             return None
         score = controls.score if fit.data.covariate_names else "influence"
-        look = frames.Look(controls.order, controls.sort_by, score, page.phenotype_of(fit))
+        look = snapshots.Look(controls.order, controls.sort_by, score, page.phenotype_of(fit))
         labels = fit.trace.labels(position) if position >= 0 else None
-        self._layout = layout = frames.lay_out(next(self._serials), fit, position, look, labels)
-        return frames.frame(fit, position, layout, labels, player.half_steps) | {
+        self._layout = layout = snapshots.lay_out(next(self._serials), fit, position, look, labels)
+        return snapshots.frame(fit, position, layout, labels, player.half_steps) | {
             "key": shown.key,
             "mode": mode,
             "blocks": labels is not None and look.order != "original",
-            "earlier": frames.earlier_curves(fit, earlier),
+            "earlier": snapshots.earlier_curves(fit, earlier),
         }
 
     def ask_tile(

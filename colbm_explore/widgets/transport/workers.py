@@ -2,17 +2,12 @@
 
 import atexit
 import threading
-import time
 import weakref
 from collections import deque
 from collections.abc import Callable
 
-from .heap import trim_heap
-
 Job = Callable[[threading.Event], object]
 ErrorHandler = Callable[[Exception], None]
-
-_LONG_JOB_SECONDS = 0.1  # of CPU time; a shorter job has little memory to give back
 
 
 class Worker:
@@ -70,14 +65,11 @@ class Worker:
                     return
                 job = self._waiting.popleft()
                 self._cancelled = cancelled = threading.Event()
-            began = time.thread_time()
             try:
                 job(cancelled)
             except Exception as error:
                 self._on_error(error)
             del job  # and with it whatever it holds, such as a fit that was dropped
-            if time.thread_time() - began > _LONG_JOB_SECONDS:
-                trim_heap()
 
 
 _workers: weakref.WeakSet[Worker] = weakref.WeakSet()
