@@ -30,7 +30,7 @@ _NAME_TAGS = ("gene_name", "gene", "Name", "locus_tag")
 _GENE = re.compile(r"(.*_|pseudo)?gene")
 _PART_OF_GENE = re.compile(r".*rna|.*transcript|exon|cds")
 _WHOLE_SEQUENCE = ("region", "chromosome", "scaffold", "contig")
-_GTF_TAG = re.compile(r'(\w+) +(?:"([^"]*)"|([^;\s]+))')
+_GTF_TAG = re.compile(r'(\w+)\s+(?:"([^"]*)"|([^;\s]+))')
 _MANY_GENES = 100  # on one chromosome: so many reach to near its end
 _MANY_COLUMNS = 20
 
@@ -245,7 +245,7 @@ class _Reader:
     def _span(self, *cells: str) -> tuple[int, int]:
         for cell in cells:
             # R writes 100000 as 1e+05. A spreadsheet's 1.23E+07 has lost digits.
-            if not re.fullmatch(r"[0-9]{1,15}(\.0+)?|[0-9](\.[0-9]+)?e\+(0[0-9]|1[0-4])", cell):
+            if not re.fullmatch(r"[0-9]{1,15}(\.0)?|[0-9](\.[0-9]+)?e\+(0[0-9]|1[0-4])", cell):
                 raise self._fault(f"{first_few([cell])} is not a position in whole base pairs")
         start, end = (round(float(cell)) for cell in cells)
         if end < start:

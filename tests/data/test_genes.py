@@ -98,6 +98,7 @@ def test_an_annotation_that_does_not_fit_is_warned_of(genes_of):
         ("1,10,20,a\n", "line 1: this is not a line of GFF3"),
         ("1\t10\t20\ta\n1\t1.23E+07\t9\tb\n", "line 2: '1.23E\\+07' is not a position"),
         ("1\t30\t20\ta\n", "before its start"),
+        ("1\t1.000\t2.000\ta\n", "not a position"),
         (GTF + "2\tsrc\tgene\t5", "line 6: it has 4 fields"),
     ],
 )
