@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..data.dataset import Dataset
-from ..data.genome import chromosome_key, placed_columns
+from ..data.genome import chromosome_key, placed_columns, position_unit
 from ..data.notes import first_few
 from ..errors import InputError, real_number
 from .correlation import correlations
@@ -65,6 +65,8 @@ def _candidates(table: pd.DataFrame, data: Dataset, test: str, threshold: float)
         lambda names: ~names.isin(["", "0"])
     )
     found = found.join(info).join(placed_columns(data).position)
+    if position_unit(data) != "bp":  # the table's positions are whole base pairs
+        found["position"] = np.nan
     keys = found.chromosome.map(chromosome_key, na_action="ignore")
     return found.assign(chromosome_number=pd.factorize(keys)[0])
 

@@ -12,12 +12,48 @@ from .dataset import Dataset
 _UNNUMBERED = ("X", "Y", "XY", "Z", "W", "M", "MT")
 
 
-def placed_columns(data: Dataset) -> pd.DataFrame:
-    """The chromosome and position of each column that has both. PLINK writes 0 where either is unknown."""
-    places = data.column_info.reindex(columns=["chromosome", "position"])
+def _places(data: Dataset, measure: str) -> pd.DataFrame:
+    places = data.column_info.reindex(columns=["chromosome", measure]).rename(columns={measure: "position"})
     places = places.assign(position=pd.to_numeric(places.position, errors="coerce").astype(float))
     places = places.dropna().astype({"chromosome": str})
-    return places[(places.position > 0) & ~places.chromosome.isin(["", "0"])]
+    return places[~places.chromosome.isin(["", "0"])]
+
+
+def position_unit(data: Dataset) -> str:
+    """The unit of `placed_columns`: "cM" where there is a genetic map and no physical one, or else "bp"."""
+    if "cM" not in data.column_info or (_places(data, "position").position > 0).any():
+        return "bp"
+    return "cM" if _places(data, "cM").position.any() else "bp"
+
+
+def placed_columns(data: Dataset) -> pd.DataFrame:
+    """The chromosome and position of each column that has both. PLINK writes 0 where either is unknown."""
+    if position_unit(data) == "cM":
+        return _places(data, "cM")  # a genetic map starts at 0
+    places = _places(data, "position")
+    return places[places.position > 0]
+
+
+def format_position(position: float, unit: str) -> str:
+    """A position in a sentence.
+
+    Examples
+    --------
+    >>> format_position(60842117, "bp"), format_position(29.5, "cM")
+    ('60,842,117', '29.5 cM')
+    """
+    return f"{position:,.1f} cM" if unit == "cM" else f"{position:,.0f}"
+
+
+def is_genetic(data: Dataset) -> bool:
+    """Whether the columns are known to be genetic markers, so that words such as "locus" fit them."""
+    return data.coding in ("dominant", "recessive", "additive") or "chromosome" in data.column_info
+
+
+def chromosome_keys(data: Dataset) -> np.ndarray:
+    """Each column's `chromosome_key`, or "0" where its chromosome is unknown."""
+    codes, names = pd.factorize(data.column_info.reindex(columns=["chromosome"]).chromosome)
+    return np.array([*(chromosome_key(str(name)) or "0" for name in names), "0"], object)[codes]
 
 
 def chromosome_key(name: str) -> str:
@@ -39,7 +75,7 @@ def chromosome_order(names: Iterable[str]) -> list[str]:
 
 
 class GenomeLayout(NamedTuple):
-    """Chromosomes laid end to end along one axis, in base pairs, with a small gap between them."""
+    """Chromosomes laid end to end along one axis, with a small gap between them."""
 
     names: list[str]
     starts: np.ndarray  # for each chromosome, where its position 0 lies
