@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import copy
+import os
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 import anywidget
+import numpy as np
 import traitlets
 
 from ..data.codings import checked_coding
@@ -53,6 +55,18 @@ def _names(_: str, values: Any) -> list[str]:
     return list(dict.fromkeys(map(str, values)))
 
 
+def _switch(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
+
+
+def _path(name: str, value: Any) -> str | None:
+    if not isinstance(value, str | os.PathLike | None):
+        raise InputError(f"{name} must be the path of a file, or None.")
+    return None if value is None else os.fspath(value)
+
+
 def _of_option(option: Option) -> Checked[Any]:
     """The trait of an argument of `CoLBM`. It holds a plain value, so that a fit can be written as code."""
 
@@ -75,7 +89,7 @@ KNOWN_TRAITS = ("known_rows", "known_columns")
 SYNCED_FIT_TRAITS = (*MODEL_TRAITS, "covariates")
 FIT_TRAITS = (*SYNCED_FIT_TRAITS, *KNOWN_TRAITS, "coding")  # a change of one starts a new fit
 LOOK_TRAITS = ("order", "sort_by", "score", "phenotype", "tracks")
-TEST_TRAITS = ("adjust", "kinship")
+TEST_TRAITS = ("adjust", "adjust_sex", "kinship")
 SELECTION_TRAITS = ("selected_columns", "selected_rows")
 
 
@@ -103,7 +117,9 @@ class Controls(_ModelControls):
 
     phenotype = Checked("", lambda _, value: str(value or ""))
     adjust: Checked[list[str]] = Checked([], _names)
+    adjust_sex = Checked(True, _switch)
     kinship = _choice("auto", "all", "loco", None)
+    genes = Checked(None, _path, sync=False)
 
     order = _choice("blocks", "means", "fitted", "original")
     sort_by = _choice("covariate", "similarity", "certainty", "score")

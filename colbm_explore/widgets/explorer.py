@@ -65,8 +65,10 @@ class Explorer(Controls):
         They take whatever `CoLBM` takes, and `known_rows` also the name of a trait.
     phenotype : str
         The covariate to plot and test, where there are several.
-    adjust, kinship
-        As in `effects`.
+    adjust, kinship, genes
+        As in `signals`.
+    adjust_sex : bool
+        Whether the tests adjust for sex where the trait differs by it.
     selected_columns, selected_rows : lists of IDs
     order : "blocks", "means", "fitted" or "original"
     sort_by : "covariate", "similarity", "certainty" or "score"
@@ -97,6 +99,7 @@ class Explorer(Controls):
         covariate_weight: float | str = 1,
         column_offsets: bool = False,
         session: str | os.PathLike[str] | None = None,
+        genes: str | os.PathLike[str] | None = None,
         **options: Any,
     ) -> None:
         if unknown := [name for name in options if name not in MODEL_OPTIONS]:
@@ -125,6 +128,7 @@ class Explorer(Controls):
                 page.start(part(page) for part in PARTS)
                 if session is not None:
                     self.open_session(session)
+                self.genes = genes
             page.refit()
         except BaseException:
             self.close()
@@ -269,6 +273,7 @@ def explore(
     covariate_weight: float | str = 1,
     column_offsets: bool = False,
     session: str | os.PathLike[str] | None = None,
+    genes: str | os.PathLike[str] | None = None,
     **options: Any,
 ) -> Explorer:
     """Open the explorer: leave it as a cell's last line, or pass it to `display`.
@@ -283,6 +288,8 @@ def explore(
         As in `CoLBM`.
     session : path, optional
         A file from `Explorer.save_session` or from the Export tab. Its options replace those given here.
+    genes : path, optional
+        A GFF3, GTF or BED file, to name the genes at each signal and to search by gene.
     **options
         Any other argument of `CoLBM`. `known_rows` may also be the name of a trait.
 
@@ -304,5 +311,6 @@ def explore(
         covariate_weight=covariate_weight,
         column_offsets=column_offsets,
         session=session,
+        genes=genes,
         **options,
     )

@@ -171,7 +171,7 @@ class Page:
         """Within `holding`: swap the study, and drop the choices that were about the last one."""
         controls = self.controls
         controls.selected_columns, controls.selected_rows, controls.adjust = [], [], []
-        controls.known_rows = controls.known_columns = None
+        controls.known_rows = controls.known_columns = controls.genes = None
         self.study, self._asks_for_trait = study, False
 
     def use(

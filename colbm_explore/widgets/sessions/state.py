@@ -159,7 +159,9 @@ def _data_of(page: Page, session: Session, study: Study, values: dict[str, Any])
 
 
 def _set(page: Page, study: Study | None, options: dict[str, Any], values: dict[str, Any]) -> None:
+    genes = page.controls.genes if page.study and study and page.study.whole is study.whole else None
     page.take_up(study)
+    page.controls.genes = genes  # a session names no file of genes
     page.options = options
     for name in sorted(values, key=lambda name: name not in _DATA_TRAITS):
         setattr(page.controls, name, values[name])
