@@ -14,6 +14,8 @@ from .export import to_csv
 from .scores import influence, row_table
 from .uncertainty import coefficients
 
+SAME_NATS = 1.0  # of free energy: a smaller gain is not worth another picture
+
 
 @dataclass(eq=False, repr=False)
 class Results:
@@ -28,10 +30,17 @@ class Results:
     loci: pd.DataFrame | None = None
     replication: pd.DataFrame | None = None
     populations: pd.Series | None = None  # by row ID, to hold the groups against
+    search: CoLBM | None = None  # a longer search with the model's settings, as the explorer runs one
 
     def __post_init__(self) -> None:
         if self.scores.empty:
             self.scores = influence(self.model, self.data)
+
+    @property
+    def searched(self) -> CoLBM:
+        """Whose starts and rivals to report: the longer search's, unless it fell short of the model."""
+        is_telling = self.search and self.search.free_energy_ > self.model.free_energy_ - SAME_NATS
+        return self.search if self.search and is_telling else self.model
 
     def table(self, name: str) -> pd.DataFrame | None:
         """One of `TABLES`, or None if its analysis was not given."""

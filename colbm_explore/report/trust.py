@@ -10,7 +10,7 @@ import pandas as pd
 from ..analysis.description.tables import Description
 from ..analysis.effects import Findings, calibration
 from ..analysis.populations import known_populations
-from ..analysis.results import Results
+from ..analysis.results import SAME_NATS, Results
 from ..analysis.scales import short_number
 from ..analysis.scores import FREQUENCY_BINS_R2, frequency_r2
 from ..data.notes import counted
@@ -113,7 +113,15 @@ def _search(results: Results) -> Iterator[Check]:
         yield Check(
             "Caution", "Search", f"BIC is lowest at {' and '.join(edges)}, on the edge of the values tried."
         )
-    yield _optimum(model)
+    if (gain := results.searched.free_energy_ - model.free_energy_) > SAME_NATS:
+        yield Check(
+            "Caution",
+            "Search",
+            f"This is not the best fit found. The best of {results.searched.n_starts_} starts lies "
+            f"{short_number(gain)} nats higher, and the explorer offers it.",
+        )
+    else:
+        yield _optimum(results.searched)
 
 
 def _optimum(model: CoLBM) -> Check:

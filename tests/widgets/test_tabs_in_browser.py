@@ -19,7 +19,7 @@ def explore_data(notebook, data, arguments):
 
 def open_view(view, tab, name):
     panel = view.open(tab)
-    panel.get_by_role("group", name=f"Views of {tab}").get_by_role("button", name=name, exact=True).click()
+    panel.get_by_role("combobox", name=f"Views of {tab}").select_option(name)
     return panel
 
 

@@ -20,6 +20,7 @@ const REACH = 16; // pixels from the pointer within which a dot is picked
  * @property {(dot: number) => number} y
  * @property {(dot: number) => string} color
  * @property {(dot: number) => string} describe
+ * @property {boolean} [hasKey] a legend explains the colours, so selected dots keep theirs
  * @property {(dot: number) => unknown} [isInFront]
  * @property {(from: Point, to: Point) => void} [brush] takes a drag over, where not every item has a dot
  * @property {(at: Point) => (() => void) | null} [actionAt] what a click does there, in place of picking a dot
@@ -44,7 +45,9 @@ export function scatter(store, side, name, label, frame) {
     cloud = dots;
     if (!dots) return;
     const [{ theme }, { list, has }, { items }] = [store, store.selection[side], dots];
-    const alpha = list.length > 1 ? 0.25 : 0.9;
+    // A selection of every dot sets none apart, and would only hide what their colours mean.
+    const isSome = list.length > 1 && Array.prototype.some.call(items, (item) => !has[item]);
+    const alpha = isSome ? 0.25 : 0.9;
     /** @param {Pen} on */
     const drawAll = (on) => {
       drawDots(on, dots, (dot) => !dots.isInFront?.(dot), alpha);
@@ -58,9 +61,10 @@ export function scatter(store, side, name, label, frame) {
       layerKey = key;
       pen.image(layer, { left: 0, top: 0, width: layer.width / pen.scale, height: layer.height / pen.scale });
     } else drawAll(pen);
-    if (list.length > 1) {
+    if (isSome) {
       // Very many rows stand out well enough by their groups' colours.
-      const color = side === "rows" && list.length > FEW_ROWS ? dots.color : () => theme.chosen;
+      const keepsColor = dots.hasKey || (side === "rows" && list.length > FEW_ROWS);
+      const color = keepsColor ? dots.color : () => theme.chosen;
       return drawDots(pen, { ...dots, color }, (dot) => has[items[dot]], 1, 0.6);
     }
     const named = side === "columns" ? store.shownColumn : list[0];

@@ -117,7 +117,14 @@ class Scan:
         label = label.replace("Log odds", "Odds", self.is_odds)  # its axis is labelled with ratios
         if len(forest) == 2:  # the only group is everyone
             forest = forest.head(1)
+        forest["label"] = ["All rows" if of == "all" else f"Group {of}" for of in forest.index]
+        forest["group"] = [None, *range(len(forest) - 1)]
         return {
+            "pValue": p,
+            "verdict": f"That {'passes' if p <= attrs['threshold'] else 'misses'} the threshold.",
+            "caution": "",
+            "others": {},
+            "regrouped": "",
             "sentence": effect_sentence(table, self.data, column),
             "passes": None if np.isnan(p) else bool(p <= attrs["threshold"]),
             "threshold": attrs["threshold"],

@@ -66,6 +66,16 @@ class EffectsTab(Part):
         held = (self._scans.get(True), self._scans.get(False))
         return next((s for s in held if s and s.question == question and s.fit in (fit.serial, None)), None)
 
+    def strongest_first(self, fit: Fit, positions: np.ndarray) -> np.ndarray:
+        """These columns by their p-values, or by their scores until there are any."""
+        scan = self.scan(fit)
+        weakness = scan.table[scan.tests[0]] if scan else -fit.scores.evidence
+        return positions[np.argsort(weakness.to_numpy()[positions], kind="stable")]
+
+    def gene_regions(self, text: str) -> list[tuple[str, str, int, int]]:
+        """The name, chromosome, start and end of the genes that a text finds."""
+        return []
+
     def on_fit(self, fit: Fit) -> None:
         overall = self._scans.get(False)
         self._scans = {False: overall} if overall and overall.data is fit.data else {}

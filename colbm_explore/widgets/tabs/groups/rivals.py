@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import threading
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ....analysis.results import SAME_NATS
 from ....data.dataset import Dataset
 from ....model.estimator import CoLBM
 from ...fitting.fits import Fit, model_size
@@ -18,7 +19,6 @@ from ...transport.wire import Payload
 from ..long_job import Counter, LongJob, StopCheck
 from .comparison import compare
 
-_SAME_NATS = 1.0  # a smaller gain is not worth another picture
 _KEPT_BYTES = 32 << 20
 _MOST_CELLS_UNASKED = 100_000_000  # beyond it, the search's memory and time wait to be asked for
 
@@ -123,14 +123,17 @@ class Rivals(Part):
         search = {
             "starts": found.n_starts_,
             "stopped": found.stopped_ if _has_ended(found) else None,
-            "isBetter": gains[0] > _SAME_NATS,
-            "shown": shown if abs(rivals.free_energy.iloc[shown] - own) <= _SAME_NATS else None,
+            "isBetter": gains[0] > SAME_NATS,
+            "shown": shown if abs(rivals.free_energy.iloc[shown] - own) <= SAME_NATS else None,
             "rivals": [
                 {"freeEnergy": line.free_energy, "gain": gain, "timesFound": line.times_found}
                 for line, gain in zip(rivals.itertuples(), gains, strict=True)
             ],
         }
         return payload | {"search": search}
+
+    def report_arguments(self, fit: Fit) -> dict[str, Any]:
+        return {"search": self._search_of(fit)}
 
     def ask_comparison(self, fit: Fit, rival: float | None) -> Payload | None:
         """With the rival of that free energy, or with None the fit that was on screen before."""

@@ -22,6 +22,8 @@ from ..long_job import Counter, LongJob, StopCheck
 from ..paging import records, side_by_side, table_page
 
 NOTABLE = 0.3  # standard deviations of a trait
+_TELLING = 0.2  # the correlation of a column with being in a group
+_MOST_NAMED = 3
 _STABLE = 0.8  # of the resamples that hold a row
 
 
@@ -56,8 +58,16 @@ class GroupsTab(Part):
             else f"{'often' if line.difference > 0 else 'seldom'} {line.trait} = {line.level}"
             for line in notable.drop_duplicates("group").itertuples()
         }
+        groups = records(found.groups[["size", "summary", "warning"]].assign(trait=pd.Series(leading)))
+        for group, line in enumerate(groups):
+            markers = found.markers[
+                (found.markers.group == group) & (found.markers.correlation.abs() >= _TELLING)
+            ]
+            line["more"] = markers.column[markers.correlation > 0].head(_MOST_NAMED).tolist()
+            line["less"] = markers.column[markers.correlation < 0].head(_MOST_NAMED).tolist()
+            line["members"] = found.groups.members[group][:_MOST_NAMED] if fit.data.has_row_ids else []
         return {
-            "groups": records(found.groups[["size", "summary", "warning"]].assign(trait=pd.Series(leading))),
+            "groups": groups,
             "leadingTrait": notable.trait[notable.difference.abs().idxmax()] if len(notable) else None,
             "hasTraits": len(found.traits) > 0,
         }

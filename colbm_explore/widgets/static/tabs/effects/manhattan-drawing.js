@@ -103,6 +103,7 @@ export function drawManhattan(store, dots, threshold, pen, width, height) {
     box,
     items: dots.columns,
     key: [dots, level],
+    hasKey: Boolean(r2),
     x: (dot) => x(dots.x[dot]),
     y: (dot) => y(heights[dot]),
     isInFront: (dot) => (r2 ? r2[dot] >= 0.4 : inLocus[dot]),

@@ -40,6 +40,37 @@ interface Findings {
   lociCount: number;
 }
 
+interface Spread {
+  rows: number;
+  low: number | null;
+  high: number | null;
+}
+
+interface SignalEffect {
+  sentence: string;
+  /** Null if the column cannot be tested. */
+  passes: boolean | null;
+  pValue: number | null;
+  /** Whether it passes the threshold, and what it is to a signal, in words. */
+  verdict: string;
+  caution: string;
+  others: Record<string, number | null>;
+  method: string;
+  isOdds: boolean;
+  /** A line has a `group` only if that is one of the picture's. */
+  forest: {
+    label: string;
+    lines: (Spread & { label: string; group: number | null; effect: number | null })[];
+  };
+  /** Says so, if the tested groups are not the picture's. */
+  regrouped: string;
+  genotypes: {
+    trait: string;
+    case: string | null;
+    classes: (Spread & { label: string; mean: number; values: Float64Array | null })[];
+  };
+}
+
 interface Stretch {
   chromosome: string;
   start: number;

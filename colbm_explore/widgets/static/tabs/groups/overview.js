@@ -10,20 +10,29 @@ import { answerText, choiceTable, groupName, listed, refill } from "../shared/pi
 import { view } from "../shared/views.js";
 
 /**
+ * @typedef {object} Group
+ * @property {number} size
+ * @property {string} summary
+ * @property {string} warning
+ * @property {string | null} trait the one by which it stands out
+ * @property {string[]} more the columns that it has more often than the other rows
+ * @property {string[]} less
+ * @property {string[]} members the first few
+ *
  * @typedef {object} Groups
- * @property {{size: number, summary: string, warning: string, trait: string | null}[]} groups
+ * @property {Group[]} groups
  * @property {string | null} leadingTrait
  * @property {boolean} hasTraits
  */
 
-/** @param {Groups} found */
-function headlineOf({ groups, leadingTrait, hasTraits }) {
+/** @param {Groups} found @param {boolean} byColumns */
+function headlineOf({ groups, leadingTrait }, byColumns) {
   const sizes = groups.map(({ size }) => size).filter(Boolean);
   if (sizes.length === 1)
     return `All ${counted(sizes[0], "row")} are in one group. Raise g to look for more.`;
-  if (leadingTrait) return `The ${sizes.length} groups differ most in ${leadingTrait}.`;
-  if (hasTraits) return `The ${sizes.length} groups differ little in any trait.`;
-  return `The ${sizes.length} groups have ${listed(sizes.map((size) => fixed(size)))} rows.`;
+  if (byColumns)
+    return `The rows fall into ${sizes.length} groups. These columns set each apart from the rest.`;
+  return `The ${sizes.length} groups differ ${leadingTrait ? `most in ${leadingTrait}` : "little in any trait"}.`;
 }
 
 /** @param {Groups} found */
@@ -44,6 +53,7 @@ function components(store) {
     ["1 2", "2 and 3"],
   ];
   const pair = dropdown("Components", pairs, () => chart.invalidate());
+  pair.element.hidden = true;
   const chart = scatter(
     store,
     "rows",
@@ -79,7 +89,7 @@ function components(store) {
   const element = div("canvas-room cx-components cx-of-fit", chart.canvas);
   const ask = store.asker("components", (answer) => {
     found = { ...answer, rows: where(store.data?.n ?? 0, () => true) };
-    pair.element.hidden = answer.scores.length < 3;
+    pair.element.hidden = answer.scores.length < 3 || !store.data?.covariates.length;
     chart.invalidate();
   });
   store.on(["data"], () => {
@@ -89,42 +99,53 @@ function components(store) {
   return { element, choice: pair.element };
 }
 
-/** @param {Store} store @param {Groups} found */
-function groupTable(store, { groups, hasTraits }) {
-  const lines = groups.map(({ size, summary, warning, trait }, group) => ({
+/** @param {string[]} names */
+const nameList = (names) => names.join(", ") || "–";
+
+/** @param {Store} store @param {Groups} found @param {boolean} byColumns */
+function groupTable(store, { groups }, byColumns) {
+  const hasMembers = byColumns && groups.some(({ members }) => members.length);
+  const hasWarning = groups.some(({ warning }) => warning);
+  const lines = groups.map(({ size, summary, warning, trait, more, less, members }, group) => ({
     name: groupName(store, group),
     cells: [
-      hasTraits && h("span", { title: summary }, trait ?? "–"),
       fixed(size),
-      warning ? h("span", { class: "cx-caution", title: warning }, "why?") : "",
+      ...(byColumns ? [nameList(more), nameList(less)] : [h("span", { title: summary }, trait ?? "–")]),
+      hasMembers && h("span", { class: "cx-members" }, nameList(members)),
+      hasWarning && (warning ? h("span", { class: "cx-caution", title: warning }, "why?") : ""),
     ],
     isCurrent: store.band?.side === "rows" && store.band.label === group,
     onPick: () => store.selectBand("rows", group),
   }));
-  const element = choiceTable(
-    "Groups",
-    ["Group", hasTraits && "Stands out by", "Rows", h("span", { class: "cx-spoken" }, "Caution")],
-    lines,
-  );
-  element.classList.toggle("cx-wordy", hasTraits);
+  const headings = [
+    ...["Group", "Rows", ...(byColumns ? ["More often has", "Less often has"] : ["Stands out by"])],
+    hasMembers && h("span", { class: "cx-members" }, "Such as"),
+    hasWarning && h("span", { class: "cx-spoken" }, "Caution"),
+  ];
+  const element = choiceTable("Groups", headings, lines);
+  element.classList.add("cx-group-words");
   return element;
 }
 
-/** @param {Store} store */
+/** With a trait it says how the groups differ in that, and with none it names their columns. @param {Store} store */
 export function overview(store) {
   const [headline, list, picture] = [answerText(), h("div"), components(store)];
-  const hint = note(
-    "Click a group for its description. Click a dot, or drag around several, to select rows.",
+  const hint = note("Click a group for its description, or drag around dots to select rows.");
+  const body = div(
+    "beside",
+    div("words cx-of-fit", list, hint, div("bar cx-slim", picture.choice)),
+    picture.element,
   );
-  const words = div("words cx-of-fit", list, hint, div("bar cx-slim", picture.choice));
-  const element = view([headline.element], div("beside", picture.element, words));
+  const element = view([headline.element], body);
   /** @type {Groups | null} */
   let found = null;
   /** @param {Groups | null} answer */
   function show(answer) {
     found = answer;
-    headline.show(found ? headlineOf(found) + doubts(found) : "Describing the groups…");
-    refill(list, found && groupTable(store, found));
+    const byColumns = !store.data?.covariates.length;
+    body.classList.toggle("cx-by-columns", byColumns);
+    headline.show(found ? headlineOf(found, byColumns) + doubts(found) : "Describing the groups…");
+    refill(list, found && groupTable(store, found, byColumns));
   }
   const ask = store.asker("groups", show);
   store.on(["data"], () => show(null));

@@ -18,9 +18,9 @@ function standing({ job, cells, best, edges, g, d, isStopped }) {
       : "Seeding cells from their neighbours.";
   }
   const lowest = `The lowest BIC is at g = ${best[0]}, d = ${best[1]}`;
-  if (edges.includes("g"))
-    return `${lowest}, on the map's edge. On real data it often keeps falling, so choose g by replication.`;
-  return `${lowest}${edges.length ? ", on the map's edge" : ""}.`;
+  if (!edges.length) return `${lowest}.`;
+  const advice = edges.includes("g") ? "so choose g by replication" : "so take a d that you can read";
+  return `${lowest}, on the map's edge. On real data it often keeps falling, ${advice}.`;
 }
 
 /** @param {Store} store */
@@ -38,7 +38,7 @@ export function bicMap(store) {
     "h4",
     {},
     "BIC ",
-    h("span", { class: "cx-aside" }, "above the best; click a cell to go there"),
+    h("span", { class: "cx-aside" }, "above the lowest; click a cell to go there"),
   );
   const element = div("words", title, div("bic-room", grid), div("bar cx-slim", summary, widen, take));
 
@@ -83,19 +83,22 @@ export function bicMap(store) {
       // By rank, since a few very poor cells would leave the good ones all one colour.
       const strength = rank === undefined ? 0 : 0.07 + 0.93 * (1 - rank / ranked.length) ** 4;
       const gap = rank === undefined ? 0 : Math.round(ranked[rank][2] - ranked[0][2]);
-      cell.textContent = rank === undefined ? "" : rank ? COMPACT.format(gap) : "best";
+      cell.textContent = rank === undefined ? "" : rank ? COMPACT.format(gap) : "0";
       cell.title =
         rank === undefined
           ? ""
-          : `BIC ${fixed(ranked[rank][2], 1)}, ${rank ? `${fixed(gap)} above ` : ""}the best`;
+          : `BIC ${fixed(ranked[rank][2], 1)}, ${rank ? `${fixed(gap)} above ` : ""}the lowest`;
       cell.style.background = strength ? mix(theme.paper, theme.accent, strength) : "";
       cell.style.color = strength > 0.6 ? theme.paper : "";
       cell.ariaCurrent = String(key === current);
       cell.tabIndex = key === entrance ? 0 : -1;
     }
     summary.textContent = standing(map);
-    widen.hidden = map.job.state !== "done" || !map.edges.length;
-    take.disabled = !map.best;
+    // The lowest cell of a map that still falls at its edge is no best to take.
+    const isDone = map.job.state === "done";
+    widen.hidden = !isDone || !map.edges.length;
+    take.hidden = !widen.hidden;
+    take.disabled = !isDone || !map.best;
   });
   return element;
 }

@@ -1,7 +1,7 @@
 // A tab of several views. Each opens on a sentence, with one picture or table below it.
 
 /** @import { Store } from "../../store.js" */
-import { div, segments } from "../../ui/dom.js";
+import { div, dropdown } from "../../ui/dom.js";
 
 /**
  * @typedef {object} View
@@ -19,10 +19,14 @@ export function openView(store, tab, title) {
 /** @param {Content[]} lead the sentence, and its buttons @param {HTMLElement} body */
 export const view = (lead, body) => div("view", div("lead", ...lead), div("view-body", body));
 
-/** @param {Store} store @param {string} tab its title @param {View[]} views */
-export function tabOfViews(store, tab, views) {
-  const titles = Object.fromEntries(views.map(({ title }) => [title, title]));
-  const switcher = segments(`Views of ${tab}`, titles, (title) => openView(store, tab, title));
+/** @param {Store} store @param {string} tab its title @param {View[]} views @param {string[]} [events] that change which apply */
+export function tabOfViews(store, tab, views, events = []) {
+  const switcher = dropdown(
+    "Show",
+    views.map(({ title }) => [title, title]),
+    (title) => openView(store, tab, title),
+  );
+  switcher.input.ariaLabel = `Views of ${tab}`;
   const element = div("answer", switcher.element);
   /** @type {Map<View, HTMLElement>} */
   const built = new Map();
@@ -32,14 +36,15 @@ export function tabOfViews(store, tab, views) {
     if (!built.has(shown)) built.set(shown, element.appendChild(shown.build(store)));
     for (const [each, content] of built) content.hidden = each !== shown;
     views.forEach((each, at) => {
-      switcher.element.children[at].toggleAttribute("hidden", !offered.includes(each));
+      const option = switcher.input.options[at];
+      option.hidden = option.disabled = !offered.includes(each);
     });
     switcher.element.hidden = offered.length < 2;
-    switcher.show(shown.title);
+    switcher.input.value = shown.title;
     return shown;
   };
   let last = show();
-  store.watch(element, ["data"], () => {
+  store.watch(element, ["data", ...events], () => {
     const before = last;
     last = show();
     if (last !== before) store.emit("panel");
