@@ -35,7 +35,7 @@ def as_bits(matrix: LabelledMatrix, coding: Coding | None = None) -> BitMatrix:
     ----------
     matrix : its values are an array, a masked array, a frame, a sparse matrix or a BitMatrix
     coding : None allows 0 and 1, "presence" any count, and the others 0, 1 and 2.
-        Under "recessive" the twos are kept apart, as under "additive", for `coded` to choose.
+        Their twos are kept apart, for `coded` to choose.
     """
     X = matrix.values
     if isinstance(X, BitMatrix):
@@ -63,7 +63,7 @@ def as_bits(matrix: LabelledMatrix, coding: Coding | None = None) -> BitMatrix:
     lines, cells, read = _chunk_reader(X)
     count, length = X.shape if lines == "rows" else X.shape[::-1]
     ones = np.empty((count, words_for(length)), np.uint64)
-    twos = np.zeros_like(ones) if coding in ("additive", "recessive") else None
+    twos = np.zeros_like(ones) if coding not in (None, "presence") else None
     missing = None
     step = max(1, cells // length)
     for at in range(0, count, step):
@@ -80,6 +80,8 @@ def as_bits(matrix: LabelledMatrix, coding: Coding | None = None) -> BitMatrix:
         if found.missing is not None:
             missing = np.zeros_like(ones) if missing is None else missing
             missing[part] = pack(found.missing)
+    if coding == "dominant" and twos is not None and not twos.any():
+        twos = None  # it may have been coded already
     return BitMatrix(ones, missing, length, lines, twos)
 
 

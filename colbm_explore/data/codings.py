@@ -35,7 +35,8 @@ def coded(bits: BitMatrix, coding: Coding | None) -> BitMatrix:
     """Dosages under a coding. A matrix of 0 and 1 keeps its values."""
     if coding is None or bits.trials == trials_of(coding):
         return bits
-    ones, missing, twos = bits.planes("columns")
+    lines = bits._stored  # so that the two matrices share their planes
+    (ones, missing, twos), length = bits.planes(lines), bits.shape[lines == "rows"]
     if coding == "additive":
-        return BitMatrix(ones, missing, bits.shape[0], "columns", np.zeros_like(ones))
-    return BitMatrix(twos if coding == "recessive" else ones, missing, bits.shape[0], "columns")
+        return BitMatrix(ones, missing, length, lines, np.zeros_like(ones))
+    return BitMatrix(twos if coding == "recessive" else ones, missing, length, lines)

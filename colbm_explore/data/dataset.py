@@ -49,6 +49,7 @@ class Dataset:
     row_ids, column_ids, covariate_names : lists of n, m and p str
     covariates : tuple of `Covariate`, one for each trait in y
     coding : its name, or None for a plain matrix of 0 and 1
+    dosages : the same data as copies of an allele (0, 1 or 2) where its source had those, and else itself
     traits : DataFrame by row ID, with every trait column, covariates included
     column_info : DataFrame by column ID, with chromosome, position and counted_allele where known
     report : what was matched, dropped and recoded. `notes` has its lines, and `warnings` the doubtful ones.
@@ -106,15 +107,19 @@ class Dataset:
     def _set_matrix(self, matrix: LabelledMatrix, coding: Coding | None) -> None:
         bits = as_bits(matrix, coding)
         self.coding: Coding | None = coding or ("additive" if bits.trials == 2 else None)
-        self.bits: BitMatrix = coded(bits, coding)
+        self._set_bits(bits)
         if coding is None or isinstance(matrix.values, BitMatrix):
             return
         if coding == "recessive" and not self.bits.counts("columns")[0].any():
             # As in `load`, a table of 0 and 1 has been coded already.
-            self.bits = coded(bits, "dominant")
+            self._set_bits(coded(bits, "dominant"))
             self.notes.append(InputWarning("No cell is 2, so X was taken to be coded as recessive already."))
         else:
             self.notes.append(f"Coded as {coding}: {MEANINGS[coding]}.")
+
+    def _set_bits(self, uncoded: BitMatrix) -> None:
+        self._uncoded = uncoded
+        self.bits: BitMatrix = coded(uncoded, self.coding)
 
     def _set_ids(self, matrix: LabelledMatrix, row_ids: Any, column_ids: Any) -> None:
         n, m = self.shape
@@ -148,7 +153,7 @@ class Dataset:
     def _keep_rows(self, rows: np.ndarray) -> None:
         if len(rows) < self.shape[0]:
             self.row_ids, self.has_row_ids = [self.row_ids[row] for row in rows], True
-            self.bits = self.bits.take(rows)
+            self._set_bits(self._uncoded.take(rows))
 
     def _set_covariates(self, y: Any, names: Any, kinds: Any) -> None:
         traits = trait_columns(y, self.shape[0])
@@ -188,6 +193,23 @@ class Dataset:
     @cached_property
     def column_info(self) -> pd.DataFrame:
         return pd.DataFrame(index=as_index(self.column_ids))
+
+    @property
+    def dosages(self) -> Dataset:
+        """The same rows, columns and traits in additive coding, where the source had dosages; else itself.
+
+        Examples
+        --------
+        >>> cx.Dataset([[0, 1, 2]], coding="dominant").dosages.to_numpy()
+        array([[0., 1., 2.]])
+        """
+        if self._uncoded.trials == 1 or self.coding in ("additive", "presence"):
+            return self
+        other = self._copy()
+        other.bits, other.coding = self._uncoded, "additive"
+        other.notes.append(f"Then recoded as additive: {MEANINGS['additive']}.")
+        other.source = self.source and f"{self.source}.dosages"
+        return other
 
     @property
     def has_alleles(self) -> bool:
@@ -281,10 +303,11 @@ class Dataset:
         if self.coding != "additive" or coding is None:
             raise InputError(
                 f"Cells coded as {self.coding or '0 and 1'} do not tell what they would be as {coding}. "
-                "Read the file or the array again, with that coding."
+                "Start from its `dosages`, or read the file or the array again with that coding."
             )
         other = self._copy()
-        other.bits, other.coding = coded(self.bits, coding), coding
+        other.coding = coding
+        other._set_bits(self.bits)
         other.notes.append(f"Then recoded as {coding}: {MEANINGS[coding]}.")
         other.source = self.source and f"{self.source}.with_coding({coding!r})"
         return other
@@ -301,7 +324,8 @@ class Dataset:
         """
         i, j = _positions(rows, self.shape[0], "row"), _positions(columns, self.shape[1], "column")
         other = self._copy()
-        other.bits, other.source, other.origin = self.bits.take(i, j), None, None
+        other._set_bits(self._uncoded.take(i, j))
+        other.source = other.origin = None
         if i is not None:
             other.row_ids, other.has_row_ids = number_repeats([self.row_ids[at] for at in i])[0], True
             other.y, other.covariates = self.y[i], tuple(each.for_rows(i) for each in self.covariates)

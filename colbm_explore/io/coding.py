@@ -26,7 +26,7 @@ _MEANINGS = {
 
 
 class Coded(NamedTuple):
-    bits: BitMatrix
+    bits: BitMatrix  # dosages wherever the file has them, for `Dataset` to code
     coding: Coding | None
     is_kept: np.ndarray  # for each marker of the file, whether it passed the filters
     counted_alleles: list[str]  # for each marker of the file
@@ -75,9 +75,7 @@ class _Coder:
         if self.reading.missing_as_reference:
             as_counted = absent * (base != self._reference(calls))[:, None]
             some, only, absent = some | as_counted, only | as_counted, np.zeros_like(absent)
-        self._keep(
-            only if self.rule == "recessive" else some, only if self.rule == "additive" else None, absent
-        )
+        self._keep(some, only, absent)
 
     def _base_alleles(self, calls: Calls, tally: np.ndarray, copies: np.ndarray) -> np.ndarray:
         """For each marker the one allele that is not counted, from the genotypes × markers `tally`."""
@@ -111,15 +109,15 @@ class _Coder:
             )
         return np.broadcast_to(calls.reference, len(calls.codes))
 
-    def _keep(self, ones: np.ndarray, twos: np.ndarray | None, absent: np.ndarray) -> None:
-        """Store the markers that pass the filters."""
-        n, at_least_one, gaps = len(self.rows), _count(ones), _count(absent)
-        successes, trials = at_least_one, n - gaps
-        varies = (at_least_one > 0) & (at_least_one < trials)
-        if twos is not None:
+    def _keep(self, ones: np.ndarray, twos: np.ndarray, absent: np.ndarray) -> None:
+        """Store the markers that pass the filters, as the coding would have them."""
+        n, gaps = len(self.rows), _count(absent)
+        successes, trials = _count(twos if self.rule == "recessive" else ones), n - gaps
+        varies = (successes > 0) & (successes < trials)
+        if self.rule == "additive":
             both = _count(twos)
             varies |= (both > 0) & (both < trials)
-            successes, trials = at_least_one + both, 2 * trials
+            successes, trials = successes + both, 2 * trials
         too_missing = gaps / n > self.reading.max_missing
         rarer = np.minimum(successes, trials - successes) / np.maximum(trials, 1)
         too_rare = ~too_missing & (rarer < self.reading.min_frequency)
@@ -131,7 +129,7 @@ class _Coder:
         if self.missing or gaps[passed].any():
             self.missing += bytes(len(self.ones) - len(self.missing)) + absent[passed].tobytes()
         self.ones += ones[passed].tobytes()
-        if twos is not None:
+        if not self.matrix.is_binary:
             self.twos += twos[passed].tobytes()
 
     def result(self) -> Coded:
@@ -159,6 +157,8 @@ class _Coder:
             return np.frombuffer(words, np.uint64).reshape(-1, words_for(n))
 
         missing, twos = (plane(words) if words else None for words in (self.missing, self.twos))
+        if self.rule != "additive" and self.ploidies <= {0, 1}:
+            twos = None  # a haploid has the allele or lacks it
         coding = self.rule
         if self.matrix.is_binary:
             coding = "presence" if reading.coding == "presence" else ""

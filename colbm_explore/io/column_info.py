@@ -23,6 +23,8 @@ def column_info(markers: Markers, counted_alleles: list[str] | None, reading: Re
     for heading, texts in markers.descriptors.items():
         if any(text.upper() not in MISSING_WORDS for text in set(texts)):
             info[f"{heading} (file)" if heading in _OWN_HEADINGS else heading] = _values(texts)
+    if isinstance(info.get("cM"), np.ndarray):
+        info["cM"] = info["cM"].astype(float)
     return pd.DataFrame(info, index=pd.RangeIndex(len(markers.ids)))
 
 

@@ -53,5 +53,6 @@ def as_position(text: str) -> int | None:
     """A base-pair position; None if it is not a whole number."""
     if text.isdecimal() and len(text) < 16:
         return int(text)
-    number = any_number(text.replace(",", ""))
+    number = as_number(text)
+    number = as_number(text, ",") if number is None else number
     return None if number is None or abs(number) > 2**53 or number % 1 else int(number)

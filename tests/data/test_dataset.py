@@ -144,3 +144,19 @@ def test_given_row_ids_are_joined_to_a_labelled_y():
     with pytest.raises(cx.InputError, match="row_ids must be a list"):
         cx.Dataset(X, row_ids=2)
     assert "paired by position" in cx.Dataset(pd.DataFrame(X), y).report
+
+
+@pytest.mark.parametrize("coding", ["dominant", "recessive", "additive"])
+def test_dosages_outlast_every_step(coding):
+    copies = np.where(np.isnan(HOLES), np.nan, X + X[::-1])
+    data = cx.Dataset(copies, np.arange(70.0), coding=coding)
+    data.traits["late"] = np.where(np.arange(70) < 5, np.nan, np.arange(70.0))
+    part = pickle.loads(pickle.dumps(data.with_covariates("late")[::2, [7, 1]])).dosages
+    np.testing.assert_array_equal(part.to_numpy(), copies[5::2, [7, 1]])
+    assert (part.coding, part.y[:, 0].tolist()) == ("additive", list(range(5, 70, 2)))
+
+
+@pytest.mark.parametrize("coding", [None, "dominant", "presence"])
+def test_zeros_and_ones_are_their_own_dosages(coding):
+    data = cx.Dataset(X, coding=coding)
+    assert data.dosages is data

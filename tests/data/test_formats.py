@@ -22,6 +22,7 @@ def test_each_format_follows_the_rule(name, tmp_path):
     for how in ("dominant", "recessive", "additive"):
         data = cx.load(path, coding=how)
         assert cells(data) == panel.expected(how)
+        assert cells(data.dosages) == panel.expected("additive")
     assert (data.row_ids, data.column_ids) == (panel.ids, panel.markers)
     if name in WITH_REFERENCE:
         data = cx.load(path, counted_allele="alt")

@@ -152,3 +152,10 @@ def test_a_fam_with_tabs_may_have_spaces_in_its_ids(tmp_path):
 def test_alt_in_a_raw_file_of_plink_2_warns(load):
     with pytest.warns(UserWarning, match="PLINK 2, which names REF"):
         load("FID IID PAT MAT SEX PHENOTYPE u_A\n0 p 0 0 1 1 2\n".replace(" ", "\t"), counted_allele="alt")
+
+
+@pytest.mark.parametrize(("second", "expected"), [("2.5", [0.0, 2.5]), ("0", None)])
+def test_a_genetic_map_is_kept(write, second, expected):
+    write(f"1 rs1 0 100\n1 rs2 {second} 200\n", "g.map")
+    info = cx.load(write("f a 0 0 1 1 A A C C\nf b 0 0 2 1 A G C T\n", "g.ped")).column_info
+    assert (info["cM"].tolist() if "cM" in info else None) == expected

@@ -94,15 +94,16 @@ def read_markers(path: Path, reading: Reading, with_alleles: bool) -> tuple[Mark
         if lacking := [name for name in ("ID", "POS", "REF", "ALT") if name not in cells]:
             raise InputError(f"{path.name} has no column {lacking[0]}. Export it again.")
         name_at, place_at, ref_at, alt_at = map(cells.index, ("ID", "POS", "REF", "ALT"))
-        width = max(name_at, place_at, ref_at, alt_at) + 1
+        map_at = cells.index("CM") if "CM" in cells else 0
+        width = max(name_at, place_at, ref_at, alt_at, map_at) + 1
     else:
         _require_fields(first, 5 if with_alleles else 3, path.name)
         # The third column, centimorgans, may be left out. The last allele is the reference.
         name_at, place_at = 1, 2 if width in (3, 5) else 3
-        alt_at, ref_at = place_at + 1, place_at + 2
+        alt_at, ref_at, map_at = place_at + 1, place_at + 2, 2 if place_at == 3 else 0
         rows = chain([first], rows)
 
-    markers, alleles = Markers(), []
+    markers, alleles, centimorgans = Markers(), [], []
     shared: dict[tuple[str, str], tuple[str, ...]] = {}  # few pairs serve many markers
     for number, fields in rows:
         if len(fields) < width or (len(fields) > width and cells[0] != "#CHROM"):
@@ -118,6 +119,8 @@ def read_markers(path: Path, reading: Reading, with_alleles: bool) -> tuple[Mark
         markers.ids.append(marker_id(clean(fields[name_at]), fields[0], fields[place_at]))
         markers.chromosomes.append(sys.intern(fields[0]))
         markers.positions.append(position)
+        if map_at:
+            centimorgans.append(sys.intern(fields[map_at]))
         if with_alleles:
             if (pair := (fields[ref_at], fields[alt_at])) not in shared:
                 names = [pair[0], *(pair[1].split(",") if cells[0] == "#CHROM" else pair[1:])]
@@ -125,4 +128,6 @@ def read_markers(path: Path, reading: Reading, with_alleles: bool) -> tuple[Mark
             alleles.append(shared[pair])
     if not markers.ids:
         raise InputError(f"{path.name} lists no marker. Copy or export it again.")
+    if len(set(centimorgans)) > 1:  # PLINK writes 0 throughout where there is no genetic map
+        markers.descriptors["cM"] = centimorgans
     return markers, alleles

@@ -52,7 +52,7 @@ def _map_headings(rows: list[list[str]]) -> list[str]:
 
 
 def _is_map_label(cell: str) -> bool:
-    return headings.role(cell) in ("chromosome", "position") or headings.plain(cell) == "cm"
+    return headings.role(cell) in ("chromosome", "position", "cM")
 
 
 def _is_map(chromosomes: list[str], places: list[str], calls: set[str], starts_blank: bool) -> bool:

@@ -28,12 +28,13 @@ _FEATURE_TITLE = re.compile(r"(gene|feature|asv|zotu|orthogroup|kmer|unitig)s?(i
 _ROLES = {
     "chromosome": "chr|chrom|chromosome",
     "position": "pos|position|bp|posbp|positionbp|physicalposition|basepair",
+    "cM": "(map|pos|position|genetic|dist|distance)*(cm|centimorgans?)(pos|position)?|genetic(pos|position|map)",
     "alleles": "alleles?",
     "ref": "ref|reference|refallele",
     "alt": "alt|alternate|altallele",
     "counted": "counted",
     # The cells of these look like calls or counts.
-    "lookalike": "allele[012ab]|major|minor|cm|lg|format|total",
+    "lookalike": "allele[012ab]|major|minor|lg|format|total",
 }
 
 

@@ -170,13 +170,16 @@ def _markers(table: Table, fields: np.ndarray, labels: list[str]) -> Markers:
     places = []
     for heading, texts in table.descriptors.items():
         role, own = headings.role(heading), [texts[at] for at in fields]
+        if role == "position":
+            places = own
         if role == "chromosome":
             markers.chromosomes = own
+        elif role == "cM" or (role == "position" and _is_map(own)):
+            markers.descriptors["cM"] = own
         elif role == "position":
-            places, markers.positions = own, list(map(as_position, own))
-        # Alleles are told by `counted_allele`, and a position that is not whole is on a genetic map.
-        if role not in ("chromosome", "position", *_ALLELE_ROLES) or (role == "position" and _is_map(own)):
-            markers.descriptors["cM" if role == "position" else heading] = own
+            markers.positions = list(map(as_position, own))
+        elif role not in _ALLELE_ROLES:  # those are told by `counted_allele`
+            markers.descriptors[heading] = own
     if markers.chromosomes and places:
         labels = list(map(marker_id, labels, markers.chromosomes, places))
     markers.ids = [label or str(at) for at, label in enumerate(labels)]
@@ -184,6 +187,7 @@ def _markers(table: Table, fields: np.ndarray, labels: list[str]) -> Markers:
 
 
 def _is_map(places: list[str]) -> bool:
+    """A position that is not whole is on a genetic map."""
     return any((any_number(text) or 0) % 1 for text in places[:1000] if as_position(text) is None)
 
 
