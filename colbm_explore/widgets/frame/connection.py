@@ -21,7 +21,7 @@ class Connection(Part):
         page.wire.probe(view)
         with page.fitter.lock:
             if not page.wire.has_audience and page.fit:
-                page.player.load(page.fit, "follow", unsorted_first=True)
+                page.player.load(page.fit, "follow")
             page.views.add(view)
             page.tell_parts("on_views", len(page.views))
             page.wire.has_audience = True
