@@ -1,14 +1,17 @@
 """Run the notebooks under nbval with no network, away from the checkout and the user's IPython settings."""
 
-import os
 import re
 import tempfile
 from collections import defaultdict
+from itertools import dropwhile
 from pathlib import Path
 
 import nbformat
 import pytest
 from nbval.plugin import IPyNbCell, IPyNbFile
+
+from colbm_explore.io.examples import SOURCES
+from tests.public_data import HOW_TO_GET, data_folder
 
 SOLUTION = re.compile(r"<summary>Solution</summary>\s*```python\n(.*?)```", re.S)
 
@@ -32,21 +35,23 @@ def _text(notebook):
 
 
 def pytest_collection_modifyitems(config, items):
-    here = Path(__file__).resolve().parent
     cells = [item for item in items if item.path.suffix == ".ipynb"]
     if not cells:
         return
-    public_data = Path(os.environ.get("COLBM_EXPLORE_TEST_DATA", here.parents[1] / "shared" / "data"))
-    _prepare_kernels(config, public_data.resolve())
+    _prepare_kernels(config, data_folder())
     for notebook in {cell.parent for cell in cells}:
         # A table's numbers are compared as plain text; its markup changes with the version of pandas.
         notebook.skip_compare += ("text/html",)
         notebook.sanitize_patterns[r"<Figure size .*>"] = "<Figure>"
-    if not public_data.is_dir():
-        reason = "the public data sets are absent: set COLBM_EXPLORE_TEST_DATA to their folder"
-        for cell in cells:
-            if "COLBM_EXPLORE_DATA" in _text(cell.parent):
-                cell.add_marker(pytest.mark.skip(reason=reason))
+        _skip_from_absent_download([cell for cell in cells if cell.parent is notebook])
+
+
+def _skip_from_absent_download(cells):
+    absent = [name for name, source in SOURCES.items() if not (data_folder() / source.folder).is_dir()]
+    for cell in dropwhile(
+        lambda cell: not any(f'example("{name}"' in cell.cell.source for name in absent), cells
+    ):
+        cell.add_marker(pytest.mark.skip(reason=f"the tests download nothing: {HOW_TO_GET}"))
 
 
 def _prepare_kernels(config, public_data):

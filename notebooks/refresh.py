@@ -22,7 +22,10 @@ def refresh(path: Path) -> None:
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
             # With no kernel behind it, a saved view would hide the explorer's still picture.
-            output.get("data", {}).pop(WIDGET_VIEW, None)
+            forms = output.get("data", {})
+            forms.pop(WIDGET_VIEW, None)
+            if "cx-stand-in" in forms.get("text/html", ""):  # the same picture again, under a random ID
+                del forms["text/html"]
     nbformat.write(notebook, path)
 
 

@@ -5,19 +5,30 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from tests.public_data import FETCHED, HOW_TO_GET, data_folder
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
 os.environ.setdefault("MPLBACKEND", "Agg")
 
 
+class PartialFolder(type(Path())):
+    """A folder with only some of the data sets. A test that reaches for another is skipped."""
+
+    def __truediv__(self, name):
+        path = Path(self, name)
+        if not path.exists():
+            pytest.skip(f"the public data set {name} is absent: {HOW_TO_GET}")
+        return path
+
+
 @pytest.fixture(scope="session")
 def public_data():
     """The folder of public data sets, which are not part of the repository."""
-    default = Path(__file__).resolve().parents[2] / "shared" / "data"
-    folder = Path(os.environ.get("COLBM_EXPLORE_TEST_DATA", default))
+    folder = data_folder()
     if not folder.is_dir():
-        pytest.skip("the public data sets are absent: set COLBM_EXPLORE_TEST_DATA to their folder")
-    return folder
+        pytest.skip(f"the public data sets are absent: {HOW_TO_GET}")
+    return PartialFolder(folder) if folder == FETCHED else folder
 
 
 @pytest.fixture

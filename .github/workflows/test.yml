@@ -19,6 +19,7 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
+      - run: make data
       - run: make test
 
   platforms:
@@ -29,11 +30,11 @@ jobs:
       fail-fast: false
       matrix:
         os: [ubuntu-latest, macos-latest, windows-latest]
-        python: ["3.11", "3.14"]
+        python: ["3.11", "3.14"]  # h5py, which the tests need, has no wheel for 3.15
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with:
           python-version: ${{ matrix.python }}
-      - run: python -m pip install -e ".[lab,dask,dev]"
+      - run: python -m pip install -c constraints.txt -e ".[lab,dask,dev]"
       - run: python -m pytest -n auto --dist loadfile -m "not browser" --ignore tests/packaging

@@ -10,6 +10,7 @@ import pytest
 
 import colbm_explore as cx
 from colbm_explore.io import examples
+from tests.fetch_data import FOR_TESTS, fetch
 
 from .writers import Panel, cells, gzipped, saved, vcf
 
@@ -134,3 +135,17 @@ def test_the_real_maize(public_data, monkeypatch):
     known = {"B73": "stiff stalk", "MO17": "non-stiff stalk", "CML247": "tropical"}
     assert data.traits.subpopulation[list(known)].to_dict() == known
     assert data.traits.subpopulation.count() == 265
+
+
+def test_fetching_the_test_data_goes_on_past_a_failure(stand_in, server, tmp_path):
+    source = examples.SOURCES["sorghum"]
+    gone = source._replace(folder="gone", sha256={"moved.csv": "0" * 64})
+    (failure,) = fetch([gone, source], tmp_path / "data")
+    assert failure.startswith("gone, from http://127.0.0.1")
+    assert sorted(path.name for path in (tmp_path / "data" / "sorghum").iterdir()) == list(source.sha256)
+
+
+def test_the_checksums_of_the_test_data_are_those_of_the_real_files(public_data):
+    for source in FOR_TESTS:
+        folder = public_data / source.folder
+        assert {name: pooch.file_hash(str(folder / name)) for name in source.sha256} == source.sha256
