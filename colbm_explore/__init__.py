@@ -10,11 +10,12 @@ if TYPE_CHECKING:
     from . import plots
     from .analysis.association import associate
     from .analysis.description.tables import Description, describe
-    from .analysis.effects import effect_sentence, effects, findings, groups_without_y
+    from .analysis.effects import effect_sentence, effects, groups_without_y
     from .analysis.export import to_csv
     from .analysis.loci import loci
     from .analysis.replication.table import replication
     from .analysis.scores import influence
+    from .analysis.signals import across_traits, column_scan, findings, signals
     from .analysis.uncertainty import Stability, coefficients, stability
     from .data.covariates import Covariate
     from .data.dataset import Dataset
@@ -44,14 +45,16 @@ _HOMES = {
     "Step": "model.search.steps",
     "Stopped": "jobs",
     "Truth": "data.simulation",
+    "across_traits": "analysis.signals",
     "associate": "analysis.association",
     "coefficients": "analysis.uncertainty",
+    "column_scan": "analysis.signals",
     "describe": "analysis.description.tables",
     "effect_sentence": "analysis.effects",
     "effects": "analysis.effects",
     "example": "io.examples",
     "explore": "widgets.explorer",
-    "findings": "analysis.effects",
+    "findings": "analysis.signals",
     "groups_without_y": "analysis.effects",
     "influence": "analysis.scores",
     "iter_select": "model.selection",
@@ -61,6 +64,7 @@ _HOMES = {
     "replication": "analysis.replication.table",
     "save_report": "report.page",
     "select": "model.selection",
+    "signals": "analysis.signals",
     "simulate": "data.simulation",
     "stability": "analysis.uncertainty",
     "to_csv": "analysis.export",
@@ -83,8 +87,10 @@ __all__ = [
     "Step",
     "Stopped",
     "Truth",
+    "across_traits",
     "associate",
     "coefficients",
+    "column_scan",
     "describe",
     "effect_sentence",
     "effects",
@@ -101,6 +107,7 @@ __all__ = [
     "replication",
     "save_report",
     "select",
+    "signals",
     "simulate",
     "stability",
     "to_csv",

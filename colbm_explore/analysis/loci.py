@@ -1,4 +1,4 @@
-"""Gather correlated hits into independent signals."""
+"""Gather correlated hits into clumps."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from .pvalues import LEAST_P, LEVEL, deviates
 _R2 = 0.2
 _SUPPORTING = 0.01  # the p-value below which a column that is no hit may join a lead, as in PLINK
 _UNREMARKABLE = 3.0  # the z that a hit may keep, once its lead is allowed for, and still be the lead's shadow
-_COPY = 0.8  # the r² at which a hit on another chromosome is the same signal
+COPY = 0.8  # the r² at which a hit on another chromosome is in the same clump
 
 
 def _chosen_test(table: pd.DataFrame, test: str | None, threshold: float | None) -> tuple[str, float]:
@@ -99,7 +99,7 @@ def _gathered(
         is_shadow = is_hit[free] & (z[free] - borrowed < _UNREMARKABLE * np.sqrt(np.maximum(1 - r**2, 0)))
         is_shadow &= borrowed > z[free] / 3
         elsewhere = (chromosome[free] != chromosome[lead]) & (chromosome[free] >= 0) & (chromosome[lead] >= 0)
-        joins = np.where(elsewhere, r**2 >= max(r2, _COPY) - 1e-12, (r**2 >= r2 - 1e-12) | is_shadow)
+        joins = np.where(elsewhere, r**2 >= max(r2, COPY) - 1e-12, (r**2 >= r2 - 1e-12) | is_shadow)
         if window is not None:
             joins &= ~elsewhere & ~(np.abs(position[free] - position[lead]) > reach)
         locus[free[joins]] = locus[lead] = count
@@ -116,7 +116,9 @@ def loci(
     r2: float = _R2,
     window: float | None = None,
 ) -> pd.DataFrame:
-    """Gather the hits of a table of effects into independent signals, the strongest first.
+    """Gather the hits of a table of effects into clumps of correlated columns, the strongest first.
+
+    No clump is tested given another, so one cause may give several: `signals` finds the independent ones.
 
     The strongest hit leads a locus. It takes the columns on its chromosome that are correlated with it and
     have p < 0.01, and any hit whose strength a weaker correlation accounts for. The strongest hit that is
@@ -133,7 +135,7 @@ def loci(
 
     Returns
     -------
-    DataFrame with a row for each signal, or with none.
+    DataFrame with a row for each clump, or with none.
         lead, chromosome, position : its strongest column, and where that lies.
         start, end, size : the span of its columns on that chromosome, and how many it has.
         hits : how many of them are below the threshold.

@@ -17,6 +17,7 @@ def sentence(coding, allele, case=None, **values):
     table = pd.DataFrame({"effect": -0.21, "se": 0.02, "p_mixed": 3.14e-20} | values, index=["0"])
     table.attrs = {"covariate": "height", "case": case, "rows": 5000, "threshold": 1e-5}
     table.attrs |= {"scale": "log odds" if case else "trait", "group_sizes": [99, 99] * ("se_0" in values)}
+    table.attrs["group_names"] = ["group 0", "group 1"]
     return effect_sentence(table, data, "0")
 
 
@@ -57,7 +58,7 @@ def test_findings_warn_of_inflation():
     X, y = plain.families(200, 520)
     data = plain.dataset(X, y + 2 * (np.arange(200) // 5 % 2))
     naive, mixed = (findings(overall_effects(data, kinship=kind), data) for kind in (None, "auto"))
-    assert "p_mixed is inflated" in naive.cautions[0] and "independent signal" in naive.headline
+    assert "p_mixed is inflated" in naive.cautions[0] and "clumps" in naive.headline
     assert mixed.headline.startswith("No column is associated with y") and not mixed.cautions
 
 

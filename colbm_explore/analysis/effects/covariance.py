@@ -35,6 +35,11 @@ def squares(lines: np.ndarray) -> np.ndarray:
     return np.einsum("ji,ji->j", lines, lines)
 
 
+def precision_for(n: int, m: int) -> type:
+    """Much work is done in single precision, which is twice as fast."""
+    return np.float32 if n * n * m > _MUCH_WORK else np.float64
+
+
 def column_products(sample: Sample, adjustment: Adjustment, monitor: Monitor) -> np.ndarray:
     """ZᵀZ of the adjusted columns (m × m)."""
     along = sample.down_columns(adjustment.basis * adjustment.scale)
@@ -112,20 +117,29 @@ class Covariance:
     def prepare_for(self, tested: Sample) -> None:
         """Get ready to give the information of these columns, at the last τ."""
 
-    def information(self, lines: np.ndarray, columns: slice) -> np.ndarray:
-        """zᵀ V⁻¹ z for each of a run of the tested columns, which come adjusted as `lines`."""
-        return squares(lines)
+    def whitened(self, lines: np.ndarray, columns: slice | np.ndarray) -> np.ndarray:
+        """Lines whose products are Zᵀ V⁻¹ Z, for some of the tested columns, which come adjusted."""
+        return lines
+
+    def information(self, lines: np.ndarray, columns: slice | np.ndarray) -> np.ndarray:
+        """zᵀ V⁻¹ z for each of them."""
+        return squares(self.whitened(lines, columns))
+
+    def joint_information(self, lines: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        """Zᵀ V⁻¹ Z."""
+        whitened = self.whitened(lines, columns)
+        return (whitened @ whitened.T).astype(float)
 
 
 class ByRows(Covariance):
-    """From the n × n kinship. Much work is done in single precision, which is twice as fast."""
+    """From the n × n kinship."""
 
     least_run = 256
 
     def __init__(self, kinship: np.ndarray, columns: int, adjustment: Adjustment, monitor: Monitor) -> None:
         scale, basis = adjustment.scale, adjustment.basis
         along = (basis * scale) @ kinship * scale
-        matrix = np.empty_like(kinship, np.float32 if kinship.size * columns > _MUCH_WORK else float)
+        matrix = np.empty_like(kinship, precision_for(len(kinship), columns))
 
         def fill(band: slice) -> None:
             weighed = scale[band, None] * kinship[band] * scale
@@ -140,8 +154,8 @@ class ByRows(Covariance):
     def solve(self, lines: np.ndarray) -> np.ndarray:
         return self._factor.solve(lines)
 
-    def information(self, lines: np.ndarray, columns: slice) -> np.ndarray:
-        return squares(self._factor.whiten(lines))
+    def whitened(self, lines: np.ndarray, columns: slice | np.ndarray) -> np.ndarray:
+        return self._factor.whiten(lines)
 
 
 class ByColumns(Covariance):
@@ -160,8 +174,12 @@ class ByColumns(Covariance):
         effects = self._factor.solve(self._sample.down_columns(lines * self._adjustment.scale))
         return lines - self.column_ratio * self._adjustment.apply(self._sample.along_rows(effects))
 
-    def information(self, lines: np.ndarray, columns: slice) -> np.ndarray:
+    def information(self, lines: np.ndarray, columns: slice | np.ndarray) -> np.ndarray:
         return squares(lines) - self.column_ratio * squares(self._factor.whiten(self.products[columns]))
+
+    def joint_information(self, lines: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        absorbed = self._factor.whiten(self.products[columns])
+        return self.products[np.ix_(columns, columns)] - self.column_ratio * absorbed @ absorbed.T
 
     def inverse(self) -> np.ndarray:
         """(I + c ZᵀZ)⁻¹, where c is `column_ratio`."""

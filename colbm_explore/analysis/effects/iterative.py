@@ -106,5 +106,5 @@ class Iterative(Covariance):
 
         self._gamma = float(np.exp(optimize.minimize_scalar(misfit, bounds=(-12, 1), method="bounded").x))
 
-    def information(self, lines: np.ndarray, columns: slice) -> np.ndarray:
+    def information(self, lines: np.ndarray, columns: slice | np.ndarray) -> np.ndarray:
         return self._approximate(self._parts(lines), self._gamma)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +11,7 @@ import pandas as pd
 
 from ...data.bitmatrix import BitMatrix
 from ...data.dataset import Dataset
-from ...data.genome import chromosome_key
+from ...data.genome import chromosome_keys
 from ...data.notes import counted, first_few
 from ...data.sums import Sums
 from ...errors import Fix, InputError
@@ -49,6 +51,20 @@ def choose_kinship(kinship: Any, data: Dataset, rows: np.ndarray) -> Kinship:
     return _automatic(data) if kinship == "auto" else Kinship("all")
 
 
+@contextmanager
+def explaining_failure(kinship: Kinship) -> Iterator[None]:
+    """Only a given matrix can fail to be a covariance, and then the user can mend it."""
+    try:
+        yield
+    except np.linalg.LinAlgError:
+        if kinship.kind != "given":
+            raise
+        raise InputError(
+            "The kinship matrix has large negative eigenvalues, so it cannot be a covariance. "
+            "Give similarities, not distances."
+        ) from None
+
+
 def _automatic(data: Dataset) -> Kinship:
     if data.coding == "presence":
         note = (
@@ -70,8 +86,7 @@ def _automatic(data: Dataset) -> Kinship:
 
 
 def _by_chromosome(data: Dataset) -> Kinship:
-    names = data.column_info.reindex(columns=["chromosome"]).chromosome.astype(object).fillna("0").astype(str)
-    keys = names.map({name: chromosome_key(name) or "0" for name in names.unique()})
+    keys = pd.Series(chromosome_keys(data))
     sizes = keys.value_counts()
     if len(sizes.drop("0", errors="ignore")) < 2:
         raise InputError(

@@ -12,8 +12,8 @@ import numpy as np
 from ...data.bitmatrix import BitMatrix
 
 Value = TypeVar("Value")
-_MOST_BYTES = 160 * 10**6  # for one matrix; the products of 5,000 rows take 100 MB at most
-_MOST_ENTRIES = 256
+_MOST_BYTES = 300 * 10**6  # for one matrix; the products of 5,000 rows take 100 MB at most
+_MOST_ENTRIES = 1024
 _LOCK = threading.Lock()
 
 

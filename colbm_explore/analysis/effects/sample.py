@@ -49,21 +49,33 @@ class Sample:
         return np.arange(3) @ self.tallies / np.maximum(self.tallies.sum(axis=0), 1)
 
     @cached_property
+    def sizes(self) -> np.ndarray:
+        """zᵀz of each column."""
+        return (self.tallies * (np.arange(3)[:, None] - self.means) ** 2).sum(axis=0)
+
+    @cached_property
     def mean_square(self) -> float:
         """The mean diagonal of Z Zᵀ, which scales it to the kinship; 1 where no column varies."""
-        return float((self.tallies * (np.arange(3)[:, None] - self.means) ** 2).sum() / self.n) or 1.0
+        return float(self.sizes.sum() / self.n) or 1.0
 
     def centred(self, columns: slice | np.ndarray, rows: slice = slice(None)) -> np.ndarray:
         """These columns of Z, one to a line."""
         ones, missing, twos = (plane[columns] for plane in self.bits.planes("columns"))
         return centred_lines(ones, missing, twos, self.rows[rows], self.means[columns])
 
-    def down_columns(self, weights: np.ndarray) -> np.ndarray:
-        """weights Z: q × n in, q × m out."""
+    def _spread(self, weights: np.ndarray) -> np.ndarray:
         spread = np.zeros((len(weights), self.bits.shape[0]))
         spread[:, self.rows] = weights
-        sums = Sums(self.bits, "columns")
-        return sums.over_ones(spread) - self.means * sums.over_observed(spread)
+        return spread
+
+    def over_observed(self, weights: np.ndarray) -> np.ndarray:
+        """Each column's sum of the weights of the rows where it is observed: q × n in, q × m out."""
+        return Sums(self.bits, "columns").over_observed(self._spread(weights))
+
+    def down_columns(self, weights: np.ndarray) -> np.ndarray:
+        """weights Z: q × n in, q × m out."""
+        ones = Sums(self.bits, "columns").over_ones(self._spread(weights))
+        return ones - self.means * self.over_observed(weights)
 
     def along_rows(self, weights: np.ndarray) -> np.ndarray:
         """weights Zᵀ: q × m in, q × n out."""

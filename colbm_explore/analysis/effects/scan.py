@@ -11,7 +11,7 @@ from ...data.limits import require_memory
 from ...model.em.prepared import standardise
 from . import kinship as kinships
 from .column_tests import LinearTest, LogisticTest
-from .covariance import ByColumns, ByRows, Covariance, squares
+from .covariance import ByColumns, ByRows, Covariance
 from .iterative import Iterative
 from .kinship import Kinship, kinship_matrix
 from .memory import digest, remembered
@@ -21,11 +21,8 @@ from .sample import Sample, chunks
 from .structure import NEAR_COPY, broad_components
 from .trait import Trait
 
-LEAST_SIDE = 10  # rows on each side of a column, for a test in a group or of cases and controls
 LEAST_CASES = 5
 _LEAST_FREEDOM = 2
-_LEAST_LOGISTIC_INFORMATION = 0.05  # what ten carriers give when one row in 200 is a case
-_COLLINEAR = 1e-9
 
 
 class Scan(NamedTuple):
@@ -48,15 +45,21 @@ def scan(bits: BitMatrix, trait: Trait, kinship: Kinship, monitor: Monitor) -> S
     return remembered(bits, key, lambda: _scan(Sample(bits, trait.rows), trait, kinship, monitor))
 
 
-def _obstacle(trait: Trait) -> str:
-    y, design = standardise(trait.y[:, None])[0][:, 0], trait.design()
-    if len(y) - len(design) - 1 < _LEAST_FREEDOM:
+def untested(sample: Sample, obstacle: str, columns: slice | np.ndarray = slice(None)) -> Scan:
+    side = sample.smaller_side[columns]
+    nothing, overruled = np.full(len(side), np.nan), np.zeros(len(side), bool)
+    return Scan(nothing, nothing, nothing, overruled, side, np.empty((0, sample.n)), obstacle=obstacle)
+
+
+def obstacle_to(trait: Trait) -> str:
+    y = trait.y
+    if len(y) - len(trait.design()) - 1 < _LEAST_FREEDOM:
         return "there are too few rows"
     if np.ptp(trait.y) == 0:
         return f"{trait.name} is the same in every row"
     if trait.case is not None and min(trait.y.sum(), len(y) - trait.y.sum()) < LEAST_CASES:
         return f"there are fewer than {LEAST_CASES} cases or controls"
-    if np.mean((y - y @ design.T @ design) ** 2) < 1e-14:
+    if np.mean(trait.residual() ** 2) < 1e-14:
         return f"the adjusting traits leave nothing of {trait.name} to explain"
     return ""
 
@@ -64,20 +67,11 @@ def _obstacle(trait: Trait) -> str:
 def _scan(sample: Sample, trait: Trait, kinship: Kinship, monitor: Monitor) -> Scan:
     results = np.full((4, sample.m), np.nan)
     components = np.empty((0, sample.n))
-    if kinship.kind == "others" and not _obstacle(trait):
+    if kinship.kind == "others" and not obstacle_to(trait):
         components = broad_components(sample, trait.design(), monitor)
         trait = trait.adjusted_also_for(components)
-    if obstacle := _obstacle(trait):
-        nothing = results[0]
-        return Scan(
-            nothing,
-            nothing,
-            nothing,
-            np.zeros(sample.m, bool),
-            sample.smaller_side,
-            components,
-            obstacle=obstacle,
-        )
+    if obstacle := obstacle_to(trait):
+        return untested(sample, obstacle)._replace(components=components)
     unit, freedom = 1.0, np.inf
     if trait.case is None:
         y, _, (unit,) = standardise(trait.y[:, None])
@@ -90,9 +84,9 @@ def _scan(sample: Sample, trait: Trait, kinship: Kinship, monitor: Monitor) -> S
             source, tested = sample.with_columns(sets != number), sample.with_columns(sets == number)
         fitting, testing = part.split(2, 1)
         fit = _fit_null(source, trait, kinship, fitting)
-        results[:, sets == number] = _test_columns(tested, trait, fit, kinship, freedom, testing)
+        results[:, sets == number] = _test_columns(tested, trait, fit, kinship, testing)
         heritabilities.append(fit.heritability)
-        is_exact &= not _needs_approximation(source, kinship)
+        is_exact &= not needs_approximation(source, kinship)
         del fit  # before the next chromosome's matrices are made
     effect, se, p, overruled = results
     heritability = np.nan if kinship.kind == "none" else float(np.mean(heritabilities))
@@ -109,76 +103,83 @@ def _scan(sample: Sample, trait: Trait, kinship: Kinship, monitor: Monitor) -> S
     )
 
 
-def _needs_approximation(source: Sample, kinship: Kinship) -> bool:
+def needs_approximation(source: Sample, kinship: Kinship) -> bool:
     if kinship.kind == "loco":
         return source.n > kinships.EXACT_SIZE
     return kinship.kind == "all" and min(source.n, source.m) > kinships.EXACT_SIZE
 
 
-def _covariance_maker(source: Sample, kinship: Kinship, monitor: Monitor) -> MakeCovariance:
-    if _needs_approximation(source, kinship):
-        return lambda adjustment: Iterative(source, adjustment, monitor)
-    by_columns = kinship.kind == "others" or (
-        kinship.kind == "all" and (2 * source.m <= source.n or source.n > kinships.EXACT_SIZE)
-    )
-    side = source.m if by_columns else source.n
-    require_memory(22 * side**2, f"The kinship of {source.n:,} rows")
-    if by_columns:
-        return lambda adjustment: ByColumns(source, adjustment, monitor)
+def goes_by_columns(source: Sample, kinship: Kinship) -> bool:
+    """Whether the matrix to factorise is that of the columns."""
+    is_tall = 2 * source.m <= source.n or source.n > kinships.EXACT_SIZE
+    return kinship.kind == "others" or (kinship.kind == "all" and is_tall)
+
+
+def row_kinship(source: Sample, kinship: Kinship, monitor: Monitor) -> np.ndarray:
+    require_memory(22 * source.n**2, f"The kinship of {source.n:,} rows")
     if kinship.matrix is None:
-        matrix = kinship_matrix(source, monitor)
-    else:
-        matrix = kinship.matrix[np.ix_(source.rows, source.rows)]
-        matrix /= max(matrix.diagonal().mean() - matrix.mean(), 1e-6 * matrix.diagonal().mean(), 1e-300)
+        return kinship_matrix(source, monitor)
+    matrix = kinship.matrix[np.ix_(source.rows, source.rows)]
+    matrix /= max(matrix.diagonal().mean() - matrix.mean(), 1e-6 * matrix.diagonal().mean(), 1e-300)
+    return matrix
+
+
+def covariance_maker(source: Sample, kinship: Kinship, monitor: Monitor) -> MakeCovariance:
+    if kinship.kind == "none":
+        return lambda _: Covariance()
+    if needs_approximation(source, kinship):
+        return lambda adjustment: Iterative(source, adjustment, monitor)
+    if goes_by_columns(source, kinship):
+        require_memory(22 * source.m**2, f"The kinship of {source.n:,} rows")
+        return lambda adjustment: ByColumns(source, adjustment, monitor)
+    matrix = row_kinship(source, kinship, monitor)
     return lambda adjustment: ByRows(matrix, source.m, adjustment, monitor)
+
+
+def ratio_beforehand(source: Sample, trait: Trait, kinship: Kinship, monitor: Monitor) -> float | None:
+    """τ, where the fit itself cannot estimate it."""
+    if kinship.kind == "none":
+        return 0.0
+    if not needs_approximation(source, kinship):
+        return None
+    # It comes from as many rows as can be fitted exactly, spread evenly over the trait.
+    ranks = np.linspace(0, source.n - 1, kinships.EXACT_SIZE * 3 // 5).astype(int)
+    some = trait.within(np.sort(np.argsort(trait.y, kind="stable")[ranks]))
+    return (
+        0.0 if obstacle_to(some) else _fit_null(Sample(source.bits, some.rows), some, kinship, monitor).ratio
+    )
 
 
 def _fit_null(source: Sample, trait: Trait, kinship: Kinship, monitor: Monitor) -> NullFit:
     fit = fit_linear if trait.case is None else fit_logistic
-    if kinship.kind == "none":
-        return fit(trait.y, trait.design(), lambda _: Covariance(), 0.0, monitor)
     first, second = monitor.split(1, 1)
-    ratio = None
-    if _needs_approximation(source, kinship):
-        # τ comes from as many rows as can be fitted exactly, spread evenly over the trait.
-        ranks = np.linspace(0, source.n - 1, kinships.EXACT_SIZE * 3 // 5).astype(int)
-        some = trait.within(np.sort(np.argsort(trait.y, kind="stable")[ranks]))
-        ratio = (
-            0.0 if _obstacle(some) else _fit_null(Sample(source.bits, some.rows), some, kinship, first).ratio
-        )
-    return fit(trait.y, trait.design(), _covariance_maker(source, kinship, first), ratio, second)
+    ratio = ratio_beforehand(source, trait, kinship, first)
+    return fit(trait.y, trait.design(), covariance_maker(source, kinship, first), ratio, second)
 
 
 def _test_columns(
-    sample: Sample, trait: Trait, fit: NullFit, kinship: Kinship, freedom: float, monitor: Monitor
+    sample: Sample, trait: Trait, fit: NullFit, kinship: Kinship, monitor: Monitor
 ) -> np.ndarray:
-    is_linear, covariance = trait.case is None, fit.covariance
-    test = LinearTest(fit, sample, int(freedom)) if is_linear else LogisticTest(fit, trait.y)
+    covariance = fit.covariance
+    test = LinearTest(fit, sample) if trait.case is None else LogisticTest(fit, sample, trait.y)
     covariance.prepare_for(sample)
     spread = fit.response @ fit.residual
     apart = None
     if kinship.kind == "others" and isinstance(covariance, ByColumns):
         scores = sample.down_columns(fit.residual[None] * fit.adjustment.scale)[0]
         apart = _without_near_copies(covariance, scores, spread, monitor)
-    results = np.full((4, sample.m), np.nan)
 
-    def test_run(run: slice) -> None:
-        cells = sample.centred(run)
-        lines = fit.adjustment.apply(cells)
-        least = _COLLINEAR * squares(cells) if is_linear else _LEAST_LOGISTIC_INFORMATION
+    def test_run(run: slice) -> np.ndarray:
+        lines = fit.adjustment.apply(sample.centred(run))
         if apart is None:
             terms = np.array(
                 [lines @ fit.residual, covariance.information(lines, run), np.full(len(lines), spread)]
             )
         else:
             terms = apart[:, run]
-        usable = (sample.smaller_side[run] >= (1 if is_linear else LEAST_SIDE)) & (squares(lines) > least)
-        usable &= terms[1] > 0
-        columns = run.start + np.flatnonzero(usable)
-        results[:, columns] = test(lines[usable], columns, terms[:, usable])
+        return test(lines, np.arange(run.start, run.stop), terms)
 
-    monitor.map(test_run, chunks(sample.m, sample.n, covariance.least_run))
-    return results
+    return np.hstack(monitor.map(test_run, chunks(sample.m, sample.n, covariance.least_run)))
 
 
 def _without_near_copies(

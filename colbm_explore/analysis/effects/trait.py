@@ -14,9 +14,11 @@ from ...data.notes import counted, first_few
 from ...data.traits import encode, is_absent, plain_values
 from ...errors import Fix, InputError
 from ...model.em.prepared import standardise
+from .sex import Sex, find_sex
 
 _COLLINEAR = 1e-8
 _MOST_LEVELS = 1000
+_MARKED_SKEW, _MARKED_KURTOSIS = 0.5, 1.0
 
 
 class Trait(NamedTuple):
@@ -27,6 +29,9 @@ class Trait(NamedTuple):
     adjusters: np.ndarray  # a line for each numeric trait, and for each level of a text one
     adjusted_for: list[str]
     notes: list[str]
+    arguments: dict[str, Any]  # `adjust` and `sex`, as they would be given again
+    sex: Sex | None = None
+    allows_for_sex: bool = False
 
     def within(self, chosen: np.ndarray) -> Trait:
         return self._replace(rows=self.rows[chosen], y=self.y[chosen], adjusters=self.adjusters[:, chosen])
@@ -40,8 +45,23 @@ class Trait(NamedTuple):
         _, sizes, axes = np.linalg.svd(lines, full_matrices=False)
         return axes[sizes > _COLLINEAR * sizes[0]]
 
+    def residual(self) -> np.ndarray:
+        """What the adjusting traits leave of y, once that has variance 1."""
+        y, design = standardise(self.y[:, None])[0][:, 0], self.design()
+        return y - y @ design.T @ design
 
-def read_trait(data: Dataset, covariate: int | str | None, adjust: Any, level: Any) -> Trait:
+    def share_explained_by(self, lines: np.ndarray) -> float:
+        return float(1 - self.adjusted_also_for(lines).residual().var() / self.residual().var())
+
+    def is_skewed(self) -> bool:
+        """Whether a numeric trait leans to one side or has outliers, markedly."""
+        residual = self.residual()
+        scores = residual / (residual.std() or 1)
+        is_marked = abs(np.mean(scores**3)) > _MARKED_SKEW or np.mean(scores**4) - 3 > _MARKED_KURTOSIS
+        return self.case is None and bool(is_marked)
+
+
+def read_trait(data: Dataset, covariate: int | str | None, adjust: Any, level: Any, sex: Any = True) -> Trait:
     name, level = _name_and_level(data, covariate, level)
     names = _adjusting_names(data, adjust, name)
     values, case, notes = _tested_values(data, name, level)
@@ -58,9 +78,8 @@ def read_trait(data: Dataset, covariate: int | str | None, adjust: Any, level: A
         )
     if lacking:
         notes.append(f"Left out {counted(len(values) - len(rows), 'row')} with no {' or '.join(lacking)}.")
-    if others := [each.name for each in data.covariates if each.name not in (name, *names)]:
-        notes.append(f"Not adjusted for, though among the model's covariates: {', '.join(others)}.")
-    trait = Trait(name, case, rows, values[rows], np.empty((0, len(rows))), names, notes)
+    arguments = {"adjust": names, "sex": sex if isinstance(sex, str) else bool(sex)}
+    trait = Trait(name, case, rows, values[rows], np.empty((0, len(rows))), names, notes, arguments)
     rank = 1
     for other in names:
         trait = trait.adjusted_also_for(_adjusting_lines(data, other, rows))
@@ -69,7 +88,31 @@ def read_trait(data: Dataset, covariate: int | str | None, adjust: Any, level: A
             notes.append(
                 f"Adjusting for {other} changes nothing: it is constant, or follows from the others."
             )
+    trait = _with_sex(trait, data, sex)
+    if others := [each.name for each in data.covariates if each.name not in (name, *trait.adjusted_for)]:
+        notes.append(f"Not adjusted for, though among the model's covariates: {', '.join(others)}.")
     return trait
+
+
+def _with_sex(trait: Trait, data: Dataset, choice: Any) -> Trait:
+    if not isinstance(choice, str | bool | np.bool_ | None):
+        raise InputError(f"sex must be True, False or the name of a trait, not {type(choice).__name__}.")
+    name = choice if isinstance(choice, str) else None
+    if name is not None:
+        _adjusting_lines(
+            data, name, trait.rows[~is_absent(_series(data, name))[trait.rows]]
+        )  # which checks it
+    sex = find_sex(data, name)
+    trait = trait._replace(sex=sex)
+    if sex is None or sex.codes is None or sex.name == trait.name:
+        return trait
+    codes = sex.codes[trait.rows]
+    adjusted = trait.adjusted_also_for(np.unique(codes)[1:, None] == codes)
+    if len(adjusted.design()) == len(trait.design()):
+        return trait._replace(allows_for_sex=True)
+    if not choice:
+        return trait
+    return adjusted._replace(adjusted_for=[*trait.adjusted_for, sex.name], allows_for_sex=True)
 
 
 def _covariate(data: Dataset, name: str) -> Covariate | None:

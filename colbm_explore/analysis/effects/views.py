@@ -8,6 +8,7 @@ from scipy import special
 
 from ...data.dataset import Dataset
 from ...errors import InputError
+from ...io.matrix import UNNAMED_ALLELES
 from ..correlation import column_position
 from ..pvalues import LEAST_P
 from .trait import read_trait
@@ -20,14 +21,21 @@ def require_attrs(table: pd.DataFrame) -> None:
         )
 
 
+def tested_data(table: pd.DataFrame, data: Dataset) -> Dataset:
+    """The data whose cells a table tested: its dosages, for the scan behind `signals`."""
+    return data.dosages if table.attrs.get("dosages") else data
+
+
 def result_of(table: pd.DataFrame, column: int | str) -> pd.Series:
     """One column's line of the table, by ID or by position."""
     require_attrs(table)
     if isinstance(column, int | np.integer) and 0 <= column < len(table):
-        return table.iloc[column]
-    if column not in table.index:
+        line = table.iloc[column]
+    elif column in table.index:
+        line = table.loc[column]
+    else:
         raise InputError(f"The table has no column {column!r}. Give a column's ID or its position.")
-    return table.loc[column]
+    return line.astype(object).where(line.notna(), np.nan)  # one nullable column would turn every NaN to NA
 
 
 def group_effects(table: pd.DataFrame, column: int | str) -> pd.DataFrame:
@@ -51,7 +59,7 @@ def group_effects(table: pd.DataFrame, column: int | str) -> pd.DataFrame:
     freedom = np.maximum(rows - 2, 1) if table.attrs["scale"] == "trait" else np.inf
     reach = se * special.stdtrit(freedom, 0.975)
     p = np.maximum(2 * special.stdtr(freedom, -np.abs(effect / se)), LEAST_P)
-    p[0] = line.p_mixed
+    p[0] = line.get("p_overall", line.p_mixed)
     columns = {
         "effect": effect,
         "se": se,
@@ -73,7 +81,7 @@ def trait_values(table: pd.DataFrame, data: Dataset) -> np.ndarray:
     (200,)
     """
     require_attrs(table)
-    trait = read_trait(data, *(table.attrs[name] for name in ("covariate", "adjusted_for", "case")))
+    trait = read_trait(data, *(table.attrs[name] for name in ("covariate", "adjust", "case")), sex=False)
     values = np.full(data.shape[0], np.nan)
     values[trait.rows] = trait.y
     return values
@@ -82,7 +90,7 @@ def trait_values(table: pd.DataFrame, data: Dataset) -> np.ndarray:
 def counted_allele(data: Dataset, position: int) -> str | None:
     alleles = data.column_info.get("counted_allele")
     allele = None if alleles is None else alleles.iloc[position]
-    return None if pd.isna(allele) or not allele else str(allele)
+    return None if pd.isna(allele) or allele in ("", *UNNAMED_ALLELES) else str(allele)
 
 
 def genotype_labels(data: Dataset, position: int) -> list[str]:
@@ -115,6 +123,7 @@ def trait_by_genotype(table: pd.DataFrame, data: Dataset, column: int | str) -> 
     ['Absent', 'Present']
     """
     position, y = column_position(data, column), trait_values(table, data)
+    data = tested_data(table, data)
     codes, lines = data.bits.codes(columns=[position])[:, 0], {}
     for code, label in enumerate(genotype_labels(data, position)):
         values = y[(codes == code) & ~np.isnan(y)]

@@ -9,17 +9,18 @@ import numpy as np
 import pandas as pd
 
 from ...data.dataset import Dataset
+from ...data.genome import format_position, is_genetic
 from ...data.notes import counted
 from ..correlation import column_position, correlations
 from ..loci import loci
-from ..pvalues import LEAST_P, LEVEL, format_p, is_inflated
-from .scan import LEAST_SIDE
+from ..pvalues import LEAST_P, LEVEL, format_p
+from .column_tests import LEAST_SIDE
 from .table import overall_effects
-from .views import counted_allele, group_effects, require_attrs, result_of
+from .views import counted_allele, group_effects, require_attrs, result_of, tested_data
 
-_LOW_INFLATION = 0.8
+WINNERS_CURSE = "A hit may only be correlated with the cause, and its effect tends to be overestimated."
+_MOST_NAMES = 6
 _LARGE_SHARE = 0.01
-_ENOUGH_FOR_INFLATION = 200  # columns; with fewer, λ is mostly chance
 
 
 class Findings(NamedTuple):
@@ -60,7 +61,9 @@ def effect_label(table: pd.DataFrame, data: Dataset) -> str:
     'Change in y'
     """
     quantity = "Change in" if table.attrs["case"] is None else "Log odds ratio of"
-    return f"{quantity} {_outcome(table)}{' per copy' if data.coding == 'additive' else ''}"
+    return (
+        f"{quantity} {_outcome(table)}{' per copy' if tested_data(table, data).coding == 'additive' else ''}"
+    )
 
 
 def _subject(data: Dataset, position: int) -> str:
@@ -68,7 +71,9 @@ def _subject(data: Dataset, position: int) -> str:
     if data.coding == "additive":
         return f"For each copy{f' of {allele}' if allele else ''}, rows"
     if not allele:
-        return "Rows where it is present"
+        return {"dominant": "Carriers", "recessive": "Rows with two copies"}.get(
+            data.coding or "", "Rows where it is present"
+        )
     return f"Rows with two copies of {allele}" if data.coding == "recessive" else f"Carriers of {allele}"
 
 
@@ -95,10 +100,10 @@ def effect_sentence(table: pd.DataFrame, data: Dataset, column: int | str) -> st
     >>> cx.effect_sentence(cx.effects(cx.CoLBM(1, 2).fit(data), data), data, "7")  # doctest: +ELLIPSIS
     'Rows where it is present are ... higher in y (95% CI ... to ...), p = ...'
     """
-    position = column_position(data, column)
+    data, position = tested_data(table, data), column_position(data, column)
     name = data.column_ids[position]
     line, by_group = result_of(table, name), group_effects(table, name)
-    effect, low, high = by_group.loc["all", ["effect", "low", "high"]]
+    effect, low, high, p = by_group.loc["all", ["effect", "low", "high", "p"]]
     if np.isnan(effect):
         return _why_untested(table, data, position)
     if table.attrs["case"] is None:
@@ -110,18 +115,29 @@ def effect_sentence(table: pd.DataFrame, data: Dataset, column: int | str) -> st
             f"{ratio:,.0f}" if ratio >= 100 else f"{ratio:#.3g}" for ratio in np.exp([effect, low, high])
         )
         claim = f"have {size} times the odds of {_outcome(table)}"
-    sentence = f"{_subject(data, position)} {claim} (95% CI {start} to {end}), {_p_is(line.p_mixed)}."
+    sentence = f"{_subject(data, position)} {claim} (95% CI {start} to {end})"
+    if "p" in line and line.p < p:  # the scan behind `signals` has one p-value, which here is the groups'
+        return f"{sentence} overall. {_difference(table, by_group, '')}, and with that {_p_is(line.p)}."
+    sentence += f", {_p_is(p)}."
     # One column in twenty seems to differ between the groups by chance, so it must also be a hit.
-    if line.get("p_heterogeneity", 1) < LEVEL and line.p_combined < table.attrs["threshold"]:
-        inside = by_group.effect.drop("all").dropna()
-        values = inside.to_numpy() if table.attrs["case"] is None else np.exp(inside.to_numpy())
-        least, most = _numbers([values.min(), values.max()], np.ptp(values) / 4)
-        sentence += (
-            f" The {'effect' if table.attrs['case'] is None else 'odds ratio'} differs between the groups "
-            f"({_p_is(line.p_heterogeneity)}), from {least} in group {inside.idxmin()} "
-            f"to {most} in group {inside.idxmax()}."
-        )
+    if (
+        line.get("p_heterogeneity", 1) < LEVEL
+        and line.get("p", line.get("p_combined")) < table.attrs["threshold"]
+    ):
+        evidence = "" if "p" in line else f" ({_p_is(line.p_heterogeneity)})"
+        sentence += f" {_difference(table, by_group, evidence)}."
     return sentence
+
+
+def _difference(table: pd.DataFrame, by_group: pd.DataFrame, evidence: str) -> str:
+    inside, is_numeric = by_group.effect.drop("all").dropna(), table.attrs["case"] is None
+    values = inside.to_numpy() if is_numeric else np.exp(inside.to_numpy())
+    least, most = _numbers([values.min(), values.max()], np.ptp(values) / 4)
+    lowest, highest = (table.attrs["group_names"][k] for k in (inside.idxmin(), inside.idxmax()))
+    return (
+        f"The {'effect' if is_numeric else 'odds ratio'} differs between the groups{evidence}, "
+        f"from {least} in {lowest} to {most} in {highest}"
+    )
 
 
 def findings(table: pd.DataFrame, data: Dataset, found: pd.DataFrame | None = None) -> Findings:
@@ -136,47 +152,86 @@ def findings(table: pd.DataFrame, data: Dataset, found: pd.DataFrame | None = No
     require_attrs(table)
     attrs, found = table.attrs, loci(table, data) if found is None else found
     if not attrs["tested"]:
-        return Findings(f"No column could be tested against {attrs['covariate']}.", [], list(attrs["notes"]))
-    corrected = f"associated with {_outcome(table)}, after correcting for {counted(attrs['tested'], 'test')}"
-    headline, details = f"No column is {corrected}.", []
+        return nothing_tested(table)
+    headline, details = f"No column is {associated(table)}.", []
     if len(found):
-        top = found.iloc[0]
-        count = "1 independent signal is" if len(found) == 1 else f"{len(found):,} independent signals are"
-        position = "" if pd.isna(top.position) else f" at {top.position:,.0f}"
-        place = "" if pd.isna(top.chromosome) else f",{position} on chromosome {top.chromosome}"
-        strongest = "It" if len(found) == 1 else "The strongest"
-        headline = f"{count} {corrected}. {strongest} is led by {top.lead}{place}."
-        details.append(f"{top.lead}: {effect_sentence(table, data, top.lead)}")
-    if "q_value" in table and (more := len(loci(table, data, test="q_value")) - len(found)) > 0:
+        headline = _hits(table, data, found)
+        details.append(f"{found.lead.iloc[0]}: {effect_sentence(table, data, found.lead.iloc[0])}")
+    if "q_value" in table and (more := int((table.q_value < LEVEL).sum() - found.hits.sum())) > 0:
         details.append(
-            f"A false discovery rate of 5%, which is less strict, gives {counted(more, 'more signal')}."
+            f"A false discovery rate of 5%, which is less strict, gives {counted(more, 'more hit')}."
         )
-    adjusted = f", adjusted for {', '.join(attrs['adjusted_for'])}" if attrs["adjusted_for"] else ""
-    groups = len(attrs.get("group_sizes", []))
-    where = f", overall and in each of {groups} groups that were fitted without it" if groups > 1 else ""
-    details.append(
-        f"{attrs['covariate']} was tested in {counted(attrs['rows'], 'row')} by a {attrs['method']}{adjusted}"
-        f"{where}. A hit has {found.attrs['test']} below {format_p(found.attrs['threshold'])}."
+    rule = f"A hit has {found.attrs['test']} below {format_p(found.attrs['threshold'])}."
+    methods, cautions = method_and_cautions(table, rule)
+    details += methods + (_before_kinship(table, data) if attrs["kinship"] == "others" else [])
+    if len(found):
+        cautions += _absorbed(data, found.iloc[0]) if attrs["kinship"] == "all" else []
+        cautions.append(WINNERS_CURSE)
+    return Findings(headline, details, cautions)
+
+
+def nothing_tested(table: pd.DataFrame) -> Findings:
+    attrs = table.attrs
+    return Findings(f"No column could be tested against {attrs['covariate']}.", [], list(attrs["notes"]))
+
+
+def associated(table: pd.DataFrame) -> str:
+    """The end of a headline: with what, adjusted for what, and among how many tests."""
+    names, tests = table.attrs["adjusted_for"], counted(table.attrs["tested"], "test")
+    adjusted = f", adjusted for {listed(names)}" if names else ""
+    return f"associated with {_outcome(table)}{adjusted}, after correcting for {tests}"
+
+
+def listed(names: list[str]) -> str:
+    """Names in a sentence, and a count of those past the first few."""
+    names = (
+        names
+        if len(names) <= _MOST_NAMES + 1
+        else [*names[:_MOST_NAMES], f"{len(names) - _MOST_NAMES:,} more"]
     )
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def place_of(line: pd.Series, unit: str = "bp") -> str:
+    """Where a lead lies, as words to follow its name."""
+    position = "" if pd.isna(line.position) else f" at {format_position(line.position, unit)}"
+    return "" if pd.isna(line.chromosome) else f",{position} on chromosome {line.chromosome}"
+
+
+def _hits(table: pd.DataFrame, data: Dataset, found: pd.DataFrame) -> str:
+    count, top = int(found.hits.sum()), found.iloc[0]
+    start = f"{counted(count, 'column')} {'is' if count == 1 else 'are'} {associated(table)}"
+    if not is_genetic(data):
+        return f"{start}: {listed(table[found.attrs['test']].nsmallest(count).index.tolist())}."
+    if count == 1:
+        return f"{start}: {top.lead}{place_of(top)}."
+    return (
+        f"{start}. They form {counted(len(found), 'clump')} of correlated columns, and the strongest hit is "
+        f"{top.lead}{place_of(top)}."
+    )
+
+
+def method_and_cautions(table: pd.DataFrame, rule: str) -> tuple[list[str], list[str]]:
+    """How a table's columns were tested and which checks gave no alarm; and its cautions and notes."""
+    attrs, groups = table.attrs, len(table.attrs.get("group_sizes", []))
+    where = f", overall and in each of {groups} groups that were fitted without it" if groups > 1 else ""
+    details = [
+        f"{attrs['covariate']} was tested in {counted(attrs['rows'], 'row')} by a {attrs['method']}{where}. "
+        + rule
+    ]
     if not np.isnan(attrs["heritability"]):
         what = "variance" if attrs["case"] is None else "liability, a rough figure that tends to be low"
         details.append(f"Kinship accounts for {attrs['heritability']:.0%} of the trait's {what}.")
-    inflation, is_worrying = calibration(table)
-    cautions = [inflation] * is_worrying + attrs["notes"]
-    details += _before_kinship(table, data) if attrs["kinship"] == "others" else []
-    if len(found):
-        cautions += _absorbed(data, found.iloc[0]) if attrs["kinship"] == "all" else []
-        cautions.append(
-            "A lead may only be correlated with the cause, and its effect tends to be overestimated."
-        )
-    return Findings(headline, details + [inflation] * (not is_worrying), cautions)
+    cautions = [check["text"] for check in attrs["checks"] if check["verdict"] == "Caution"]
+    details += [check["text"] for check in attrs["checks"] if check["text"] not in cautions]
+    return details, cautions + attrs["notes"]
 
 
 def _before_kinship(table: pd.DataFrame, data: Dataset) -> list[str]:
     """What a plain test finds, if that is much more. With few columns, the structure may be the finding."""
     attrs = table.attrs
     plain = overall_effects(
-        data, attrs["covariate"], attrs["adjusted_for"], None, level=attrs["case"], progress=False
+        data, attrs["covariate"], attrs["adjust"], None, level=attrs["case"], sex=attrs["sex"], progress=False
     )
     before, after = (int((tests.p_mixed < attrs["threshold"]).sum()) for tests in (plain, table))
     if before <= 2 * after + 1:
@@ -195,38 +250,9 @@ def _absorbed(data: Dataset, top: pd.Series) -> list[str]:
     remedy = (
         ""
         if pd.isna(top.chromosome)
-        else " Leaving its chromosome out of the kinship shows its full strength."
+        else " cx.signals leaves its chromosome out of the kinship, which shows its full strength."
     )
     return [
         f"{share:.0%} of all columns are near copies of {top.lead}, so the kinship absorbs part of its "
         f"signal, and its p-value and interval are cautious.{remedy}"
     ]
-
-
-def calibration(table: pd.DataFrame) -> tuple[str, bool]:
-    """What λ says of a table of effects, in a sentence, and whether that is a reason for care.
-
-    Examples
-    --------
-    >>> data = cx.Dataset(np.random.default_rng(0).random((100, 20)) < 0.3, np.arange(100))
-    >>> calibration(cx.effects(cx.CoLBM(1, 2).fit(data), data))[1]
-    False
-    """
-    attrs = table.attrs
-    for test in ("p_mixed", "p_by_group"):
-        if test in table and is_inflated(table[test]):
-            cause = (
-                "relatives or structure, which no kinship allows for"
-                if attrs["kinship"] == "none"
-                else "structure that the kinship misses"
-            )
-            return (
-                f"{test} is inflated (λ = {attrs['inflations'][test]:.2f}). Many columns may have real "
-                f"effects or be linked to one, but the cause may also be {cause}; then some hits are false."
-            ), True
-    start = f"Inflation is λ = {attrs['inflation']:.2f}"
-    if attrs["tested"] < _ENOUGH_FOR_INFLATION:
-        return f"{start}, which says little with so few columns.", False
-    if attrs["inflation"] < _LOW_INFLATION:
-        return f"{start}, so the p-values are on the cautious side.", False
-    return f"{start}, so the p-values show no sign of confounding.", False

@@ -1,0 +1,89 @@
+"""Stepwise selection of the leads, and the columns that might be in each one's place."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from ..effects.monitor import Monitor
+from ..pvalues import LEAST_P, deviates
+from .study import Study
+
+MOST_SIGNALS = 40
+CREDIBLE = 0.95
+_CLEARLY_BETTER = 1e-2  # in χ², above the rounding of single precision
+
+
+def strength(tests: pd.DataFrame) -> pd.Series:
+    """Each test's χ², which is twice its log likelihood ratio; 0 for no test. It goes on past the least p."""
+    beyond = (tests.effect / tests.se).abs().where(tests.p <= LEAST_P, 0)
+    return (
+        ((deviates(tests.p) + beyond) ** 2).fillna(0).round(3)
+    )  # so that rounding never chooses among copies
+
+
+def select(study: Study, leads: list[int], threshold: float, monitor: Monitor) -> list[int]:
+    """Add, move and drop leads, until each passes given the others and no other column does."""
+    visited = {frozenset(leads)}
+
+    def is_new(proposal: list[int]) -> bool:
+        known = len(visited)
+        visited.add(frozenset(proposal))
+        return len(visited) > known
+
+    for part in monitor.split(*[0.6**number for number in range(2 * MOST_SIGNALS)]):
+        before = leads
+        for column in _promising(study, leads, threshold, part):
+            proposal = [*leads, column]
+            if len(leads) < MOST_SIGNALS and is_new(proposal) and study.p_of(column, proposal) < threshold:
+                leads = proposal
+        if leads == before and (leads := _settled(study, leads, threshold, is_new)) == before:
+            return leads
+    return _settled(study, leads, threshold, is_new)
+
+
+def _promising(study: Study, leads: list[int], threshold: float, monitor: Monitor) -> list[int]:
+    """The best column, and the best of each other chromosome if it passes; a whole scan is the costly step.
+
+    The very best need not pass yet: its own effect raises τ, until it is among the leads.
+    """
+    tests = study.test(leads, study.every_column, monitor=monitor).dropna(subset="p")
+    order = strength(tests).sort_values(ascending=False, kind="stable").index.to_numpy()
+    best = order[np.sort(np.unique(study.linkage.chromosomes[order], return_index=True)[1])]
+    return [int(column) for at, column in enumerate(best) if not at or tests.p[column] < threshold]
+
+
+def _settled(
+    study: Study, leads: list[int], threshold: float, is_new: Callable[[list[int]], bool]
+) -> list[int]:
+    """Move each lead to a better neighbour, if it has one, and drop the weakest while that fails."""
+    while leads:
+        p = {}
+        for lead in leads:
+            tests = study.around(lead, leads)
+            scores, p[lead] = strength(tests), tests.p.fillna(1)[lead]
+            moved = [int(scores.idxmax()) if other == lead else other for other in leads]
+            if scores.max() > scores[lead] + _CLEARLY_BETTER and is_new(moved):
+                leads = moved
+                break
+        else:
+            weakest = max(reversed(leads), key=lambda lead: p[lead])
+            if p[weakest] < threshold:
+                break
+            leads = [lead for lead in leads if lead != weakest]
+    return leads
+
+
+def credible_set(study: Study, lead: int, leads: list[int]) -> pd.Series:
+    """The chances of the fewest columns that hold a signal's cause with 95% probability, the likeliest first.
+
+    The whole kinship is used, since small effects nearby would otherwise count as evidence of where it lies.
+    """
+    tests = study.with_whole_kinship().around(lead, leads)
+    scores = strength(tests[tests.p.notna() | (tests.index == lead)])
+    chances = np.exp((scores - scores.max()) / 2).sort_values(ascending=False, kind="stable")
+    chances /= chances.sum()
+    least = chances[chances.cumsum() >= CREDIBLE].iloc[0]
+    return chances[(chances >= least * (1 - _CLEARLY_BETTER)) | (chances.index == lead)]

@@ -1,0 +1,132 @@
+"""The test behind a signal: of columns given the leads, overall and inside the row groups."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ..effects.column_tests import LEAST_GROUP
+from ..effects.kinship import Kinship
+from ..effects.monitor import Monitor
+from ..effects.sample import Sample
+from ..effects.scan import Scan
+from ..effects.summary import group_columns
+from ..effects.trait import Trait
+from ..pvalues import LEVEL
+from .background import ITSELF, NOTHING, Background
+from .conditional import Conditional
+from .leads import Linkage
+
+_GROUP_PENALTY = 4  # on p_by_group, so that a second chance to pass adds few false signals
+
+
+@dataclass(frozen=True)
+class Study:
+    overall: Conditional
+    linkage: Linkage
+    parts: np.ndarray  # for each column, what leaves the kinship with it while its chromosome has no lead
+    monitor: Monitor
+    groups: np.ndarray | None = None  # of the tested rows
+    inside: tuple[Conditional | None, ...] = ()  # for each group; None if it is too small
+
+    @classmethod
+    def of(
+        cls,
+        sample: Sample,
+        trait: Trait,
+        kinship: Kinship,
+        linkage: Linkage,
+        parts: np.ndarray,
+        monitor: Monitor,
+    ) -> Study:
+        background = Background(sample, kinship, trait.case is None, monitor)
+        return cls(Conditional(background, trait, linkage, monitor), linkage, parts, monitor.silent())
+
+    @property
+    def trait(self) -> Trait:
+        return self.overall.trait
+
+    @property
+    def sample(self) -> Sample:
+        return self.overall.background.sample
+
+    def with_groups(self, groups: np.ndarray, g: int) -> Study:
+        def inside(k: int) -> Conditional | None:
+            trait, kinship = self.trait.within(groups == k), self.overall.background.kinship
+            if len(trait.rows) < LEAST_GROUP:
+                return None
+            sample = Sample(self.sample.bits, trait.rows)
+            return Study.of(sample, trait, kinship, self.linkage, self.parts, self.monitor).overall
+
+        return replace(self, groups=groups, inside=tuple(map(inside, range(g))))
+
+    def adjusted_also_for(self, lines: np.ndarray) -> Study:
+        def adjusted(tests: Conditional, rows: np.ndarray | slice) -> Conditional:
+            trait = tests.trait.adjusted_also_for(lines[:, rows])
+            return Conditional(tests.background, trait, self.linkage, self.monitor)
+
+        inside = tuple(tests and adjusted(tests, self.groups == k) for k, tests in enumerate(self.inside))
+        return replace(self, overall=adjusted(self.overall, slice(None)), inside=inside)
+
+    def with_whole_kinship(self) -> Study:
+        """The same, with nothing left out of the kinship."""
+        return replace(self, parts=np.full_like(self.parts, NOTHING))
+
+    def plain_scan(self, monitor: Monitor) -> Scan:
+        """The usual mixed model: given no lead, with the whole kinship, and on the trait as it is."""
+        tests = Conditional(self.overall.background, self.trait, self.linkage, self.monitor, uses_ranks=False)
+        return tests.test([], tests.ratio([]), self.every_column, np.full_like(self.parts, NOTHING), monitor)
+
+    def scans(
+        self,
+        leads: Sequence[int],
+        columns: np.ndarray,
+        in_place_of: int | None = None,
+        monitor: Monitor | None = None,
+    ) -> tuple[Scan, list[Scan | None]]:
+        """Test columns given the leads, or given all but one, overall and in each group. τ is that of all."""
+        given = [lead for lead in leads if lead != in_place_of]
+        # A chromosome that has a lead stays in the kinship, or one locus would come back as many.
+        parts = np.where((self.parts >= 0) & np.isin(self.parts, self.parts[given]), NOTHING, self.parts)
+        first, *rest = (monitor or self.monitor).split(2, *[1 / len(self.inside) for _ in self.inside])
+        overall = self.overall.test(given, self.overall.ratio(leads), columns, parts, first)
+        parts = np.where(parts == ITSELF, ITSELF, NOTHING)
+        return overall, [
+            tests and tests.test(given, tests.ratio(leads), columns, parts, part)
+            for tests, part in zip(self.inside, rest, strict=True)
+        ]
+
+    def test(
+        self,
+        leads: Sequence[int],
+        columns: np.ndarray,
+        in_place_of: int | None = None,
+        monitor: Monitor | None = None,
+    ) -> pd.DataFrame:
+        """`scans` as a table by column position. Its `p` is the one that decides."""
+        overall, inside = self.scans(leads, columns, in_place_of, monitor)
+        found = {"effect": overall.effect, "se": overall.se, "p": overall.p, "p_overall": overall.p}
+        if inside:
+            found |= group_columns(overall, inside)
+            by_group = np.where(
+                found["p_heterogeneity"] < LEVEL, _GROUP_PENALTY * found["p_by_group"], np.inf
+            )
+            found["p"] = np.minimum(overall.p, by_group)
+        return pd.DataFrame(found, columns)
+
+    def p_of(self, lead: int, leads: Sequence[int]) -> float:
+        """One lead's p-value given the others; 1 if it has no test."""
+        return float(self.test(leads, np.array([lead]), lead).p.fillna(1).iloc[0])
+
+    def around(self, lead: int, leads: Sequence[int]) -> pd.DataFrame:
+        """The tests of a lead and of its neighbours, each in its place. The lead is first."""
+        near = self.linkage.neighbours(lead)[0]
+        return self.test(leads, near[(near == lead) | ~np.isin(near, leads)], lead)
+
+    @cached_property
+    def every_column(self) -> np.ndarray:
+        return np.arange(self.sample.m)
