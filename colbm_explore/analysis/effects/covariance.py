@@ -13,6 +13,7 @@ from .sample import Sample, chunks
 
 _BLOCK = 96
 _BAND = 1024
+_IN_CACHE = 32  # lines
 _MUCH_WORK = 1e10  # n² m
 
 
@@ -24,11 +25,18 @@ class Adjustment:
         self.basis = np.linalg.qr((design * scale).T)[0].T.copy()
 
     def project(self, lines: np.ndarray) -> np.ndarray:
-        along = np.dot(lines @ self.basis.T, self.basis)  # `@` is slow where there is one line of basis
-        return np.subtract(lines, along, out=along)
+        return project_out(self.basis, lines.copy())
 
     def apply(self, lines: np.ndarray) -> np.ndarray:
-        return self.project(lines * self.scale)
+        return project_out(self.basis, lines * self.scale)
+
+
+def project_out(basis: np.ndarray, lines: np.ndarray) -> np.ndarray:
+    """Take from the lines, in place, what lies along an orthonormal basis."""
+    several = np.atleast_2d(lines)
+    for band in slices(len(several), _IN_CACHE):
+        several[band] -= np.dot(several[band] @ basis.T, basis)  # `@` is slow with one line of basis
+    return lines
 
 
 def squares(lines: np.ndarray) -> np.ndarray:
@@ -128,7 +136,7 @@ class Covariance:
     def joint_information(self, lines: np.ndarray, columns: np.ndarray) -> np.ndarray:
         """Zᵀ V⁻¹ Z."""
         whitened = self.whitened(lines, columns)
-        return (whitened @ whitened.T).astype(float)
+        return whitened @ whitened.T
 
 
 class ByRows(Covariance):

@@ -13,9 +13,9 @@ from ...data.bitmatrix import BitMatrix
 from ...data.dataset import Dataset
 from ...data.genome import chromosome_keys
 from ...data.notes import counted, first_few
-from ...data.sums import Sums
 from ...errors import Fix, InputError
 from ...kernels.bits.kinship import line_products
+from .covariance import precision_for
 from .memory import digest, remembered
 from .monitor import Monitor, slices
 from .sample import Sample, chunks
@@ -24,7 +24,7 @@ EXACT_SIZE = 5000  # the side of the largest matrix that is factorised
 KINSHIPS = ("auto", "all", "loco", "none")
 _FEW_DISTINCT, _FEW_COLUMNS = 500, 2000
 _MOST_CHROMOSOMES = 40
-_FILL_CELLS = 1 << 21
+_LEAST_RUN = 1024  # columns, so that adding up the products costs little beside making them
 _BAND = 16  # rows whose words stay in cache
 
 
@@ -142,7 +142,7 @@ def _by_row_id(kinship: pd.DataFrame, data: Dataset, rows: np.ndarray) -> pd.Dat
 
 
 def _row_products(bits: BitMatrix, rows: np.ndarray, monitor: Monitor) -> np.ndarray:
-    """X Xᵀ of these rows, with 0 for a missing cell."""
+    """X Xᵀ of these rows, which have no missing cell."""
     ones, _, twos = bits.planes("rows")
     if len(rows) < bits.shape[0]:
         ones, twos = ones[rows], twos[rows]
@@ -159,34 +159,26 @@ def _row_products(bits: BitMatrix, rows: np.ndarray, monitor: Monitor) -> np.nda
 def kinship_matrix(sample: Sample, monitor: Monitor) -> np.ndarray:
     """K = Z Zᵀ, scaled to a mean diagonal of 1."""
     bits, rows = sample.bits, sample.rows
-    counting, filling = monitor.split(1, bits.has_missing)
-    if bits.shape[0] <= EXACT_SIZE:  # counted once, for every trait and every group
+    if bits.has_missing:
+        matrix = _centred_products(sample, monitor).astype(float, copy=False)
+    elif bits.shape[0] <= EXACT_SIZE:  # counted once, for every trait and every group
         every_row = np.arange(bits.shape[0])
-        products = remembered(bits, "products", lambda: _row_products(bits, every_row, counting))
+        products = remembered(bits, "products", lambda: _row_products(bits, every_row, monitor))
         matrix = (products if len(rows) == len(products) else products[np.ix_(rows, rows)]).astype(float)
     else:
-        matrix = _row_products(bits, rows, counting).astype(float)
-    if bits.has_missing:
-        _add_filled_cells(matrix, sample, filling)
-    # With its gaps filled by the column means, X differs from Z by those means alone.
+        matrix = _row_products(bits, rows, monitor).astype(float)
+    # X differs from Z by the column means alone.
     matrix -= matrix.mean(axis=0)
     matrix -= matrix.mean(axis=1, keepdims=True)
     matrix /= sample.mean_square
     return matrix
 
 
-def _add_filled_cells(matrix: np.ndarray, sample: Sample, monitor: Monitor) -> None:
-    """Turn X Xᵀ into (X + F)(X + F)ᵀ, where F holds a column's mean in each of its missing cells."""
-    sums = Sums(sample.bits, "rows", None if sample.n == sample.bits.shape[0] else sample.rows)
-
-    def fill(band: slice) -> None:
-        codes = sample.bits.codes(sample.rows[band])
-        weights = np.multiply(codes, sample.means, order="C")
-        np.copyto(weights, sample.means**2 / 2, where=codes < 0)
-        matrix[band] += 2 * sums.over_missing(weights)
-
-    monitor.map(fill, slices(sample.n, min(64, max(4, _FILL_CELLS // sample.m))))
-    for band in chunks(sample.n, sample.n):  # the mean with its transpose, which `+=` would first copy whole
-        rest = slice(band.start, None)
-        mean = (matrix[band, rest] + matrix[rest, band].T) / 2
-        matrix[band, rest], matrix[rest, band] = mean, mean.T
+def _centred_products(sample: Sample, monitor: Monitor) -> np.ndarray:
+    """Z Zᵀ by way of floats, since a missing cell counts as its column's mean, which is no bit."""
+    products = np.zeros((sample.n, sample.n), precision_for(sample.n, sample.m))
+    for run in chunks(sample.m, sample.n, _LEAST_RUN):
+        monitor.reached(run.start / sample.m)
+        lines = sample.centred(run).astype(products.dtype, copy=False)
+        products += lines.T @ lines
+    return products

@@ -35,14 +35,15 @@ def remembered(bits: BitMatrix, key: Hashable, compute: Callable[[], Value]) -> 
 
     No caller waits for another's work, which may be paused or dropped.
     """
-    recent: dict[Hashable, Any] = bits.remember("effects", dict)
+    recent: dict[Hashable, tuple[Any, int]] = bits.remember("effects", dict)
     with _LOCK:
-        value = recent.get(key)
-    if value is None:
+        entry = recent.get(key)
+    if entry is None:
         value = compute()
+        entry = value, _size(value)
     with _LOCK:
         recent.pop(key, None)
-        recent[key] = value
-        while len(recent) > _MOST_ENTRIES or sum(map(_size, recent.values())) > _MOST_BYTES:
+        recent[key] = entry
+        while len(recent) > _MOST_ENTRIES or sum(size for _, size in recent.values()) > _MOST_BYTES:
             del recent[next(iter(recent))]
-    return value
+    return entry[0]

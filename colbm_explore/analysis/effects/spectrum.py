@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .covariance import Adjustment, Covariance, precision_for
+from .covariance import Adjustment, Covariance, precision_for, project_out
 from .monitor import Monitor
 from .sample import Sample, chunks
 
@@ -58,9 +58,7 @@ class BySpectrum(Covariance):
         self._scale, self._basis = (part.astype(self._design.dtype) for part in (variances**-0.5, basis.T))
 
     def _whiten(self, rotated: np.ndarray) -> np.ndarray:
-        lines = rotated * self._scale
-        lines -= np.dot(lines @ self._basis.T, self._basis)
-        return lines
+        return project_out(self._basis, rotated * self._scale)
 
     def solve(self, lines: np.ndarray) -> np.ndarray:
         return ((self._whiten(self._rotate(lines)) * self._scale) @ self._spectrum.vectors.T).astype(float)

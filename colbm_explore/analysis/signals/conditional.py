@@ -11,7 +11,7 @@ from scipy import special
 
 from ...model.em.prepared import standardise
 from ..effects.column_tests import ColumnTest, LinearTest, LogisticTest
-from ..effects.covariance import Covariance
+from ..effects.covariance import Covariance, Factor, squares
 from ..effects.memory import digest, remembered
 from ..effects.monitor import Monitor
 from ..effects.null import NullFit, fit_linear, fit_logistic
@@ -154,6 +154,7 @@ class _Tests:
             own, part = block
             lines = self._lines(own)
             terms, wanted = self._terms(lines, own, part), is_wanted[own]
+            wanted = slice(None) if wanted.all() else wanted  # which saves a copy
             results[:, own[wanted]] = self._judge(lines[wanted], own[wanted], terms[..., wanted])
 
         first, *rest = monitor.split(sum(len(own) for own, _ in blocks), *map(len, long))
@@ -180,8 +181,10 @@ class _Tests:
         covariance, c = self._fit.covariance, self._column_ratio
         scores, spreads = self._residuals @ lines.T, self._spreads(self._residuals)
         if part >= 0:
-            restored = np.linalg.inv(np.eye(len(columns)) - c * covariance.joint_information(lines, columns))
-            freed, information = scores @ restored, (restored.diagonal() - 1) / c
+            joint = covariance.joint_information(lines, columns)
+            factor = Factor(joint.copy(), Monitor())
+            factor.update(-c * (1 - 100 * float(np.finfo(joint.dtype).eps)))  # or rounding might take too much
+            freed, information = factor.solve(scores), joint.diagonal() + c * squares(factor.whiten(joint))
             regained = (scores * freed).sum(axis=1, keepdims=True)
         else:
             information = covariance.information(lines, columns)
