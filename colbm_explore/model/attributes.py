@@ -27,6 +27,7 @@ class ModelAttributes(BiclusterMixin, BaseEstimator):
     n_jobs: int | None
     known_rows: Any
     known_columns: Any
+    groups_from: str
 
     row_labels_: np.ndarray
     column_labels_: np.ndarray
@@ -58,6 +59,12 @@ class ModelAttributes(BiclusterMixin, BaseEstimator):
     known_columns_: np.ndarray | None
     group_names_: list[str] | None
     cluster_names_: list[str] | None
+
+    grouping_columns_: np.ndarray | None
+    grouping_frequencies_: np.ndarray | None
+    grouping_dosage_frequencies_: np.ndarray | None
+    grouping_dispersion_: float | None
+    grouping_note_: str | None
 
     n_starts_: int
     stopped_: str | None

@@ -14,12 +14,23 @@ from sklearn.utils import Tags
 
 from ..data.dataset import Dataset
 from ..errors import Advice, EmptyClusterWarning, Fix, InputError, InputWarning, whole_number
-from ..jobs import StopCheck, Stopped
+from ..jobs import StopCheck, Stopped, finish
 from ..writing import write_whole
 from .em.prepared import PreparedData
+from .grouping.groups import record_groups
 from .matching import require_fitted_to
 from .predictor import Predictor
-from .procedure import as_dataset, for_other_data, known_of, prepare, seed_of, settings_of, unfitted
+from .procedure import (
+    as_dataset,
+    for_other_data,
+    held_groups,
+    known_of,
+    prepare,
+    preparing,
+    seed_of,
+    settings_of,
+    unfitted,
+)
 from .results import record
 from .saving.writer import model_bytes
 from .search.optima import Findings
@@ -64,11 +75,15 @@ class CoLBM(Predictor):
     known_rows, known_columns : labels, optional
         One for each row or column, with -1 or NaN where it is unknown; or a Series or a dict by ID.
         Numbers are kept as the groups' and clusters' own. Text is numbered in alphabetical order.
+    groups_from : "joint" or "matrix"
+        "joint" is the paper's fit. "matrix" first finds the groups from the matrix alone, and holds them.
+        They suit populations, and depend on neither d, the covariates, the start nor the seed.
 
     Attributes
     ----------
     row_labels_, column_labels_ : int arrays of shape (n,) and (m,)
-        Groups are ordered by the mean of the first covariate (by density with none), clusters by density.
+        Groups are ordered by the mean of the first covariate, clusters by density. Groups from the matrix,
+        or with no covariate, are ordered by density too.
     row_probabilities_, column_probabilities_ : arrays of shape (n, g) and (m, d)
     row_proportions_, column_proportions_ : arrays of shape (g,) and (d,)
     coef_ : array of shape (g, d, 1 + p)
@@ -94,6 +109,11 @@ class CoLBM(Predictor):
     covariates_, coding_ : the data's `covariates` and `coding`
     known_rows_, known_columns_ : int arrays of shape (n,) and (m,) with -1 where unknown, or None
     group_names_, cluster_names_ : the text of the known labels, by number; or None
+    grouping_note_, grouping_columns_ : str, and int array of shape (k,); None in a joint fit
+        The columns that groups from the matrix rest on, in words and by position.
+    grouping_frequencies_, grouping_dosage_frequencies_, grouping_dispersion_ : what `predict` then uses
+        Each group's frequencies in those columns, of shape (g, k), as coded and (or None) of the dosages
+        behind the coding; and how many of a dosage's trials are worth one, which is 2 in inbred lines.
     rivals_ : DataFrame
         The distinct optima that the search met, best first. `rival_row_labels_` and `rival_column_labels_`,
         of shape (rivals, n) and (rivals, m), hold their labels.
@@ -130,6 +150,7 @@ class CoLBM(Predictor):
         algorithm: str = "vem",
         known_rows: Any = None,
         known_columns: Any = None,
+        groups_from: str = "joint",
     ) -> None:
         self.g = g
         self.d = d
@@ -147,6 +168,7 @@ class CoLBM(Predictor):
         self.algorithm = algorithm
         self.known_rows = known_rows
         self.known_columns = known_columns
+        self.groups_from = groups_from
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -176,13 +198,17 @@ class CoLBM(Predictor):
 
     def _fit(self, plan: CoLBM, data: Dataset) -> Self:
         settings, prepared = settings_of(plan, data), prepare(plan, data)
-        record(self, data, prepared, run_search(prepared, settings, self.n_jobs), known_of(plan, data))
+        return self._become(plan, data, prepared, run_search(prepared, settings, self.n_jobs))
+
+    def _become(self, plan: CoLBM, data: Dataset, prepared: PreparedData, findings: Findings) -> Self:
+        groups = finish(held_groups(plan, data))
+        record(self, data, prepared, findings, known_of(plan, data))
+        record_groups(self, groups)
         return self
 
     def adopt(self, data: Dataset, prepared: PreparedData, findings: Findings) -> Self:
         """Become the fit that a search found. `select` calls this; you need not."""
-        record(self, data, prepared, findings, known_of(unfitted(self), data))
-        return self
+        return self._become(unfitted(self), data, prepared, findings)
 
     def fit_predict(self, X: Any, y: Any = None, *, known_rows: Any = None) -> np.ndarray:
         """Fit, and return the row labels.
@@ -215,7 +241,8 @@ class CoLBM(Predictor):
 
         The model changes only when the last step has been taken, so a fit may be dropped at any point.
         `should_stop` is polled between steps too, and ends the fit when it returns true. Nothing is
-        warned of: read `converged_`, `n_groups_` and `n_clusters_`.
+        warned of: read `converged_`, `n_groups_` and `n_clusters_`. Groups from the matrix are found before
+        the first step.
 
         Examples
         --------
@@ -224,18 +251,20 @@ class CoLBM(Predictor):
         ('start', 'row E')
         """
         data, plan = as_dataset(X, y), unfitted(self)
-        settings, prepared = settings_of(plan, data), prepare(plan, data)
-        events = survey(prepared, settings, pace="half-step" if half_steps else "iteration")
+        settings = settings_of(plan, data)
 
         def steps() -> Iterator[Step]:
-            while not (should_stop and should_stop()):
-                try:
-                    event = next(events)
-                except StopIteration as end:
-                    record(self, data, prepared, end.value, known_of(plan, data))
-                    return
-                if isinstance(event, RunInProgress):
-                    yield step_of(prepared, event)
+            with suppress(Stopped):
+                prepared = finish(preparing(plan, data), should_stop)
+                events = survey(prepared, settings, pace="half-step" if half_steps else "iteration")
+                while not (should_stop and should_stop()):
+                    try:
+                        event = next(events)
+                    except StopIteration as end:
+                        self._become(plan, data, prepared, end.value)
+                        return
+                    if isinstance(event, RunInProgress):
+                        yield step_of(prepared, event)
 
         return steps()
 
@@ -251,10 +280,11 @@ class CoLBM(Predictor):
         ['free_energy', 'times_found', 'row_agreement']
         """
         data, plan = as_dataset(X, y), unfitted(self, random_state=seed_of(self.random_state))
-        settings, prepared = settings_of(plan, data), prepare(plan, data)
+        settings = settings_of(plan, data)
 
         def models() -> Iterator[Self]:
             with suppress(Stopped):
+                prepared = finish(preparing(plan, data), should_stop)
                 for event in survey(prepared, settings, n_jobs=self.n_jobs, should_stop=should_stop):
                     if should_stop and should_stop():
                         return

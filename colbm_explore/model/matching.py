@@ -92,13 +92,11 @@ def new_rows(model: ModelAttributes, X: Any, y: Any) -> tuple[BitMatrix, np.ndar
     if isinstance(X, Dataset):
         data = as_dataset(X, y)
         _require_coding(model, data)
-        bits = _fitted_columns(model, data.bits, data.column_ids, counted_alleles(data.column_info))
+        bits = _cells_of_dataset(model, data)
         traits = {covariate.name: covariate.values_in(data.y) for covariate in data.covariates}
         return bits, new_covariates(model, pd.DataFrame(traits, range(data.shape[0])), data.shape[0])
     matrix = labelled_matrix(X)
-    bits = _new_bits(model, matrix)
-    columns = None if matrix.columns is None else number_repeats(as_names(matrix.columns))[0]
-    bits = _fitted_columns(model, bits, columns, counted_alleles(matrix.column_info))
+    bits = _cells_of_matrix(model, matrix)
     if matrix.traits is not None and (y is None or names_traits(y, matrix.traits)):
         names = [each.name for each in model.covariates_] if y is None else [y] if isinstance(y, str) else y
         own = matrix.traits.rename(columns=str).filter(names)
@@ -107,6 +105,25 @@ def new_rows(model: ModelAttributes, X: Any, y: Any) -> tuple[BitMatrix, np.ndar
     if isinstance(y, pd.Series | pd.DataFrame) and matrix.rows is not None:
         y = _by_label(matrix.rows, y)
     return bits, new_covariates(model, y, bits.shape[0])
+
+
+def new_cells(model: ModelAttributes, X: Any) -> tuple[BitMatrix, BitMatrix]:
+    """New rows in the model's columns: their cells, and their dosages (or else the cells again)."""
+    check_is_fitted(model)
+    if not isinstance(X, Dataset):
+        return (bits := _cells_of_matrix(model, labelled_matrix(X))), bits
+    _require_coding(model, X)
+    return _cells_of_dataset(model, X), _cells_of_dataset(model, X.dosages)
+
+
+def _cells_of_dataset(model: ModelAttributes, data: Dataset) -> BitMatrix:
+    return _fitted_columns(model, data.bits, data.column_ids, counted_alleles(data.column_info))
+
+
+def _cells_of_matrix(model: ModelAttributes, matrix: LabelledMatrix) -> BitMatrix:
+    bits = _new_bits(model, matrix)
+    columns = None if matrix.columns is None else number_repeats(as_names(matrix.columns))[0]
+    return _fitted_columns(model, bits, columns, counted_alleles(matrix.column_info))
 
 
 def _new_bits(model: ModelAttributes, matrix: LabelledMatrix) -> BitMatrix:

@@ -94,15 +94,17 @@ def _read(archive: Archive, header: dict[str, Any]) -> CoLBM:
     model, version, fitted = CoLBM(**read_settings(header["settings"])), header["version"], header["fitted"]
     if version == 1:
         fitted = fitted | _header_since_version_1(model, fitted)
-    for name, kind in (layout.SCALARS | {"n_rivals": int}).items():
+    if version <= 2:  # every fit was a joint one
+        fitted = fitted | dict.fromkeys(layout.GROUPING) | {"n_grouping_columns": 0}
+    for name, kind in (layout.SCALARS | {"n_rivals": int, "n_grouping_columns": int}).items():
         value = fitted[name]
         require(type(value) is kind or (kind, type(value)) == (float, int), f"{name} is {value!r}")
-    for name in (*layout.SCALARS, *layout.WORDS, *layout.NAMES, *layout.OPTIONAL_NAMES):
+    for name in (*layout.SCALARS, *layout.WORDS, *layout.NAMES, *layout.OPTIONAL_NAMES, *layout.GROUPING):
         setattr(model, f"{name}_", fitted[name])
     _read_covariates(model, fitted["covariates"])
     check_header(model)
 
-    sizes = layout.sizes_of(model, fitted["n_rivals"])
+    sizes = layout.sizes_of(model, fitted)
     for name, array in (layout.ARRAYS | layout.OPTIONAL_ARRAYS).items():
         values = None
         if array.since <= version and (name in layout.ARRAYS or fitted[f"has_{name}"]):

@@ -173,5 +173,12 @@ _OPTIONS = (
         check=_or_none(_labels),
         offered=(),
     ),
+    Option(
+        "groups_from",
+        "joint",
+        "Groups from",
+        "Fit the row groups with the clusters and the trait (joint), or find them from the matrix alone.",
+        choices=("joint", "matrix"),
+    ),
 )
 MODEL_OPTIONS: dict[str, Option] = {option.name: option for option in _OPTIONS}

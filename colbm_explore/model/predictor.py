@@ -12,7 +12,8 @@ from ..data.dataset import Dataset
 from ..errors import InputError
 from . import prediction
 from .attributes import ModelAttributes
-from .matching import new_covariates, new_rows, require_fitted_to
+from .grouping.groups import placed_rows
+from .matching import new_cells, new_covariates, new_rows, require_fitted_to
 
 
 class Predictor(ModelAttributes):
@@ -24,6 +25,7 @@ class Predictor(ModelAttributes):
         """Each new row's probability of being in each group, of shape (rows, g).
 
         Named columns, covariates and levels are matched by name. A bare matrix is taken as coded already.
+        Groups from the matrix need no y.
 
         Examples
         --------
@@ -31,6 +33,8 @@ class Predictor(ModelAttributes):
         >>> cx.CoLBM(2, 3).fit(data[:800]).predict_proba(data[800:]).shape
         (85, 2)
         """
+        if getattr(self, "grouping_columns_", None) is not None:
+            return placed_rows(self, *new_cells(self, X))
         return prediction.group_probabilities(self, *new_rows(self, X, y))
 
     def predict(self, X: Any, y: Any = None) -> np.ndarray:

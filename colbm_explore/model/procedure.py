@@ -11,8 +11,10 @@ import pandas as pd
 
 from ..data.dataset import Dataset
 from ..errors import InputError, whole_number
+from ..jobs import Work, finish
 from .attributes import ModelAttributes
 from .em.prepared import PreparedData
+from .grouping.groups import MatrixGroups, matrix_groups
 from .known import Known, known_columns, known_rows
 from .options import MODEL_OPTIONS
 from .search.settings import SearchSettings
@@ -91,16 +93,36 @@ def least_sizes(model: ModelAttributes, data: Dataset) -> tuple[int, int]:
     return rows.classes, columns.classes
 
 
+def held_groups(model: ModelAttributes, data: Dataset) -> Work[MatrixGroups | None]:
+    """The groups that the model finds before it fits its blocks; None if it fits both jointly."""
+    if MODEL_OPTIONS["groups_from"].checked(model.groups_from) == "joint":
+        return None
+    return (yield from matrix_groups(data, int(model.g), known_of(model, data)[0].labels))
+
+
 def prepare(model: ModelAttributes, data: Dataset) -> PreparedData:
+    return finish(preparing(model, data))
+
+
+def preparing(model: ModelAttributes, data: Dataset) -> Work[PreparedData]:
+    """`prepare`, with pauses. Groups from the matrix reach the search as known rows."""
     weight, offsets, algorithm = (
         MODEL_OPTIONS[name].checked(getattr(model, name))
         for name in ("covariate_weight", "column_offsets", "algorithm")
     )
     weight = float(data.shape[1] if weight == "paper" else weight)
     rows, columns = known_of(model, data)
-    return PreparedData(
-        data.bits, data.y, weight, offsets, data.covariates, algorithm, rows.labels, columns.labels
-    )
+    groups = yield from held_groups(model, data)
+    held = groups.labels if groups else rows.labels
+    return PreparedData(data.bits, data.y, weight, offsets, data.covariates, algorithm, held, columns.labels)
+
+
+def preparing_resample(model: ModelAttributes, data: Dataset, rows: np.ndarray) -> Work[PreparedData]:
+    """For rows drawn with replacement. A row's copy would vouch for it, so the groups see each row once."""
+    distinct, places = np.unique(rows, return_inverse=True)
+    groups, clusters = (known.labels for known in known_of(model, data))
+    twin = unfitted(model, known_rows=None if groups is None else groups[distinct], known_columns=clusters)
+    return (yield from preparing(twin, data.take(distinct))).with_rows(places)
 
 
 def settings_of(model: ModelAttributes, data: Dataset | tuple[int, int]) -> SearchSettings:

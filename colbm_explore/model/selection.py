@@ -6,18 +6,18 @@ import warnings
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import product
+from itertools import groupby, product
 from typing import Any
 
 import pandas as pd
 
 from ..data.dataset import Dataset
 from ..errors import EdgeOfGridWarning, Fix, InputError, whole_number
-from ..jobs import StopCheck, Stopped, Workers
+from ..jobs import StopCheck, Stopped, Workers, finish, worker_count
 from ..progress import progress_bar
 from .estimator import CoLBM, warn_of
 from .options import MODEL_OPTIONS
-from .procedure import as_dataset, least_sizes, prepare, seed_of, settings_of
+from .procedure import as_dataset, least_sizes, preparing, seed_of, settings_of
 from .search.grid import Cell, fill
 
 Sizes = int | Iterable[int] | None
@@ -128,13 +128,18 @@ def iter_select(
     cells = product(*_grid(data, g, d, options))
     options["random_state"] = seed_of(random_state)
     settings = {cell: settings_of(CoLBM(*cell, **options), data) for cell in cells}
-    prepared = prepare(CoLBM(**options), data)
-    workers = Workers(prepared, n_jobs, should_stop)
+    worker_count(n_jobs)
+    # Groups from the matrix differ with g, so each g is then a grid of its own.
+    are_held = options.get("groups_from") == "matrix"
+    grids = [list(cells) for _, cells in groupby(settings, lambda cell: are_held and cell[0])]
 
     def models() -> Iterator[CoLBM]:
         with suppress(Stopped):
-            for found in fill(prepared, workers, settings):
-                yield CoLBM(*found.run.shape, **options).adopt(data, prepared, found)
+            for grid in grids:
+                prepared = finish(preparing(CoLBM(*grid[0], **options), data), should_stop)
+                workers = Workers(prepared, n_jobs, should_stop)
+                for found in fill(prepared, workers, {cell: settings[cell] for cell in grid}):
+                    yield CoLBM(*found.run.shape, **options).adopt(data, prepared, found)
 
     return models()
 
@@ -161,7 +166,8 @@ def select(
     random_state : seed.
     n_jobs : workers, as joblib counts them. It changes no result.
     progress : show a progress bar.
-    **options : passed to `CoLBM`, such as `covariate_weight` or `column_offsets`.
+    **options : passed to `CoLBM`, such as `covariate_weight` or `column_offsets`. With
+        `groups_from="matrix"`, BIC scores the blocks on groups that it had no part in: use it to choose d.
 
     Returns
     -------

@@ -154,7 +154,7 @@ def huge_array():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda header, arrays: header.update(version=3), "version 3 .* newer.* Upgrade"),
+        (lambda header, arrays: header.update(version=4), "version 4 .* newer.* Upgrade"),
         (lambda header, arrays: header.update(version="1"), "its version is '1'"),
         (lambda header, arrays: header.update(format="other"), "not a saved"),
         (lambda header, arrays: header.update(fitted=[]), "damaged"),

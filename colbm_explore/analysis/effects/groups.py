@@ -3,27 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
-import joblib
 import numpy as np
 from scipy import special
 
 from ...data.dataset import Dataset
 from ...jobs import StopCheck, finish
 from ...model.estimator import CoLBM
+from ...model.grouping.groups import matrix_groups
 from ...model.matching import require_fitted_to
-from ...model.procedure import for_other_data, prepare, settings_of
-from ...model.search.stages import survey
 from ..pvalues import LEAST_P, deviates
 from ..statistics import renumbered
-from .memory import remembered
+
+_MOSTLY_ALIKE = 0.8  # the share of rows in the same group
 
 
 def groups_without_y(
     model: CoLBM, data: Dataset, *, n_jobs: int | None = None, should_stop: StopCheck = None
 ) -> np.ndarray:
-    """The row groups that `effects` tests: the model's procedure, run from scratch without covariates.
+    """The row groups that `effects` and `signals` test in: those of `groups_from="matrix"` at the model's g.
+
+    Known labels hold. `n_jobs` changes nothing, since one thread finds the groups.
 
     Returns
     -------
@@ -32,27 +32,27 @@ def groups_without_y(
     Examples
     --------
     >>> data, truth = cx.simulate(200, 60, 2, 3)
-    >>> model = cx.CoLBM(2, 3).fit(data)
-    >>> bool((cx.groups_without_y(model, data) == model.row_labels_).mean() > 0.8)
+    >>> model = cx.CoLBM(2, 3, groups_from="matrix").fit(data)
+    >>> bool((cx.groups_without_y(model, data) == model.row_labels_).all())
     True
     """
     require_fitted_to(model, data)
     labels, g = model.row_labels_, len(model.row_proportions_)
-    if g == 1 or (not data.covariates and isinstance(model.init, str)):
+    is_known = np.zeros(len(labels), bool) if model.known_rows_ is None else model.known_rows_ >= 0
+    if g == 1 or is_known.all() or model.grouping_columns_ is not None:
         return labels.copy()
-    known = np.full(len(labels), -1) if model.known_rows_ is None else model.known_rows_
-    if (known >= 0).all():
-        return labels.copy()
-    settings = settings_of(for_other_data(model), data)
-    if not isinstance(model.random_state, int | np.integer):
-        settings = replace(settings, seed=0)  # or every call would test other groups
+    found = finish(matrix_groups(data, g, model.known_rows_), should_stop)
+    return renumbered(found.labels, labels, g, is_known)
 
-    def fit() -> np.ndarray:
-        stream = survey(prepare(model, data.with_covariates([])), settings, None, n_jobs, should_stop)
-        return finish(stream, should_stop).run.state.t.argmax(axis=0)
 
-    key = joblib.hash([settings, model.column_offsets, model.algorithm, known, model.known_columns_])
-    return renumbered(remembered(data.bits, key, fit), labels, g, known >= 0)
+def tested_noun(agreement: float) -> str:
+    """What to call a tested group, given the share of rows that are in the same group in the model."""
+    return "group" if agreement == 1 else "matrix group"
+
+
+def differ_much(agreement: float) -> bool:
+    """Whether the groups are so unlike the tested ones that `groups_from="matrix"` is worth a look."""
+    return agreement < _MOSTLY_ALIKE
 
 
 def _chi_squared_p(statistic: np.ndarray, freedom: np.ndarray) -> np.ndarray:

@@ -20,6 +20,7 @@ from .layout import (
     OPTIONAL_NAMES,
     SCALARS,
     InconsistentModel,
+    counts_of,
     require,
     sizes_of,
 )
@@ -78,7 +79,7 @@ def _is_finite(value: Any) -> bool:
 
 
 def check_arrays(model: ModelAttributes) -> None:
-    sizes = sizes_of(model, len(model.rival_free_energies_))
+    sizes = sizes_of(model, counts_of(model))
     for name, array in (ARRAYS | OPTIONAL_ARRAYS).items():
         values, shape = getattr(model, f"{name}_"), tuple(sizes[axis] for axis in array.axes)
         if values is not None:
@@ -90,6 +91,7 @@ def check_arrays(model: ModelAttributes) -> None:
     )
     # The offset of a column is the logit of a share of its cells, which no matrix can take this far.
     require(np.abs(model.column_offsets_).max() < 40, "column_offsets are out of range")
+    _check_grouping(model)
     _check_labels(model, "row", model.n_groups_)
     _check_labels(model, "column", model.n_clusters_)
     discrete = {each.name: len(each.levels) for each in model.covariates_ if each.is_discrete}
@@ -102,6 +104,23 @@ def check_arrays(model: ModelAttributes) -> None:
         np.linalg.cholesky(model.covariances_[:, numeric][:, :, numeric])
     except np.linalg.LinAlgError:
         raise InconsistentModel("covariances are not positive definite") from None
+
+
+def _check_grouping(model: ModelAttributes) -> None:
+    columns, dispersion, note = model.grouping_columns_, model.grouping_dispersion_, model.grouping_note_
+    are_held = model.groups_from == "matrix"
+    parts = columns, model.grouping_frequencies_, dispersion, note
+    require(
+        all((part is not None) == are_held for part in parts), "groups_from is not the one that was fitted"
+    )
+    if columns is None:
+        return
+    is_rising = len(columns) and (np.diff([-1, *columns.tolist(), len(model.column_ids_)]) > 0).all()
+    require(is_rising, "grouping_columns are out of range or of order")
+    require(isinstance(note, str), "grouping_note is not text")
+    require(isinstance(dispersion, int | float) and 1 <= dispersion <= 2, "grouping_dispersion is amiss")
+    for table in (model.grouping_frequencies_, model.grouping_dosage_frequencies_):
+        require(table is None or 0 < table.min() <= table.max() < 1, "a group's frequencies are out of range")
 
 
 def _check_labels(model: ModelAttributes, side: str, used: int) -> None:

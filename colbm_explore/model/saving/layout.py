@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from ..attributes import ModelAttributes
 
 FORMAT = "colbm-explore model"
-VERSION = 2
+VERSION = 3
 HEADER = "model.json"
 
 
@@ -34,7 +34,13 @@ ARRAYS = {
     "rival_row_labels": Array("rn", _SMALL, 2),
     "rival_column_labels": Array("rm", _SMALL, 2),
 }
-OPTIONAL_ARRAYS = {"known_rows": Array("n", _WHOLE, 2), "known_columns": Array("m", _WHOLE, 2)}
+OPTIONAL_ARRAYS = {
+    "known_rows": Array("n", _WHOLE, 2),
+    "known_columns": Array("m", _WHOLE, 2),
+    "grouping_columns": Array("k", _WHOLE, 3),
+    "grouping_frequencies": Array("gk", since=3),
+    "grouping_dosage_frequencies": Array("gk", since=3),
+}
 SCALARS = {
     "covariate_weight": float,
     "free_energy": float,
@@ -48,6 +54,7 @@ SCALARS = {
 NAMES = ("row_ids", "column_ids", "covariate_names")
 OPTIONAL_NAMES = ("counted_alleles", "group_names", "cluster_names")
 WORDS = ("coding", "stopped")
+GROUPING = ("grouping_note", "grouping_dispersion")  # null in a joint fit
 
 
 class InconsistentModel(Exception):
@@ -59,7 +66,16 @@ def require(holds: Any, fault: str) -> None:
         raise InconsistentModel(fault)
 
 
-def sizes_of(model: ModelAttributes, rivals: int) -> dict[str, int]:
+def counts_of(model: ModelAttributes) -> dict[str, int]:
+    """The sizes that only the arrays tell, which the header therefore repeats."""
+    columns = model.grouping_columns_
+    return {
+        "n_rivals": len(model.rival_free_energies_),
+        "n_grouping_columns": 0 if columns is None else len(columns),
+    }
+
+
+def sizes_of(model: ModelAttributes, counts: dict[str, int]) -> dict[str, int]:
     n, m, p = len(model.row_ids_), len(model.column_ids_), len(model.covariate_names_)
-    g, d = int(model.g), int(model.d)
-    return {"n": n, "m": m, "p": p, "q": 1 + p, "g": g, "d": d, "t": model.n_iter_, "r": rivals}
+    g, d, r, k = int(model.g), int(model.d), counts["n_rivals"], counts["n_grouping_columns"]
+    return {"n": n, "m": m, "p": p, "q": 1 + p, "g": g, "d": d, "t": model.n_iter_, "r": r, "k": k}

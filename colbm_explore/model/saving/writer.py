@@ -42,7 +42,7 @@ def model_bytes(model: ModelAttributes) -> bytes:
 
 def _header(model: ModelAttributes) -> dict[str, Any]:
     fitted = {name: kind(getattr(model, f"{name}_")) for name, kind in layout.SCALARS.items()}
-    fitted["n_rivals"] = len(model.rival_free_energies_)
+    fitted |= layout.counts_of(model)
     fitted |= {f"has_{name}": getattr(model, f"{name}_") is not None for name in layout.OPTIONAL_ARRAYS}
     fitted["covariates"] = [
         {"name": each.name, "kind": each.kind}
@@ -54,7 +54,8 @@ def _header(model: ModelAttributes) -> dict[str, Any]:
         for each in model.covariates_
     ]
     fitted |= {
-        name: getattr(model, f"{name}_") for name in (*layout.WORDS, *layout.NAMES, *layout.OPTIONAL_NAMES)
+        name: getattr(model, f"{name}_")
+        for name in (*layout.WORDS, *layout.NAMES, *layout.OPTIONAL_NAMES, *layout.GROUPING)
     }
     return {
         "format": layout.FORMAT,
