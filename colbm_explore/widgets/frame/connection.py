@@ -2,23 +2,33 @@
 
 from __future__ import annotations
 
+import sys
+import threading
+from functools import partial
+
 from ..page import Page
 from ..part import Part
 from ..transport.wire import Payload, describe
+
+_PROBE_AFTER_SECONDS = 0.4  # by then the kernel has dealt with the greeting, and is idle
 
 
 class Connection(Part):
     def __init__(self, page: Page) -> None:
         super().__init__(page)
         self._changed: set[str] = set()  # traits, whose own messages may have been dropped
+        self._prober = page.worker("probe")
 
     def on_trait(self, name: str) -> None:
         self._changed.add(name)
 
-    def do_hello(self, view: str) -> None:
-        """The first view is shown the fit from its start."""
+    def do_hello(self, view: str) -> bool:
+        """The first view is shown the fit from its start. The answer is whether the view must poll."""
         page = self.page
-        page.wire.probe(view)
+        # Colab lets a push through while any cell runs, so there a probe would prove nothing.
+        must_poll = "google.colab" in sys.modules
+        if not must_poll:
+            self._prober.append(partial(self._probe, view))
         with page.fitter.lock:
             if not page.wire.has_audience and page.fit:
                 page.player.load(page.fit, "follow")
@@ -26,6 +36,11 @@ class Connection(Part):
             page.tell_parts("on_views", len(page.views))
             page.wire.has_audience = True
         page.mark()
+        return must_poll
+
+    def _probe(self, view: str, cancelled: threading.Event) -> None:
+        if not cancelled.wait(_PROBE_AFTER_SECONDS):
+            self.page.wire.probe(view)
 
     def do_bye(self, view: str) -> None:
         """A cell that is run again leaves its explorer behind, which must not go on computing for nobody."""

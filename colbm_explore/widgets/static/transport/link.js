@@ -96,8 +96,9 @@ export class Link {
 
   /** Greet the kernel, which then sends every topic. */
   async open() {
-    await this.ask("hello", { view: this.view });
-    this.#poller.startUnlessPushed();
+    const mustPoll = await this.ask("hello", { view: this.view });
+    if (mustPoll) this.#poller.start();
+    else this.#poller.startUnlessPushed();
   }
 
   /** @param {object} message @param {ArrayBuffer[]} [buffers] */

@@ -1,6 +1,6 @@
-// Some hosts, such as Colab, drop what the kernel sends from a background thread. There the page asks for it.
+// Some hosts, such as Colab, drop what the kernel sends while it is idle. There the page asks for it.
 
-const PUSH_DUE_MS = 700;
+const PUSH_DUE_MS = 1100;
 const [SHORTEST_MS, LONGEST_MS] = [40, 1000];
 const LOST_AFTER_MS = 10_000;
 
@@ -15,9 +15,12 @@ export class Poller {
     this.request = request;
   }
 
-  /** The kernel has answered the greeting, and has pushed a probe beside that answer. */
-  async startUnlessPushed() {
-    await new Promise((resume) => setTimeout(resume, PUSH_DUE_MS));
+  /** The kernel has answered the greeting, and will push a probe once it is idle. */
+  startUnlessPushed() {
+    setTimeout(() => this.start(), PUSH_DUE_MS);
+  }
+
+  async start() {
     if (this.#state === "unknown") this.#state = "polling";
     while (this.#state === "polling") {
       this.#pause = Math.min(1.3 * this.#pause, LONGEST_MS);
