@@ -81,10 +81,10 @@ def as_flags(arguments: Mapping[str, Any]) -> str:
 
 
 def _uses(flag: str, value: Any) -> Iterator[str]:
-    if isinstance(value, tuple) and len(value) == 2:
-        own, theirs = value
-        yield from () if own is None else _uses(flag, own)
-        yield from _uses(traits_flag(flag), AUTO if theirs is None else theirs)
+    if isinstance(value, tuple) and len(value) > 1:
+        yield from () if value[0] is None else _uses(flag, value[0])
+        for theirs in value[1:]:
+            yield from _uses(traits_flag(flag), AUTO if theirs is None else theirs)
     elif value is True or value is ...:
         yield flag
     elif value is False:

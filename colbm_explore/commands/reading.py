@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import argparse
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
 from ..io.examples import EXAMPLES, example
 from ..io.formats import split_files
-from ..io.options import EVERYDAY, LOAD_OPTIONS, MAPPINGS, PER_FILE, TRANSFORMS
+from ..io.options import EVERYDAY, LOAD_OPTIONS, MAPPINGS, PER_FILE, TRANSFORMS, as_list
 from ..options import Option
 from .flags import AUTO, add_option, checked, traits_flag
 
@@ -30,11 +31,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         nargs="*",
         help="The matrix: one file, several (such as one for each chromosome) or a pattern. "
-        "Then a table of IDs and traits, unless the matrix's file holds them.",
+        "Then one or more tables of IDs and traits, unless the matrix's file holds them.",
     )
     everyday = parser.add_argument_group("data")
     add = everyday.add_argument
     add("--covariate", dest="covariates", action="append", metavar="NAME", help="A trait to fit. Repeatable.")
+    add(
+        "--traits",
+        action="append",
+        metavar="FILE",
+        help="A table of traits, if FILE mistakes it. Repeatable.",
+    )
     add("--example", choices=list(EXAMPLES), help="Use this instead of files.")
     ambiguous = parser.add_argument_group("for an ambiguous file (an error names the flag to add)")
     for option in _OPTIONS:
@@ -47,11 +54,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     ambiguous.add_argument("--no-id-column", dest="id_column", help="Number the rows instead.", **unnumbered)
 
     add = parser.add_argument_group(
-        "for the table of traits alone",
-        f"With one of these, its plain flag applies to the matrix alone. Each also takes {AUTO}.",
+        "for the tables of traits alone",
+        f"With one of these, its plain flag applies to the matrix alone. Each also takes {AUTO}. "
+        "Give it once for all the tables, or once for each.",
     ).add_argument
     for name in PER_FILE:
-        add(traits_flag(LOAD_OPTIONS[name].flag), dest=f"traits_{name}", metavar="VALUE")
+        add(traits_flag(LOAD_OPTIONS[name].flag), dest=f"traits_{name}", action="append", metavar="VALUE")
 
 
 @dataclass(frozen=True)
@@ -60,8 +68,12 @@ class DataSource:
 
     example: str | None
     matrix: list[str]
-    traits: str | None
+    traits: str | list[str] | None
     options: dict[str, Any]
+
+    @property
+    def paths(self) -> list[str]:
+        return [*self.matrix, *as_list(self.traits)]
 
     @property
     def _files(self) -> list[Any]:
@@ -94,11 +106,11 @@ def _call(function: str, values: list[Any], keywords: dict[str, Any]) -> str:
 
 
 def source_of(arguments: argparse.Namespace, default_example: str | None = None) -> DataSource:
-    matrix, traits = _matrix_and_traits(arguments.files)
+    matrix, traits = _matrix_and_traits(arguments)
     options = {"covariates": arguments.covariates and list(dict.fromkeys(arguments.covariates))}
     options |= {option.name: _value(option, vars(arguments), traits) for option in _OPTIONS}
     options = {name: value for name, value in options.items() if value is not None}
-    if matrix and arguments.example:
+    if (matrix or traits) and arguments.example:
         raise InputError("Give either files or --example, not both.")
     name = None if matrix else arguments.example or default_example
     if not matrix and not name:
@@ -107,37 +119,48 @@ def source_of(arguments: argparse.Namespace, default_example: str | None = None)
         unused := [option.flag for option in _OPTIONS if option.name in options.keys() - {"coding"}]
     ):
         raise InputError(f"The flag {unused[0]} is for files, and an example is read in its own way.")
-    return DataSource(name, matrix, traits, options)
+    return DataSource(name, matrix, traits[0] if len(traits) == 1 else traits or None, options)
 
 
-def _matrix_and_traits(files: list[str]) -> tuple[list[str], str | None]:
-    """The last of several files holds the traits, unless its name says that it holds genotypes."""
+def _matrix_and_traits(arguments: argparse.Namespace) -> tuple[list[str], list[str]]:
+    """The last of several files holds traits, unless its name says otherwise; so may those before it."""
+    files = arguments.files
     matrices, tables = split_files(files)
     if len(files) > 2 and matrices:  # study.* brings along a .bim, a .fam and the like
         files = [file for file in files if file in matrices or file in tables]
-    if len(files) < 2 or files[-1] in matrices:
-        return files, None
-    return files[:-1], files[-1]
+    if arguments.traits or len(files) < 2 or files[-1] in matrices:
+        return files, arguments.traits or []
+
+    def is_traits(file: str) -> bool:
+        from ..io.roles import holds_traits
+
+        covariates, of_counts = arguments.covariates or (), arguments.coding == "presence"
+        return file not in matrices and holds_traits(Path(file).expanduser(), covariates, of_counts)
+
+    traits = [*filter(is_traits, files[1:-1]), files[-1]]
+    return [files[0], *(file for file in files[1:-1] if file not in traits)], traits
 
 
-def _value(option: Option, given: dict[str, Any], traits: str | None) -> Any:
+def _value(option: Option, given: dict[str, Any], traits: list[str]) -> Any:
     """What `load` is to be given for one option, or None."""
     own, theirs = given[option.name], given.get(f"traits_{option.name}")
     if own is not None:
         own = checked(option, _as_dict(option, own) if option.name in MAPPINGS else own)
-    if theirs is None:
+    if theirs is None or (not traits and theirs[-1] == AUTO):
         return own
-    if theirs == AUTO:
-        return (own, None) if traits else own
     flag = traits_flag(option.flag)
     if not traits:
         raise InputError(f"{flag} is for a table of traits, and no such file is given.")
+    return own, *(_parsed(option, text, flag) for text in theirs[-len(traits) :])
+
+
+def _parsed(option: Option, text: str, flag: str) -> Any:
     try:
-        return own, checked(option, option.parse(theirs), flag)
+        return None if text == AUTO else checked(option, option.parse(text), flag)
     except InputError:
         raise
     except ValueError:
-        raise InputError(f"{flag} cannot be {theirs!r}. {option.help}") from None
+        raise InputError(f"{flag} cannot be {text!r}. {option.help}") from None
 
 
 def _as_dict(option: Option, uses: list[Any]) -> Any:

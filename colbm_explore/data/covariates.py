@@ -14,6 +14,8 @@ from .notes import first_few
 Kind = Literal["numeric", "binary", "ordinal", "categorical"]
 Level = str | float | bool
 KINDS: tuple[Kind, ...] = get_args(Kind)
+_GRADES = {"S", "I", "R", "SDD", "NS", "MS", "MR", "HS", "HR"}
+_CASE_WORDS = {"case", "cases", "affected", "resistant", "res", "positive", "yes"}
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,15 @@ class Covariate:
         return [level_label(level) for level in self.levels]
 
     @property
+    def case(self) -> str | None:
+        """The label to test against the others: the second of two, or one such as "resistant"; else None."""
+        labels = self.labels
+        if len(labels) == 2:
+            return labels[1]
+        words = _CASE_WORDS | ({"r"} if is_antibiogram(labels) else set())
+        return next((label for label in labels[1:] if label.casefold() in words), None)
+
+    @property
     def column_names(self) -> list[str]:
         if self.kind == "categorical":
             return [f"{self.name}={label}" for label in self.labels[1:]]
@@ -107,6 +118,12 @@ class Covariate:
         if self.kind == "categorical":
             return f"{head}: {first_few(labels[1:], 8)} against the reference {labels[0]!r}."
         return f"{head}."
+
+
+def is_antibiogram(labels: Sequence[str]) -> bool:
+    """Whether S stands for susceptible here, beside R and the other grades of resistance."""
+    grades = {label.upper() for label in labels}
+    return "S" in grades and bool(grades & {"R", "NS"}) and len(grades - _GRADES) <= len(grades) // 3
 
 
 def level_label(level: Any) -> str:

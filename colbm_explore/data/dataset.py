@@ -6,6 +6,7 @@ import copy
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -16,12 +17,13 @@ from .arrays import as_bits
 from .bitmatrix import MISSING, BitMatrix
 from .codings import MEANINGS, Coding, checked_coding, coded
 from .covariates import Kind, column_names
+from .doubts import doubts_of
 from .labelled import LabelledMatrix, labelled_matrix, labelled_traits, names_traits
 from .limits import require_memory
 from .names import as_index, as_names, checked_names, is_labelled, number_repeats
 from .notes import Note, Report, counted, first_few
 from .pairing import pair_rows, require_unique
-from .traits import checked_kinds, doubts_about, encode, is_absent, trait_columns
+from .traits import checked_kinds, encode, is_absent, trait_columns, with_amounts_read
 
 
 class Dataset:
@@ -67,6 +69,9 @@ class Dataset:
     """
 
     __iter__ = None  # Python would otherwise walk through `__getitem__`
+    ids_in_file: Sequence[str] = ()  # of every sample of the genotype file, in its order
+    # What was said of a trait when it was read, with its values then. It holds while those are unchanged.
+    remarks: Mapping[str, tuple[pd.Series, list[Note]]] = MappingProxyType({})
 
     def __init__(
         self,
@@ -168,6 +173,9 @@ class Dataset:
         self.covariate_kinds = checked_kinds(kinds, names)
         self.y, self.covariates = encode(traits, names, self.covariate_kinds, self.shape[0])
         self.covariate_names = column_names(self.covariates)
+        for covariate, trait in zip(self.covariates, traits, strict=True):
+            if not covariate.has_text:
+                self.notes += with_amounts_read(trait, covariate.name)[1]
         for listed in (names, self.covariate_names):
             if len(set(listed)) < len(listed):
                 raise InputError(f"A covariate is named twice in {first_few(listed)}. Name each once.")
@@ -222,10 +230,38 @@ class Dataset:
 
     def _lines(self) -> list[Note]:
         lines = list(self.notes)
-        if self.covariate_kinds or any(covariate.is_discrete for covariate in self.covariates):
-            for covariate in self.covariates:
-                lines += [covariate.describe(), *doubts_about(covariate, self.notes)]
-        return lines
+        is_mixed = self.covariate_kinds or any(covariate.is_discrete for covariate in self.covariates)
+        for covariate in self.covariates:
+            lines += [covariate.describe()] * bool(is_mixed) + self.notes_on([covariate.name])
+        return list({str(line): line for line in lines}.values())
+
+    def notes_on(self, names: Sequence[str]) -> list[Note]:
+        """How these traits were read, as text, and what is doubtful in them, as warnings.
+
+        Examples
+        --------
+        >>> data = cx.Dataset(np.eye(3))
+        >>> data.traits["germinated"] = ["66%", "70%", "81%"]
+        >>> data.notes_on(["germinated"])
+        ["'germinated' was read as numbers, in %."]
+        """
+        covariates = {covariate.name: covariate for covariate in self.covariates}
+        notes: list[Note] = []
+        for name in names:
+            if name in self.remarks and name in self.traits:
+                (then, remarks), now = self.remarks[name], self.traits[name]
+                if then.reindex(now.index).equals(now):
+                    notes += remarks
+                    continue
+            if name in covariates:
+                values = pd.Series(np.asarray(covariates[name].values_in(self.y)))
+            elif name in self.traits:
+                values, how = with_amounts_read(self.traits[name], name)
+                notes += how
+            else:
+                continue
+            notes += [doubt.as_warning() for doubt in doubts_of(name, values)]
+        return notes
 
     @property
     def report(self) -> Report:
@@ -252,11 +288,16 @@ class Dataset:
         return np.where(codes == MISSING, np.nan, codes)
 
     def with_covariates(
-        self, names: str | Sequence[str], *, covariate_kinds: Mapping[str, Kind] | None = None
+        self,
+        names: str | Sequence[str],
+        *,
+        covariate_kinds: Mapping[str, Kind] | None = None,
+        warn: bool = True,
     ) -> Dataset:
         """The same matrix with other columns of `traits` as y, less the rows that lack them.
 
         An empty list leaves no covariate. A kind that was asked for holds until another is.
+        Doubts about a new covariate are in the result's `warnings`, and are raised unless `warn` is False.
 
         Examples
         --------
@@ -268,6 +309,10 @@ class Dataset:
         arguments = repr([covariate.name for covariate in other.covariates])
         arguments += f", covariate_kinds={dict(covariate_kinds)!r}" if covariate_kinds else ""
         other.source = self.source and f"{self.source}.with_covariates({arguments})"
+        known = set(map(str, self.warnings)) if warn else set()
+        for warning in other.warnings if warn else []:
+            if str(warning) not in known:
+                warnings.warn(warning, stacklevel=2)
         return other
 
     def _with_traits(self, names: str | Sequence[str], kinds: Mapping[str, Kind] | None) -> Dataset:

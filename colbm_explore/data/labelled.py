@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
+from .keys import Key, choose_keys, holds_ids, is_id, is_surely_id, match_by_chance
 from .names import as_names, is_labelled
 
 _PLAIN_MODULES = ("builtins", "numpy", "scipy", "pandas", __name__.partition(".")[0])
-_ID_NAMES = ("id", "iid", "eid", "sample", "sample_id", "sampleid")
 _PLACE_NAMES = {"chromosome": ("chromosome", "chrom", "chr"), "position": ("position", "pos", "bp")}
 
 
@@ -43,6 +43,8 @@ class ColumnFrame:
 
 def labelled_matrix(X: Any) -> LabelledMatrix:
     if isinstance(X, pd.DataFrame):
+        if not is_labelled(X.index) and X.shape[1] > 1 and _are_ids(str(X.columns[0]), X.iloc[:, 0]):
+            X = X.iloc[:, 1:].set_axis(pd.Index(X.iloc[:, 0]))
         return LabelledMatrix(X, X.index, X.columns)
     if hasattr(type(X), "obs_names") and hasattr(type(X), "var_names"):
         return _from_anndata(X)
@@ -133,10 +135,17 @@ def _column_values(column: Any) -> np.ndarray:
 
 
 def _holds_ids(frame: Any, name: str, dtype: Any) -> bool:
-    is_named_so = name.casefold() in _ID_NAMES
     if _is_text(dtype):
-        return is_named_so or frame[name].n_unique() == len(frame)
-    return is_named_so and frame[name].n_unique() == len(frame)
+        return is_surely_id(name) or name.casefold() == "sample" or frame[name].n_unique() == len(frame)
+    return _are_ids(name, frame[name])
+
+
+def _are_ids(name: str, column: Any) -> bool:
+    """Whether a column is named as IDs are, and its cells agree: all differ, and they are not calls."""
+    if not is_id(name):
+        return False
+    distinct = set(column.to_list())
+    return len(distinct) == len(column) and (is_surely_id(name) or not distinct <= {0, 1, 2})
 
 
 def _from_frame(frame: Any) -> LabelledMatrix:
@@ -166,20 +175,37 @@ def labelled_traits(y: Any, rows: pd.Index | None = None) -> Any:
 
     `rows` are the matrix's labels. A column of y that holds them becomes its index.
     """
-    has_index = True
+    has_index = isinstance(y, pd.Series | pd.DataFrame)
     if _is_xarray(y):
         y, has_index = _xarray_traits(y)
-    elif (frame := _as_narwhals(y)) is not None:
-        has_index = False
-        if hasattr(frame, "schema"):
-            y = pd.DataFrame({column.name: _as_series(column) for column in frame.iter_columns()})
-        else:
-            y = _as_series(frame)
+    elif not isinstance(y := as_pandas(y), pd.Series | pd.DataFrame):
+        return y
     if isinstance(y, pd.DataFrame) and not is_labelled(y.index) and (name := _id_column(y, rows)) is not None:
-        return y.set_index(name)
-    if not has_index and rows is not None and len(rows) == len(y):
+        y = y.set_index(name)
+    elif not has_index and rows is not None and len(rows) == len(y):
         return y.set_axis(rows)
-    return y
+    return _without_idle_repeats(y, rows) if rows is not None and is_labelled(rows) else y
+
+
+def as_pandas(value: Any) -> Any:
+    """A frame or a series of any library as that of pandas; anything else as it is."""
+    if _is_xarray(value) and hasattr(value, "to_pandas") and 0 < len(value.dims) <= 2:
+        return value.to_pandas()
+    if (frame := _as_narwhals(value)) is None:
+        return value
+    if hasattr(frame, "schema"):
+        return pd.DataFrame({column.name: _as_series(column) for column in frame.iter_columns()})
+    return _as_series(frame)
+
+
+def _without_idle_repeats(y: Any, rows: pd.Index) -> Any:
+    """Drop the repeats that change nothing: exact ones, and those of an ID that the matrix lacks."""
+    if y.index.is_unique or y.index.equals(rows):
+        return y
+    ids = pd.Index(as_names(y.index))
+    is_stranger = ~ids.str.strip().str.casefold().isin([name.strip().casefold() for name in as_names(rows)])
+    is_exact = pd.DataFrame(y).set_axis(ids.rename("\0")).reset_index().duplicated().to_numpy()
+    return y[~(is_exact | (is_stranger & ids.duplicated()))]
 
 
 def _xarray_traits(y: Any) -> tuple[Any, bool]:
@@ -203,14 +229,29 @@ def _as_series(column: Any) -> pd.Series:
 
 
 def _id_column(y: pd.DataFrame, rows: pd.Index | None) -> Any:
-    if rows is None or not is_labelled(rows) or y.shape[1] < 2:
+    """The column that holds the matrix's IDs or, where that has none, one that is plainly named as IDs."""
+    if y.shape[1] < 2 or not y.columns.is_unique:
         return None
-    if rows.name is not None and rows.name in y:
-        return rows.name
-    ids = {name.strip().casefold() for name in as_names(rows)}
+    if rows is None or not is_labelled(rows):
+        return next((name for name in y if is_surely_id(str(name)) and y[name].is_unique), None)
+    ours = Key(str(rows.name or ""), [name.strip() for name in as_names(rows)])
+    keys = {}
     for name, values in y.items():
-        if values.dtype.kind == "O":
-            held = {text.strip().casefold() for text in as_names(values)}
-            if 2 * len(held) > len(values) and held & ids:
-                return name
-    return None
+        if values.dtype.kind in "Oiu" or (values.dtype.kind == "f" and not (values.dropna() % 1).any()):
+            key = Key(str(name), [text.strip() for text in as_names(values)])
+            if _could_be_key(key, ours, values.dtype.kind == "O"):
+                keys[key.name] = name, key
+    if not keys:
+        return None
+    return keys[choose_keys([(ours, key) for _, key in keys.values()], "X and y")[1].name][0]
+
+
+def _could_be_key(key: Key, ours: Key, is_text: bool) -> bool:
+    if key.name == ours.name or is_surely_id(key.name):
+        return True
+    is_varied = 2 * len(set(key.ids)) > len(key.ids)
+    if is_varied and (is_text or is_id(key.name)):
+        return not set(map(str.casefold, key.ids)).isdisjoint(map(str.casefold, ours.ids))
+    # X[train] keeps its row numbers, which any count among the traits would match.
+    is_row_numbers = not ours.name and not is_id(key.name) and match_by_chance(ours.ids, len(ours.ids))
+    return not is_row_numbers and holds_ids(key, ours.ids)

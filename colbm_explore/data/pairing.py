@@ -1,4 +1,4 @@
-"""Match the rows of a matrix to the rows of a trait table by ID."""
+"""Match rows by ID: those of a matrix to traits, to a kinship or to known labels."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import Fix, InputError, InputWarning
+from .keys import Key
 from .names import as_names, is_labelled
 from .notes import Note, counted, first_few
 
@@ -29,16 +30,24 @@ class Match(NamedTuple):
     notes: list[Note]
 
 
+class Located(NamedTuple):
+    positions: np.ndarray  # -1 where an ID was not found
+    notes: list[Note]
+    near_miss: InputWarning | None
+
+
 def repeated(ids: Sequence[str]) -> list[str]:
     if len(set(ids)) == len(ids):
         return []
     return [name for name, count in Counter(ids).items() if count > 1 and name]
 
 
-def require_unique(ids: Sequence[str], where: str, advice: str = "") -> None:
+def require_unique(
+    ids: Sequence[str], where: str, more: str = "", advice: str = "Give each row an ID of its own."
+) -> None:
     if twice := repeated(ids):
-        fix = _rounding(twice) or "Give each row an ID of its own."
-        raise InputError(f"{where} has duplicate IDs: {first_few(twice)}. {fix} {advice}".strip())
+        fix = _rounding(twice) or advice
+        raise InputError(f"{where} has duplicate IDs: {first_few(twice)}. {fix} {more}".strip())
 
 
 def doubt_rounded(ids: Sequence[str]) -> list[InputWarning]:
@@ -50,11 +59,11 @@ def _rounding(ids: Sequence[str]) -> str:
     return _ROUNDED_ADVICE.format(first_few(rounded, 2)) if rounded else ""
 
 
-def _turned_to_dates(*unmatched: list[str]) -> str:
+def _turned_to_dates(*unmatched: list[str]) -> InputWarning | None:
     dates = [list(filter(_DATE.fullmatch, side)) for side in unmatched]
     if not all(unmatched) or all(dates) or not any(dates):
-        return ""
-    return (
+        return None
+    return InputWarning(
         f"A spreadsheet seems to have turned IDs such as 3-4 into dates: {first_few(max(dates), 2)}. "
         "Export the file again from its source, with the ID column formatted as text."
     )
@@ -82,33 +91,36 @@ def _pair_up(
     return {row: sides[1][key] for key, row in sides[0].items() if key in sides[1] and found[row] < 0}
 
 
+def locate(ids: Sequence[str], among: Sequence[str], loose: bool | None = None) -> Located:
+    """Find each ID among distinct others. `loose` is None where the caller has no such argument."""
+    position = {name: at for at, name in enumerate(among)}
+    found = np.array([position.get(name, -1) for name in ids], np.intp)
+    notes: list[Note] = []
+    for plain, accept in ((lambda name: name.strip().casefold(), True), (_loosely, loose)):
+        if not (pairs := _pair_up(ids, among, found, plain)):
+            continue
+        row, other = next(iter(pairs.items()))
+        alike = f"{counted(len(pairs), 'ID')} spelled differently ({ids[row]!r} and {among[other]!r})"
+        if not accept:
+            cause = f"Did not match {alike}, as by a spreadsheet or R."
+            if loose is None:
+                return Located(found, notes, InputWarning(f"{cause} If they are the same, spell them alike."))
+            fix = Fix("Join IDs that are spelled alike", {"loose_ids": True})
+            return Located(found, notes, InputWarning(cause, fix))
+        found[list(pairs)] = list(pairs.values())
+        notes.append(f"Matched {alike}.")
+    return Located(found, notes, None)
+
+
 def match(
-    ids: Sequence[str], trait_ids: Sequence[str], where: str, trait_where: str, loose: bool | None = None
+    ours: Key, theirs: Key, where: str, trait_where: str, loose: bool | None = None, drops: bool = True
 ) -> Match:
-    """Join by ID, in the matrix's order. `loose` is None where the caller has no such argument."""
+    """Join two columns of distinct IDs, in the matrix's order. The caller `drops` the other rows, or not."""
+    ids, trait_ids = ours.ids, theirs.ids
     sides = f"IDs in {where}: {first_few(ids)}. IDs in {trait_where}: {first_few(trait_ids)}."
     require_unique(ids, where, sides)
-    require_unique(trait_ids, trait_where, sides)
-    position = {name: at for at, name in enumerate(trait_ids)}
-    found = np.array([position.get(name, -1) for name in ids], np.intp)
-
-    notes: list[Note] = []
-    near_miss, fixes = "", []
-    for plain, accept in ((lambda name: name.strip().casefold(), True), (_loosely, loose)):
-        if pairs := _pair_up(ids, trait_ids, found, plain):
-            row, trait_row = next(iter(pairs.items()))
-            alike = (
-                f"{counted(len(pairs), 'ID')} spelled differently ({ids[row]!r} and {trait_ids[trait_row]!r})"
-            )
-            if accept:
-                found[list(pairs)] = list(pairs.values())
-                notes.append(f"Matched {alike}.")
-            else:
-                near_miss = f"Did not match {alike}, as by a spreadsheet or R."
-                if loose is None:
-                    near_miss += " If they are the same, spell them alike."
-                else:
-                    fixes = [Fix("Join IDs that are spelled alike", {"loose_ids": True})]
+    require_unique(trait_ids, trait_where, sides, "Give one row for each, such as their mean.")
+    found, notes, near_miss = locate(ids, trait_ids, loose)
 
     rows = np.flatnonzero(found >= 0)
     no_traits = [ids[row] for row in np.flatnonzero(found < 0).tolist()]
@@ -116,19 +128,24 @@ def match(
     rounded = _rounding([*no_traits, *no_genotype])
     near_miss = near_miss or _turned_to_dates(no_traits, no_genotype)
     if not len(rows):
+        cause = rounded or (near_miss.cause if near_miss else "")
         raise InputError(
-            f"{where} and {trait_where} share no ID. {rounded or near_miss} {sides}".replace(".  ", ". "),
-            *fixes,
+            f"{where} and {trait_where} share no ID. {cause} {sides}".replace(".  ", ". "),
+            *(near_miss.fixes if near_miss else ()),
         )
     if rounded and any(name.isdigit() and len(name) > 11 for name in (*no_traits, *no_genotype)):
         raise InputError(f"{where} and {trait_where} cannot be joined in full. {rounded} {sides}")
 
-    line = f"Matched {counted(len(rows), 'row')} by ID."
-    if no_traits:
+    line = (
+        f"Joined {ours.title} to {theirs.title} of {trait_where}. Matched {counted(len(rows), 'row')} by ID."
+    )
+    if no_traits and not drops:
+        line += f" It lacks {len(no_traits):,}: {first_few(no_traits, 3)}."
+    elif no_traits:
         line += f" Dropped {len(no_traits):,} not in {trait_where} (no covariate): {first_few(no_traits, 3)}."
     if no_genotype:
         line += f" Dropped {len(no_genotype):,} not in {where} (no genotype): {first_few(no_genotype, 3)}."
-    notes += doubt_rounded(trait_ids) + ([InputWarning(near_miss, *fixes)] if near_miss else [])
+    notes += doubt_rounded(trait_ids) + ([near_miss] if near_miss else [])
     if len(no_traits) == len(no_genotype) == 1 and {*no_traits, *no_genotype} == {"0", str(len(ids))}:
         notes.append(
             InputWarning("One side's IDs count from 0 and the other's from 1: rows may be off by one.")
@@ -140,14 +157,23 @@ def pair_rows(labels: pd.Index | None, row_ids: list[str] | None, index: pd.Inde
     """Join y's `index` to X's own `labels`, or to the IDs that were given for it. None means by position."""
     if labels is not None and labels.equals(index):
         return None
-    if is_labelled(index):
-        if is_labelled(labels):
-            return match(as_names(labels), as_names(index), "X", "y")
-        if row_ids is not None and (index.dtype.kind != "i" or set(row_ids) & set(as_names(index))):
-            return match(row_ids, as_names(index), "X", "y")
-    if labels is not None and set(labels) == set(index):
+    if labels is None and row_ids is None:
+        return None
+    is_own = labels is not None and (is_labelled(labels) or row_ids is None)
+    ours, theirs = _key(labels if is_own else pd.Index(row_ids)), _key(index)
+    has_ids = row_ids is not None or is_labelled(labels)
+    if has_ids and is_labelled(index):
+        if is_labelled(labels) or index.dtype.kind != "i" or not set(ours.ids).isdisjoint(theirs.ids):
+            return match(ours, theirs, "X", "y")
+    elif set(ours.ids) == set(theirs.ids) and ours.ids != theirs.ids:
         raise InputError(
             "X and y have the same row numbers in different orders. Pass y.loc[X.index] to join "
             "them by label, or y.to_numpy() to join them by position."
         )
+    elif has_ids and set(ours.ids) < set(theirs.ids):  # X is a part of what y numbers from 0
+        return match(ours, theirs, "X", "y")
     return None
+
+
+def _key(index: pd.Index) -> Key:
+    return Key(str(index.name or ""), as_names(index))

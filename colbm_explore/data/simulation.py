@@ -13,6 +13,7 @@ from .bitmatrix import MISSING, BitMatrix
 from .codings import Coding, checked_coding, trials_of
 from .covariates import Kind
 from .dataset import Dataset
+from .limits import require_memory, require_room
 from .traits import encode, trait_columns
 
 _CHUNK_CELLS = 1 << 21
@@ -89,6 +90,10 @@ def simulate(
     real_number("effect", effect, 0)
     if real_number("missing", missing, 0) >= 1:
         raise InputError(f"missing is a share of the cells, so it must be below 1, not {missing}.")
+    require_room(n, m, "The simulation")
+    require_memory(
+        8 * (n + g) * (d + p) * (4 + p) + 100 * (n + m), f"A simulation with n = {n:,} and d = {d:,}"
+    )
     counts = _level_counts(levels, p, n)
     trials = trials_of(checked_coding(coding))
 

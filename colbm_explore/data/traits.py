@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..errors import Fix, InputError, InputWarning
-from .covariates import KINDS, Covariate, Kind, Level, level_label
+from ..errors import Fix, InputError
+from .amounts import read_amounts
+from .covariates import KINDS, Covariate, Kind, Level, is_antibiogram, level_label
 from .notes import Note, counted, first_few
 
 _MOST_ORDINAL_LEVELS = 5
@@ -22,9 +23,8 @@ _MOST_LEVELS = 250
 _REFERENCE_WORDS = {
     *("control", "controls", "ctrl", "unaffected", "healthy", "normal", "placebo", "untreated", "never"),
     *("no", "false", "none", "absent", "negative", "neg", "inactive", "low"),
-    *("susceptible", "sensitive", "wildtype", "wt"),
+    *("susceptible", "sensitive", "sus", "susc", "sens", "wildtype", "wt"),
 }
-_MISSING_WORDS = {"na", "n/a", "nan", "<na>", "null", "missing", "unknown", "?", "."}
 
 
 def trait_columns(y: Any, n: int | None) -> list[pd.Series]:
@@ -62,6 +62,18 @@ def is_absent(trait: pd.Series) -> np.ndarray:
     if trait.dtype.kind not in "biufcmM":
         return absent | np.array([isinstance(value, str) and not value.strip() for value in trait], bool)
     return absent
+
+
+def with_amounts_read(trait: pd.Series, name: str) -> tuple[pd.Series, list[Note]]:
+    """A trait of dates, or of texts such as 66% and >32, as numbers with notes; any other as it is."""
+    if trait.dtype.kind not in "OM" or isinstance(trait.dtype, pd.CategoricalDtype):
+        return trait, []
+    texts = trait.astype(object).map(lambda cell: str(cell).strip()).mask(is_absent(trait))
+    distinct = texts.dropna().unique().tolist()
+    if all(_number(text) is not None for text in distinct):
+        return trait, []
+    amounts = read_amounts(name, distinct, lambda numbers: list(map(_number, numbers)))
+    return (texts.map(amounts.numbers).astype(float), amounts.notes) if amounts else (trait, [])
 
 
 def plain_values(trait: pd.Series, name: str, column: int = 0) -> np.ndarray:
@@ -145,6 +157,8 @@ def encode(
     blocks: list[np.ndarray] = [np.empty((n, 0))]
     covariates, first = [], 0
     for at, (name, trait) in enumerate(zip(names, traits, strict=True)):
+        if kinds.get(name) != "categorical":
+            trait = with_amounts_read(trait, name)[0]
         values = plain_values(trait, name, at)
         covariate = _read(name, values, trait.dtype, kinds)
         block = values[:, None] if covariate.codes is None else covariate.level_values[covariate.codes]
@@ -173,7 +187,8 @@ def _read(name: str, values: np.ndarray, dtype: Any, kinds: Mapping[str, Kind]) 
         ranks = {as_level(_plain_cell(level, name)): at for at, level in enumerate(declared.categories)}
         order.sort(key=lambda at: ranks[levels[at]])
     elif is_text:
-        order.sort(key=lambda at: (levels[at].casefold() not in _REFERENCE_WORDS, levels[at].casefold()))
+        references = _REFERENCE_WORDS | ({"s"} if is_antibiogram(levels) else set())
+        order.sort(key=lambda at: (levels[at].casefold() not in references, levels[at].casefold()))
     return Covariate(name, kind, tuple(levels[at] for at in order), codes=np.argsort(order)[codes])
 
 
@@ -228,25 +243,3 @@ def _require_suited(
         raise InputError(f"{fault} Choose another trait, or pool its rare values.")
     other = "numeric" if is_too_many else "categorical"
     raise InputError(fault, Fix(f"Read it as {other}", {"covariate_kinds": {**kinds, name: other}}))
-
-
-def doubts_about(covariate: Covariate, notes: Sequence[Note]) -> list[InputWarning]:
-    """Levels that look like slips: two spellings of one, or a word for missing that no note names."""
-    spellings: dict[str, list[str]] = {}
-    for label in covariate.labels if covariate.has_text else []:
-        spellings.setdefault(label.casefold(), []).append(label)
-    causes = [
-        f"{covariate.name!r} has the levels {first_few(alike)}. If they are one, spell them alike."
-        for alike in spellings.values()
-        if len(alike) > 1 and len(alike[0]) > 2  # the genotypes AA, Aa and aa do differ
-    ]
-    said = " ".join(
-        str(note) for note in notes if isinstance(note, InputWarning) and covariate.name in str(note)
-    )
-    words = [alike[0] for word, alike in spellings.items() if word in _MISSING_WORDS]
-    if absent := [word for word in words if repr(word) not in said]:
-        causes.append(
-            f"{covariate.name!r} has the level {first_few(absent)}. "
-            "If that means missing, leave those rows out."
-        )
-    return [InputWarning(cause) for cause in causes]

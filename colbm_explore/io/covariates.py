@@ -1,4 +1,4 @@
-"""Turn the joined traits into values, choose the covariates among them, and question their odd values."""
+"""Turn the joined traits into values, choose the covariates among them, and transform those."""
 
 from __future__ import annotations
 
@@ -9,12 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..data.notes import counted, first_few
+from ..data.notes import Note, counted, first_few
 from ..errors import Fix, InputError, InputWarning
 from .joining import JoinedRows
-from .missing_codes import doubt_codes
 from .reading import Reading
+from .repeats import setting_for
 from .spelling import find_name
+from .trait_checks import trait_notes
 
 
 class ChosenTraits(NamedTuple):
@@ -22,7 +23,7 @@ class ChosenTraits(NamedTuple):
     table: pd.DataFrame  # all traits of those rows
     covariates: list[str]  # their names in `table`
     kinds: dict[str, Any]  # those that were asked for, by these names
-    doubts: dict[str, InputWarning]  # about the traits that are not covariates
+    notes: dict[str, list[Note]]  # on each trait, for when it is used
 
 
 def require_covariates_named(reading: Reading) -> None:
@@ -38,18 +39,9 @@ def require_covariates_named(reading: Reading) -> None:
             )
 
 
-def _setting(by_name: Any, name: str) -> Any:
-    if not isinstance(by_name, Mapping):
-        return by_name
-    return next((value for key, value in by_name.items() if find_name(str(key), [name])), None)
-
-
 def choose_traits(rows: JoinedRows, reading: Reading) -> ChosenTraits:
     found = [_find(asked, rows, reading) for asked in reading.covariates]
-    values = {}
-    for name, (trait, own) in rows.traits.items():
-        column = trait.covariate(_setting(reading.covariate_kinds, name)) if name in found else trait.values()
-        values[name] = np.asarray(column, None if isinstance(column, np.ndarray) else object)[own]
+    values = {name: column.values[rows.positions] for name, column in rows.traits.items()}
     table = pd.DataFrame(values, index=rows.ids)
     complete = table[found].notna().all(axis=1).to_numpy()
     if not complete.any():
@@ -63,20 +55,20 @@ def choose_traits(rows: JoinedRows, reading: Reading) -> ChosenTraits:
             f"Dropped {counted(len(lacking), 'row')} with no {' or '.join(found)}: {first_few(lacking, 3)}"
         )
     table = table[complete].copy()
-    doubts = doubt_codes(table, {name for name, (trait, _) in rows.traits.items() if trait.is_plink}, reading)
+    notes = trait_notes(table, rows.traits, reading)
     names, kinds = [], {}
     for name in found:
-        if doubt := doubts.pop(name, None):
-            reading.notes.append(doubt)
         names.append(name)
-        if how := _setting(reading.transform, name):
+        if how := setting_for(name, reading.transform):
             names[-1] = f"{how.replace('-', '_')}_{name}"
-            table[names[-1]] = _transformed(table[name], how, found, doubt.fixes if doubt else (), reading)
-        if kind := _setting(reading.covariate_kinds, name):
+            fixes = [fix for note in notes[name] if isinstance(note, InputWarning) for fix in note.fixes]
+            table[names[-1]] = _transformed(table[name], how, found, fixes, reading)
+            notes[names[-1]] = notes[name]
+        if kind := setting_for(name, reading.covariate_kinds):
             kinds[names[-1]] = kind
     if others := [name for name in table.columns if name not in (*names, *found)]:
         reading.notes.append(f"Other traits, kept out of the matrix: {first_few(others, 10)}")
-    return ChosenTraits(rows.positions[complete], table, names, kinds, doubts)
+    return ChosenTraits(rows.positions[complete], table, names, kinds, notes)
 
 
 def _find(asked: str, rows: JoinedRows, reading: Reading) -> str:
@@ -99,7 +91,7 @@ def _transformed(
     trait: pd.Series, how: str, covariates: list[str], code_fixes: Sequence[Fix], reading: Reading
 ) -> np.ndarray:
     name = str(trait.name)
-    others = {other: _setting(reading.transform, other) for other in covariates if other != name}
+    others = {other: setting_for(other, reading.transform) for other in covariates if other != name}
     others = {other: setting for other, setting in others.items() if setting}
     if trait.dtype.kind != "f":
         raise InputError(

@@ -8,7 +8,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
+from ..errors import Fix, InputError
 from .file_names import companion, suffix_of, with_suffix
 from .formats import FORMATS, split_files
 
@@ -40,6 +40,18 @@ def matrix_files(paths: Any, folder: Path) -> list[Path]:
     if len(set(found)) < len(found):
         raise InputError(f"{max(found, key=found.count).name} is given twice. Give each file once.")
     return list(dict.fromkeys(map(_main_file, found)))
+
+
+def trait_files(paths: Any, folder: Path) -> list[Path]:
+    if not isinstance(paths, list | tuple):
+        return [] if paths is None else [find_file(paths, folder)]
+    names = [name for name in paths if isinstance(name, str) and not re.search(r"[./\\]", name)]
+    if paths and len(names) == len(paths) and not any(os.path.exists(folder / name) for name in names):
+        raise InputError(
+            f"The second argument is for files of traits, and there is no file {names[0]}.",
+            Fix("Take these for the names of traits", {"traits": None, "covariates": names}),
+        )
+    return list(dict.fromkeys(find_file(path, folder) for path in paths))
 
 
 def _as_path(path: Any, folder: Path) -> Path:

@@ -13,16 +13,16 @@ from typing import Any
 import numpy as np
 
 from ..data.dataset import Dataset
-from ..data.notes import Note, counted
-from ..errors import Fix, InputError, InputWarning
+from ..data.notes import counted
 from .coding import code
 from .column_info import column_info
 from .covariates import choose_traits, require_covariates_named
-from .files import find_file, matrix_files
+from .files import matrix_files, trait_files
 from .joining import join_rows, require_id_column
 from .opening import open_files
-from .options import LOAD_OPTIONS, PER_FILE, as_list, checked_options
-from .reading import Reading
+from .options import LOAD_OPTIONS, as_list, checked_options
+from .reading import readings
+from .repeats import merged_calls, require_split_columns
 
 
 @dataclass(frozen=True)
@@ -34,8 +34,6 @@ class LoadCall:
     covariates: Sequence[str] = ()
     options: Mapping[str, Any] = field(default_factory=dict)
     folder: Any = None  # what relative paths start from; by default the working folder
-    # In a dataset's origin, what would have been a warning had a trait been a covariate.
-    doubts: Mapping[str, InputWarning] = field(default_factory=dict, compare=False, repr=False)
 
     def changed(self, **arguments: Any) -> LoadCall:
         """The same call with other options or covariates, such as those of a `Fix`."""
@@ -52,7 +50,7 @@ class LoadCall:
             folder=Path(self.folder or Path.cwd()),
         )
         with ExitStack() as cleanup:
-            return _read(call, *_readings(call, progress, cleanup))
+            return _read(call, progress, cleanup)
 
     def expression(self) -> str:
         """The call as Python, without the arguments that were left as they are."""
@@ -65,45 +63,19 @@ class LoadCall:
         return f"cx.load({', '.join(parts)})"
 
 
-def _readings(call: LoadCall, progress: bool, cleanup: ExitStack) -> list[Reading]:
-    """How to read the matrix, and how to read the traits."""
-    pairs = {name: call.options[name] for name in PER_FILE}
-    halves = [
-        {name: value[side] if isinstance(value, tuple) else value for name, value in pairs.items()}
-        for side in (0, 1)
-    ]
-    notes: list[Note] = []
-    trait_cells: set[str] = set()
-    return [
-        Reading(
-            covariates=list(call.covariates),
-            **{**call.options, **halves[side]},
-            progress=progress,
-            notes=notes,
-            cleanup=cleanup,
-            trait_cells=trait_cells,
-            other_file=None if call.traits is None else halves[1 - side],
-            is_trait_file=bool(side),
-        )
-        for side in (0, 1)
-    ]
-
-
-def _read(call: LoadCall, reading: Reading, trait_reading: Reading) -> Dataset:
+def _read(call: LoadCall, progress: bool, cleanup: ExitStack) -> Dataset:
+    paths, trait_paths = matrix_files(call.path, call.folder), trait_files(call.traits, call.folder)
+    reading, *trait_readings = readings(
+        call.options, call.covariates, len(trait_paths), progress, [], cleanup
+    )
     require_covariates_named(reading)
-    paths = matrix_files(call.path, call.folder)
-    if isinstance(call.traits, list | tuple):
-        raise InputError(
-            "The second argument is one file of traits.",
-            Fix(
-                "Take these for the names of traits",
-                {"traits": None, "covariates": list(map(str, call.traits))},
-            ),
-        )
-    trait_path = None if call.traits is None else find_file(call.traits, call.folder)
-    matrix, traits = open_files(paths, trait_path, reading, trait_reading)
+    matrix, traits = open_files(paths, reading, list(zip(trait_paths, trait_readings, strict=True)))
     require_id_column(call.options["id_column"], matrix.samples, traits)
-    chosen = choose_traits(join_rows(matrix.samples, traits, reading), reading)
+    require_split_columns(traits, reading)
+    rows = join_rows(matrix.samples, list(zip(traits, trait_readings, strict=True)), reading)
+    chosen = choose_traits(rows, reading)
+    if rows.same is not None:
+        matrix.chunks = merged_calls(matrix.chunks, rows.same)
     coded = code(matrix, chosen.positions, reading)
     info = column_info(matrix.markers, None if matrix.is_binary else coded.counted_alleles, reading)
 
@@ -120,7 +92,9 @@ def _read(call: LoadCall, reading: Reading, trait_reading: Reading) -> Dataset:
     distinct = {str(note): note for note in reading.notes}
     data.notes[:0] = [f"Read {size} from {matrix.samples.where} ({matrix.description}).", *distinct.values()]
     data.name = paths[0].name if len(paths) == 1 else matrix.samples.where
-    data.origin, data.source = replace(call, doubts=chosen.doubts), call.expression()
+    data.origin, data.source = call, call.expression()
+    data.remarks = {name: (chosen.table[name].copy(), notes) for name, notes in chosen.notes.items()}
+    data.ids_in_file = rows.ids_in_file
     return data
 
 

@@ -22,7 +22,7 @@ Transform = Literal["log", "rank-normal"]
 
 def load(
     path: FilePath | Sequence[FilePath],
-    traits: FilePath | None = None,
+    traits: FilePath | Sequence[FilePath] | None = None,
     covariates: str | Sequence[str] | None = None,
     *,
     coding: Coding = "dominant",
@@ -47,6 +47,11 @@ def load(
     separator: str | tuple[str | None, str | None] | None = None,
     decimal: str | tuple[str | None, str | None] | None = None,
     encoding: str | tuple[str | None, str | None] | None = None,
+    repeats: Literal["mean"] | None = None,
+    split_by: str | Sequence[str] | None = None,
+    repeated_samples: Literal["merge", "keep"] | None = None,
+    date_order: Literal["day-first", "month-first"] | None = None,
+    ploidy: int | None = None,
     progress: bool = True,
 ) -> Dataset:
     """Read genotypes or a binary table, and join traits to it by ID.
@@ -60,8 +65,8 @@ def load(
     path : path, list of paths, or a pattern such as `chr*.vcf.gz`
         PLINK, VCF, HapMap, BIOM, a table, a workbook or another of the data formats, compressed or not.
         Several files hold different markers of the same samples, and are joined by sample ID.
-    traits : path, optional
-        A table of IDs and traits. Omit it where `path` holds the traits too.
+    traits : path or list of paths, optional
+        Tables of IDs and traits, each joined by ID. Omit it where `path` holds the traits too.
     covariates : names, optional
         The traits, of numbers or of text, that become `y`. Rows that lack one are dropped.
     coding : "dominant", "recessive", "additive" or "presence"
@@ -91,6 +96,7 @@ def load(
         More cells that mean missing, in a table's markers and in traits. "asthma=0" is for one trait only.
     recode : dict, optional
         Replacements for the marker cells of a table, such as ``{-1: 0, 0: 1, 1: 2}``.
+        ``{"status=contrl": "control"}`` replaces a value of one trait.
     missing_as_reference : bool
         Read a missing call as the reference allele, or as absent.
     round_dosages : bool
@@ -99,6 +105,17 @@ def load(
         The line that names the columns (from 1; 0 if none does), and the first line of data.
     sheet, separator, decimal, encoding : str, optional
         These, the two lines and `id_column` also take a pair: (for `path`, for `traits`).
+        With several files of traits, they take a value for each file too.
+    repeats : "mean", optional
+        Average the traits of an ID that is on several lines.
+    split_by : names, optional
+        Make a trait for each value of these columns: each environment, say, or each trait of a long table.
+    repeated_samples : "merge" or "keep", optional
+        For an ID that repeats in the matrix: one row of its commonest calls, or a numbered row for each.
+    date_order : "day-first" or "month-first", optional
+        How to read a date such as 03/04/2024.
+    ploidy : int, optional
+        The cells of a table count the copies of an allele out of this many.
     progress : bool
         Show a bar when reading takes more than a second.
 
@@ -139,6 +156,11 @@ def load(
         "separator": separator,
         "decimal": decimal,
         "encoding": encoding,
+        "repeats": repeats,
+        "split_by": split_by,
+        "repeated_samples": repeated_samples,
+        "date_order": date_order,
+        "ploidy": ploidy,
     }
     data = LoadCall(path, traits, as_list(covariates), options).run(progress)
     for warning in data.warnings:
@@ -160,13 +182,12 @@ def reread(data: Dataset, **changes: Any) -> Dataset:
     names = [covariate.name for covariate in data.covariates]
     if (names, data.covariate_kinds) == ([other.name for other in fresh.covariates], fresh.covariate_kinds):
         return fresh
-    return fresh.with_covariates(names, covariate_kinds=data.covariate_kinds)
+    return fresh.with_covariates(names, covariate_kinds=data.covariate_kinds, warn=False)
 
 
 def doubts_about(data: Dataset, names: Sequence[str]) -> list[InputWarning]:
     """The warnings that `load` would add to `data.warnings` if these traits were covariates too."""
-    doubts = data.origin.doubts if isinstance(data.origin, LoadCall) else {}
-    return [doubts[name] for name in names if name in doubts]
+    return [note for note in data.notes_on(names) if isinstance(note, InputWarning)]
 
 
 def codings_of(data: Dataset) -> tuple[Coding, ...]:

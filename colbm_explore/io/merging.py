@@ -10,7 +10,7 @@ import numpy as np
 from ..data.notes import counted, first_few
 from ..data.pairing import require_unique
 from ..errors import InputError
-from .keys import own_key
+from .joining import own_key
 from .matrix import Calls, Markers, OpenMatrix
 from .reading import Reading
 from .samples import Samples
@@ -91,7 +91,7 @@ def _ids(file: Samples) -> list[str]:
             f"{file.where} has no column of IDs, and files are never joined by position. Add one."
         )
     require_unique(key.ids, file.where)
-    return key.ids
+    return list(key.ids)
 
 
 def _reordered(calls: Calls, order: np.ndarray) -> Calls:

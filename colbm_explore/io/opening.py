@@ -20,29 +20,37 @@ from .sniffing.traits import possible_ids, traits_of
 
 
 def open_files(
-    paths: list[Path], trait_path: Path | None, reading: Reading, trait_reading: Reading
-) -> tuple[OpenMatrix, Samples | None]:
-    """Open the matrix, and read the trait file if there is one."""
-    if trait_path is None:
-        return _open_all(paths, reading, TraitIds([])), None
-    file = InputFile(trait_path, trait_reading, wanted=reading.covariates)
-    if file.suffix in (".fam", ".psam"):
-        traits = plink.read_samples(trait_path, trait_reading)
-        return _open_all(paths, reading, TraitIds(traits.ids.values())), traits
-    if vcf.recognises(file) or any(
-        file.suffix in entry.suffixes + entry.companions for entry in FORMATS.values()
-    ):
+    paths: list[Path], reading: Reading, trait_files: list[tuple[Path, Reading]]
+) -> tuple[OpenMatrix, list[Samples]]:
+    """Open the matrix, and read the files of traits. Each side's IDs help to find the other's."""
+    files = [InputFile(path, own, wanted=reading.covariates) for path, own in trait_files]
+    pedigrees = {
+        file.path: plink.read_samples(file.path, file.reading)
+        for file in files
+        if file.suffix in (".fam", ".psam")
+    }
+    ids = [column for samples in pedigrees.values() for column in samples.ids.values()]
+    for file in files:
+        if file.path not in pedigrees:
+            _require_table(file)
+            reading.trait_cells.update(file.table.grid.words)
+            ids += possible_ids(file.table, file.reading)
+    matrix = _open_all(paths, reading, TraitIds(ids))
+    size = len(matrix.markers.ids)
+    for file in files:
+        names = [] if file.path in (*pedigrees, *paths) else file.table.names
+        if size and len(names) > 2 * size + 2 and are_markers(names):
+            reading.warn(f"{file.name} seems to hold the markers. Give the matrix first, then the traits.")
+    return matrix, [pedigrees.get(file.path) or traits_of(file, matrix.samples) for file in files]
+
+
+def _require_table(file: InputFile) -> None:
+    suffixes = [suffix for entry in FORMATS.values() for suffix in entry.suffixes + entry.companions]
+    if vcf.recognises(file) or file.suffix in suffixes:
         raise InputError(
             f"{file.name} is not a table of traits. Give the genotypes first and the traits second; "
             "several genotype files go in one list, or in a pattern such as chr*.vcf."
         )
-    table = file.table
-    reading.trait_cells.update(table.grid.words)
-    matrix = _open_all(paths, reading, TraitIds(possible_ids(table, trait_reading)))
-    size = len(matrix.markers.ids)
-    if size and len(table.names) > 2 * size + 2 and are_markers(table.names) and trait_path not in paths:
-        reading.warn(f"{file.name} seems to hold the markers. Give the matrix first, then the traits.")
-    return matrix, traits_of(table, trait_reading, matrix.samples)
 
 
 def _open_all(paths: list[Path], reading: Reading, trait_ids: TraitIds) -> OpenMatrix:

@@ -11,6 +11,7 @@ from ..options import Option
 from .formats import FORMATS
 
 TRANSFORMS = ("log", "rank-normal")
+MOST_PLOIDY = 12
 
 
 def as_list(values: Any) -> list[Any]:
@@ -69,6 +70,12 @@ def _encoding(name: str, value: Any) -> str | None:
 
 def _line(name: str, value: Any) -> int | None:
     return None if value is None else whole_number(name, value, 0)
+
+
+def _ploidy(name: str, value: Any) -> int | None:
+    if value is not None and whole_number(name, value, 2) > MOST_PLOIDY:
+        raise InputError(f"{name} must be from 2 to {MOST_PLOIDY}, not {value!r}.")
+    return None if value is None else int(value)
 
 
 def _typed_separator(text: str) -> str:
@@ -157,7 +164,13 @@ _OPTIONS = (
         repeatable=True,
         flag_name="--missing-value",
     ),
-    Option("recode", None, "Recode", "Replace a marker cell by another.", check=_mapping("{'-': 0}")),
+    Option(
+        "recode",
+        None,
+        "Recode",
+        "Replace a marker cell by another, or as TRAIT=OLD a value of one trait.",
+        check=_mapping("{'-': 0}"),
+    ),
     Option(
         "missing_as_reference",
         False,
@@ -199,12 +212,49 @@ _OPTIONS = (
     ),
     Option("decimal", None, "Decimal mark", "The decimal mark.", choices=(None, ".", ",")),
     Option("encoding", None, "Encoding", "The text encoding, such as cp1252.", check=_encoding),
+    Option(
+        "repeats",
+        None,
+        "Repeated IDs among traits",
+        "Average the traits of an ID that is on several lines.",
+        choices=(None, "mean"),
+    ),
+    Option(
+        "split_by",
+        None,
+        "A trait for each",
+        "A column, such as the environment, for each of whose values a trait is made.",
+        check=_several,
+        repeatable=True,
+    ),
+    Option(
+        "repeated_samples",
+        None,
+        "Repeated samples",
+        "For an ID that repeats in the matrix: merge its calls, or keep a numbered row for each.",
+        choices=(None, "merge", "keep"),
+    ),
+    Option(
+        "date_order",
+        None,
+        "Order of dates",
+        "How to read a date such as 03/04/2024.",
+        choices=(None, "day-first", "month-first"),
+    ),
+    Option(
+        "ploidy",
+        None,
+        "Ploidy",
+        "The cells of a table count the copies of an allele out of this many.",
+        check=_ploidy,
+        parse=int,
+    ),
 )
 
 LOAD_OPTIONS = {option.name: option for option in _OPTIONS}
 # These say what to make of the data. The others settle an ambiguous file, and a `Fix` names them.
 EVERYDAY = ("coding", "counted_allele", "transform", "covariate_kinds", "min_frequency", "max_missing")
-# These take one value for both files, or a pair: (for the matrix, for the traits).
+# These take one value for every file, a pair (for the matrix, for the traits), or a value for each file.
 PER_FILE = ("id_column", "header_line", "first_data_line", "sheet", "separator", "decimal", "encoding")
 # These are dicts; `transform` may also be one value for every covariate.
 MAPPINGS = ("transform", "covariate_kinds", "recode")
@@ -218,7 +268,7 @@ def checked_options(given: Mapping[str, Any]) -> dict[str, Any]:
     for name, option in LOAD_OPTIONS.items():
         value = given.get(name, option.default)
         if name in PER_FILE and isinstance(value, tuple | list):
-            if len(value) != 2:
+            if len(value) < 2:
                 raise InputError(f"{name} takes one value, or a pair: (for the matrix, for the traits).")
             checked[name] = tuple(map(option.checked, value))
         else:

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from ..data.notes import Note
-from ..errors import Fix, InputWarning
+from ..errors import Fix, InputError, InputWarning
 from ..progress import progress_bar
+from .options import PER_FILE, checked_options
 from .spelling import any_number
 
 T = TypeVar("T")
@@ -19,7 +20,7 @@ _QUIET_BELOW = 10**6  # bytes or cells
 
 @dataclass(frozen=True)
 class Reading:
-    """The options of `load` for the matrix or for the trait file, each with its half of any pair."""
+    """The options of `load` for the matrix or for one file of traits."""
 
     covariates: list[str]
     coding: str
@@ -44,15 +45,19 @@ class Reading:
     separator: str | None
     decimal: str | None
     encoding: str | None
+    repeats: str | None
+    split_by: list[Any] | None
+    repeated_samples: str | None
+    date_order: str | None
+    ploidy: int | None
 
     progress: bool
-    # These are shared by the two readings of one load.
+    # These are shared by the readings of one load.
     notes: list[Note]
     cleanup: ExitStack  # closes open files and removes temporary ones when the load ends
     trait_cells: set[str]  # the cells of the traits read so far
-    # For each option that takes a pair, its value for the other file; None if there is no other file.
-    other_file: Mapping[str, Any] | None
-    is_trait_file: bool
+    per_file: Mapping[str, tuple[Any, ...]]  # the options of `PER_FILE`, each with a value for every file
+    position: int  # of this file among those values: 0 for the matrix
 
     @property
     def declared_traits(self) -> list[str]:
@@ -64,6 +69,12 @@ class Reading:
         own = [text.removeprefix(f"{column}=") for text in texts if column and text.startswith(f"{column}=")]
         return texts + own
 
+    def replacements(self, column: str) -> dict[str, str]:
+        """What `recode` lists as "column=value" for this one."""
+        prefix = f"{column}="
+        listed = {str(old): str(new) for old, new in (self.recode or {}).items()}
+        return {old.removeprefix(prefix): new for old, new in listed.items() if old.startswith(prefix)}
+
     def closing(self, items: Generator[T, None, None]) -> Generator[T, None, None]:
         """Have a generator's files closed when the load ends. Windows cannot remove one that is open."""
         self.cleanup.callback(items.close)
@@ -73,7 +84,7 @@ class Reading:
         self.notes.append(InputWarning(cause, *fixes))
 
     def fix(self, action: str, **changes: Any) -> Fix:
-        """A fix whose values are whole: lists and dicts keep what they held, and pairs their other half."""
+        """A fix whose values are whole: lists and dicts keep what they held, and other files their own."""
         arguments = {}
         for name, value in changes.items():
             if isinstance(value, list):
@@ -81,9 +92,8 @@ class Reading:
                 value = [*before, *(item for item in value if item not in before)]
             elif isinstance(value, dict):
                 value = {**(getattr(self, name) or {}), **value}
-            elif self.other_file is not None and name in self.other_file:
-                other = self.other_file[name]
-                value = (other, value) if self.is_trait_file else (value, other)
+            elif len(values := self.per_file.get(name, ())) > 1:
+                value = (*values[: self.position], value, *values[self.position + 1 :])
             arguments[name] = value
         return Fix(action, arguments)
 
@@ -109,6 +119,44 @@ class Reading:
             return
         with progress_bar(title, True, total=total, unit=unit, unit_scale=True, delay=1) as bar:
             yield lambda done: bar.update(done - bar.n)
+
+
+def readings(
+    options: Mapping[str, Any],
+    covariates: Sequence[str],
+    trait_files: int,
+    progress: bool,
+    notes: list[Note],
+    cleanup: ExitStack,
+) -> list[Reading]:
+    """How to read the matrix, and then each file of traits."""
+    per_file = {}
+    for name in PER_FILE:
+        own, *theirs = options[name] if isinstance(options[name], tuple) else [options[name]] * 2
+        if len(theirs) not in (1, trait_files):
+            raise InputError(
+                f"{name} takes one value, a pair (for the matrix, for the traits), or one for each file."
+            )
+        per_file[name] = (own, *(theirs * trait_files)[:trait_files])
+    trait_cells: set[str] = set()
+    return [
+        Reading(
+            covariates=list(covariates),
+            **{**options, **{name: values[position] for name, values in per_file.items()}},
+            progress=progress,
+            notes=notes,
+            cleanup=cleanup,
+            trait_cells=trait_cells,
+            per_file=per_file,
+            position=position,
+        )
+        for position in range(1 + trait_files)
+    ]
+
+
+def plain_reading(notes: list[Note], cleanup: ExitStack) -> Reading:
+    """For a file that is read by itself, with no option given."""
+    return readings(checked_options({}), [], 0, False, notes, cleanup)[0]
 
 
 def as_argument(cell: str) -> str | float:

@@ -9,9 +9,11 @@ import numpy as np
 import pandas as pd
 
 from ..data.dataset import Dataset
+from ..data.keys import is_id
 from ..data.labelled import labelled_traits
 from ..data.names import are_positions, as_names, is_labelled
 from ..data.notes import counted, first_few
+from ..data.pairing import locate, require_unique
 from ..data.traits import is_absent
 from ..errors import Fix, InputError
 
@@ -46,6 +48,11 @@ def as_series(value: Any, argument: str) -> pd.Series:
     if isinstance(value, Mapping):
         return pd.Series(list(value.values()), pd.Index(as_names(value), name="id"), object)
     value = labelled_traits(value)
+    if isinstance(value, pd.DataFrame):
+        if value.shape[1] == 2 and not is_labelled(value.index):  # a column of IDs, and one of labels
+            first, second = map(str, value.columns)
+            value = value.set_index(value.columns[int(is_id(second) and not is_id(first))])
+        value = value.iloc[:, 0] if value.shape[1] == 1 else value
     if isinstance(value, np.ma.MaskedArray):
         value = np.where(np.ma.getmaskarray(value), np.nan, value.data.astype(object))
     if isinstance(value, list | tuple | range):
@@ -101,17 +108,18 @@ def _joined(
     series: pd.Series, argument: str, noun: str, ids: list[str], has_ids: bool
 ) -> tuple[pd.Series, str]:
     series = series.set_axis(as_names(series.index))
-    if not series.index.is_unique:
-        twice = series.index[series.index.duplicated()].unique().tolist()
-        raise InputError(f"{argument} has duplicate IDs: {first_few(twice)}. Give each {noun} one label.")
-    strangers = series.index[~series.index.isin(ids)].tolist()
+    series = series[~pd.DataFrame({"id": series.index, "label": as_names(series)}).duplicated().to_numpy()]
+    require_unique(series.index.tolist(), argument, advice=f"Give each {noun} one label.")
+    found = locate(ids, series.index.tolist()).positions
+    strangers = series.index.delete(found[found >= 0]).tolist()
     lacking = f"{argument} names {counted(len(strangers), noun)} that the data lacks: {first_few(strangers)}."
     if strangers and (len(strangers) == len(series) or not has_ids):
         raise InputError(f"{lacking} The data's IDs are {first_few(ids)}. Spell them alike.")
     is_doubtful = strangers and len(series) - len(strangers) < len(ids)
     if not isinstance(series.dtype, pd.CategoricalDtype):
         series = series.astype(object)
-    return series.reindex(ids), f"{lacking} Their labels were not used." if is_doubtful else ""
+    in_order = series.reset_index(drop=True).reindex(found)
+    return in_order, f"{lacking} Their labels were not used." if is_doubtful else ""
 
 
 def _numbered(known: pd.Series, argument: str) -> tuple[np.ndarray, list[str] | None]:

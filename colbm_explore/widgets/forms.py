@@ -38,7 +38,7 @@ def as_text(value: Any) -> str:
 def parsed(option: Option, text: str, is_mapping: bool = False, is_pair: bool = False) -> Any:
     """The reverse. Nothing typed is the default."""
     if is_pair and " | " in text:
-        return tuple(parsed(option, half.strip()) for half in text.split(" | ", 1))
+        return tuple(parsed(option, half.strip()) for half in text.split(" | "))
     items = [item.strip() for item in text.split(",") if item.strip()]
     if not text:
         return option.default

@@ -67,7 +67,7 @@ FAULTS = {
         {"covariates": "y"},
         [(12, 4)] * 2,
     ),
-    "a word among numbers": (PLAIN, table(y=f"{Y} {Y.replace('9', '<5')}"), {"covariates": "y"}, [(11, 4)]),
+    "a word among numbers": (PLAIN, table(y=f"{Y} {Y.replace('9', 'lost')}"), {"covariates": "y"}, [(11, 4)]),
     "a word among levels": (
         PLAIN,
         table(y="1 2 1 2 1 2 1 2 1 2 1 3a"),
@@ -89,7 +89,7 @@ FAULTS = {
     ),
     "a mistyped trait": (PLAIN, table(height=Y), {"covariates": "heigth"}, [(12, 4)]),
     "a transform of no covariate": (PLAIN, table(y=Y), {"transform": {"y": "log"}}, [(12, 4)]),
-    "repeated IDs": (PLAIN.replace("s1,", "s0,"), None, {}, [(12, 4)]),
+    "repeated IDs": (PLAIN.replace("s1,", "s0,"), None, {}, [(11, 4), (12, 4), (12, 4)]),
     "no such ID column": (PLAIN, None, {"id_column": "who"}, [(12, 4)]),
     "two ID columns": ("id,a\np,0\nq,1\n", "old,new,y\np,q,1\nq,p,2\n", {}, [(2, 1)] * 2),
     "IDs spelled otherwise": ("id,a\n007,0\n008,1\n", "id,y\n7,1\n8,2\n", {}, [(2, 1)]),
@@ -187,7 +187,7 @@ def test_each_fix_of_a_warning(write, name):
 def test_a_trait_that_is_chosen_later_is_questioned_too(load):
     data = load(PLAIN, table(sleep=once("-3", "6 7 8"), y=Y))
     (doubt,) = doubts_about(data, ["y", "sleep"])
-    mended = reread(data.with_covariates("sleep"), **doubt.fixes[0].arguments)
+    mended = reread(data.with_covariates("sleep", warn=False), **doubt.fixes[0].arguments)
     assert (data.warnings, mended.y.min(), doubts_about(mended, ["sleep"])) == ([], 6, [])
 
 

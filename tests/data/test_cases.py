@@ -1,18 +1,15 @@
 """Small made-up files, each of a kind that is easy to misread. They lie in cases/."""
 
-from pathlib import Path
-
 import pytest
 
 import colbm_explore as cx
 from colbm_explore.data.genome import placed_columns
 from colbm_explore.io.loading import reread
 
-from .writers import by_column
+from .writers import CASES, by_column
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-CASES = Path(__file__).parent / "cases"
 TRAITS = CASES / "traits.csv"
 IDS, Y = ["S1", "S2", "S3", "S4"], [1.5, 2.5, 3.5, 4.5]
 GENES = {"dnaA": "1111", "tetM": "0101", "group_17": "1000"}

@@ -22,7 +22,7 @@ def read(values, **options):
         (pd.array([True, False] * 12, "boolean"), "binary", (False, True), [[1], [0]]),
         (["Case", "Control"] * 12, "binary", ("Control", "Case"), [[1], [0]]),
         (["M", " F", "M ", "F"] * 6, "binary", ("F", "M"), [[1], [0]]),
-        (np.array([b"R", b"S"] * 12), "binary", ("R", "S"), [[0], [1]]),
+        (np.array([b"R", b"S"] * 12), "binary", ("S", "R"), [[1], [0]]),
         (pd.Categorical(["a", "b"] * 12, ["unused", "b", "a"]), "binary", ("b", "a"), [[1], [0]]),
         ([5, 0, 1] * 8, "ordinal", (0, 1, 5), [[5], [0]]),
         (["5", "0", "1"] * 8, "ordinal", (0, 1, 5), [[5], [0]]),
@@ -84,7 +84,7 @@ def test_kinds_mix_and_can_be_asked_for():
         (["a", "b", np.nan] * 8, None, "NaN at row 2", False),
         (["a", " ", "b"] * 8, None, "NaN at row 1", False),
         (["a"] * 24, None, "constant", False),
-        (pd.date_range("2020", periods=24), None, "dates", False),
+        (pd.timedelta_range("1 day", periods=24), None, "dates", False),
     ],
 )
 def test_a_refusal_proposes_only_what_works(values, kind, message, has_fix):

@@ -109,7 +109,7 @@ def test_a_legacy_code_page_is_guessed_aloud(load, encoding, names):
         ("id;y;a\np;1.250;0\nq;980;1\n", "line 2, column 'y'.*decimal="),
         ("id,y,a\nZoé Bödî,1,0\n".encode().replace("é".encode(), b"\xe9"), "line 2: this is not utf-8"),
         (PLAIN + PLAIN, "duplicate IDs"),
-        (PLAIN.replace("3.0", "<5"), "line 4, column 'y': '<5' is not a finite number"),
+        (PLAIN.replace("3.0", "lost"), "line 4, column 'y': 'lost' is not a finite number"),
         (PLAIN.replace("3.0", "1e999"), "line 4, column 'y'"),
         (PLAIN.replace("2E5", ""), "sample number 2 has no ID"),
         (PLAIN.replace(",c", ",y"), "two columns named 'y'"),

@@ -4,14 +4,27 @@ import gzip
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 import pytest
 from bed_reader import to_bed
 from openpyxl import Workbook
 
+import colbm_explore as cx
+
 IUPAC = {"AG": "R", "CT": "Y", "CG": "S", "AT": "W", "GT": "K", "AC": "M"}
 HAPMAP = "rs# alleles chrom pos strand assembly# center protLSID assayLSID panelLSID QCcode"
+
+
+CASES = Path(__file__).parent / "cases"
+
+
+def refusal(*arguments, **options):
+    """The error that `load` raises."""
+    with pytest.raises(cx.InputError) as caught:
+        cx.load(*arguments, **options)
+    return caught.value
 
 
 def text(rows, separator=","):

@@ -13,7 +13,6 @@ import numpy as np
 import pandas as pd
 
 from ...data.notes import counted
-from ...data.pairing import require_unique
 from ...errors import InputError
 from ..decoding.grid import clean
 from ..decoding.lines import Line, marked_encoding
@@ -65,7 +64,6 @@ def _sample_names(lines: Iterator[Line], where: str) -> list[str]:
 def checked_samples(names: Iterable[str], where: str) -> list[str]:
     if not (cleaned := list(map(clean, names))):
         raise InputError(f"{where} has no samples: it lists sites only. Use a file with genotypes.")
-    require_unique(cleaned, where)
     return cleaned
 
 

@@ -6,12 +6,10 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-_ID = re.compile(
-    r"i?ids?|ids?[12]|eid|name|taxa|taxon|rownames?|(sample|subject|individual|indiv|ind|participant|patient"
-    r"|person|accession|line|genotype|strain|variety|cultivar|animal|site|plot|compound)"
-    r"s?(id|name|no|number|code)?"
-)
-_ENDS_IN_ID = re.compile(r"([\W_][Ii][Dd]|[a-z]I[Dd])$")
+from ...data.keys import is_id, is_surely_id, plain
+
+__all__ = ["is_id", "is_surely_id", "plain"]
+
 _ROW_NUMBER = re.compile(r"|unnamed0|x|x1|1|v1|index|row|rownames?|no")
 _TRAIT = re.compile(
     r"sex|gender|(fe)?male|age|race|ethnicity|population|pop|group|batch|cohort|cent(er|re)|country|state|region"
@@ -28,7 +26,7 @@ _FEATURE_TITLE = re.compile(r"(gene|feature|asv|zotu|orthogroup|kmer|unitig)s?(i
 _ROLES = {
     "chromosome": "chr|chrom|chromosome",
     "position": "pos|position|bp|posbp|positionbp|physicalposition|basepair",
-    "cM": "(map|pos|position|genetic|dist|distance)*(cm|centimorgans?)(pos|position)?|genetic(pos|position|map)",
+    "cM": "(map|pos(ition)?|genetic|dist(ance)?)*(cm|centimorgans?)(pos(ition)?)?|genetic(pos(ition)?|map)",
     "alleles": "alleles?",
     "ref": "ref|reference|refallele",
     "alt": "alt|alternate|altallele",
@@ -36,23 +34,6 @@ _ROLES = {
     # The cells of these look like calls or counts.
     "lookalike": "allele[012ab]|major|minor|lg|format|total",
 }
-
-
-def plain(name: str) -> str:
-    return re.sub(r"[\W_]", "", name.casefold())
-
-
-def is_id(name: str) -> bool:
-    return bool(_ID.fullmatch(plain(name)) or _ENDS_IN_ID.search(name)) or name in ("<Trait>", "<Marker>")
-
-
-def is_surely_id(name: str) -> bool:
-    """Not "site" or "line", which many samples may share."""
-    return (
-        is_id(name)
-        and plain(name).endswith("id")
-        and not re.match("fam|[mf]ather|mother|site|plot", plain(name))
-    )
 
 
 def is_family(name: str) -> bool:

@@ -116,6 +116,11 @@ class InputFile:
         header, has_header = self._header()
         return self.table_under(header, has_header=has_header)
 
+    def table_without_header(self) -> Table:
+        """As `table`, where its first line has turned out to hold data."""
+        number = self.top_rows[self.header_position][0]
+        return self.table_under((number, [""] * len(self.table.names)), has_header=False)
+
     def table_under(
         self,
         header: Row,

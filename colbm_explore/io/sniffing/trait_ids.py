@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-_SMALL_NUMBER = re.compile("0|[1-9][0-9]{0,9}")
+from ...data.keys import match_by_chance
+
 _LEAST_SHARE = 0.3  # of the shorter list, for a match to be sure
 
 
@@ -16,11 +17,6 @@ class Overlap(NamedTuple):
     flags: np.ndarray  # for each label, whether it is an ID
     share: float  # of the labels and the IDs together
     is_sure: bool  # too many, and too unlike row numbers, for chance
-
-
-def match_by_chance(ids: Collection[str], size: int) -> bool:
-    """Whether these are small whole numbers, which any two columns that count things have in common."""
-    return all(_SMALL_NUMBER.fullmatch(name) and int(name) <= 5 * size for name in ids)
 
 
 def _plain(name: str) -> str:

@@ -7,21 +7,26 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from string import ascii_letters
 
+from ...data.keys import Key, holds_ids
 from ...data.notes import counted, first_few
 from ...errors import InputError
 from ..reading import Reading
 from ..samples import Samples, Trait
 from ..spelling import any_number, as_number, find_name
 from . import headings
+from .input_file import InputFile
 from .styles import is_value
 from .tables import Table
-from .trait_ids import TraitIds, match_by_chance
+from .trait_ids import TraitIds
 
 MOST_ID_COLUMNS = 30
 
 
-def traits_of(table: Table, reading: Reading, matrix: Samples) -> Samples:
+def traits_of(file: InputFile, matrix: Samples) -> Samples:
     """The samples of a table that holds only IDs and traits."""
+    table, reading = file.table, file.reading
+    if table.has_header and reading.header_line is None and _is_headed_by_a_sample(table, matrix):
+        table = file.table_without_header()
     has_ids = reading.id_column is not False
     if _has_traits_in_rows(table, reading, TraitIds(matrix.ids.values())):
         table = table.turned(0, list(range(1, len(table.names))))
@@ -35,6 +40,17 @@ def traits_of(table: Table, reading: Reading, matrix: Samples) -> Samples:
     if table.records is None and not is_settled and _named(table, "iid") is None:
         ids += [at for at in _fields_like(table, matrix, reading) if at not in ids]
     return samples_of(table, ids, fields, reading)
+
+
+def _is_headed_by_a_sample(table: Table, matrix: Samples) -> bool:
+    """Whether the first line has an ID above other IDs, or else nothing but values that recur below."""
+    known = {name for ids in matrix.ids.values() for name in ids}
+    columns = [(name, table.texts(at)) for at, name in enumerate(table.names[:MOST_ID_COLUMNS])]
+    keys = [name for name, texts in columns if holds_ids(Key("", texts), known)]
+    if not keys or any(not name or headings.is_id(name) for name in keys):
+        return False
+    others = [name in texts for name, texts in columns if name not in keys]
+    return not known.isdisjoint(keys) or (bool(others) and all(others))
 
 
 def _has_traits_in_rows(table: Table, reading: Reading, matrix_ids: TraitIds) -> bool:
@@ -57,18 +73,22 @@ def possible_ids(table: Table, reading: Reading) -> list[list[str]]:
             return [table.record_names]
     fields = range(min(len(table.names), MOST_ID_COLUMNS))
     columns = (table.texts(at) for at in fields if not find_name(table.names[at], reading.covariates))
-    return [texts for texts in columns if len(set(texts)) > len(texts) / 2]
+    return [texts for texts in columns if _may_be_ids(texts)]
+
+
+def _may_be_ids(texts: list[str]) -> bool:
+    """Whether most cells differ or, as with replicates, they are many different names."""
+    distinct = set(texts)
+    return len(distinct) > len(texts) / 2 or (len(distinct) > 3 and _are_names(distinct))
 
 
 def _fields_like(table: Table, matrix: Samples, reading: Reading) -> Iterator[int]:
     """The fields that have the name of the matrix's ID column, or hold its IDs."""
     known = {name for ids in matrix.ids.values() for name in ids}
     for at, name in enumerate(table.names[:MOST_ID_COLUMNS]):
-        if name and not find_name(name, reading.covariates):
-            held = set(table.texts(at))
-            holds_ids = len(held & known) > len(held) / 2
-            if find_name(name, matrix.ids) or (holds_ids and not match_by_chance(held & known, table.size)):
-                yield at
+        is_free = name and not find_name(name, reading.declared_traits)
+        if is_free and (find_name(name, matrix.ids) or holds_ids(Key(name, table.texts(at)), known)):
+            yield at
 
 
 def has_covariates(labels: list[str], reading: Reading) -> bool:
@@ -142,8 +162,10 @@ def _rank(name: str, texts: list[str], is_first: bool, is_numbered: bool, readin
     if not present:
         return 0
     share, is_text = len(distinct) / len(present), _are_names(distinct)
-    if headings.plain(name) == "id":
+    if headings.plain(name) == "id" and (is_first or len(distinct) > 2):
         return 1
+    if not is_first and share < 1 and _are_calls(distinct):
+        return 0  # the cells of a photo_id that is 0 or 1 outrank its heading
     if headings.is_id(name):
         if share == 1:
             return 2
@@ -161,6 +183,10 @@ def _rank(name: str, texts: list[str], is_first: bool, is_numbered: bool, readin
         )
         return 3 * (share >= 0.9 and _are_serials(distinct) and not (is_count and min(map(len, present)) < 4))
     return 3 * (is_text and len(distinct) == len(texts))
+
+
+def _are_calls(texts: set[str]) -> bool:
+    return all(is_value(text) and any_number(text) in (None, 0, 1, 2) for text in texts)
 
 
 def _are_names(texts: set[str]) -> bool:

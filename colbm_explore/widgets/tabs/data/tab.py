@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from ....io.examples import EXAMPLES, example
 from ....io.formats import split_files
 from ....io.loading import LoadCall, reread
 from ....io.options import EVERYDAY, LOAD_OPTIONS, MAPPINGS, PER_FILE, as_list
+from ....io.roles import holds_traits
 from ....options import Option
 from ...fitting.fits import Fit
 from ...forms import as_text, field_of, parsed
@@ -60,7 +62,7 @@ class DataTab(Part):
         return {
             "files": list(self._uploads.sizes()),
             "matrix": as_list(call.path),
-            "traits": call.traits,
+            "traits": as_list(call.traits),
             "typed": {name: as_text(value) for name, value in arguments.items()},
         }
 
@@ -102,7 +104,7 @@ class DataTab(Part):
     def load_files(
         self,
         matrix: str | list[str] | None = None,
-        traits: str | None = None,
+        traits: str | list[str] | None = None,
         options: dict[str, Any] | None = None,
         typed: dict[str, str] | None = None,
     ) -> None:
@@ -113,10 +115,15 @@ class DataTab(Part):
             return
         call = self._call
         if matrix is not None or not call:
-            names, traits = self._guess_roles() if matrix is None else (as_list(matrix), traits)
-            for name in filter(None, (*names, traits)):
+            names, tables = (
+                self._guess_roles() if matrix is None else (as_list(matrix), as_list(traits or None))
+            )
+            for name in (*names, *tables):
                 uploads.checked_name(name)
-            roles: dict[str, Any] = {"path": names[0] if len(names) == 1 else names, "traits": traits or None}
+            roles: dict[str, Any] = {
+                "path": names[0] if len(names) == 1 else names,
+                "traits": tables[0] if len(tables) == 1 else tables or None,
+            }
             call = replace(call, **roles) if call else LoadCall(**roles, folder=uploads.folder)
         given = {
             name: parsed(_OPTIONS[name], text, name in MAPPINGS, name in PER_FILE)
@@ -158,13 +165,17 @@ class DataTab(Part):
             raise state.other_data(session)
         page.mark("upload")
 
-    def _guess_roles(self) -> tuple[list[str], str | None]:
+    def _guess_roles(self) -> tuple[list[str], list[str]]:
         sizes = self._uploads.sizes()
         matrix, others = split_files(sorted(sizes, key=lambda name: -sizes[name]))
         if not (matrix or others):
             raise InputError("These files only accompany a matrix. Choose them together with it.")
         matrix = matrix or [others.pop(0)]  # of plain tables, the largest
-        return chromosome_order(matrix), next(iter(others), None)
+        traits = [name for name in others if len(others) == 1 or holds_traits(self._uploads.folder / name)]
+        # Tables that are named as the matrix is but for a number, as chr1.csv and chr2.csv, belong with it.
+        series = re.sub(r"\d+", "0", matrix[0])
+        matrix += [name for name in others if name not in traits and re.sub(r"\d+", "0", name) == series]
+        return chromosome_order(matrix), sorted(traits) or [name for name in others if name not in matrix][:1]
 
     def _show(self, study: Study, chosen: list[str], asks_for_trait: bool = False) -> None:
         """Keep the chosen covariates, unless the files were read with some."""

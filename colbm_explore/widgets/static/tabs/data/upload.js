@@ -2,14 +2,14 @@
 
 /** @import { Store } from "../../store.js" */
 /** @import { Attempt } from "./tab.js" */
-import { button, checkbox, div, dropdown, fill, h, note } from "../../ui/dom.js";
+import { button, checkbox, div, fill, h, note } from "../../ui/dom.js";
 import { optionField } from "../../ui/fields.js";
 import { fixed } from "../../ui/numbers.js";
 
 const CHUNK_BYTES = 1_000_000;
 const FORMATS =
   "A matrix (VCF, PLINK, HapMap, BIOM, CSV, Excel and more; one file or one for each chromosome), " +
-  "and a table of traits if they are apart. A saved session opens here too.";
+  "and tables of traits if they are apart. A saved session opens here too.";
 
 /** The arguments of `cx.load`. `edits` holds what was typed since the kernel last said how it read. @param {Store} store */
 function readingOptions(store) {
@@ -42,26 +42,27 @@ function readingOptions(store) {
   return { element, edits };
 }
 
+/** A box for each file, ticked where it has this role. @param {string} label @param {string[]} files @param {string[]} ticked */
+function role(label, files, ticked) {
+  const boxes = files.map((name) => checkbox(name, ticked.includes(name), () => {}));
+  const element = h(
+    "div",
+    { class: "cx-bar", role: "group", "aria-label": label },
+    h("span", { class: "cx-aside" }, label),
+    ...boxes.map((box) => box.element),
+  );
+  return { element, chosen: () => files.filter((_, at) => boxes[at].input.checked) };
+}
+
 /** Which file is which, as the kernel guessed it. @param {Store} store @param {(roles: object) => void} onRead */
 function fileRoles(store, onRead) {
   const element = div("stack");
   const show = () => {
-    const { files = [], matrix = [], traits = null } = store.topics.upload ?? {};
-    const boxes = files.map((name) => checkbox(name, matrix.includes(name), () => {}));
-    const table = dropdown("Traits", [
-      ["", "in the same file"],
-      ...files.map((name) => /** @type {[string, string]} */ ([name, name])),
-    ]);
-    table.input.value = traits ?? "";
-    const read = () =>
-      onRead({ matrix: files.filter((_, at) => boxes[at].input.checked), traits: table.input.value });
-    const matrices = h(
-      "div",
-      { class: "cx-bar", role: "group", "aria-label": "Matrix" },
-      h("span", { class: "cx-aside" }, "Matrix"),
-      ...boxes.map((box) => box.element),
-    );
-    fill(element, ...(files.length ? [matrices, div("bar", table.element, button("Read again", read))] : []));
+    const { files = [], matrix = [], traits = [] } = store.topics.upload ?? {};
+    const roles = [role("Matrix", files, matrix), role("Traits", files, traits)];
+    const read = () => onRead({ matrix: roles[0].chosen(), traits: roles[1].chosen() });
+    const lines = [...roles.map((each) => each.element), div("bar", button("Read again", read))];
+    fill(element, ...(files.length ? lines : []));
   };
   store.on(["upload"], show);
   show();
