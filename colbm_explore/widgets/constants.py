@@ -2,6 +2,7 @@
 
 from .. import palette
 from .controls import LOOK_TRAITS, SYNCED_FIT_TRAITS, TEST_TRAITS
+from .sliders import SLIDERS
 from .tabs.data.tab import EXAMPLE_CARDS, LOAD_FIELDS
 from .tabs.data.uploads import LIMIT_BYTES, keeping_folder
 from .tabs.model import MODEL_FIELDS
@@ -31,6 +32,7 @@ def constants() -> Payload:
         "modelFields": MODEL_FIELDS,
         "loadFields": LOAD_FIELDS,
         "examples": EXAMPLE_CARDS,
+        "sliders": SLIDERS,
         "uploadLimit": LIMIT_BYTES,
         "keepsWork": keeping_folder() is not None,
     }

@@ -88,7 +88,7 @@ MODEL_TRAITS = {name: option for name, option in MODEL_OPTIONS.items() if "explo
 KNOWN_TRAITS = ("known_rows", "known_columns")
 SYNCED_FIT_TRAITS = (*MODEL_TRAITS, "covariates")
 FIT_TRAITS = (*SYNCED_FIT_TRAITS, *KNOWN_TRAITS, "coding")  # a change of one starts a new fit
-LOOK_TRAITS = ("order", "sort_by", "score", "phenotype", "tracks")
+LOOK_TRAITS = ("order", "sort_by", "score", "phenotype", "tracks", "animate")
 TEST_TRAITS = ("adjust", "adjust_sex", "kinship")
 SELECTION_TRAITS = ("selected_columns", "selected_rows")
 
@@ -124,6 +124,7 @@ class Controls(_ModelControls):
     order = _choice("blocks", "means", "fitted", "original")
     sort_by = _choice("covariate", "similarity", "certainty", "score")
     score = _choice("evidence", "influence")
+    animate = Checked(True, _switch)
     tracks = traitlets.Dict(value_trait=traitlets.Bool()).tag(sync=True)
     # The page gets these as positions, since a long list of IDs would outgrow a message.
     selected_columns: Checked[list[str]] = Checked([], _names, sync=False)
@@ -131,5 +132,6 @@ class Controls(_ModelControls):
 
     # The zoom, the open tab and whatever else the next view should start from.
     view_state = traitlets.Dict().tag(sync=True)
-    # A trait, so that it reaches a view whose greeting waits behind a cell.
+    # Traits, so that they reach a view whose greeting waits behind a cell.
     is_compiling = traitlets.Bool(False).tag(sync=True)
+    _compiled = traitlets.Int(0).tag(sync=True)  # how many functions so far

@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import math
 import os
+import secrets
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -27,7 +28,7 @@ from .page import Page
 from .registry import PARTS
 from .sessions.file import read_session
 from .sessions.state import saved
-from .still import still
+from .still import stand_in, still
 from .study import Study, covariate_names, plain_labels, positions, require_traits
 from .tabs.data.tab import DataTab
 from .tabs.export import ExportTab
@@ -74,6 +75,7 @@ class Explorer(Controls):
     sort_by : "covariate", "similarity", "certainty" or "score"
         The order within a block.
     score : "evidence" or "influence"
+    animate : bool
 
     Examples
     --------
@@ -88,6 +90,7 @@ class Explorer(Controls):
     _css = assets.style()
     _constants = traitlets.Dict().tag(sync=True)
     _still = traitlets.Unicode("").tag(sync=True)
+    _stand_in = traitlets.Unicode("").tag(sync=True)  # the class of the picture that a live view hides
     _clicks = traitlets.Int(0).tag(sync=True)  # marimo runs a cell again only when the page sets a trait
 
     def __init__(
@@ -100,6 +103,7 @@ class Explorer(Controls):
         column_offsets: bool = False,
         session: str | os.PathLike[str] | None = None,
         genes: str | os.PathLike[str] | None = None,
+        animate: bool = True,
         **options: Any,
     ) -> None:
         if unknown := [name for name in options if name not in MODEL_OPTIONS]:
@@ -117,7 +121,9 @@ class Explorer(Controls):
             column_offsets=column_offsets,
             covariates=covariate_names(whole) if whole else [],
             coding=whole and whole.coding,
+            animate=animate,
             _constants=constants(),
+            _stand_in=f"cx-stand-in-{secrets.token_hex(6)}",
         )
         try:
             with page.holding():
@@ -253,16 +259,30 @@ class Explorer(Controls):
 
     def _repr_mimebundle_(self, **kwargs: Any) -> Any:
         """The widget, and a picture for viewers that have no kernel."""
-        inherited: Any = super()._repr_mimebundle_(**kwargs)
-        bundle, metadata = inherited or (dict[str, Any](), {})
-        bundle["text/plain"] = repr(self)
+        bundle = self._widget_bundle()
+        return bundle | ({"image/png": png} if (png := self._take_still()) else {}), {}
+
+    def _ipython_display_(self) -> None:
+        """Two outputs, since JupyterLab shows none of a widget's other forms once its kernel is gone."""
+        from IPython.display import display
+
+        display(self._widget_bundle(), raw=True)
+        if png := self._take_still():
+            display({"text/html": stand_in(png, self._stand_in), "image/png": png}, raw=True)
+
+    def _widget_bundle(self) -> dict[str, Any]:
+        inherited: Any = super()._repr_mimebundle_()
+        return (inherited[0] if inherited else {}) | {"text/plain": repr(self)}
+
+    def _take_still(self) -> str | None:
         fitter = self._page.fitter
-        if fit := fitter.fit:
-            deadline = time.monotonic() + _STILL_SECONDS * (math.prod(fit.data.shape) <= _STILL_CELLS)
-            while time.monotonic() < deadline and not fitter.is_compiling and not fit.done.wait(0.02):
-                pass
-            bundle["image/png"] = self._still = base64.b64encode(still(fit)).decode()
-        return bundle, metadata
+        if not (fit := fitter.fit):
+            return None
+        deadline = time.monotonic() + _STILL_SECONDS * (math.prod(fit.data.shape) <= _STILL_CELLS)
+        while time.monotonic() < deadline and not fitter.compiling.is_active and not fit.done.wait(0.02):
+            pass
+        self._still = base64.b64encode(still(fit)).decode()
+        return self._still
 
 
 def explore(
@@ -274,6 +294,7 @@ def explore(
     column_offsets: bool = False,
     session: str | os.PathLike[str] | None = None,
     genes: str | os.PathLike[str] | None = None,
+    animate: bool = True,
     **options: Any,
 ) -> Explorer:
     """Open the explorer: leave it as a cell's last line, or pass it to `display`.
@@ -290,6 +311,8 @@ def explore(
         A file from `Explorer.save_session` or from the Export tab. Its options replace those given here.
     genes : path, optional
         A GFF3, GTF or BED file, to name the genes at each signal and to search by gene.
+    animate : bool
+        Whether each new fit is shown as a climb from a shuffle. It never changes the model, or delays it.
     **options
         Any other argument of `CoLBM`. `known_rows` may also be the name of a trait.
 
@@ -312,5 +335,6 @@ def explore(
         column_offsets=column_offsets,
         session=session,
         genes=genes,
+        animate=animate,
         **options,
     )

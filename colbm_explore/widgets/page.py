@@ -17,7 +17,7 @@ from .controls import FIT_TRAITS, KNOWN_TRAITS, MODEL_TRAITS, Controls
 from .fitting.fits import Fit
 from .fitting.fitter import Fitter
 from .fitting.player import Player
-from .fitting.spec import FitSpec, KnownLabels, Origin
+from .fitting.spec import FitSpec, KnownLabels, Origin, can_climb
 from .study import Study, covariate_names, positions
 from .transport.router import Router, methods
 from .transport.wire import Wire, describe
@@ -51,10 +51,12 @@ class Page:
         self.wire = Wire(lambda *message: controls.send(*message), {}, self.report)
         self.fitter = Fitter(self._on_fitter, self.report)
         self.player = Player(lambda: self.mark("frame"), self.report)
-        self._workers = [self.wire.worker, self.fitter.worker, self.player.worker]
+        self._workers = [self.wire.worker, self.fitter.worker, self.fitter.climber, self.player.worker]
         self._fitted_study: Study | None = None
         self._announced: Fit | None = None
-        self._is_held = self._is_new_data = self._asks_for_trait = False
+        self._is_held = self._asks_for_trait = False
+        self._usual_sort = "covariate"
+        self._prefers_calm = False
 
     def start(self, parts: Iterable[Any]) -> None:
         self.parts = list(parts)
@@ -64,6 +66,9 @@ class Page:
         self.controls.on_msg(lambda _, message, buffers: router.handle(message, buffers))
         self.controls.observe(lambda _: self.refit(), FIT_TRAITS)
         self.controls.observe(lambda change: self.tell_parts("on_trait", change.name))
+        self.controls.observe(lambda _: self.calm(), "animate")
+        self.calm()
+        self._sort_as_suits()
 
     def close(self) -> None:
         self.wire.has_audience = False
@@ -173,6 +178,29 @@ class Page:
         controls.selected_columns, controls.selected_rows, controls.adjust = [], [], []
         controls.known_rows = controls.known_columns = controls.genes = None
         self.study, self._asks_for_trait = study, False
+        self._sort_as_suits()
+
+    def _sort_as_suits(self) -> None:
+        """Take the sort that suits the data, unless the user has chosen another."""
+        usual = self.study.usual_sort if self.study else "covariate"
+        if self.controls.sort_by == self._usual_sort:
+            self.controls.sort_by = usual
+        self._usual_sort = usual
+
+    def calm(self, prefers_calm: bool | None = None) -> None:
+        """Play no climb unasked, if the user has switched that off or the browser asks for reduced motion."""
+        if prefers_calm is not None:
+            self._prefers_calm = prefers_calm
+        self.player.is_calm = self._prefers_calm or not self.controls.animate
+        if self.player.is_calm and self.player.mode == "follow":
+            self.player.skip()
+
+    def replay(self) -> None:
+        """Play a climb from a new shuffle. The model stays as it is."""
+        with self.fitter.lock:
+            if (fit := self.fit) and can_climb(fit.data) and not (self.fitter.is_waiting or fit.error):
+                self.fitter.climb(1 + (fit.spec.seed if fit.trace.shuffle is None else fit.trace.shuffle))
+                self.player.load(fit, "follow", is_requested=True)
 
     def use(
         self,
@@ -228,11 +256,13 @@ class Page:
     def _show(self, spec: FitSpec, model: CoLBM | None) -> None:
         with self.fitter.lock:  # which also keeps a quick fit from ending before the parts hear of it
             last, study = self.fit, self.study
-            # A simulation's sliders redraw too often for each draw to be shown unsorted.
-            self._is_new_data = study is not self._fitted_study and not (study and study.simulation)
+            # A simulation's sliders draw new data at each move, and it is the data that is to be seen.
+            is_redrawn = bool(study and study.simulation and study is not self._fitted_study)
             self._fitted_study, self.problem = study, None
             self._asks_for_trait &= not (spec.data.covariates or model)
-            self.fitter.show(spec, model, waits=self._asks_for_trait)
+            self.fitter.show(
+                spec, model, self._asks_for_trait, climbs=not (self.player.is_calm or is_redrawn)
+            )
             self.fitter.cache.keep_only(study.datasets if study else [])
             if self.fit is not last:
                 self._announced = None
@@ -244,7 +274,8 @@ class Page:
             self.mark("status")
 
     def _on_fitter(self) -> None:
-        self.controls.is_compiling = self.fitter.is_compiling
+        compiling = self.fitter.compiling
+        self.controls._compiled, self.controls.is_compiling = compiling.done, compiling.is_active
         with self.fitter.lock:
             if not (fit := self.fit):
                 return
@@ -252,8 +283,8 @@ class Page:
             if is_news:
                 self._announced = fit
             if self.wire.has_audience:
-                if fit is not self.player.fit:
-                    self.player.load(fit, "skip" if fit.is_ready else "follow", self._is_new_data)
+                if fit.trace is not self.player.trace:
+                    self.player.load(fit, "follow")
                 self.player.tick()
                 self.player.wake()
         if fit.error:

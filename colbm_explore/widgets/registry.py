@@ -1,9 +1,9 @@
 """Every part of the page. The tabs stand in the order of the tab bar."""
 
 from .details.pane import DetailsPane
+from .frame.advice import ModelAdvice
 from .frame.connection import Connection
 from .frame.keeper import Keeper
-from .frame.offset_advice import OffsetAdvice
 from .frame.summaries import Summaries
 from .matrix.finder import Finder
 from .matrix.selection import Selection
@@ -14,6 +14,7 @@ from .tabs.data.tab import DataTab
 from .tabs.effects.paper_tests import PaperTests
 from .tabs.effects.tab import EffectsTab
 from .tabs.export import ExportTab
+from .tabs.film import Film
 from .tabs.groups.rivals import Rivals
 from .tabs.groups.tab import GroupsTab
 from .tabs.how_many.tab import HowManyTab
@@ -26,7 +27,7 @@ PARTS: tuple[type[Part], ...] = (
     Selection,
     MatrixView,
     Finder,
-    OffsetAdvice,
+    ModelAdvice,
     Keeper,
     DetailsPane,
     HowManyTab,
@@ -39,4 +40,5 @@ PARTS: tuple[type[Part], ...] = (
     StepsTab,
     DataTab,
     ExportTab,
+    Film,
 )

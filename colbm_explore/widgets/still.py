@@ -10,6 +10,10 @@ from .. import palette
 from .fitting.fits import Fit
 
 _WIDTH, _HEIGHT, _CAPTION_HEIGHT = 675, 420, 30
+# JupyterLab's "model not found", which stands just above. Only a trusted notebook may use a style.
+_HIDE_LOST_WIDGET = (
+    ".jp-OutputArea-child:has(> .jupyter-widgets:not(:has(*))):has(+ * .cx-stand-in) { display: none; }"
+)
 
 
 def still(fit: Fit) -> bytes:
@@ -17,6 +21,15 @@ def still(fit: Fit) -> bytes:
     png = io.BytesIO()
     (_draw_fit if fit.is_ready else _draw_unsorted)(fit, png)
     return png.getvalue()
+
+
+def stand_in(png: str, name: str) -> str:
+    """The picture as HTML, from its base64. A live view hides the class `name`."""
+    return (
+        f'<div class="cx-stand-in {name}"><style>{_HIDE_LOST_WIDGET}</style>'
+        f'<img alt="The matrix, as a still picture" src="data:image/png;base64,{png}">'
+        "<p>This is a still picture. Run the cell to bring the explorer back.</p></div>"
+    )
 
 
 def _draw_fit(fit: Fit, png: io.BytesIO) -> None:

@@ -16,17 +16,19 @@ import pandas as pd
 from ..data.codings import Coding
 from ..data.covariates import Covariate
 from ..data.dataset import Dataset
-from ..data.genome import placed_columns
+from ..data.genome import is_genetic, placed_columns, position_unit
 from ..data.notes import first_few
 from ..data.simulation import Truth, simulate
 from ..data.traits import encode, is_absent
 from ..errors import InputError
 from ..io.examples import EXAMPLES
-from ..io.loading import codings_of, doubts_about, reread
+from ..io.loading import codings_of, reread
 from ..model.known import known_columns, known_rows
+from .sliders import require_in_range
 
 _MOST_VARIANTS = 4  # each may hold its own copy of the bits
 _MOST_KNOWN_GROUPS = 60
+_MOST_READABLE_COLUMNS = 500
 _serials = itertools.count(1)
 _positions: WeakKeyDictionary[Dataset, dict[str, dict[str, int]]] = WeakKeyDictionary()
 _places: WeakKeyDictionary[Dataset, pd.DataFrame] = WeakKeyDictionary()
@@ -54,8 +56,15 @@ def places_of(data: Dataset) -> pd.DataFrame:
     if data not in _places:
         numbered = copy.copy(data)  # since looking up half a million IDs would take seconds
         numbered.column_info = data.column_info.reset_index(drop=True)
-        _places[data] = placed_columns(numbered)
+        places = placed_columns(numbered)
+        places.attrs["unit"] = position_unit(numbered)
+        _places[data] = places
     return _places[data]
+
+
+def unit_of(data: Dataset) -> str:
+    """That of the places: "bp" or "cM"."""
+    return places_of(data).attrs["unit"]
 
 
 def covariate_names(data: Dataset) -> list[str]:
@@ -112,6 +121,7 @@ class Study:
 
     @classmethod
     def simulated(cls, sliders: dict[str, Any]) -> Study:
+        require_in_range(sliders)
         n, m, g, d, seed = (sliders[name] for name in ("n", "m", "g", "d", "seed"))
         data, truth = simulate(
             n, m, g, d, 1, seed, separation=sliders["separation"], effect=sliders["effect"]
@@ -122,6 +132,12 @@ class Study:
     def example(self) -> str | None:
         """Its name, if it is an example as that comes."""
         return next((name for name in EXAMPLES if self.whole.source == f'cx.example("{name}")'), None)
+
+    @property
+    def usual_sort(self) -> str:
+        """Many genotypes look like noise until relatives, and linked markers, stand side by side."""
+        is_large = self.whole.shape[1] > _MOST_READABLE_COLUMNS
+        return "similarity" if is_large and is_genetic(self.whole) else "covariate"
 
     @property
     def codings(self) -> tuple[Coding, ...]:
@@ -154,8 +170,7 @@ class Study:
         if not (data := self._variants.pop(key, None)):
             data = self.coded(coding)
             if list(covariates) != covariate_names(data):
-                data = data.with_covariates(covariates)
-                data.notes += [doubt for doubt in doubts_about(data, covariates) if doubt not in data.notes]
+                data = data.with_covariates(covariates, warn=False)
         self._variants[key] = data
         if len(self._variants) > _MOST_VARIANTS:
             del self._variants[next(iter(self._variants))]

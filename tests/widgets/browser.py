@@ -147,11 +147,11 @@ def write_notebook(path, *sources):
 class Notebook:
     """A notebook that is open in JupyterLab (or, with route="notebooks", in Notebook 7)."""
 
-    def __init__(self, page, server, name, route="lab/tree"):
+    def __init__(self, page, server, name, route="lab/tree", file_browser=False):
         self.page = page
         page.goto(server.url(f"{route}/{name}"))
         self._wait_for_kernel()
-        if route == "lab/tree":
+        if route == "lab/tree" and not file_browser:
             page.evaluate("jupyterapp.shell.collapseLeft()")
 
     def _wait_for_kernel(self):
@@ -217,6 +217,12 @@ class Notebook:
         return View(self.page).converged()
 
 
+_SKIP = """root => {
+    root.querySelector("[aria-label='Skip to the end']:not([hidden])")?.click();
+    return root.querySelector("[role=status]").textContent;
+}"""
+
+
 class View:
     """One explorer on a page, found by its accessible names."""
 
@@ -234,10 +240,28 @@ class View:
     def button(self, name):
         return self.root.get_by_role("button", name=name, exact=True)
 
-    def converged(self, g=r"\d+", d=r"\d+"):
+    def watched(self, g=r"\d+", d=r"\d+"):
+        """Wait until the climb has been played to its end."""
         expect(self.status).to_have_text(re.compile(rf"^g = {g}, d = {d} · iteration \d+ · converged"))
         expect(self.matrix).to_have_attribute("data-frame", re.compile(rf"^g={g} d={d} .* final$"))
         return self
+
+    def converged(self, g=r"\d+", d=r"\d+"):
+        """The same, but Skip is pressed whenever it is offered."""
+        deadline = time.monotonic() + PATIENCE_MS / 1000
+        while not re.match(rf"g = {g}, d = {d} · iteration \d+ · converged", self.root.evaluate(_SKIP)):
+            assert time.monotonic() < deadline, self.status.inner_text()
+            self.page.wait_for_timeout(50)
+        return self.watched(g, d)
+
+    def at_rest(self):
+        expect(self.matrix).to_have_attribute("data-gliding", "false")
+        return self
+
+    def display(self):
+        """Open the Display menu, and return it."""
+        self.root.get_by_text("Display", exact=True).click()
+        return self.root.locator(".cx-menu")
 
     def open(self, name):
         """Open a panel, and return it."""
@@ -271,6 +295,10 @@ class View:
         canvas.hover(position=end)
         self.page.mouse.up()
 
+    def picture(self):
+        """A number that tells what is drawn from other pictures."""
+        return self.matrix.evaluate("canvas => canvas.toDataURL().length")
+
     def record_frames(self):
         """From now on, note every frame that is drawn. Returns a function that gives the list so far."""
         self.matrix.evaluate(
@@ -282,7 +310,13 @@ class View:
                     last = canvas.dataset.frame;
                     const [g, d] = canvas.closest(".cx-root").querySelectorAll("header [type=range]");
                     const sliders = `g=${g.value} d=${d.value}`;
-                    canvas.seen.push({ frame: last, sliders, picture: canvas.toDataURL().length });
+                    canvas.seen.push({
+                        frame: last,
+                        sliders,
+                        picture: canvas.toDataURL().length,
+                        isGliding: canvas.dataset.gliding === "true",
+                        energy: canvas.closest(".cx-root").querySelector(".cx-energy").textContent,
+                    });
                 }).observe(canvas, { attributeFilter: ["data-frame"] });
             }"""
         )

@@ -7,9 +7,13 @@ import pandas as pd
 import pytest
 
 import colbm_explore as cx
+from colbm_explore.analysis.scores import frequency_r2
+from colbm_explore.widgets.details.contrast import contrast
 from colbm_explore.widgets.fitting.trace import Trace
+from colbm_explore.widgets.study import Study
 from colbm_explore.widgets.transport import wire
 from tests.widgets.client import Client
+from tests.widgets.planted import CAUSAL, planted
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -83,7 +87,7 @@ def test_the_trace_keeps_every_step_under_steady_numbers():
     steps = list(model.iter_fit(cx.simulate(300, 60, 3, 6)[0], half_steps=True))
     for step in steps:
         trace.add(step)
-    trace.settle()
+    trace.end(model.converged_)
     reordered = 0
     for position, (step, recorded) in enumerate(zip(steps, trace.steps, strict=True)):
         rows, columns = trace.labels(position)
@@ -110,11 +114,11 @@ def test_offsets_are_suggested_only_where_their_bic_is_lower(explore, name, d, i
     rng = np.random.default_rng(0)
     data = cx.Dataset(rng.random((400, 60)) < np.linspace(0.02, 0.98, 60)) if name == "spread" else None
     explorer = explore(data or cx.example(name), 2, d)
-    advice = Client(explorer).topic("offsets")
-    assert advice["frequencyR2"] > 0.9
-    adjusted = cx.CoLBM(2, explorer.d, column_offsets=True).fit(explorer.data)
-    assert advice["bicSaved"] == pytest.approx(explorer.model.bic_ - adjusted.bic_)
-    assert (advice["bicSaved"] > 0) == is_lower
+    advice = Client(explorer).topic("advice")["offsets"]
+    assert frequency_r2(explorer.model, explorer.data) > 0.9
+    saved = explorer.model.bic_ - cx.CoLBM(2, explorer.d, column_offsets=True).fit(explorer.data).bic_
+    assert (saved > 0) == is_lower
+    assert advice.endswith(f"lowers BIC by {saved:,.0f}.") if is_lower else advice is None
 
 
 @pytest.mark.parametrize("coding", [None, "additive"])
@@ -186,6 +190,13 @@ def test_tracks_of_traits_and_descriptors(explore, study):
         ("chr9: 60,310,000", "columns", [3]),
         ("Chr09:60.2-60.4Mb", "columns", [2, 3, 4]),
         ("9:60400kb..60.2M", "columns", [2, 3, 4]),
+        ("9:60,200,000-60.4Mb", "columns", [2, 3, 4]),
+        ("9:60.2Mb-60,400,000", "columns", [2, 3, 4]),
+        ("9:60.2Mb-60.4", "columns", [2, 3, 4]),
+        ("9:60,200-60,400kb", "columns", [2, 3, 4]),
+        ("9:61Mb-62", "columns", [10, 11]),
+        ("9:500-60.1Mb", "columns", [0, 1]),
+        ("9:0-61cM", None, None),
         ("10:0-61300000", "columns", [12, 13]),
         ("KINASE", "columns", [5, 6]),
         ("<b>79", "rows", [79]),
@@ -198,9 +209,63 @@ def test_the_search_finds_names_places_descriptors_and_rows(explore, study, text
     study.column_info["position"] = 60_000_000 + 100_000 * np.arange(24)
     study.column_info["annotation"] = [None] * 5 + ["a kinase", "Kinase 2"] + ["unknown"] * 17
     options = Client(explore(study, 1, 1)).ask("search", text=text)["options"]
-    assert [(option["side"], option["positions"].tolist()) for option in options[:1]] == [
+    assert [(option["side"], sorted(option["positions"])) for option in options[:1]] == [
         (side, positions)
     ] * bool(side)
+
+
+def test_a_typed_range_opens_on_its_strongest_column(explore):
+    explorer = explore(planted(), 2, 3)
+    client = Client(explorer)
+    client.topic("effects", lambda effects: effects["scan"])
+    explorer.wait()
+    first, *others = client.ask("search", text="10:20-40kb")["options"][0]["positions"]
+    assert (first, len(others)) == (CAUSAL, 20)
+
+
+def test_a_genetic_map_is_searched_in_centimorgans(explore, study):
+    study.column_info["chromosome"], study.column_info["cM"] = "4", 0.5 * np.arange(24)
+    explorer = explore(study, 1, 1)
+    explorer.wait()
+    client = Client(explorer)
+    [option] = client.ask("search", text="4:1.4-2.6cM")["options"]
+    assert (option["label"], sorted(option["positions"])) == ("4:1.4–2.6 cM", [3, 4, 5])
+    assert client.ask("column", column=3)["place"] == "4:1.5 cM"
+
+
+def test_many_genotypes_are_sorted_by_similarity_unless_the_user_has_chosen(explore):
+    dosages = np.random.default_rng(0).integers(3, size=(20, 600))
+    many, few, plain = (
+        Study(cx.Dataset(cells, coding=coding))
+        for cells, coding in ((dosages, "dominant"), (dosages[:, :50], "dominant"), (dosages > 0, None))
+    )
+    explorer = explore(many.whole, 1, 1)
+    sorts = [explorer.sort_by]
+    for study in (few, many, plain):
+        explorer._page.use(study)
+        sorts.append(explorer.sort_by)
+    assert sorts == ["similarity", "covariate", "similarity", "covariate"]
+    explorer.sort_by = "score"
+    explorer._page.use(many)
+    assert explorer.sort_by == "score"
+
+
+@pytest.mark.parametrize(
+    ("slope", "passes", "words"),
+    [
+        (2, False, "It goes with y, but no effect"),
+        (0, True, "hardly goes with y"),
+        (2, True, None),
+        (0, False, None),
+    ],
+)
+def test_a_sentence_tells_going_with_the_trait_from_an_effect_only_where_they_differ(slope, passes, words):
+    rng = np.random.default_rng(0)
+    cells = np.where(rng.random((100, 1)) < 0.1, np.nan, rng.integers(2, size=(100, 1)))
+    values = slope * np.nan_to_num(cells[:, 0]) + rng.normal(size=100)
+    effect = {"passes": passes, "threshold": 1e-3, "genotypes": {"trait": "y"}}
+    said = contrast(cx.Dataset(cells), 0, values, effect)
+    assert words in said and "marker" not in said if words else said is None
 
 
 def test_steps_overlays_the_three_algorithms_from_one_start(explore, study):

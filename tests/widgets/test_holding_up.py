@@ -34,7 +34,7 @@ def test_fifty_quick_moves_end_on_the_right_fit_and_draw_no_stale_frame(notebook
     assert [frame for frame in frames() if not frame["frame"].startswith(frame["sliders"] + " ")] == []
     expected = notebook.python("float(model.bic_)", "model = cx.CoLBM(3, 7); list(model.iter_fit(ex.data))")
     assert notebook.python("float(ex.model.bic_)") == expected
-    expect(view.root).to_contain_text(f"BIC {expected:,.1f}")
+    expect(view.open("Model")).to_contain_text(f"BIC {expected:,.1f}")
 
 
 def test_two_views_share_one_explorer_and_two_explorers_share_nothing(notebook):
@@ -52,7 +52,7 @@ def test_a_reload_restores_the_view(notebook):
     view = notebook.explore(SMALL)
     view.g.fill("3")
     view.converged(3, 4).matrix.click(position=view.point(0.5, 0.5))
-    view.button("Zoom in").click()
+    view.matrix.press("+")
     view.open("Columns")
     notebook.until("ex.view_state.get('tab') == 'Columns' and ex.selected_columns")
     notebook.reload()
@@ -119,68 +119,75 @@ def test_a_view_that_no_kernel_answers_shows_the_still_picture(notebook, no_subs
     expect(still).to_be_hidden()
 
 
-def test_a_compile_is_announced_while_a_cell_keeps_the_kernel_busy(notebook, no_subshells, tmp_path):
-    source = (
-        "import threading, numba\n"
-        "go, iter_fit = threading.Event(), cx.CoLBM.iter_fit\n"
-        "def compiling(*arguments, **options):\n"
-        "    cx.CoLBM.iter_fit = iter_fit\n"
-        "    numba.njit(lambda: 1)()\n"
-        "    go.wait()\n"
-        "    return iter_fit(*arguments, **options)\n"
-        f"cx.CoLBM.iter_fit = compiling\n{SMALL}\ndisplay(ex)"
+def test_a_notebook_that_is_opened_with_no_kernel_shows_the_still_picture(notebook):
+    page = notebook.page
+    notebook.explore(SMALL)
+    picture = page.get_by_role("img", name="The matrix, as a still picture", include_hidden=True)
+    expect(picture).to_have_count(1)
+    expect(picture).to_be_hidden()
+    notebook.command("docmanager:save")
+    saved = page.evaluate("jupyterapp.serviceManager.contents.get('scratch.ipynb')")
+    # A copy has a kernel of its own, which knows nothing of the widget.
+    page.evaluate(
+        "saved => jupyterapp.serviceManager.contents.save('copy.ipynb', saved).then(() => {})", saved
     )
+    notebook.command("docmanager:open", path="copy.ipynb")
+    try:
+        expect(page.get_by_text("model not found")).to_have_count(1)
+        expect(page.get_by_text("model not found")).to_be_hidden()
+        expect(page.get_by_text("Run the cell to bring the explorer back").last).to_be_visible()
+        assert picture.last.evaluate("image => image.decode().then(() => image.naturalWidth)") > 500
+    finally:
+        page.evaluate("jupyterapp.shell.currentWidget.dispose()")
+        notebook.command("docmanager:open", path="scratch.ipynb")
+
+
+def test_a_click_is_not_lost_to_news_that_arrives_between_press_and_release(notebook):
+    view, mouse = notebook.explore(SMALL), notebook.page.mouse
+    view.matrix.click(position={"x": view.point(0.99, 0)["x"], "y": view.cells()["top"] - 8})
+    link = view.root.get_by_role("region", name="Cluster details").get_by_role("button").first
+    link.hover()
+    name = link.inner_text()
+    mouse.down()
+    # This selects another cluster's column, so the link is taken away.
+    notebook.python(code="ex.selected_columns = [ex.data.column_ids[ex.model.column_labels_.argmin()]]")
+    notebook.until("not ex._page.wire._changed and not ex._page.wire.worker._thread")
+    notebook.page.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")
+    mouse.up()
+    notebook.until(f"ex.selected_columns == [{name!r}]")
+
+
+_HELD_COMPILE = """
+import threading, numba
+go, iter_fit = threading.Event(), cx.CoLBM.iter_fit
+def compiling(*arguments, **options):
+    numba.njit(lambda: 1)()
+    go.wait()
+    if failure:
+        raise failure
+    return iter_fit(*arguments, **options)
+cx.CoLBM.iter_fit = compiling
+"""
+_RELEASE = "cx.CoLBM.iter_fit = iter_fit; go.set()"
+
+
+def test_a_compile_is_announced_while_a_cell_keeps_the_kernel_busy(notebook, no_subshells, tmp_path):
     view = View(notebook.page)
+    source = f"{_HELD_COMPILE}\nfailure = None\n{SMALL}\ndisplay(ex)"
     with kept_busy(notebook, source, tmp_path / "release", cell=0):
         expect(view.status).to_have_text("g = 2, d = 4 · compiling (first run only) · kernel busy")
-    notebook.python(code="go.set()")
+        expect(view.root.get_by_role("progressbar", name="Compiling")).to_be_visible()
+    notebook.python(code=_RELEASE)
     view.converged(2, 4)
-
-
-_AS_IN_COLAB = """
-import threading, ipywidgets
-dropped, send = [], ipywidgets.Widget._send
-def only_from_the_handler(widget, message, buffers=None):
-    if threading.current_thread().name.startswith("colbm-explore"):
-        dropped.append(message)
-    else:
-        send(widget, message, buffers)
-cx.Explorer._send = only_from_the_handler
-"""
-
-
-def test_the_page_polls_a_kernel_that_drops_what_background_threads_send(notebook, no_subshells, tmp_path):
-    notebook.python(code=_AS_IN_COLAB)
-    try:
-        notebook.run("ex = cx.explore()\nex")
-        view = View(notebook.page)
-        view.root.get_by_role("button", name="Malaria-like").click()  # which sets d from such a thread
-        view.converged(2, 11).g.fill("3")
-        view.converged(3, 11).matrix.click(position=view.point(0.5, 0.5))
-        notebook.until("ex.selected_columns")
-        expect(view.details).to_contain_text(notebook.python("ex.selected_columns[0]"))
-        notebook.python(code="ex.d = 4")
-        assert view.converged(3, 4).download("Rows")[1].count(b"\n") == 886
-        assert notebook.python("any('d' in message.get('state', ()) for message in dropped)")
-    finally:
-        notebook.python(code="del cx.Explorer._send")
+    expect(view.root.get_by_role("progressbar", name="Compiling")).to_be_hidden()
 
 
 def test_a_compile_and_then_an_error_show_in_the_widget(notebook):
-    notebook.run(
-        "import threading, numba\n"
-        "go, iter_fit = threading.Event(), cx.CoLBM.iter_fit\n"
-        "def failing(*_, **__):\n"
-        "    cx.CoLBM.iter_fit = iter_fit\n"
-        "    numba.njit(lambda: 1)()\n"
-        "    go.wait()\n"
-        "    raise MemoryError('<i>out</i> of room')\n"
-        f"cx.CoLBM.iter_fit = failing\n{SMALL}"
-    )
+    notebook.run(f"{_HELD_COMPILE}\nfailure = MemoryError('<i>out</i> of room')\n{SMALL}")
     view = View(notebook.page)
     expect(view.status).to_contain_text("compiling")
     expect(view.matrix).to_have_attribute("data-frame", re.compile("step=-1"))
-    notebook.python(code="go.set()")
+    notebook.python(code="go.set(); ex.model; cx.CoLBM.iter_fit = iter_fit")
     expect(view.root.get_by_role("alert")).to_have_text("The fit failed. MemoryError: <i>out</i> of room")
     view.d.fill("3")
     view.converged(2, 3)

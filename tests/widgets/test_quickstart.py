@@ -24,7 +24,7 @@ def test_a_slider_refits_live_and_a_click_gives_the_score_that_python_gives(tmp_
 
         frames = view.record_frames()
         view.d.press("ArrowRight")
-        view.converged(2, 9)
+        view.watched(2, 9)
         assert len({frame["picture"] for frame in frames()}) >= 3
         assert all(frame["frame"].startswith("g=2 d=9 ") for frame in frames())
         assert notebook.python("(ex.d, ex.model.d)") == (9, 9)

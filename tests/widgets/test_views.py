@@ -31,12 +31,13 @@ def test_a_search_zooms_a_binned_matrix_down_to_its_true_cells(notebook):
     view = notebook.explore(
         "data = cx.simulate(1500, 3000, 2, 3, missing=0.1)[0]\nex = cx.explore(data, 2, 3)\nex"
     )
-    view.button("Original").click()
+    view.display().get_by_role("button", name="Original").click()
+    view.button("Zoom in").click()
     expect(view.matrix).to_have_attribute("data-blocks", "false")
     view.root.get_by_role("combobox", name="Find a column").fill("2750")
     view.page.keyboard.press("Enter")
     expect(view.details.get_by_role("heading")).to_have_text("2750")
-    for _ in range(7):
+    for _ in range(6):
         view.button("Zoom in").click()
     expect(view.matrix).to_have_attribute(
         "data-cells", re.compile(r'"rows":\[742,758\],"columns":\[2740.5,2760.5\]')
@@ -68,7 +69,7 @@ def test_stepping_through_a_random_start(notebook):
     view.button("New random start").click()
     expect(view.status).to_contain_text("random start 1")
     view.button("Last step").click()
-    view.converged()
+    view.watched()
     panel.get_by_role("switch", name="Half-steps").check()
     view.button("First step").click()
     expect(panel).to_contain_text("labels at random")
@@ -88,7 +89,7 @@ def test_stepping_through_a_random_start(notebook):
     view.slider("Step").press("Home")
     expect(view.status).to_contain_text("iteration 0 · paused")
     view.button("Skip to the end").click()
-    view.converged()
+    view.watched()
     panel.get_by_role("switch", name="Compare the three algorithms").check()
     expect(panel.get_by_role("img", name="The three algorithms")).to_have_attribute(
         "data-climbs", "vem,cem,sem"
@@ -166,7 +167,7 @@ def test_an_upload_with_awkward_names_keeps_them_as_typed_in_every_export(notebo
     expect(view.button("<img src=x>")).to_be_visible()
     expect(view.root.locator("img[src=x], mjx-container")).to_have_count(0)
 
-    view.root.get_by_text("Display").click()
+    view.display()
     view.root.get_by_role("checkbox", name="site").check()
     view.page.keyboard.press("Escape")
     notebook.until(lambda: b">north<" in view.download("SVG")[1])

@@ -8,13 +8,17 @@ import numpy as np
 import pandas as pd
 
 from ...analysis.curves import covariate_of, fitted_curves, observed_rates, own_curves
+from ...analysis.effects import trait_values
+from ...data.dataset import Dataset
+from ...data.genome import format_position
 from ..fitting.fits import Fit
 from ..part import Part
-from ..study import positions
+from ..study import places_of, positions, unit_of
 from ..tabs.effects.tab import EffectsTab
 from ..tabs.groups.tab import NOTABLE, description_of
 from ..tabs.paging import records
 from ..transport.wire import Payload, plain_value
+from .contrast import contrast
 
 _CURVE_POINTS = 40
 _MOST_NAMED = 8
@@ -26,13 +30,18 @@ class DetailsPane(Part):
     def ask_column(self, fit: Fit, column: int) -> Payload:
         covariate, scan = self.page.covariate_of(fit), self.page.part(EffectsTab).scan(fit)
         own = own_curves(fit.model, fit.data, column, covariate, _CURVE_POINTS)
+        effect = scan and scan.of_column(column)
         return {
+            "place": _place(fit.data, column),
             "name": fit.data.column_ids[column],
             "scores": {name: values.iloc[column] for name, values in fit.scores.items()},
             "info": {
                 str(name): plain_value(values.iloc[column]) for name, values in fit.data.column_info.items()
             },
-            "effect": scan and scan.of_column(column),
+            "effect": effect,
+            "contrast": scan
+            and effect
+            and contrast(fit.data, column, trait_values(scan.table, fit.data), effect),
             "response": self._response(fit, [column], column=column) | {"own": _arrays(own)},
         }
 
@@ -89,6 +98,12 @@ class DetailsPane(Part):
             "curves": _arrays(fitted_curves(model, data, covariate=position, points=_CURVE_POINTS, **which)),
             "rates": _arrays(observed_rates(model, data, columns, position)),
         }
+
+
+def _place(data: Dataset, column: int) -> str | None:
+    if column not in (places := places_of(data)).index:
+        return None
+    return f"{places.chromosome[column]}:{format_position(places.position[column], unit_of(data))}"
 
 
 def _arrays(table: pd.DataFrame) -> Payload:

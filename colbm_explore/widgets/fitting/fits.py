@@ -47,7 +47,9 @@ class Fit:
         self.model = model
         self.scores = influence(model, self.data)
         self.frequency_r2 = frequency_r2(model, self.data)
-        self.trace.settle()
+
+    def is_final(self, trace: Trace, position: int) -> bool:
+        return self.is_ready and trace.is_whole and position == len(trace.steps) - 1
 
     @property
     def is_ready(self) -> bool:

@@ -9,45 +9,39 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from numba.core import event
 
 from ...model.estimator import CoLBM
-from ...model.search.steps import Step
 from ..transport.workers import ErrorHandler, Worker
+from .compiling import Compiling
 from .fits import Fit, FitCache
-from .spec import FitSpec
+from .spec import FitSpec, can_climb
+from .trace import Trace
 
 _MOST_CURVES = 12
 _QUIET_SECONDS = 0.3  # after a slider's move, another is likely
-
-
-class _CompileListener(event.Listener):
-    """numba tells it of a real compile, and not of a load from the cache."""
-
-    def __init__(self, notify: Callable[[], None]) -> None:
-        self._notify = notify
-
-    def on_start(self, _: event.Event) -> None:
-        self._notify()
-
-    def on_end(self, _: event.Event) -> None:
-        pass
+_has_climbed = threading.Event()  # in this process, so the kernels of a climb are compiled
 
 
 class Fitter:
-    """`on_change` is called when the current fit first has labels, compiles, or ends."""
+    """Runs the fit, and on another thread the climb that is shown while it does.
+
+    `on_change` is called when either first has labels, compiles, or ends.
+    """
 
     def __init__(self, on_change: Callable[[], None], on_error: ErrorHandler) -> None:
         self.fit: Fit | None = None
-        self.is_compiling = self.is_waiting = False
+        self.is_waiting = False
+        self.compiling = Compiling(on_change)
         self.earlier: deque[tuple[FitSpec, np.ndarray]] = deque(maxlen=_MOST_CURVES)  # curves of this g and d
         self.cache = FitCache()
         self.lock = threading.RLock()
-        self.worker = Worker("fit", on_error)
+        self.worker, self.climber = Worker("fit", on_error), Worker("climb", on_error)
         self._on_change = on_change
         self._asked_at = 0.0
 
-    def show(self, spec: FitSpec, model: CoLBM | None = None, waits: bool = False) -> None:
+    def show(
+        self, spec: FitSpec, model: CoLBM | None = None, waits: bool = False, climbs: bool = False
+    ) -> None:
         """Make this the current fit. `model` is its result, if known. One that `waits` is not begun."""
         with self.lock:
             last = self.fit
@@ -60,9 +54,33 @@ class Fitter:
                 self.earlier.append((last.spec, last.model.free_energy_history_))
             self._asked_at = time.monotonic()
             self.worker.cancel()
-            self.fit = self.cache.get(spec) or Fit(spec)
-            if not (self.fit.is_ready or waits):
-                self.worker.append(partial(self._run, self.fit, model))
+            self.climber.cancel()
+            self.fit = fit = self.cache.get(spec) or Fit(spec)
+            if waits:
+                return
+            if climbs and can_climb(spec.data) and not (model or spec.origin):
+                if not (fit.trace.is_climb and fit.trace.is_whole):
+                    self.climb(spec.seed)
+            elif fit.is_ready and not fit.trace.is_whole:  # it left the screen in the middle of its climb
+                fit.trace = Trace()
+                self._end(fit, fit.trace)
+            if not fit.is_ready:
+                self.worker.append(partial(self._run, fit, fit.trace, model))
+
+    def climb(self, shuffle: int) -> None:
+        """Give the current fit a new trace: a climb from this shuffle."""
+        with self.lock:
+            if fit := self.fit:
+                fit.trace = Trace(shuffle)
+                self.climber.replace(partial(self._climb, fit, fit.trace))
+
+    def whole_climb(self, fit: Fit) -> Trace:
+        """A climb that ends in this finished fit. It runs on the caller's thread, and is not shown."""
+        trace, model = Trace(fit.spec.seed), fit.spec.climber(fit.spec.seed)
+        self._iterate(model, fit, trace, threading.Event())
+        trace.end(model.converged_)
+        trace.close(fit.model)
+        return trace
 
     def forget(self) -> None:
         """Free every fit but the current one."""
@@ -78,41 +96,57 @@ class Fitter:
             cancelled.wait(0.05)
         return True
 
-    def _run(self, fit: Fit, model: CoLBM | None, cancelled: threading.Event) -> None:
+    def _run(self, fit: Fit, trace: Trace, model: CoLBM | None, cancelled: threading.Event) -> None:
         try:
-            with event.install_listener("numba:compile", _CompileListener(partial(self._compiling, True))):
+            # numba compiles one function at a time, and a climb needs only some of those that a search does.
+            while trace.is_climb and not (_has_climbed.wait(0.02) or cancelled.is_set()):
+                pass
+            with self.compiling.watching():
                 if model is None:
-                    model = self._climb(fit, cancelled)
-                else:
-                    fit.trace.add(_last_step(model))
+                    model = fit.spec.unfitted()
+                    self._iterate(model, fit, None if trace.is_climb else trace, cancelled)
                 if cancelled.is_set():
                     return
                 fit.finish(model)
             with self.lock:
                 fit.done.set()
+                if not trace.is_climb:
+                    trace.end(model.converged_)
+                self._close_trace(fit)
                 self.cache.put(fit)
         except Exception as error:
             fit.error = error
             fit.done.set()
         finally:
-            self.is_compiling = False
             self._on_change()
 
-    def _climb(self, fit: Fit, cancelled: threading.Event) -> CoLBM:
-        model = fit.spec.unfitted()
-        for step in model.iter_fit(fit.data, half_steps=True, should_stop=cancelled.is_set):
-            fit.trace.add(step)
-            self._compiling(False)
-            if len(fit.trace.steps) == 1:
-                self._on_change()
-        return model
-
-    def _compiling(self, now: bool) -> None:
-        if now != self.is_compiling:
-            self.is_compiling = now
+    def _climb(self, fit: Fit, trace: Trace, cancelled: threading.Event) -> None:
+        has_converged = False
+        try:
+            with self.compiling.watching():
+                fit.data.bits.binned([0], [0, 1], [0], [0, 1])  # or no picture could be made during a compile
+                model = fit.spec.climber(trace.shuffle or 0)
+                self._iterate(model, fit, trace, cancelled)
+                has_converged = not cancelled.is_set() and model.converged_
+        finally:
+            if not cancelled.is_set():
+                self._end(fit, trace, has_converged)
+                _has_climbed.set()
             self._on_change()
 
+    def _iterate(self, model: CoLBM, fit: Fit, trace: Trace | None, cancelled: threading.Event) -> None:
+        for step in model.iter_fit(fit.data, half_steps=trace is not None, should_stop=cancelled.is_set):
+            if trace:
+                trace.add(step)
+                if len(trace.steps) == 1:
+                    self._on_change()
 
-def _last_step(model: CoLBM) -> Step:
-    labels = model.row_labels_, model.column_labels_, np.arange(model.g), np.arange(model.d)
-    return Step(0, model.n_iter_, model.free_energy_history_[-1], "selected", "", *labels)
+    def _end(self, fit: Fit, trace: Trace, has_converged: bool = False) -> None:
+        with self.lock:
+            trace.end(has_converged)
+            self._close_trace(fit)
+
+    def _close_trace(self, fit: Fit) -> None:
+        """The fit and its climb may end in either order."""
+        if fit.is_ready and fit.trace.top is not None and not fit.trace.is_whole:
+            fit.trace.close(fit.model)

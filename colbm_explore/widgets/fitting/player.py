@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+import heapq
 import threading
 import time
 from collections.abc import Callable
@@ -10,37 +10,55 @@ from typing import Literal
 
 from ..transport.workers import ErrorHandler, Worker
 from .fits import Fit
+from .trace import Trace
 
-# follow: watch the fit, then replay its best start briefly. skip: watch it, then show its end.
+# follow: play a climb in a few beats, or watch a fit's own steps. skip: go to the end. play: every step.
 Mode = Literal["follow", "skip", "play", "pause"]
-_FIRST_SECONDS, _FOLLOW_SECONDS, _PLAY_SECONDS = 0.45, 0.16, 0.7
-_UNSORTED_SECONDS = 0.7
-_MOST_REPLAYED = 12
-_LIVE_FRAMES = 3  # a fit that was watched for longer than this needs no replay
+_LIVE_SECONDS, _PLAY_SECONDS, _GLIDE_SECONDS = 0.16, 0.7, 0.5
+# A climb stays on its shuffle, then on each of its most stirring steps, and then on its top.
+_SHUFFLE_SECONDS, _CLIMB_SECONDS, _TOP_SECONDS = 0.5, 1.6, 0.7
+_BEATS, _LONGEST_BEAT_SECONDS = 5, 0.6
+
+
+def stirring_steps(trace: Trace, after: int, most: int) -> list[int]:
+    """Those steps on the way to the top that move the most rows and columns, in order."""
+    end = len(trace.steps) - 1 if trace.top is None else trace.top
+    ahead = [at for at in range(after + 1, end) if trace.steps[at].stir]
+    return sorted(heapq.nlargest(most, ahead, key=lambda at: trace.steps[at].stir))
+
+
+def _beat_seconds(beats: int) -> float:
+    return min(_CLIMB_SECONDS / beats, _LONGEST_BEAT_SECONDS)
+
+
+def programme(trace: Trace) -> list[tuple[int, float]]:
+    """The positions at which the showing of a whole climb stays, each with its seconds."""
+    beats, last = stirring_steps(trace, 0, _BEATS), len(trace.steps) - 1
+    climb = [(at, _beat_seconds(len(beats))) for at in beats]
+    return [(0, _SHUFFLE_SECONDS), *climb, (max(0, last - 1), _TOP_SECONDS), (last, _GLIDE_SECONDS)]
 
 
 class Player:
-    """`position` counts the steps of the fit's trace; -1 is before the first."""
+    """`position` counts the steps of `trace`; -1 is before the first. It will stay there for `seconds`."""
 
     def __init__(self, on_move: Callable[[], None], on_error: ErrorHandler) -> None:
         self.fit: Fit | None = None
-        self.position = -1
+        self.trace = Trace()
+        self.position, self.seconds = -1, 0.0
         self.mode: Mode = "pause"
         self.half_steps = False
+        self.is_calm = False  # nothing is played but on request
         self.lock = threading.RLock()
         self.worker = Worker("player", on_error)
         self._on_move = on_move
         self._woken = threading.Event()
-        self._due = self._loaded_at = 0.0
-        self._watched = 0
-        self._replay: list[int] | None = None
+        self._due = 0.0
+        self._beats = 0
 
-    def load(self, fit: Fit, mode: Mode, unsorted_first: bool = False) -> None:
+    def load(self, fit: Fit, mode: Mode, is_requested: bool = False) -> None:
         with self.lock:
-            self.fit, self.position, self._watched, self._replay = fit, -1, 0, None
-            self._set_mode(mode)
-            self._loaded_at = time.monotonic()
-            self._due = self._loaded_at + _UNSORTED_SECONDS * unsorted_first
+            self.fit, self.trace, self.position, self._beats = fit, fit.trace, -1, 0
+            self._set_mode("skip" if self.is_calm and not is_requested else mode)
 
     def skip(self) -> None:
         with self.lock:
@@ -48,20 +66,21 @@ class Player:
 
     def play(self) -> None:
         with self.lock:
-            if self.fit and self.fit.done.is_set() and self.position == len(self.fit.trace.steps) - 1:
+            if self.fit and self.fit.is_final(self.trace, self.position):
                 self.position = -1
             self._set_mode("play")
 
     def seek(self, position: int) -> None:
         with self.lock:
             if self.fit:
-                self.position, self.mode = min(max(position, 0), len(self.fit.trace.steps) - 1), "pause"
+                self.position, self.mode = min(max(position, 0), len(self.trace.steps) - 1), "pause"
+                self.seconds = _GLIDE_SECONDS
                 self._on_move()
 
     def step(self, by: int) -> None:
         """Pause one stop ahead (1), one behind (-1), or here (0)."""
         with self.lock:
-            stops = self.fit.trace.stops(self.half_steps) if self.fit else []
+            stops = self.trace.stops(self.half_steps)
             beyond = [at for at in stops if (at - self.position) * by > 0]
             self.seek(min(beyond, key=lambda at: abs(at - self.position), default=self.position))
 
@@ -74,7 +93,7 @@ class Player:
         with self.lock:
             before = self.position, self.mode
             if self.fit and self.mode != "pause" and time.monotonic() >= self._due:
-                self._due = time.monotonic() + self._advance(self.fit)
+                self._advance(self.fit)
             if before != (self.position, self.mode):
                 self._on_move()
 
@@ -89,46 +108,33 @@ class Player:
             if self.mode == "pause":
                 return
             rest = self._due - time.monotonic()
-            self._woken.wait(rest if rest > 0 else _FOLLOW_SECONDS)
+            self._woken.wait(rest if rest > 0 else _LIVE_SECONDS)
 
-    def _advance(self, fit: Fit) -> float:
-        """Move on, and return how many seconds to stay there."""
-        is_done = fit.done.is_set()
-        stops = fit.trace.stops(self.half_steps and self.mode == "play")
+    def _advance(self, fit: Fit) -> None:
         if fit.error:
             self.mode = "pause"
-            return 0.0
-        # A random start is there to be watched whole, so it gets a moment to end and settle its numbering.
-        if not stops or (self.position < 0 and fit.spec.random_start is not None and self._holds(is_done)):
-            return 0.0
-        stay = _FIRST_SECONDS if self.position < 0 else _FOLLOW_SECONDS
+            return
+        position, seconds = self._next()
+        if position != self.position:
+            self.position, self.seconds, self._due = position, seconds, time.monotonic() + seconds
+        if fit.is_final(self.trace, position):
+            self.mode, self.seconds = "pause", _GLIDE_SECONDS
+
+    def _next(self) -> tuple[int, float]:
+        """Where to go, which may be nowhere yet, and how long to stay there."""
+        trace, here = self.trace, self.position
         if self.mode == "play":
-            self.position, stay = (
-                next((at for at in stops if at > self.position), self.position),
-                _PLAY_SECONDS,
-            )
-        elif not is_done:
-            self.position = stops[0 if self.position < 0 and self.mode == "follow" else -1]
-            self._watched += 1
-        elif self.mode == "skip" or self._watched > _LIVE_FRAMES:
-            self.position = stops[-1]
-        else:
-            self.position = self._next_replayed(fit)
-        if is_done and self.position == stops[-1]:
-            self.mode = "pause"
-        return stay
-
-    def _holds(self, is_done: bool) -> bool:
-        return not is_done and time.monotonic() < self._loaded_at + _FIRST_SECONDS
-
-    def _next_replayed(self, fit: Fit) -> int:
-        if self._replay is None:
-            path = fit.trace.winning_path()
-            reached = fit.trace.steps[self.position].iteration if self.position >= 0 else -1
-            path = [at for at in path[:-1] if fit.trace.steps[at].iteration > reached] + path[-1:]
-            # Most happens early, so the strides lengthen.
-            picks = {
-                math.ceil((len(path) - 1) * (k / _MOST_REPLAYED) ** 2) for k in range(_MOST_REPLAYED + 1)
-            }
-            self._replay = path if len(path) <= _MOST_REPLAYED else [path[at] for at in sorted(picks)]
-        return self._replay.pop(0)
+            return next((at for at in trace.stops(self.half_steps) if at > here), here), _PLAY_SECONDS
+        if not trace.is_climb:
+            return max(trace.stops(False), default=here), _LIVE_SECONDS
+        top, last = trace.top, len(trace.steps) - 1
+        if self.mode == "skip":  # with nothing on screen yet, it is only the result that is wanted
+            return (last if trace.is_whole or (here >= 0 and top is not None) else here), _LIVE_SECONDS
+        if here < 0:
+            return min(0, last), _SHUFFLE_SECONDS
+        if top is not None and here >= top:
+            return last, _GLIDE_SECONDS
+        if beats := stirring_steps(trace, here, _BEATS - self._beats):
+            self._beats += 1
+            return beats[0], _beat_seconds(self._beats + len(beats) - 1)
+        return (max(here, last - 1), _LIVE_SECONDS) if top is None else (top, _TOP_SECONDS)

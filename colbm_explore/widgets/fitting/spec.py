@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -9,10 +10,18 @@ from typing import Any, NamedTuple
 from ...data.dataset import Dataset
 from ...errors import as_keywords
 from ...model.estimator import CoLBM
+from ...model.known import known_rows
 from ...model.options import MODEL_OPTIONS
 from ...model.procedure import least_sizes
 
 ONE_START: dict[str, Any] = {"n_init": 1, "split_merge": False, "search": "quick"}  # and no repair
+_MOST_CLIMBED_CELLS = 30_000_000  # beyond it, a climb from disorder takes longer than its showing
+_MOST_CLIMBED_ITERATIONS = 100
+
+
+def can_climb(data: Dataset) -> bool:
+    """Whether the matrix is small enough for a climb to be run only to be watched."""
+    return math.prod(data.shape) <= _MOST_CLIMBED_CELLS
 
 
 class Origin(NamedTuple):
@@ -83,6 +92,28 @@ class FitSpec:
     def unfitted(self, **changes: Any) -> CoLBM:
         return CoLBM(self.g, self.d, **self.arguments() | changes)
 
+    @property
+    def seed(self) -> int:
+        return self._options()["random_state"]
+
+    @cached_property
+    def holds_rows(self) -> bool:
+        """Whether every row's group is settled before the columns are clustered."""
+        arguments = self.arguments()
+        known = known_rows(arguments.get("known_rows"), self.data).labels
+        return arguments.get("groups_from") == "matrix" or (known is not None and bool(known.min() >= 0))
+
+    def is_climb_from(self, shuffle: int) -> bool:
+        """Whether the fit is nothing but the climb from that shuffle."""
+        options = self._options()
+        return not self.origin and all(options[name] == value for name, value in _climb(shuffle).items())
+
+    def climber(self, shuffle: int) -> CoLBM:
+        """The same model, to be fitted by one climb from random labels."""
+        if self.is_climb_from(shuffle):
+            return self.unfitted()
+        return self.unfitted(**_climb(shuffle), max_iter=_MOST_CLIMBED_ITERATIONS)
+
     def code_arguments(self, **overrides: Any) -> str:
         """The same as Python: the seed, the overriding sizes, and whatever is not at its default."""
         options = self._options()
@@ -106,4 +137,8 @@ class FitSpec:
     def _options(self) -> dict[str, Any]:
         if self.random_start is None:
             return dict(self.options)
-        return dict(self.options) | ONE_START | {"init": "random", "random_state": self.random_start}
+        return dict(self.options) | _climb(self.random_start)
+
+
+def _climb(shuffle: int) -> dict[str, Any]:
+    return ONE_START | {"init": "random", "random_state": shuffle}

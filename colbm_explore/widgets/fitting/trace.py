@@ -8,11 +8,13 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from ...analysis.statistics import overlaps
+from ...model.estimator import CoLBM
 from ...model.search.steps import Step
 
 Pair = tuple[np.ndarray, np.ndarray]
 _SHORT_OF_WHOLE = {"row E": 0.75, "row M": 0.5, "column E": 0.25}  # of an iteration
 _OVERHEAD_BYTES = 600
+RESULT = -1  # the `start` of a step that is the finished model, and belongs to no climb
 
 
 class _Labels(NamedTuple):
@@ -36,6 +38,7 @@ class RecordedStep(NamedTuple):
     note: str
     previous: int  # the position of the step before it in the same start, or -1
     labels: tuple[_Labels, ...]  # of rows and columns, by the identities that a start keeps
+    stir: float  # the share of the rows that it moved, plus that of the columns
 
     @property
     def ends_iteration(self) -> bool:
@@ -47,10 +50,17 @@ class RecordedStep(NamedTuple):
 
 
 class Trace:
-    """One thread adds steps while others read them."""
+    """One thread adds steps while others read them. The last step of a whole trace is the model.
 
-    def __init__(self) -> None:
+    With a `shuffle`, the steps are one climb from the random labels of that seed. Without, they are the
+    fit's own.
+    """
+
+    def __init__(self, shuffle: int | None = None) -> None:
+        self.shuffle = shuffle
         self.steps: list[RecordedStep] = []
+        self.top: int | None = None  # the position of the last step climbed, once it is known
+        self.has_converged = self.is_whole = False
         self.nbytes = 0
         self._latest: dict[int, int] = {}
         self._numbers: dict[int, Pair] = {}  # for each start, the number shown for each identity
@@ -66,11 +76,41 @@ class Trace:
         self._last_numbers = np.argsort(step.group_ids), np.argsort(step.cluster_ids)
         self._numbers.setdefault(step.start, self._last_numbers)
         self._latest[step.start] = len(self.steps)
+        stir = sum(
+            float(np.mean(now.whole() != then.whole()))
+            for now, then in zip(labels, before, strict=True)
+            if then and now is not then
+        )
         self.steps.append(
             RecordedStep(
-                step.start, step.iteration, step.free_energy, step.phase, step.note, previous, labels
+                step.start, step.iteration, step.free_energy, step.phase, step.note, previous, labels, stir
             )
         )
+
+    @property
+    def is_climb(self) -> bool:
+        return self.shuffle is not None
+
+    def end(self, has_converged: bool) -> None:
+        """No more steps will be climbed."""
+        if self.steps:
+            self._settle()
+        self.has_converged, self.top = has_converged, len(self.steps) - 1
+
+    def close(self, model: CoLBM) -> None:
+        """After `end`: add the model as a last step, unless the steps are its own."""
+        labels = model.row_labels_, model.column_labels_
+        if self.is_climb or not self.steps or not all(map(np.array_equal, self.labels(-1), labels)):
+            energy, ids = model.free_energy_history_[-1], (np.arange(model.g), np.arange(model.d))
+            self.add(Step(RESULT, model.n_iter_, energy, "result", "", *labels, *ids))
+        self.is_whole = True
+
+    @property
+    def shortfall(self) -> float | None:
+        """How far below the model the climb has ended."""
+        if not (self.is_whole and self.is_climb and len(self.steps) > 1):
+            return None
+        return self.steps[-1].free_energy - self.steps[-2].free_energy
 
     def _compact(self, ids: np.ndarray, canonical: np.ndarray, before: _Labels | None) -> _Labels:
         labels = ids.astype(np.min_scalar_type(len(ids)))[canonical]
@@ -85,8 +125,8 @@ class Trace:
         self.nbytes += 5 * len(where)
         return _Labels(base, where, labels[where])
 
-    def settle(self) -> None:
-        """Number every start's classes as the finished fit does, so that nothing swaps place in a replay."""
+    def _settle(self) -> None:
+        """Number every start's classes as the last step does, so that nothing swaps place in a replay."""
         winner = self.steps[-1].start
         numbers = {winner: self._last_numbers}
         final = self._numbered(len(self.steps) - 1, self._last_numbers)
@@ -121,7 +161,3 @@ class Trace:
 
     def stops(self, half_steps: bool) -> list[int]:
         return [at for at, step in enumerate(self.steps[:]) if half_steps or step.ends_iteration]
-
-    def winning_path(self) -> list[int]:
-        """The ends of the iterations of the start that the fit ends in."""
-        return [at for at in self.stops(False) if self.steps[at].start == self.steps[-1].start]

@@ -7,7 +7,9 @@ import pandas as pd
 
 from ...data.codings import MEANINGS
 from ...data.dataset import Dataset
+from ...data.genome import is_genetic
 from ..fitting.fits import Fit
+from ..fitting.spec import can_climb
 from ..part import Part
 from ..study import Study, covariate_names, descriptors_by_name, places_of, traits_by_name
 from ..transport.wire import Payload, advice
@@ -48,6 +50,8 @@ def _of_data(data: Dataset, study: Study) -> Payload:
         "report": "\n".join(line for line in str(data.report).split("\n") if line not in warnings),
         "warnings": [advice(warning) for warning in data.warnings],
         "canReread": data.origin is not None,
+        "canClimb": can_climb(data),
+        "isGenetic": is_genetic(data),
         "hasMissing": data.bits.has_missing,
         "hasPositions": not places_of(data).empty,
         "covariates": covariate_names(data),
@@ -76,6 +80,7 @@ def _of_fit(fit: Fit) -> Payload:
         "emptyGroups": model.g - model.n_groups_,
         "emptyClusters": model.d - model.n_clusters_,
         "groupNames": model.group_names_,
+        "groupingNote": model.grouping_note_,
         "rowLabels": model.row_labels_,
         "columnLabels": model.column_labels_,
         "rowCertainty": model.row_probabilities_.max(axis=1).astype(np.float32),

@@ -10,23 +10,25 @@ import numpy as np
 import pandas as pd
 
 from ...data.dataset import Dataset
-from ...data.genome import chromosome_key
+from ...data.genome import chromosome_key, format_position
 from ...data.notes import counted
 from ..fitting.fits import Fit
 from ..part import Part
-from ..study import descriptors_by_name, places_of
+from ..study import descriptors_by_name, places_of, unit_of
+from ..tabs.effects.tab import EffectsTab
 from ..transport.wire import Payload
 
 _MOST_COLUMNS, _MOST_ROWS = 6, 3
-_UNITS = {"bp": 1, "k": 1e3, "kb": 1e3, "m": 1e6, "mb": 1e6}
-_NUMBER = r"(\d[\d,]{0,20}(?:\.\d*)?)\s*(bp|kb?|mb?)?"
+_UNITS = {"bp": 1, "cm": 1, "k": 1e3, "kb": 1e3, "m": 1e6, "mb": 1e6}
+_MOST_BACKWARDS = 2  # a range may be typed from its end, if the two ends are within this factor
+_NUMBER = r"(\d[\d,]{0,20}(?:\.\d*)?)\s*(bp|cm|kb?|mb?)?"
 _PLACE = re.compile(rf"(.+?)\s*:\s*{_NUMBER}(?:\s*(?:-|–|\.\.)\s*{_NUMBER})?", re.IGNORECASE)
 
 
 class Region(NamedTuple):
     chromosome: str
-    start: int
-    end: int
+    start: float
+    end: float
     columns: np.ndarray  # those within it along the chromosome, or else for one position the nearest
 
 
@@ -35,22 +37,34 @@ def region_of(data: Dataset, text: str) -> Region | None:
     if not (found := _PLACE.fullmatch(text.strip())):
         return None
     name, first, first_unit, last, last_unit = found.groups()
-    places = places_of(data)
-    names = [each for each in places.chromosome.unique() if chromosome_key(each) == chromosome_key(name)]
-    if not names:
+    is_map = unit_of(data) == "cM"
+    if any(unit and (unit.lower() == "cm") != is_map for unit in (first_unit, last_unit)):
         return None
-    start, end = sorted(
-        (_base_pairs(first, first_unit or last_unit), _base_pairs(last or first, last_unit or first_unit))
-    )
+    ends = _ends(first, first_unit, last or first, last_unit if last else first_unit)
+    start, end = sorted(ends if is_map else map(round, ends))
+    return _region(data, name, start, end, or_nearest=last is None)
+
+
+def _ends(first: str, first_unit: str | None, last: str, last_unit: str | None) -> tuple[float, float]:
+    """A bare number takes the other end's unit, as in "60.8-60.9Mb", unless it is itself in base pairs."""
+    start, end = (float(number.replace(",", "")) for number in (first, last))
+    start_scale, end_scale = (_UNITS[(unit or "bp").lower()] for unit in (first_unit, last_unit))
+    if not first_unit and ("." in first or start <= _MOST_BACKWARDS * end):
+        start_scale = end_scale
+    if not last_unit and ("." in last or end * _MOST_BACKWARDS < start * start_scale):
+        end_scale = start_scale
+    return start * start_scale, end * end_scale
+
+
+def _region(data: Dataset, chromosome: str, start: float, end: float, or_nearest: bool) -> Region | None:
+    places, key = places_of(data), chromosome_key(chromosome)
+    if not (names := [each for each in places.chromosome.unique() if chromosome_key(each) == key]):
+        return None
     along = places.position[places.chromosome.isin(names)].sort_values(kind="stable")
     inside = along[along.between(start, end)].index.to_numpy()
-    if last is None and not len(inside):
-        inside = np.array([(along - start).abs().idxmin()])
+    if or_nearest and not len(inside):
+        inside = np.array([(along - (start + end) / 2).abs().idxmin()])
     return Region(names[0], start, end, inside)
-
-
-def _base_pairs(number: str, unit: str | None) -> int:
-    return round(float(number.replace(",", "")) * _UNITS[(unit or "bp").lower()])
 
 
 def _named(names: list[str], text: str) -> list[int]:
@@ -108,16 +122,42 @@ class Finder(Part):
                 options.append(_option(names[described[0]], described, f"{descriptor}: {value}"))
             else:
                 options.append(_option(f"All {len(described):,} columns with that {descriptor}", described))
+        for gene, chromosome, start, end in self.page.part(EffectsTab).gene_regions(text):
+            if region := _region(data, chromosome, start, end, or_nearest=True):
+                options.append(
+                    self._region_option(fit, region) | {"label": gene, "note": _of_gene(data, region)}
+                )
         if (region := region_of(data, text)) and len(region.columns):
-            options.insert(0, _place_option(data, region))
+            is_point = region.start == region.end
+            options.insert(0, _point_option(data, region) if is_point else self._region_option(fit, region))
         options.sort(key=lambda option: option["label"] != text)
         return {"options": options}
 
+    def _region_option(self, fit: Fit, region: Region) -> Payload:
+        """The details open on the first column, so that is the region's strongest."""
+        chromosome, start, end, columns = region
+        unit = unit_of(fit.data)
+        if fit.is_ready:
+            columns = self.page.part(EffectsTab).strongest_first(fit, columns)
+        label = (
+            f"{chromosome}:{format_position(start, unit).removesuffix(' cM')}–{format_position(end, unit)}"
+        )
+        place = {"chromosome": chromosome, "start": start, "end": end}
+        shown = place if _holds_its_columns(fit.data, region) else None
+        return _option(label, columns, counted(len(columns), "column"), region=shown)
 
-def _place_option(data: Dataset, region: Region) -> Payload:
-    chromosome, start, end, columns = region
-    if start == end:
-        away = abs(places_of(data).position[columns[0]] - start)
-        return _option(data.column_ids[columns[0]], columns[:1], f"{away:,.0f} bp away" if away else "")
-    place = {"chromosome": chromosome, "start": start, "end": end}
-    return _option(f"{chromosome}:{start:,}–{end:,}", columns, counted(len(columns), "column"), region=place)
+
+def _holds_its_columns(data: Dataset, region: Region) -> bool:
+    return bool(region.start <= places_of(data).position[region.columns[0]] <= region.end)
+
+
+def _of_gene(data: Dataset, region: Region) -> str:
+    is_inside = _holds_its_columns(data, region)
+    return f"gene, {counted(len(region.columns), 'marker') if is_inside else 'its nearest marker'}"
+
+
+def _point_option(data: Dataset, region: Region) -> Payload:
+    column, unit = region.columns[0], unit_of(data)
+    away = abs(places_of(data).position[column] - region.start)
+    note = f"{format_position(away, unit).removesuffix(' cM')} {unit} away" if away else ""
+    return _option(data.column_ids[column], [column], note)

@@ -17,6 +17,7 @@ from ..transport.wire import Payload
 
 _OVERVIEW_SIDE, _OVERVIEW_BINS, _TILE_BINS = 1200, 360_000, 740_000
 _FLEETING_COLUMNS = 50 * _OVERVIEW_SIDE
+_MOST_SAMPLED = 300  # rows or columns of a picture that is to be seen moving
 _CHUNK_CELLS = 1 << 21
 _OFFSET_STEP = 1 / 16  # rounding an offset to this moves a probability by under 0.008
 
@@ -58,6 +59,17 @@ class Layout:
         stride = max(1, m // _FLEETING_COLUMNS) if is_fleeting else 1
         counted = replace(self, columns=self.columns[::stride])
         return counted.tile((0, n), (0, m), min(n, _OVERVIEW_SIDE), min(m, _OVERVIEW_SIDE), _OVERVIEW_BINS)
+
+    def sampled(self) -> Payload:
+        """The whole matrix by each bin's middle row and column, since a mean of shuffled cells is grey."""
+        rows, columns = (
+            order
+            if len(order) <= _OVERVIEW_SIDE
+            else order[(2 * np.arange(_MOST_SAMPLED) + 1) * len(order) // (2 * _MOST_SAMPLED)]
+            for order in (self.rows, self.columns)
+        )
+        n, m = self.data.shape
+        return replace(self, rows=rows, columns=columns).tile((0, n), (0, m), n, m, _OVERVIEW_BINS)
 
     def tile(
         self, rows: tuple[int, int], columns: tuple[int, int], height: int, width: int, most: int = _TILE_BINS

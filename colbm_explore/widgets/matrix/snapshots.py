@@ -1,4 +1,4 @@
-"""A frame: one step of a fit, with its picture, its curve and its caption."""
+"""A snapshot, which the page calls a frame: one step of a fit, with its picture, curve and captions."""
 
 from __future__ import annotations
 
@@ -8,27 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ...data.covariates import Covariate
-from ...data.notes import counted
 from ..controls import MODEL_TRAITS
 from ..fitting.fits import Fit
 from ..fitting.spec import FitSpec
-from ..fitting.trace import Pair, RecordedStep
+from ..fitting.trace import Pair, Trace
 from ..study import covariate_names
 from ..transport.wire import Payload
+from . import captions
 from .layout import BlockMeans, Layout
 from .similarity import similar_orders
-
-_CAPTIONS = {
-    "row E": "Row E-step: each row weighs which group explains it best. {rows} moved.",
-    "row M": "Row M-step: the groups' sizes, traits and block curves are refitted to their rows.",
-    "column E": "Column E-step: each column weighs which cluster explains it best. {columns} moved.",
-    "column M": "Column M-step: the clusters' sizes and block curves are refitted to their columns.",
-    "iteration": "Rows, then columns, are reassigned and the blocks refitted. {rows} and {columns} moved.",
-    "move": "Out of a local optimum: {note}. {rows} and {columns} moved.",
-    "selected": "This fit was made elsewhere, so it has no steps to play.",
-    "start": "Start: k-means on the matrix's leading components gives the first labels.",
-    "random": "Start: rows and columns get their labels at random.",
-}
 
 
 class Look(NamedTuple):
@@ -40,19 +28,46 @@ class Look(NamedTuple):
     phenotype: Covariate | None
 
 
-def lay_out(serial: int, fit: Fit, position: int, look: Look, labels: Pair | None) -> Layout:
-    data, (n, m) = fit.data, fit.data.shape
+class Moment(NamedTuple):
+    """A step of a fit's trace; at position -1 there are no labels yet."""
+
+    fit: Fit
+    trace: Trace
+    position: int
+
+    @property
+    def is_final(self) -> bool:
+        return self.fit.is_final(self.trace, self.position)
+
+    @property
+    def is_climbing(self) -> bool:
+        top = self.trace.top
+        return self.trace.is_climb and (top is None or self.position < top)
+
+
+def lay_out(serial: int, moment: Moment, look: Look, labels: Pair | None) -> Layout:
+    fit, data, (n, m) = moment.fit, moment.fit.data, moment.fit.data.shape
     if labels is None or look.order == "original":
         return Layout(serial, data, np.arange(n), np.arange(m))
+    orders = _orders_within_blocks(fit, look)
+    if moment.is_climbing:
+        orders = _shuffled(moment, orders)
     # Small integers take NumPy's radix sort.
     rows, columns = (
         within[np.argsort(own.astype(np.min_scalar_type(own.max()))[within], kind="stable")]
-        for within, own in zip(_orders_within_blocks(fit, look), labels, strict=True)
+        for within, own in zip(orders, labels, strict=True)
     )
     if look.order == "means":
         return Layout(serial, data, rows, columns, blocks=BlockMeans.of(data, rows, columns, labels))
-    model = fit.model if look.order == "fitted" and _is_final(fit, position) else None
+    model = fit.model if look.order == "fitted" and moment.is_final else None
     return Layout(serial, data, rows, columns, model)
+
+
+def _shuffled(moment: Moment, orders: Pair) -> Pair:
+    """Sorted blocks would show an order that the climb has not found. Rows that it cannot move stay put."""
+    rng = np.random.default_rng(moment.trace.shuffle)
+    rows, columns = (rng.permutation(len(order)) for order in orders)
+    return orders[0] if moment.fit.spec.holds_rows else rows, columns
 
 
 def _orders_within_blocks(fit: Fit, look: Look) -> Pair:
@@ -77,12 +92,10 @@ def _highest_first(order: np.ndarray, values: np.ndarray) -> np.ndarray:
     return order[np.argsort(-values[order], kind="stable")]
 
 
-def _is_final(fit: Fit, position: int) -> bool:
-    return fit.is_ready and position == len(fit.trace.steps) - 1
-
-
-def frame(fit: Fit, position: int, layout: Layout, labels: Pair | None, half_steps: bool) -> Payload:
-    spec, steps = fit.spec, fit.trace.steps[:]
+def frame(moment: Moment, layout: Layout, labels: Pair | None, half_steps: bool) -> Payload:
+    fit, trace, position = moment
+    spec, steps = fit.spec, trace.steps[:]
+    is_moving = labels is not None and moment.is_climbing
     common = {
         "fit": fit.serial,
         "settings": {
@@ -94,21 +107,26 @@ def frame(fit: Fit, position: int, layout: Layout, labels: Pair | None, half_ste
         "origin": spec.label,
         "rows": layout.rows,
         "columns": layout.columns,
-        "picture": layout.overview(is_fleeting=labels is not None and not fit.is_ready),
+        "picture": layout.sampled()
+        if is_moving
+        else layout.overview(is_fleeting=labels is not None and not fit.is_ready),
         "means": layout.blocks and layout.blocks.means.tolist(),
-        "final": _is_final(fit, position),
+        "final": moment.is_final,
         "halfSteps": half_steps,
     }
     if labels is None:
         return common | {"step": None}
     step = steps[position]
-    moved = fit.trace.moved(position, half_steps or not step.ends_iteration)
+    moved = trace.moved(position, half_steps or not step.ends_iteration)
     return common | {
         "step": {
             "position": position,
             "iteration": step.iteration,
             "phase": step.phase,
-            "caption": _caption(spec, step, moved, half_steps),
+            "caption": captions.in_full(fit, trace, position, moved, half_steps),
+            "story": captions.in_brief(fit, trace, position),
+            "shuffle": trace.shuffle,
+            "isTrapped": trace.has_converged and (trace.shortfall or 0) > captions.SAME_NATS,
             "rowLabels": labels[0],
             "columnLabels": labels[1],
             "movedRows": moved[0],
@@ -126,13 +144,3 @@ def earlier_curves(fit: Fit, curves: Iterable[tuple[FitSpec, np.ndarray]]) -> li
         for spec, energies in curves
         if spec != fit.spec
     ]
-
-
-def _caption(spec: FitSpec, step: RecordedStep, moved: Pair, half_steps: bool) -> str:
-    phase = step.phase
-    if phase == "start" and (spec.random_start is not None or ("init", "random") in spec.options):
-        phase = "random"
-    elif phase == "column M" and not half_steps:
-        phase = "iteration"
-    rows, columns = counted(len(moved[0]), "row"), counted(len(moved[1]), "column")
-    return _CAPTIONS[phase].format(rows=rows, columns=columns, note=step.note)

@@ -6,12 +6,15 @@ import itertools
 from collections.abc import Sequence
 
 from ..fitting.fits import Fit
+from ..fitting.player import programme
+from ..fitting.spec import can_climb
 from ..page import Page
 from ..part import Part
 from ..study import descriptors_by_name
 from ..transport.wire import Payload, plain_value
 from . import snapshots, tracks
 from .layout import Layout
+from .snapshots import Moment
 
 
 class MatrixView(Part):
@@ -38,27 +41,46 @@ class MatrixView(Part):
         return {"key": shown.key, "rows": rows, "columns": columns}
 
     def topic_frame(self) -> Payload | None:
-        page, player, controls = self.page, self.page.player, self.page.controls
+        page, player = self.page, self.page.player
         with page.fitter.lock, player.lock:
-            shown, position, mode = page.shown(), player.position, player.mode
+            shown, mode, seconds = page.shown(), player.mode, player.seconds
             earlier = list(page.fitter.earlier)
             if not shown:
                 return None
             fit = shown.fit
-            position = position if player.fit is fit else -1
+            moment = Moment(fit, fit.trace, player.position if player.trace is fit.trace else -1)
         # Until it has labels, a new fit leaves the last picture up; new data is shown unsorted.
-        if position < 0 and self._layout and self._layout.data is fit.data and not page.fitter.is_waiting:
+        is_up = self._layout and self._layout.data is fit.data
+        if moment.position < 0 and is_up and not page.fitter.is_waiting:
             return None
-        score = controls.score if fit.data.covariate_names else "influence"
-        look = snapshots.Look(controls.order, controls.sort_by, score, page.phenotype_of(fit))
-        labels = fit.trace.labels(position) if position >= 0 else None
-        self._layout = layout = snapshots.lay_out(next(self._serials), fit, position, look, labels)
-        return snapshots.frame(fit, position, layout, labels, player.half_steps) | {
+        self._layout, frame = self._frame_of(moment, player.half_steps)
+        return frame | {
             "key": shown.key,
             "mode": mode,
-            "blocks": labels is not None and look.order != "original",
+            "seconds": seconds,
             "earlier": snapshots.earlier_curves(fit, earlier),
         }
+
+    def _frame_of(self, moment: Moment, half_steps: bool) -> tuple[Layout, Payload]:
+        controls, (fit, trace, position) = self.page.controls, moment
+        score = controls.score if fit.data.covariate_names else "influence"
+        look = snapshots.Look(controls.order, controls.sort_by, score, self.page.phenotype_of(fit))
+        labels = trace.labels(position) if position >= 0 else None
+        layout = snapshots.lay_out(next(self._serials), moment, look, labels)
+        blocks = labels is not None and look.order != "original"
+        return layout, snapshots.frame(moment, layout, labels, half_steps) | {"blocks": blocks}
+
+    def ask_climb(self, fit: Fit) -> list[Payload] | None:
+        """Every frame of the climb's showing, for an animation. A fit that has no climb gets one."""
+        fitter, shown = self.page.fitter, self.page.shown()
+        if not (shown and fit.is_ready and can_climb(fit.data)):
+            return None
+        trace = fit.trace if fit.trace.is_climb and fit.trace.is_whole else fitter.whole_climb(fit)
+        common = {"key": shown.key, "mode": "follow", "earlier": []}
+        return [
+            self._frame_of(Moment(fit, trace, position), False)[1] | common | {"seconds": seconds}
+            for position, seconds in programme(trace)
+        ]
 
     def ask_tile(
         self, _: Fit, layout: int, rows: list[int], columns: list[int], height: int, width: int

@@ -25,6 +25,8 @@ from .file import Session, damaged, session_bytes
 
 # The data is chosen first, since the other traits are checked against it.
 _DATA_TRAITS = ("coding", "covariates")
+# A session from before an option was there was fitted without it.
+_WHERE_ABSENT = {"coding": None, "covariates": None, "groups_from": "joint", "adjust_sex": True}
 _TRAITS = (*FIT_TRAITS, *LOOK_TRAITS, *TEST_TRAITS, *SELECTION_TRAITS, "view_state")
 
 
@@ -80,11 +82,16 @@ def _way_back(study: Study) -> dict[str, Any]:
         return {}
     files = {
         "matrix": [PurePath(path).name for path in as_list(call.path)],
-        "traits": call.traits and PurePath(call.traits).name,
+        "traits": _file_names(call.traits),
         "covariates": list(call.covariates),
         "options": dict(call.options),
     }
     return {"files": files}
+
+
+def _file_names(paths: Any) -> str | list[str] | None:
+    names = [PurePath(path).name for path in as_list(paths)]
+    return names[0] if len(names) == 1 else names or None
 
 
 def built_in_study(session: Session) -> Study | None:
@@ -103,7 +110,7 @@ def load_call(session: Session) -> LoadCall | None:
         return None
     try:
         matrix = [PurePath(name).name for name in files["matrix"]]
-        traits = files["traits"] and PurePath(files["traits"]).name
+        traits = _file_names(files["traits"])
         return LoadCall(
             matrix if len(matrix) > 1 else matrix[0], traits, files["covariates"], dict(files["options"])
         )
@@ -125,9 +132,7 @@ def other_data(session: Session) -> InputError:
 def restore(page: Page, session: Session, study: Study, is_trusted: bool = False) -> None:
     """Put the session on screen, or raise and change nothing. Only a trusted one's code is used."""
     study = replace(study, is_restored=True)
-    values = dict.fromkeys(_DATA_TRAITS) | {
-        name: session.controls[name] for name in _TRAITS if name in session.controls
-    }
+    values = _WHERE_ABSENT | {name: session.controls[name] for name in _TRAITS if name in session.controls}
     data = _data_of(page, session, study, values)
     options = checked_options(session.options)
     with page.holding():

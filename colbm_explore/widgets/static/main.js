@@ -1,5 +1,6 @@
 // One view of an explorer.
 
+import { compileProgress } from "./fitting/compiling.js";
 import { curveCard } from "./fitting/curve.js";
 import { header } from "./frame/header.js";
 import { tabBar } from "./frame/tab-bar.js";
@@ -7,8 +8,9 @@ import { traitQuestion } from "./frame/trait-question.js";
 import { Matrix } from "./matrix/matrix.js";
 import { scoreChart } from "./matrix/scores.js";
 import { toolbar } from "./matrix/toolbar.js";
-import { Store } from "./store.js";
+import { REDUCED_MOTION, Store } from "./store.js";
 import { div, h } from "./ui/dom.js";
+import { steadied } from "./ui/steady.js";
 import { readTheme } from "./ui/theme.js";
 
 /** @param {Store} store @param {PartScript[]} parts */
@@ -16,19 +18,18 @@ function stage(store, parts) {
   const [scores, matrix] = [scoreChart(store), new Matrix(store).chart];
   [scores.leastExportHeight, matrix.leastExportHeight] = [88, 440];
   store.figures.set("Matrix", [scores, matrix]);
-  const waiting = div("waiting");
-  const figure = div("figure", div("of-frame", scores.canvas, matrix.canvas), waiting);
+  const figure = div("figure", div("of-frame", scores.canvas, matrix.canvas));
   const [pane, curve] = [div("pane", ...parts.map((part) => part.details?.(store))), curveCard(store)];
-  const side = div("side", traitQuestion(store), pane, curve);
-  const tools = toolbar(store);
-  const element = div("stage", div("main", tools, figure, ...tabBar(store, parts)), side);
+  const side = div("side", traitQuestion(store), curve, pane);
+  const notes = div("status-notes", ...parts.map((part) => part.statusNote?.(store)));
+  const tools = div("tools", toolbar(store), notes);
+  const main = div("main", tools, figure, still(store), compileProgress(store));
+  const element = div("stage", main, side, ...tabBar(store, parts));
   store.on(["status", "data"], () => {
     tools.hidden = figure.hidden = side.hidden = !store.data;
     pane.hidden = curve.hidden = store.asksForTrait;
     store.root.classList.toggle("cx-asking", store.asksForTrait);
     store.root.classList.toggle("cx-empty", !store.data);
-    waiting.hidden = !store.model.get("is_compiling") || Boolean(store.frame?.step && !store.isStale);
-    waiting.textContent = "Compiling the fitting code, which is needed only once.";
     store.root.classList.toggle("cx-stale", store.isStale);
     store.root.classList.toggle("cx-unfitted", !store.readyFit);
   });
@@ -89,19 +90,21 @@ function render(parts, { model, el }) {
   });
   el.append(root);
   const closing = new AbortController();
-  const store = new Store(model, root, closing.signal);
+  const store = new Store(steadied(model, root, closing.signal), root, closing.signal);
+  const standIn = model.get("_stand_in");
   followTheme(store);
   rememberPlace(store);
   root.append(
-    header(
-      store,
-      parts.map((part) => part.statusNote?.(store)),
-    ),
-    still(store),
+    header(store),
     stage(store, parts),
+    // Python leaves a picture under the explorer, for when the notebook is opened with no kernel.
+    h("style", {}, `.${standIn}, .jp-OutputArea-child:has(.${standIn}) { display: none !important; }`),
     h("div", { class: "cx-spoken", "aria-live": "polite" }),
     h("div", { class: "cx-tooltip", role: "tooltip", hidden: true }),
   );
+  const tellMotion = () => store.link.tell("motion", { is_reduced: REDUCED_MOTION.matches });
+  REDUCED_MOTION.addEventListener("change", tellMotion, { signal: closing.signal });
+  tellMotion();
   store.link.open();
   for (const part of parts) part.start?.(store);
   store.emit("status");

@@ -1,5 +1,6 @@
 // One view's state. The kernel's topics arrive one by one, and are shown only where they agree.
 
+import { haveOneOrder, inverse, Motion } from "./matrix/motion.js";
 import { Viewport } from "./matrix/viewport.js";
 import { Link } from "./transport/link.js";
 import { where } from "./ui/numbers.js";
@@ -7,16 +8,10 @@ import { readTheme } from "./ui/theme.js";
 
 const REMEMBER_AFTER_MS = 300;
 const GIVE_UP_MS = 4000;
-
-/** @param {Int32Array} order */
-function inverse(order) {
-  const places = new Int32Array(order.length);
-  for (let place = 0; place < order.length; place++) places[order[place]] = place;
-  return places;
-}
+export const REDUCED_MOTION = matchMedia("(prefers-reduced-motion: reduce)");
 
 /** @param {ArrayLike<number>} positions @param {number} size */
-function chosen(positions, size) {
+export function chosen(positions, size) {
   const list = Int32Array.from(positions);
   const has = new Uint8Array(size);
   for (const at of list) has[at] = 1;
@@ -36,6 +31,8 @@ export class Store {
   frame = null;
   /** The finished fit that the frame belongs to. @type {FitSummary | null} */
   fit = null;
+  /** The way to the frame from the one before it. @type {Motion | null} */
+  motion = null;
   /** Where each row and column is on screen. */
   places = { rows: new Int32Array(), columns: new Int32Array() };
   selection = { rows: chosen([], 0), columns: chosen([], 0) };
@@ -87,7 +84,7 @@ export class Store {
     }
     for (const name of this.constants.lookTraits) follow(name, () => this.emit(name, "look"));
     for (const name of this.constants.testTraits) follow(name, () => this.emit(name));
-    follow("is_compiling", () => this.emit("status"));
+    for (const name of ["is_compiling", "_compiled"]) follow(name, () => this.emit("status"));
     closed.addEventListener("abort", () => this.link.close());
   }
 
@@ -187,6 +184,26 @@ export class Store {
     return !this.frame || !this.#isWanted(this.frame) || (this.topics.status?.fit ?? 0) !== this.frame.fit;
   }
 
+  /** The motion and how far it has got, for as long as it lasts. */
+  get moving() {
+    const [motion, share] = [this.motion, this.motion?.share ?? 1];
+    return motion && share < 1 ? { motion, share } : null;
+  }
+
+  /**
+   * Draw as if some of the state were otherwise, as an export does.
+   * @param {Partial<Store>} state @param {() => void} draw
+   */
+  posed(state, draw) {
+    const before = Object.fromEntries(Object.keys(state).map((key) => [key, Reflect.get(this, key)]));
+    Object.assign(this, state);
+    try {
+      draw();
+    } finally {
+      Object.assign(this, before);
+    }
+  }
+
   /** The fit, unless another is on its way. */
   get readyFit() {
     return this.isStale ? null : this.fit;
@@ -282,7 +299,7 @@ export class Store {
     const last = this.data;
     if (data && data.key === last?.key) return;
     this.data = data;
-    this.frame = this.fit = null;
+    this.frame = this.fit = this.motion = null;
     this.row = -1;
     this.band = this.region = null;
     this.complaint = "";
@@ -311,10 +328,22 @@ export class Store {
     this.#choose(selection, this.data);
   }
 
+  /** @param {Frame} frame */
+  #moveTo(frame) {
+    const last = this.frame;
+    const isRepeat =
+      last?.fit === frame.fit &&
+      last.step?.position === frame.step?.position &&
+      last.picture.shows === frame.picture.shows &&
+      haveOneOrder(last, frame);
+    if (!isRepeat) this.motion = last && !REDUCED_MOTION.matches ? new Motion(last, frame) : null;
+  }
+
   #reconcile() {
     const { frame, fit } = this.topics;
     const events = ["status"];
     if (frame && frame !== this.frame && frame.key === this.data?.key && this.#isWanted(frame)) {
+      this.#moveTo(frame);
       this.frame = frame;
       this.places = { rows: inverse(frame.rows), columns: inverse(frame.columns) };
       events.push("frame");

@@ -19,7 +19,7 @@ type Point = { x: number; y: number };
 type Box = { left: number; top: number; width: number; height: number };
 type Content = Node | string | null | undefined | false;
 
-/** What the script of a part may export. parts.py lists the parts. */
+/** What the script of a part may export. registry.py lists the parts. */
 interface PartScript {
   /** From the part's Python class. */
   title: string;
@@ -27,9 +27,11 @@ interface PartScript {
   tab?(store: import("./store.js").Store): HTMLElement;
   /** Whether the tab is offered for this data. */
   applies?(data: DataSummary): boolean;
+  /** Whether the tab has something to suggest for the fit on screen. */
+  hasTip?(store: import("./store.js").Store): boolean;
   /** Builds the pane beside the matrix. */
   details?(store: import("./store.js").Store): HTMLElement;
-  /** Builds a note to stand beside the status line. */
+  /** Builds a note on the search, to stand above the matrix. */
   statusNote?(store: import("./store.js").Store): HTMLElement;
   /** Runs when a view opens. */
   start?(store: import("./store.js").Store): void;
@@ -62,6 +64,8 @@ interface Constants {
   loadFields: Field[];
   /** Each one's name, title and description. */
   examples: [string, string, string][];
+  /** Those of the simulation: each one's name, label and range. */
+  sliders: [string, string, { min: number; max: number; step?: number; value: number }][];
   uploadLimit: number;
   keepsWork: boolean;
 }
@@ -81,6 +85,9 @@ interface DataSummary {
   warnings: Advice[];
   canReread: boolean;
   isRestored: boolean;
+  /** Whether it is small enough for a climb from a shuffle to be played. */
+  canClimb: boolean;
+  isGenetic: boolean;
   hasMissing: boolean;
   hasPositions: boolean;
   covariates: string[];
@@ -127,10 +134,17 @@ interface Step {
   iteration: number;
   phase: string;
   caption: string;
+  /** The caption in brief. */
+  story: string;
+  /** The seed of the random labels that the steps climb from; null where they are the fit's own. */
+  shuffle: number | null;
+  /** Whether the climb is known to end at a local optimum. */
+  isTrapped: boolean;
   rowLabels: Int32Array;
   columnLabels: Int32Array;
   movedRows: Int32Array;
   movedColumns: Int32Array;
+  /** For every step, which start it is of; -1 is the finished fit, where that follows a climb. */
   starts: Int32Array;
   times: Float32Array;
   energies: Float64Array;
@@ -151,6 +165,8 @@ interface Frame {
   blocks: boolean;
   halfSteps: boolean;
   mode: "follow" | "skip" | "play" | "pause";
+  /** How long it will stay. */
+  seconds: number;
   step: Step | null;
   earlier: { name: string; energies: Float64Array }[];
 }
@@ -163,6 +179,8 @@ interface FitSummary {
   emptyGroups: number;
   emptyClusters: number;
   groupNames: string[] | null;
+  /** Which columns the groups came from, if from the matrix alone. */
+  groupingNote: string | null;
   rowLabels: Int32Array;
   columnLabels: Int32Array;
   rowCertainty: Float32Array;
@@ -187,10 +205,11 @@ interface Topics {
   fit?: FitSummary | null;
   frame?: Frame | null;
   status?: Status;
-  offsets?: { fit: number; bicSaved: number; frequencyR2: number } | null;
+  /** Each suggestion is a sentence. */
+  advice?: { fit: number; offsets: string | null; groups: string | null } | null;
   known?: { trait: string | null; pinned: number };
   home?: string | null;
-  upload?: { files: string[]; matrix: string[]; traits: string | null; typed: Record<string, string> } | null;
+  upload?: { files: string[]; matrix: string[]; traits: string[]; typed: Record<string, string> } | null;
 }
 
 interface Theme {
@@ -202,6 +221,8 @@ interface Theme {
   line: string;
   accent: string;
   warning: string;
+  /** The step from a climb's end to a better fit. */
+  better: string;
   chosen: string;
   moved: string;
   zero: string;

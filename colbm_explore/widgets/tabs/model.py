@@ -11,7 +11,7 @@ from ..forms import field_of, parsed
 from ..part import Part
 from ..transport.wire import Payload
 
-_ELSEWHERE = ("g", "d", "column_offsets", "covariate_weight")  # these have controls of their own
+_ELSEWHERE = ("g", "d", "column_offsets", "covariate_weight", "groups_from")  # these have their own controls
 _MORE_CHOICES = {"init": ("structured", "random")}  # the explorer takes no starting labels
 MODEL_FIELDS = [
     field_of(option, _MORE_CHOICES.get(name, ()))
@@ -40,11 +40,12 @@ class ModelTab(Part):
             study.coded(coding)  # which may read the files, so it holds no lock
             self.page.controls.coding = coding
 
-    def do_groups_from(self, trait: str | None) -> None:
-        """Take a group for each level of a trait, or with None let the fit place every row."""
+    def do_groups_from(self, trait: str | None, source: str | None = None) -> None:
+        """Take a group for each level of a trait, or with None leave them to the `source`: `groups_from`."""
         page = self.page
         with page.holding():
             page.controls.known_rows = trait
+            page.controls.groups_from = source or page.controls.groups_from
             if data := page.data:
                 page.go_to(page.spec_of(data, 1 if trait else page.controls.g, page.controls.d))
 

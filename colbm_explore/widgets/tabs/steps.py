@@ -18,6 +18,12 @@ class StepsTab(Part):
     def do_skip(self) -> None:
         self.page.player.skip()
 
+    def do_replay(self) -> None:
+        self.page.replay()
+
+    def do_motion(self, is_reduced: bool) -> None:
+        self.page.calm(is_reduced)
+
     def do_play(self) -> None:
         self.page.player.play()
 

@@ -53,9 +53,9 @@ export class CanvasPen extends Letterer {
     this.context.clearRect(0, 0, width + 1, height + 1);
   }
 
-  /** Draw lower down from now on. @param {number} by */
-  lower(by) {
-    this.context.translate(0, by);
+  /** Draw further right and lower down from now on. @param {number} right @param {number} down */
+  shift(right, down) {
+    this.context.translate(right, down);
   }
 
   /** @param {string} color @param {number} alpha */
@@ -116,8 +116,6 @@ const rounded = (value) => Math.round(100 * value) / 100;
 
 /** @implements {Pen} */
 export class SvgPen extends Letterer {
-  #down = 0;
-
   /**
    * @param {number} width
    * @param {number} height
@@ -130,10 +128,9 @@ export class SvgPen extends Letterer {
     this.group = this.root;
   }
 
-  /** @param {number} by */
-  lower(by) {
-    this.#down += by;
-    this.group = this.root.appendChild(svg("g", { transform: `translate(0 ${this.#down})` }));
+  /** @param {number} right @param {number} down */
+  shift(right, down) {
+    this.group = this.group.appendChild(svg("g", { transform: `translate(${right} ${down})` }));
   }
 
   /** @param {string} tag @param {Record<string, unknown>} attributes */

@@ -1,9 +1,9 @@
-// The details of a block, of a group and of a cluster.
+// The details of a block, of a group and of a cluster, and all the groups at a glance.
 
 /** @import { Store } from "../store.js" */
 import { brief, caution, columnLink, groupName, refill } from "../tabs/shared/pieces.js";
 import { openView } from "../tabs/shared/views.js";
-import { button, fill, h, note, table } from "../ui/dom.js";
+import { button, div, fill, h, note, table } from "../ui/dom.js";
 import { counted, fixed, percent, short } from "../ui/numbers.js";
 import { responseChart } from "./response.js";
 
@@ -100,6 +100,27 @@ export function groupDetails(store, region) {
       note("These are descriptions and not tests, since the groups were fitted to this data."),
     ];
   });
+}
+
+/** What data with no trait opens on. @param {Store} store @param {HTMLElement} region */
+export function groupsAtAGlance(store, region) {
+  /** @param {{size: number, more: string[], less: string[], members: string[]}} found @param {number} group */
+  const describe = ({ size, more, less, members }, group) =>
+    size > 0 &&
+    div(
+      "glance",
+      div(
+        "heading",
+        h("b", {}, groupName(store, group)),
+        h("span", { class: "cx-aside" }, counted(size, "row")),
+      ),
+      more.length > 0 && h("p", {}, `More often: ${more.join(", ")}`),
+      !more.length && less.length > 0 && h("p", {}, `Less often: ${less.join(", ")}`),
+      members.length > 0 && note(`Such as ${members.join(", ")}`),
+    );
+  const ask = store.asker("groups", ({ groups }) => fill(region, ...groups.map(describe)));
+  store.on(["data"], () => fill(region));
+  store.watch(region, ["fit", "theme"], () => store.readyFit && ask({}));
 }
 
 /** @param {Store} store @param {HTMLElement} region */

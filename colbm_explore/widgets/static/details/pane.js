@@ -3,17 +3,18 @@
 /** @import { Store } from "../store.js" */
 import { button, div, h, note, segments } from "../ui/dom.js";
 import { counted } from "../ui/numbers.js";
-import { blockDetails, clusterDetails, groupDetails } from "./classes.js";
+import { blockDetails, clusterDetails, groupDetails, groupsAtAGlance } from "./classes.js";
 import { columnDetails } from "./column.js";
 
 const KINDS = { Column: columnDetails, Block: blockDetails, Group: groupDetails, Cluster: clusterDetails };
+const GLANCE = "The groups at a glance";
 
 /** @param {Store} store */
 export function details(store) {
-  const regions = Object.entries(KINDS).map(([kind, build]) => {
+  const regions = Object.entries({ ...KINDS, [GLANCE]: groupsAtAGlance }).map(([kind, build]) => {
     const region = h("section", {
       role: "region",
-      "aria-label": `${kind} details`,
+      "aria-label": kind === GLANCE ? kind : `${kind} details`,
       hidden: kind !== "Column",
     });
     build(store, region);
@@ -34,24 +35,35 @@ export function details(store) {
     body.scrollTop = 0;
     store.emit("panel");
   }
-  const which = segments("Details of", Object.fromEntries(regions.map(({ kind }) => [kind, kind])), show);
+  const which = segments(
+    "Details of",
+    Object.fromEntries(Object.keys(KINDS).map((kind) => [kind, kind])),
+    show,
+  );
   which.show(shown);
 
   const clear = button("Clear", () => store.select({ rows: [], columns: [] }), "link");
   const many = note();
-  store.on(["selection"], () => {
+  const [choices, invitation] = [div("heading", which.element, clear), note()];
+  store.on(["selection", "score"], () => {
     const { band, selection } = store;
     const [rows, columns] = [selection.rows.list.length, selection.columns.list.length];
     const sizes = [rows && counted(rows, "row"), columns && counted(columns, "column")];
-    clear.hidden = !(rows || columns);
+    const hasTrait = Boolean(store.data?.covariates.length);
+    choices.hidden = !(rows || columns || band);
+    invitation.hidden = !choices.hidden;
+    invitation.textContent = hasTrait
+      ? `Click any column. Top ${store.score}:`
+      : "Click any column, or a group's band.";
     many.hidden = Math.max(rows, columns) < 2;
     many.textContent = `Selected: ${sizes.filter(Boolean).join(" × ")}`;
     const isOtherColumn =
       store.column >= 0 && (store.column !== column || (shown === "Cluster" && columns === 1));
     column = store.column;
     if (band) show(band.side === "rows" ? "Group" : "Cluster");
+    else if (choices.hidden) show(hasTrait ? "Column" : GLANCE);
     else if (isOtherColumn && shown !== "Block") show("Column");
+    else if (shown === GLANCE) show("Group");
   });
-  store.on(["data"], () => show("Column"));
-  return div("card cx-details-card", div("heading", which.element, clear), many, body);
+  return div("card cx-details-card", invitation, choices, many, body);
 }

@@ -4,10 +4,21 @@
 import { Chart, padded, xAxis, yAxis, yAxisWidth } from "../charts/chart.js";
 import { h } from "../ui/dom.js";
 import { extent, fixed } from "../ui/numbers.js";
-import { cutAt } from "./curve.js";
 
 const SETTLED_AFTER = 3; // iterations; what comes before would flatten the differences
 const TITLES = { vem: "VEM, soft labels", cem: "CEM, hard labels", sem: "SEM, drawn labels" };
+
+/** A rising line from where it comes above a pixel row. @param {number} bottom @param {Point[]} points */
+function cutAt(bottom, points) {
+  const first = points.findIndex((point) => point.y <= bottom);
+  if (first <= 0) return first ? [] : points;
+  const [below, above] = [points[first - 1], points[first]];
+  const x = below.x + ((above.x - below.x) * (bottom - below.y)) / (above.y - below.y);
+  return [
+    { x, y: bottom },
+    ...points.slice(first).map((point) => ({ x: point.x, y: Math.min(point.y, bottom) })),
+  ];
+}
 
 /** @param {Store} store */
 export function algorithmsChart(store) {

@@ -1,7 +1,7 @@
 // The top of the explorer: the data's name, the two sliders, the status line and any notice.
 
 /** @import { Store } from "../store.js" */
-import { button, checkbox, div, fill, h, iconButton, setIcon, slider } from "../ui/dom.js";
+import { button, div, fill, h, iconButton, pictureOf, setIcon, slider } from "../ui/dom.js";
 import { counted, fixed } from "../ui/numbers.js";
 
 const COMPILING = "compiling (first run only)";
@@ -32,28 +32,29 @@ function sizeSlider(store, trait, label, usualMost) {
 function progress({ topics: { status }, model, frame, fit, isStale }) {
   if (status?.failure) return ["failed", ["failed"]];
   if (status?.asksForTrait) return ["paused", ["choose a trait"]];
-  if (model.get("is_compiling")) return ["working", [COMPILING]];
-  if (isStale || !frame?.step) return ["working", ["fitting"]];
+  const isCompiling = model.get("is_compiling");
+  if (isStale || !frame?.step) return ["working", [isCompiling ? COMPILING : "fitting"]];
   const iteration = `iteration ${frame.step.iteration}`;
   if (frame.final && fit)
     return fit.converged
       ? ["done", [iteration, "converged"]]
       : ["failed", [iteration, "stopped at max_iter"]];
   if (frame.mode === "pause" && !frame.final) return ["paused", [iteration, "paused"]];
-  return ["working", [iteration, fit ? "playing" : "fitting"]];
+  if (fit) return ["working", [iteration, "climbing"]];
+  return ["working", isCompiling ? [COMPILING] : [iteration, "fitting"]];
 }
 
 /** @param {Store} store */
 function statusLine(store) {
   const text = h("span", { role: "status" });
-  const skip = button("Skip to the end", () => store.link.tell("skip"), "link");
+  const skip = button("Skip", () => store.link.tell("skip"), "link");
+  skip.ariaLabel = "Skip to the end";
   const element = div("status", h("i"), text, skip);
   store.on(["status"], () => {
     const [state, parts] = progress(store);
     const sizes = `g = ${store.model.get("g")}, d = ${store.model.get("d")}`;
     const { isBusy, isLost } = store.link;
-    const waiting =
-      store.model.get("is_compiling") && !isLost ? [sizes, COMPILING] : ["Waiting for a kernel"];
+    const waiting = isLost ? [] : [sizes, store.model.get("is_compiling") ? COMPILING : "starting"];
     const unshown = store.topics.data === null ? ["No data yet"] : waiting;
     const line = store.data
       ? [sizes, ...(isLost ? [] : parts), !store.isStale && store.frame?.origin]
@@ -79,7 +80,10 @@ function notices(store) {
   };
   store.on(["status"], () => {
     const { failure, problem } = store.topics.status ?? {};
-    const texts = [failure && `The fit failed. ${failure}`, problem || store.complaint];
+    const texts = [
+      failure && `The fit failed. ${failure}`,
+      (problem !== failure && problem) || store.complaint,
+    ];
     if (String(texts) === shown) return;
     shown = String(texts);
     const [failed, refused] = texts.map(
@@ -91,23 +95,16 @@ function notices(store) {
   return element;
 }
 
-/** The switch for column offsets, and the reason to use it when there is one. @param {Store} store */
-function offsetSwitch(store) {
-  const set = (/** @type {boolean} */ on) => store.set("column_offsets", on);
-  const { element, input } = checkbox("Adjust for column frequency", false, set, "switch");
-  element.title = "Give each column an offset, so that clusters follow the response to the covariates";
-  const hint = h("p", { class: "cx-hint" });
-  store.on(["data", "settings", "fit", "offsets"], () => {
-    const advice = store.topics.offsets;
-    input.checked = store.model.get("column_offsets");
-    hint.textContent = hint.title = "";
-    if (!advice || advice.fit !== store.readyFit?.serial || advice.bicSaved <= 0) return;
-    hint.textContent = "Suggested: lower BIC";
-    hint.title =
-      `It lowers BIC by ${fixed(advice.bicSaved)}. The clusters now explain ` +
-      `${Math.floor(100 * advice.frequencyR2)}% of the variance of column frequency, so they may be mere bins of it.`;
+/** @param {Store} store */
+function replayButton(store) {
+  const element = button("Replay", () => store.link.tell("replay"), "plain cx-replay");
+  element.prepend(pictureOf("shuffle"));
+  element.title = "Shuffle the matrix, and watch it sort itself again";
+  store.on(["data", "status"], () => {
+    element.hidden = !store.data?.canClimb;
+    element.disabled = store.asksForTrait || Boolean(store.topics.status?.failure);
   });
-  return div("offsets", element, hint);
+  return element;
 }
 
 /** @param {Store} store */
@@ -125,14 +122,14 @@ function fullScreen({ root, closed, complain }) {
   return element;
 }
 
-/** @param {Store} store @param {Content[]} notes those that stand beside the status line */
-export function header(store, notes) {
+/** @param {Store} store */
+export function header(store) {
   const title = div("title");
   const controls = div(
     "controls",
     sizeSlider(store, "g", "Row groups (g)", 8),
     sizeSlider(store, "d", "Column clusters (d)", 20),
-    offsetSwitch(store),
+    replayButton(store),
   );
   controls.hidden = true;
   const choose = button("Choose a trait", () => store.open("Model"), "link");
@@ -152,11 +149,5 @@ export function header(store, notes) {
     const size = data && h("span", { class: "cx-aside" }, `${fixed(data.n)} × ${fixed(data.m)}`);
     fill(title, h("h3", { title: name }, name), size, warnings, choose);
   });
-  return h(
-    "header",
-    {},
-    div("top", title, statusLine(store), div("status-notes", ...notes), fullScreen(store)),
-    controls,
-    notices(store),
-  );
+  return h("header", {}, div("top", title, statusLine(store), fullScreen(store)), controls, notices(store));
 }

@@ -8,12 +8,15 @@ export function tabBar(store, parts) {
   const bar = h("div", { class: "cx-tabs", role: "tablist", "aria-label": "More views" });
   const tabs = parts
     .filter((part) => part.tab)
-    .map(({ title: name, tab: build, applies }) => {
+    .map(({ title: name, tab: build, applies, hasTip }) => {
       const id = `cx-${store.link.view}-${name.replace(/\W+/g, "-")}`;
       const toggle = () => store.open(store.tab === name ? "" : name);
       const tab = h("button", { type: "button", role: "tab", "aria-controls": id, onclick: toggle }, name);
       const panel = h("div", { id, class: "cx-panel", role: "tabpanel", "aria-label": name, hidden: true });
       bar.append(tab);
+      store.on(["fit", "advice"], () => {
+        tab.ariaDescription = hasTip?.(store) ? "Has a suggestion" : null;
+      });
       return { name, build, applies, tab, panel };
     });
 
@@ -34,6 +37,7 @@ export function tabBar(store, parts) {
       tab.ariaSelected = String(!panel.hidden);
       if (!panel.hidden && build && !panel.firstChild) panel.append(build(store));
     }
+    store.root.dataset.tab = tabs.find(({ panel }) => !panel.hidden)?.name ?? "";
     store.emit("panel");
   });
   bar.hidden = true;

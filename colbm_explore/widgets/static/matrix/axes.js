@@ -3,12 +3,13 @@
 /** @import { Store } from "../store.js" */
 /** @import { Track } from "./tracks.js" */
 import { clamp, linear } from "../ui/numbers.js";
+import { sampling } from "./raster.js";
 
 export const TRACK_GAP = 2;
 export const MOST_NAMED_ROWS = 32;
 const LEAST_LEFT = 48;
 const LEFT_FOR_NAMES = 72; // of the descriptors
-const NAMED_FROM = 9.5; // pixels to a cell
+const NAMED_FROM = 7.5; // pixels to a cell
 
 /** @param {Track[]} tracks */
 export const thickness = (tracks) => tracks.reduce((total, track) => total + track.size + TRACK_GAP, 0);
@@ -26,6 +27,34 @@ export class Axis {
     this.isNamed = this.cell >= NAMED_FROM;
     this.pixel = linear(store.viewport.spans[side], [start, this.end]);
     this.place = linear([start, this.end], store.viewport.spans[side]);
+    this.span = store.viewport.spans[side];
+    this.moving = store.moving;
+  }
+
+  /** The pixel at the middle of an item, which may be on its way to its place. @param {number} item @param {number} place */
+  middleOf(item, place) {
+    const { motion, share = 1 } = this.moving ?? {};
+    const former = motion?.formerPlaces[this.side][item] ?? place;
+    return this.pixel(former + share * (place - former) + 0.5);
+  }
+
+  /** A function that gives the items under each pixel. @returns {(pixel: number) => Int32Array} */
+  #itemsByPixel() {
+    if (this.moving) {
+      const gliding = this.moving.motion.arriving(this.moving.share)[this.side];
+      const [size, pixels] = [this.order.length, Math.ceil(this.end - this.start)];
+      const { order, first } = sampling(gliding.length, [0, size], this.span, pixels, gliding);
+      const edge = (/** @type {number} */ bin) => Math.floor((bin * size) / gliding.length);
+      return (pixel) => {
+        const bin = order[first[pixel - this.start]];
+        return this.order.subarray(edge(bin), edge(bin + 1));
+      };
+    }
+    return (pixel) => {
+      const first = this.placeAt(pixel + (this.cell < 1 ? 0 : 0.5));
+      const next = pixel + 1 < this.end ? this.placeAt(pixel + 1) : this.covered[1];
+      return this.order.subarray(first, this.cell < 1 ? Math.max(next, first + 1) : first + 1);
+    };
   }
 
   /** @param {number} pixel */
@@ -56,12 +85,9 @@ export class Axis {
   runs(summarise) {
     /** @type {{from: number, to: number, value: Value}[]} */
     const runs = [];
+    const itemsAt = this.#itemsByPixel();
     for (let pixel = this.start; pixel < this.end; pixel++) {
-      const first = this.placeAt(pixel + (this.cell < 1 ? 0 : 0.5));
-      const next = pixel + 1 < this.end ? this.placeAt(pixel + 1) : this.covered[1];
-      const value = summarise(
-        this.order.subarray(first, this.cell < 1 ? Math.max(next, first + 1) : first + 1),
-      );
+      const value = summarise(itemsAt(pixel));
       const last = runs.at(-1);
       if (last && last.value === value) last.to++;
       else runs.push({ from: pixel, to: pixel + 1, value });

@@ -1,21 +1,13 @@
 // The cells of the matrix: the frame's overview, a sharper tile when one is needed, and the change between frames.
 
 /** @import { Store } from "../store.js" */
+import { haveOneOrder } from "./motion.js";
 import { rasterise } from "./raster.js";
 import { SIDES } from "./viewport.js";
-
-const GLIDE_MS = 380;
 
 /** Bins to a place. @param {Tile} tile @param {Side} side */
 const fineness = (tile, side) =>
   (side === "rows" ? tile.height : tile.width) / (tile[side][1] - tile[side][0]);
-
-/** Late in a fit, most frames move nothing. @param {Frame} a @param {Frame} b */
-const showsTheSame = (a, b) =>
-  a.key === b.key &&
-  a.picture.shows === "cells" &&
-  b.picture.shows === "cells" &&
-  SIDES.every((side) => a[side].every((item, place) => item === b[side][place]));
 
 export class Cells {
   /** @type {Tile | null} */
@@ -24,66 +16,25 @@ export class Cells {
   #frame = null;
   /** @type {{key: unknown[], canvas: HTMLCanvasElement} | null} */
   #last = null;
-  /** Where each place's row and column began its glide. @type {Record<Side, Float32Array> | null} */
-  #origins = null;
-  /** @type {HTMLCanvasElement | null} */
-  #fading = null;
-  #changedAt = -Infinity;
   #asked = "";
 
   /** @param {Store} store @param {() => void} invalidate */
   constructor(store, invalidate) {
     this.store = store;
-    this.invalidate = invalidate;
     this.askTile = store.asker("tile", (tile) => {
       this.#tile = tile;
       invalidate();
     });
-    store.on(["frame"], () => this.#begin());
+    store.on(["frame"], () => this.#keepTile());
   }
 
-  /** From 0 to 1 over a change of frame. */
-  get progress() {
-    return 1 - (1 - Math.min((performance.now() - this.#changedAt) / GLIDE_MS, 1)) ** 3;
-  }
-
-  #gliding() {
-    const [origins, share] = [this.#origins, this.progress];
-    if (!origins || share >= 1) return null;
-    const [rows, columns] = SIDES.map((side) =>
-      origins[side].map((from, place) => from + share * (place - from)),
-    );
-    return { rows, columns };
-  }
-
-  #begin() {
-    const [before, frame, now] = [this.#frame, this.store.frame, this.#gliding()];
+  /** Late in a fit most frames move nothing, so the sharp tile still holds. */
+  #keepTile() {
+    const [before, frame] = [this.#frame, this.store.frame];
     this.#frame = frame;
-    if (before && frame && showsTheSame(before, frame)) {
-      if (this.#tile?.layout === before.picture.layout)
-        this.#tile = { ...this.#tile, layout: frame.picture.layout };
-      return;
-    }
-    this.#origins = this.#fading = null;
-    if (!before || !frame || before.key !== frame.key) return;
-    if (matchMedia("(prefers-reduced-motion: reduce)").matches) return;
-    this.#changedAt = performance.now();
-    if (
-      SIDES.some((side) => fineness(frame.picture, side) < 1) ||
-      before.picture.shows !== frame.picture.shows ||
-      frame.picture.shows === "means"
-    ) {
-      this.#fading = this.#last?.canvas ?? null;
-      return;
-    }
-    const [rows, columns] = SIDES.map((side) => {
-      const origins = new Float32Array(frame[side].length);
-      before[side].forEach((item, place) => {
-        origins[this.store.places[side][item]] = now ? now[side][place] : place;
-      });
-      return origins;
-    });
-    this.#origins = { rows, columns };
+    if (!before || !frame || this.#tile?.layout !== before.picture.layout) return;
+    if ([before, frame].every(({ picture }) => picture.shows === "cells") && haveOneOrder(before, frame))
+      this.#tile = { ...this.#tile, layout: frame.picture.layout };
   }
 
   /**
@@ -104,25 +55,36 @@ export class Cells {
 
   /** @param {Pen} pen @param {Box} box @param {Frame} frame @param {boolean} isLive false for an export */
   draw(pen, box, frame, isLive) {
-    const { viewport, theme } = this.store;
+    const { viewport, theme, moving } = this.store;
     const [width, height] = [box.width, box.height].map((length) =>
       Math.max(1, Math.round(length * pen.scale)),
     );
     if (isLive && (frame.mode !== "follow" || viewport.isZoomed))
       this.#sharpen(frame.picture, { rows: height, columns: width });
+    if (moving) {
+      const { motion, share } = moving;
+      pen.image(rasterise(frame.picture, viewport.spans, width, height, theme, motion.arriving(share)), box);
+      if (motion.isExact) return;
+      // Bins are made up anew in each order, so the earlier ones glide too, and fade.
+      const before = rasterise(
+        motion.from.picture,
+        viewport.spans,
+        width,
+        height,
+        theme,
+        motion.leaving(share),
+      );
+      return pen.image(before, box, 1 - share);
+    }
     const tile = this.#tile?.layout === frame.picture.layout ? this.#tile : null;
-    const gliding = isLive ? this.#gliding() : null;
-    const key = [frame.picture, tile, viewport.spans, width, height, theme, gliding];
+    const key = [frame.picture, tile, viewport.spans, width, height, theme];
     let canvas = this.#last?.key.every((part, at) => part === key[at]) ? this.#last.canvas : null;
     if (!canvas) {
-      canvas = rasterise(frame.picture, viewport.spans, width, height, theme, gliding);
+      canvas = rasterise(frame.picture, viewport.spans, width, height, theme);
       if (tile) this.#overlay(canvas, tile);
       if (isLive) this.#last = { key, canvas };
     }
     pen.image(canvas, box);
-    if (!isLive) return;
-    if (this.#fading && this.progress < 1) pen.image(this.#fading, box, 1 - this.progress);
-    if (gliding || this.progress < 1) this.invalidate();
   }
 
   /** Draw whatever part of a tile is still in view. @param {HTMLCanvasElement} canvas @param {Tile} tile */

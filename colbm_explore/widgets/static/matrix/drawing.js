@@ -16,6 +16,26 @@ const ROOMY_FROM = 260; // pixels of height; with fewer, the cells get the room 
 /** @param {Side} side @returns {Side} */
 const other = (side) => (side === "rows" ? "columns" : "rows");
 
+/**
+ * The places of each group and each cluster, which glide with their members.
+ * @param {Frame} frame @param {Store["moving"]} moving
+ * @returns {Record<Side, Span[]> | null}
+ */
+function spansOf({ step, blocks }, moving) {
+  if (!step || !blocks) return null;
+  const spans = { rows: classSpans(step.rowLabels), columns: classSpans(step.columnLabels) };
+  const former = moving && spansOf(moving.motion.from, null);
+  if (!moving || !former) return spans;
+  const [rows, columns] = SIDES.map((side) => {
+    const end = former[side].at(-1)?.[1] ?? 0;
+    return spans[side].map((span, label) => {
+      const from = former[side][label] ?? [end, end];
+      return /** @type {Span} */ (span.map((edge, at) => from[at] + moving.share * (edge - from[at])));
+    });
+  });
+  return { rows, columns };
+}
+
 export class MatrixDrawing {
   /**
    * @param {Store} store
@@ -23,15 +43,17 @@ export class MatrixDrawing {
    * @param {Pen} pen
    * @param {number} width
    * @param {number} height
+   * @param {boolean} isLive false for an export, which has no hints
    */
-  constructor(store, frame, pen, width, height) {
+  constructor(store, frame, pen, width, height, isLive) {
+    this.isLive = isLive;
     this.store = store;
     this.frame = frame;
     this.pen = pen;
     this.theme = store.theme;
     this.tracks = tracksOf(store);
     const columns = columnAxis(store, this.tracks, width);
-    const keys = keysOf(store, [...this.tracks.rows, ...this.tracks.columns], store.tab === "Steps");
+    const keys = keysOf(store, [...this.tracks.rows, ...this.tracks.columns], store.tab === "Steps", isLive);
     this.legend = legend(pen, store.theme, keys, width - columns.start);
     this.legendTop = height - this.legend.height;
     // The tracks' names may run on down beside the legend.
@@ -47,9 +69,7 @@ export class MatrixDrawing {
     rows.isNamed = store.viewport.length("rows") <= MOST_NAMED_ROWS && rows.cell >= 8;
     this.axes = { rows, columns };
     this.box = { left: columns.start, top, width: columns.end - columns.start, height: rows.end - top };
-    const { step } = frame;
-    this.spans = step &&
-      frame.blocks && { rows: classSpans(step.rowLabels), columns: classSpans(step.columnLabels) };
+    this.spans = spansOf(frame, store.moving);
   }
 
   /** @param {Axis} axis */
@@ -66,8 +86,9 @@ export class MatrixDrawing {
     });
   }
 
-  /** @param {Cells} cells @param {boolean} isLive */
-  draw(cells, isLive) {
+  /** @param {Cells} cells */
+  draw(cells) {
+    const { isLive } = this;
     cells.draw(this.pen, this.box, this.frame, isLive);
     for (const side of SIDES) {
       const [axis, cross] = [this.axes[side], this.axes[other(side)]];
@@ -154,8 +175,8 @@ export class MatrixDrawing {
 
   /** @param {Axis} axis @param {Axis} cross */
   #moves(axis, cross) {
-    const { step, final } = this.frame;
-    if (!step || (final && this.store.tab !== "Steps")) return;
+    const { step } = this.frame;
+    if (!step || this.store.tab !== "Steps") return;
     const list = axis.side === "rows" ? step.movedRows : step.movedColumns;
     if (!list.length) return;
     const moved = new Uint8Array(axis.order.length);
@@ -163,7 +184,6 @@ export class MatrixDrawing {
     for (const { from, to, value } of axis.runs((items) => items.some((item) => moved[item]))) {
       if (!value) continue;
       axis.band(this.pen, from, to, cross.end + 1, MARK + 2, this.theme.moved);
-      if (this.store.tab !== "Steps") continue;
       axis.band(this.pen, from, to, cross.start, cross.end - cross.start, this.theme.moved, 0.25);
     }
   }
@@ -173,11 +193,11 @@ export class MatrixDrawing {
     const { has } = this.store.selection[axis.side];
     this.#names(axis).forEach((name = "…", at) => {
       const place = axis.covered[0] + at;
-      const middle = axis.pixel(place + 0.5);
+      const middle = axis.middleOf(axis.order[place], place);
       if (middle < axis.start + 2 || middle > axis.end - 2) return;
       const color = has[axis.order[place]] ? this.theme.chosen : this.theme.muted;
       const lettering = {
-        size: 10,
+        size: Math.min(10, axis.cell + 1),
         align: /** @type {const} */ ("right"),
         upright: true,
         room: this.nameRoom,
@@ -241,7 +261,7 @@ export class MatrixDrawing {
       const [shown, all] = [Math.round(store.viewport.length(side)), store.viewport.size[side]];
       return `${shown < all ? `${shown.toLocaleString("en-US")} of ` : ""}${counted(all, side.slice(0, -1))}`;
     });
-    const text = `${rows} × ${columns}; zoom in for names`;
+    const text = `${rows} × ${columns}${this.isLive ? "; double-click to zoom" : ""}`;
     const lettering = { align: /** @type {const} */ ("center"), size: 10, room: box.width };
     this.pen.text(text, box.left + box.width / 2, box.top + box.height + 16, this.theme.muted, lettering);
   }

@@ -91,7 +91,10 @@ export function finder(store) {
   list.addEventListener("mousedown", (event) => event.preventDefault());
   store.on(["data"], () => {
     [input.value, found] = ["", { text: "", options: [] }];
-    input.placeholder = store.data?.hasPositions ? "Find a name, or chr:from-to" : "Find a column or row";
+    const noun = store.data?.isGenetic ? "marker" : "column";
+    input.placeholder = store.data?.hasPositions
+      ? `Find a ${noun}, or chr:from-to`
+      : `Find a ${noun} or a row`;
   });
   return div("search", input, list);
 }

@@ -62,9 +62,12 @@ export class Matrix {
   #draw = (pen, width, height) => {
     const { store, chart } = this;
     if (!store.frame) return;
-    const drawing = new MatrixDrawing(store, store.frame, pen, width, height);
-    drawing.draw(this.cells, chart.isLive);
+    const { moving } = store;
+    const drawing = new MatrixDrawing(store, store.frame, pen, width, height, chart.isLive);
+    drawing.draw(this.cells);
     if (!chart.isLive) return;
+    if (moving) chart.invalidate();
+    chart.canvas.dataset.gliding = String(Boolean(moving));
     this.#drawn = drawing;
     for (const axis of Object.values(drawing.axes)) {
       if (axis.isNamed) this.askNames[axis.side](axis.order.subarray(...axis.covered));

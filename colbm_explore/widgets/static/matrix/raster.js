@@ -29,9 +29,9 @@ function lookup(theme) {
  * @param {Span} held the places that the bins cover
  * @param {Span} seen the places that the pixels cover
  * @param {number} pixels
- * @param {Float32Array} [gliding] where each bin is for now, if a bin is one place
+ * @param {Float32Array} [gliding] where each bin is for now
  */
-function sampling(bins, held, seen, pixels, gliding) {
+export function sampling(bins, held, seen, pixels, gliding) {
   const perPlace = bins / (held[1] - held[0]);
   const [start, step] = [(seen[0] - held[0]) * perPlace, ((seen[1] - seen[0]) * perPlace) / pixels];
   const order = Int32Array.from({ length: bins }, (_, bin) => bin);

@@ -47,7 +47,8 @@ export function scoreChart(store) {
     const scale = yAxis(pen, theme, box, span);
     if (yAxisWidth(pen, span) < box.left - 8)
       pen.text(score, 6, height / 2, theme.muted, { align: "center", size: 10, upright: true });
-    const x = (/** @type {number} */ column) => axis.pixel(places.columns[column] + 0.5);
+    const x = (/** @type {number} */ column) => axis.middleOf(column, places.columns[column]);
+    if (axis.moving && chart.isLive) chart.invalidate();
     const y = (/** @type {number} */ column) => scale(scores[column]);
     const labels = frame.step?.columnLabels ?? fit.columnLabels;
     const colors = Array.from({ length: frame.settings.d }, (_, cluster) => clusterColorOn(store, cluster));
@@ -65,7 +66,7 @@ export function scoreChart(store) {
     return {
       box,
       items,
-      key: [frame, scores, store.viewport.spans, box.left],
+      key: [frame, scores, store.viewport.spans, box.left, axis.moving],
       x: (dot) => x(items[dot]),
       y: (dot) => y(items[dot]),
       color: (dot) => colors[labels[items[dot]]],

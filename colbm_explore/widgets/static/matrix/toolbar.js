@@ -1,12 +1,13 @@
-// The controls above the matrix: its order, its tracks, the search and the zoom.
+// The controls above the matrix: the search, and a menu for all else that changes how it is shown.
 
 /** @import { Store } from "../store.js" */
-import { checkbox, div, dropdown, fill, h, iconButton, note, segments } from "../ui/dom.js";
+import { button, checkbox, div, dropdown, fill, h, iconButton, note, segments } from "../ui/dom.js";
 import { finder } from "./finder.js";
 import { ZOOM_STEP } from "./matrix.js";
 import { SCORE_NAMES } from "./scores.js";
 import { isOn } from "./tracks.js";
 
+const ORDERS = { blocks: "Blocks", means: "Means", fitted: "Fitted", original: "Original" };
 const HINT =
   "Drag to select. Ctrl or ⌘ with the wheel, a pinch or a double click zooms; " +
   "once zoomed, a drag pans and Shift with a drag selects.";
@@ -25,9 +26,14 @@ function traitDropdown(store, label, trait, options) {
   return element;
 }
 
+/** For when the control that has the focus is about to go. @param {Store} store */
+function focusMatrix({ root }) {
+  /** @type {HTMLElement | null} */ (root.querySelector(".cx-matrix"))?.focus({ preventScroll: true });
+}
+
 /** @param {Store} store */
 function sortChoice(store) {
-  const first = store.data?.covariates.length ? "Covariate" : "Density";
+  const first = store.data?.covariates.length ? "Trait" : "Density";
   const sorts = { covariate: first, similarity: "Similarity", certainty: "Certainty", score: "Score" };
   return traitDropdown(store, "Sort blocks by", "sort_by", sorts);
 }
@@ -41,18 +47,39 @@ function displayMenu(store) {
     checkbox(label, checked, (on) => store.set("tracks", { ...store.model.get("tracks"), [key]: on }))
       .element;
 
+  const order = segments("Order of the matrix", ORDERS, (value) => store.set("order", value));
+  const animate = checkbox(
+    "Play a climb after each change",
+    true,
+    (on) => store.set("animate", on),
+    "switch",
+  );
+  const zoomIn = button("Zoom in", () => {
+    store.viewport.zoom(ZOOM_STEP);
+    close();
+    focusMatrix(store);
+  });
+  const follow = () => {
+    order.show(store.model.get("order"));
+    animate.input.checked = store.model.get("animate");
+  };
+  store.on(["look"], follow);
+
   function build() {
+    follow();
+    zoomIn.hidden = store.viewport.isZoomed;
     const { traits = [], covariates = [], descriptors = [] } = store.data ?? {};
     const isShown = (/** @type {string} */ name) =>
       store.model.get("tracks")[`trait:${name}`] ?? covariates.includes(name);
     const plotted = Object.fromEntries(covariates.map((name) => [name, name]));
     fill(
       body,
-      div("sort-in-menu", sortChoice(store)),
-      covariates.length > 0 &&
-        div("score-in-menu", traitDropdown(store, "Score of a column", "score", SCORE_NAMES)),
-      covariates.length > 1 && traitDropdown(store, "Covariate to plot and test", "phenotype", plotted),
-      h("h4", {}, "Tracks"),
+      order.element,
+      animate.element,
+      sortChoice(store),
+      covariates.length > 0 && traitDropdown(store, "Score of a column", "score", SCORE_NAMES),
+      covariates.length > 1 && traitDropdown(store, "Trait to plot and test", "phenotype", plotted),
+      h("h4", {}, "Strips beside the matrix"),
       div(
         "checks",
         track("groups", "Groups and clusters", isOn(store, "groups")),
@@ -64,7 +91,7 @@ function displayMenu(store) {
           track(`descriptor:${name}`, name, store.model.get("tracks")[`descriptor:${name}`] ?? false),
         ),
       ),
-      note(HINT),
+      div("bar", zoomIn, note(HINT)),
     );
   }
 
@@ -85,30 +112,15 @@ function displayMenu(store) {
 /** @param {Store} store */
 export function toolbar(store) {
   const { viewport } = store;
-  const orders = { blocks: "Blocks", means: "Means", fitted: "Fitted", original: "Original" };
-  const order = segments("Order of the matrix", orders, (value) => store.set("order", value));
-  const score = segments("Column score", SCORE_NAMES, (value) => store.set("score", value));
-  store.on(["look", "data"], () => {
-    order.show(store.model.get("order"));
-    score.show(store.score);
-    score.element.hidden = !store.data?.covariates.length;
-  });
-  // The sort and the score stand in the toolbar where there is room, and otherwise in the menu.
-  const sort = div("sort-in-bar");
-  store.on(["data"], () => fill(sort, sortChoice(store)));
-  store.on(["sort_by"], () => sort.matches(":focus-within") || fill(sort, sortChoice(store)));
   const zoom = div(
     "joined",
     iconButton("minus", "Zoom out", () => viewport.zoom(1 / ZOOM_STEP)),
     iconButton("plus", "Zoom in", () => viewport.zoom(ZOOM_STEP)),
     iconButton("whole", "Show the whole matrix", () => viewport.reset()),
   );
-  return div(
-    "toolbar",
-    order.element,
-    sort,
-    div("score-in-bar", score.element),
-    displayMenu(store),
-    div("finding", finder(store), zoom),
-  );
+  store.on(["zoom", "data"], () => {
+    if (!viewport.isZoomed && zoom.matches(":focus-within")) focusMatrix(store);
+    zoom.hidden = !viewport.isZoomed;
+  });
+  return div("toolbar", displayMenu(store), finder(store), zoom);
 }

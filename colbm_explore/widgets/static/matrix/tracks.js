@@ -24,7 +24,7 @@ const SHADE_NAMES = {
  * @property {boolean} [isLabel] the fit's own groups or clusters
  * @property {Key[]} [keys]
  *
- * @typedef {{colors: string[], before?: string, after: string}} Key an entry of the legend
+ * @typedef {{colors: string[], before?: string, after: string, hint?: string}} Key an entry of the legend
  */
 
 /** The tracks that the user can switch, beside the traits, and whether each starts on. */
@@ -67,9 +67,10 @@ function ofTrait(theme, isSorted, { name, kind, codes, ends, levels = [] }) {
   }
   const colors = kind === "groups" ? theme.groups : theme.levels;
   const named = levels.length <= colors.length ? levels : [];
+  /** @type {Key[]} */
   const keys = named.map((level, at) => ({ colors: [colors[at]], before: at ? "" : name, after: level }));
   if (levels.length > colors.length)
-    keys.push({ colors, before: name, after: `${levels.length} levels; point at the strip` });
+    keys.push({ colors, before: name, after: `${levels.length} levels`, hint: "point at the strip" });
   return { name, size: 11, value: code, color: (level) => colors[level % colors.length], keys };
 }
 
@@ -125,8 +126,8 @@ export function tracksOf(store) {
   return { rows, columns };
 }
 
-/** @param {Store} store @param {Track[]} tracks @param {boolean} showsMoves @returns {Key[]} */
-export function keysOf({ theme, frame, data }, tracks, showsMoves) {
+/** @param {Store} store @param {Track[]} tracks @param {boolean} showsMoves @param {boolean} hasHints @returns {Key[]} */
+export function keysOf({ theme, frame, data }, tracks, showsMoves, hasHints) {
   const shades = ramp([theme.zero, theme.one], SHADES);
   const { shows = "cells", span = [0, 1] } = frame?.picture ?? {};
   const trials = data?.trials ?? 1;
@@ -135,7 +136,9 @@ export function keysOf({ theme, frame, data }, tracks, showsMoves) {
     { colors: shades, before: `${SHADE_NAMES[shows][trials - 1]}  ${low}`, after: String(high) },
     ...(data?.hasMissing && shows === "cells" ? [{ colors: [theme.missing], after: "missing" }] : []),
     ...(showsMoves ? [{ colors: [theme.moved], after: "moved" }] : []),
-    ...tracks.flatMap((track) => track.keys ?? []),
+    ...tracks
+      .flatMap((track) => track.keys ?? [])
+      .map((key) => (key.hint && hasHints ? { ...key, after: `${key.after}; ${key.hint}` } : key)),
   ];
 }
 

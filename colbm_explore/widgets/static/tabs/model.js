@@ -6,6 +6,7 @@ import { button, checkbox, div, dropdown, fill, h, note, segments, slider } from
 import { optionField } from "../ui/fields.js";
 import { clamp, counted, fixed, short } from "../ui/numbers.js";
 
+const SOURCES = { joint: "the fit", matrix: "the matrix alone" };
 const STOPS = 20;
 const MOST_GROUPS_OF_A_TRAIT = 30;
 
@@ -77,6 +78,34 @@ export function covariateChoice(store) {
   return element;
 }
 
+/** What the kernel suggests for the fit on screen. @param {Store} store */
+function adviceOf({ topics: { advice }, readyFit }) {
+  return advice && advice.fit === readyFit?.serial ? advice : null;
+}
+
+/** @param {Store} store */
+export const hasTip = (store) => Boolean(adviceOf(store)?.offsets || adviceOf(store)?.groups);
+
+/** A suggestion, which stands under its control. @param {Store} store @param {"offsets" | "groups"} topic */
+function tip(store, topic) {
+  const element = h("p", { class: "cx-tip" });
+  store.on(["fit", "advice", "panel"], () => {
+    element.textContent = adviceOf(store)?.[topic] ?? "";
+  });
+  return element;
+}
+
+/** @param {Store} store */
+function offsetSwitch(store) {
+  const set = (/** @type {boolean} */ on) => store.set("column_offsets", on);
+  const { element, input } = checkbox("Adjust for column frequency", false, set, "switch");
+  element.title = "Give each column an offset, so that clusters follow the response to the covariates";
+  store.watch(element, ["settings"], () => {
+    input.checked = store.model.get("column_offsets");
+  });
+  return div("stack", element, tip(store, "offsets"));
+}
+
 /** @param {Store} store */
 function codingChoice(store) {
   const [holder, meaning] = [h("fieldset"), note()];
@@ -111,46 +140,57 @@ function codingChoice(store) {
   return element;
 }
 
-/** Groups from a trait, or rows pinned one selection at a time. @param {Store} store */
+/** Groups from the fit, the matrix or a trait, and rows pinned one selection at a time. @param {Store} store */
 function knownGroups(store) {
   const source = dropdown("Groups from", [], (value) =>
-    store.link.tell("groups_from", { trait: value.slice(1) || null }),
+    store.link.tell(
+      "groups_from",
+      value in SOURCES ? { trait: null, source: value } : { trait: value.slice(1), source: "joint" },
+    ),
   );
+  let offered = "";
   const group = dropdown("to group", []);
   const pin = button("", () => store.link.tell("pin", { group: +group.input.value }));
   const free = button("Unpin all", () => store.link.tell("groups_from", { trait: null }), "link");
   const [pinning, about] = [div("bar", pin, group.element), h("span")];
-  const element = div("stack", h("h4", {}, "Known groups"), source.element, pinning, note(about, " ", free));
-  store.watch(element, ["data", "known", "selection", "settings"], () => {
+  const element = div("stack", source.element, tip(store, "groups"), pinning, note(about, " ", free));
+  store.watch(element, ["data", "known", "selection", "settings", "fit"], () => {
     const { trait = null, pinned = 0 } = store.topics.known ?? {};
     const traits = Object.entries(store.data?.traitLevels ?? {})
       .filter(
         ([name, levels]) => name === trait || (levels.length && levels.length <= MOST_GROUPS_OF_A_TRAIT),
       )
-      .map(([name]) => h("option", { value: `=${name}`, selected: name === trait }, name));
-    fill(source.input, h("option", { value: "" }, "the fit"), ...traits);
-    source.input.disabled = !traits.length;
+      .map(([name]) => h("option", { value: `=${name}` }, name));
+    const sources = Object.entries(SOURCES).map(([value, text]) => h("option", { value }, text));
+    // Only if they differ, since a list that is rebuilt while it is open loses the click.
+    if (source.input.textContent !== [...sources, ...traits].map((option) => option.text).join(""))
+      fill(source.input, ...sources, ...traits);
+    source.input.value = trait === null ? store.model.get("groups_from") : `=${trait}`;
     const rows = store.selection.rows.list;
     const present = store.fit?.rowLabels[rows[0]];
-    fill(
-      group.input,
-      ...Array.from({ length: store.model.get("g") }, (_, label) =>
-        h("option", { selected: label === present }, String(label)),
-      ),
-    );
+    const choice = JSON.stringify([store.model.get("g"), present]);
+    if (choice !== offered) {
+      offered = choice;
+      const labels = Array.from({ length: store.model.get("g") }, (_, label) => label);
+      fill(
+        group.input,
+        ...labels.map((label) => h("option", { selected: label === present }, String(label))),
+      );
+    }
     pin.textContent = `Pin ${counted(rows.length, "selected row")}`;
     [pinning.hidden, free.hidden] = [!rows.length, !pinned];
     about.textContent = pinned
       ? `${counted(pinned, "row")} pinned.`
       : trait
         ? "The fit places only the rows that lack this trait."
-        : "To pin rows to a group, select them in the matrix.";
+        : (store.readyFit?.groupingNote ?? "To pin rows to a group, select them in the matrix.");
   });
   return element;
 }
 
 /** @param {Store} store */
 function fittingOptions(store) {
+  const bic = note();
   const fields = store.constants.modelFields.map((option) =>
     optionField(option, (text) =>
       store.link.ask("set_option", { name: option.name, text }).catch((error) => {
@@ -159,7 +199,10 @@ function fittingOptions(store) {
       }),
     ),
   );
-  const element = div("stack cx-form", h("h4", {}, "Fitting"), ...fields.map((each) => each.element));
+  const element = div("stack cx-form", h("h4", {}, "Fitting"), ...fields.map((each) => each.element), bic);
+  store.watch(element, ["fit"], () => {
+    bic.textContent = store.readyFit ? `BIC ${fixed(store.readyFit.bic, 1)}; lower is better.` : "";
+  });
   function show() {
     for (const each of fields) each.show(String(store.model.get(each.name) ?? ""));
   }
@@ -172,6 +215,6 @@ export const tab = (store) =>
   div(
     "model",
     div("column", covariateChoice(store), weightControl(store)),
-    div("column", codingChoice(store), knownGroups(store)),
+    div("column", offsetSwitch(store), codingChoice(store), knownGroups(store)),
     fittingOptions(store),
   );

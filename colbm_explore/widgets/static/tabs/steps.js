@@ -8,7 +8,7 @@ import { where } from "../ui/numbers.js";
 
 const PHASES = ["row E", "row M", "column E", "column M"];
 const ABOUT_STARTS =
-  "One random start, with no repair, often stops at a local optimum. Earlier fits stay as dashed lines.";
+  "A random start makes one climb the fit itself, with no wider search. Earlier fits stay as dashed lines.";
 const ABOUT_ALGORITHMS =
   "All three climb from the same start. VEM weighs every label. CEM keeps only the likeliest, and stops soonest. " +
   "SEM draws its labels, so it can fall and leave a local optimum, and then settles as VEM does.";
@@ -35,8 +35,9 @@ export function tab(store) {
   const describe = (stop) => {
     const step = store.frame?.step;
     if (!step || !stops.length) return "";
+    if (step.starts[stops[stop]] < 0) return "the fit";
     const iteration = `iteration ${Math.ceil(step.times[stops[stop]])}`;
-    return store.frame?.origin ? iteration : `start ${step.starts[stops[stop]]}, ${iteration}`;
+    return step.shuffle !== null ? iteration : `start ${step.starts[stops[stop]]}, ${iteration}`;
   };
   const scrubber = slider(
     "Step",
@@ -53,7 +54,7 @@ export function tab(store) {
   const phases = PHASES.map((phase) => h("span", {}, phase));
   const [strip, caption] = [div("phases", ...phases), h("p", { class: "cx-caption" })];
   const usual = button("Back to the usual fit", () => link.tell("usual_fit"));
-  const curve = div("column", curveChart(store, "fill", "Free energy of each start").canvas);
+  const curve = div("column", curveChart(store, "fill", "Free energy of each start", true).canvas);
   const [algorithms, about] = [algorithmsChart(store), note(ABOUT_STARTS)];
   const compare = checkbox(
     "Compare the three algorithms",

@@ -44,6 +44,7 @@ const ICONS = {
   forward: "M6 3.5L10.5 8 6 12.5",
   first: "M4 3v10M12 3.5L7.5 8l4.5 4.5",
   last: "M12 3v10M4 3.5L8.5 8 4 12.5",
+  shuffle: "M2 4.5h2.5l6 7H14M2 11.5h2.5l6-7H14M12 2.5l2 2-2 2M12 9.5l2 2-2 2",
   close: "M4 4l8 8M12 4l-8 8",
 };
 
@@ -57,10 +58,15 @@ export function iconButton(icon, label, onclick) {
 /** @param {HTMLElement} element @param {keyof typeof ICONS} icon @param {string} label */
 export function setIcon(element, icon, label) {
   if (element.title === label) return;
-  const picture = svg("svg", { viewBox: "0 0 16 16", "aria-hidden": "true" });
-  picture.append(svg("path", { d: ICONS[icon] }));
   element.title = element.ariaLabel = label;
-  fill(element, picture);
+  fill(element, pictureOf(icon));
+}
+
+/** @param {keyof typeof ICONS} icon */
+export function pictureOf(icon) {
+  const picture = svg("svg", { class: "cx-picture", viewBox: "0 0 16 16", "aria-hidden": "true" });
+  picture.append(svg("path", { d: ICONS[icon] }));
+  return picture;
 }
 
 /** @param {string} tag @param {Record<string, unknown>} attributes */

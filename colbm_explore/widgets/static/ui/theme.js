@@ -59,19 +59,27 @@ const FONT =
   '-apple-system, BlinkMacSystemFont, "Segoe UI", Roboto, "Noto Sans", "Liberation Sans", sans-serif';
 
 /**
- * Read the page's theme, and hand its colours to the style sheet.
- * @param {HTMLElement} root
- * @param {Pick<Theme, "zero" | "one" | "missing" | "boundary" | "groups" | "clusters" | "chromosomes" | "covariate" | "levels" | "correlation" | "threshold">} palette
- * @returns {Theme}
+ * @typedef {Pick<Theme, "zero" | "one" | "missing" | "boundary" | "groups" | "clusters" | "chromosomes" | "covariate" | "levels" | "correlation" | "threshold">} Palette
  */
+
+/** @param {boolean} isDark */
+const pageColors = (isDark) =>
+  isDark
+    ? { ...DARK, chosen: "#ff6fb1", moved: "#ffd43b", warning: "#f0a868", better: "#5fd38d", font: FONT }
+    : { ...LIGHT, chosen: "#d6207a", moved: "#f2c200", warning: "#a8480a", better: "#1a7f45", font: FONT };
+
+/** Read the page's theme, and hand its colours to the style sheet. @param {HTMLElement} root @param {Palette} palette */
 export function readTheme(root, palette) {
   const isDark = isOnDark(root);
-  const marks = isDark
-    ? { chosen: "#ff6fb1", moved: "#ffd43b", warning: "#f0a868" }
-    : { chosen: "#d6207a", moved: "#f2c200", warning: "#a8480a" };
-  const shared = { ...(isDark ? DARK : LIGHT), ...marks, font: FONT };
-  for (const [name, value] of Object.entries(shared)) root.style.setProperty(`--cx-${name}`, value);
+  for (const [name, value] of Object.entries(pageColors(isDark)))
+    root.style.setProperty(`--cx-${name}`, value);
   root.dataset.theme = isDark ? "dark" : "light";
+  return themeOf(palette, isDark);
+}
+
+/** @param {Palette} palette @param {boolean} isDark @returns {Theme} */
+export function themeOf(palette, isDark) {
+  const shared = pageColors(isDark);
   if (!isDark) return { ...palette, ...shared, isDark };
   const lighter = (/** @type {string} */ color) => mix(color, "#ffffff", 0.2);
   return {

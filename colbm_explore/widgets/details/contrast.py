@@ -1,0 +1,26 @@
+"""Going with a trait, and having an effect of one's own, are two questions."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.stats import pearsonr
+
+from ...data.dataset import Dataset
+from ...data.genome import is_genetic
+from ..transport.wire import Payload
+
+
+def contrast(data: Dataset, column: int, values: np.ndarray, effect: Payload) -> str | None:
+    """A sentence where their answers differ. `values` are the tested trait's, and both meet one threshold."""
+    cells = data.bits.codes(columns=[column])[:, 0]
+    known = (cells >= 0) & np.isfinite(values)
+    if effect["passes"] is None or known.sum() < 3 or not (np.ptp(cells[known]) and np.ptp(values[known])):
+        return None
+    goes_with = pearsonr(cells[known].astype(float), values[known]).pvalue <= effect["threshold"]
+    trait = effect["genotypes"]["trait"]
+    others = "relatives and other markers" if is_genetic(data) else "similar rows and other columns"
+    if goes_with and not effect["passes"]:
+        return f"It goes with {trait}, but no effect of its own is shown once {others} are allowed for."
+    if effect["passes"] and not goes_with:
+        return f"Alone it hardly goes with {trait}, but it has an effect once {others} are allowed for."
+    return None
