@@ -44,14 +44,12 @@ function beginSheet({ theme, data, frame }, pen, width, height, subject) {
   pen.shift(MARGIN, MARGIN + TITLE_HEIGHT);
 }
 
-/** @param {HTMLCanvasElement} canvas @returns {Promise<Blob>} */
+/** Not by `toBlob`, which waits for the browser to be idle. @param {HTMLCanvasElement} canvas */
 const pngOf = (canvas) =>
-  new Promise((done, fail) =>
-    canvas.toBlob((png) => (png ? done(png) : fail(new Error("The picture is too large.")))),
-  );
+  Uint8Array.from(atob(canvas.toDataURL().split(",")[1]), (byte) => byte.charCodeAt(0));
 
 /** A figure's charts, one above another. @param {Store} store @param {string} name @param {"png" | "svg"} format */
-export async function figureFile(store, name, format) {
+export function figureFile(store, name, format) {
   const [theme, charts] = [themeOf(store.constants.palette, false), store.figures.get(name) ?? []];
   const inner = Math.max(LEAST_WIDTH, ...charts.map((chart) => chart.drawn.width));
   // A chart that has never been on screen has no height, and is left out.
@@ -72,7 +70,7 @@ export async function figureFile(store, name, format) {
       pen.shift(0, heights[at]);
     }
   });
-  if (pen instanceof CanvasPen) return pngOf(canvas);
+  if (pen instanceof CanvasPen) return new Blob([pngOf(canvas)], { type: "image/png" });
   return new Blob([new XMLSerializer().serializeToString(pen.root)], { type: "image/svg+xml" });
 }
 
@@ -120,9 +118,9 @@ export async function animationFile(store) {
       if (motion) motion.fixedSeconds = (motion.seconds * picture) / count;
       store.posed({ ...still, frame, places, motion }, () => drawClimb(store, canvas));
       const milliseconds = picture < count ? PICTURE_MS : Math.round(whole - (count - 1) * PICTURE_MS);
-      const buffers = [await (await pngOf(canvas)).arrayBuffer()];
-      await link.ask("film_picture", { view: link.view, at: at++, milliseconds }, { buffers });
+      link.tell("film_picture", { view: link.view, at: at++, milliseconds }, [pngOf(canvas).buffer]);
     }
+    await new Promise((resume) => setTimeout(resume)); // the page stays responsive
   }
   return new Blob([await link.ask("film", { view: link.view })], { type: "image/gif" });
 }

@@ -81,7 +81,7 @@ export function tab(store) {
   const formats = /** @type {const} */ (["png", "svg"]).map((format) =>
     saver(format.toUpperCase(), async () => [
       named(`${figure.input.value.toLowerCase().replace(/\W+/g, "_")}.${format}`),
-      await figureFile(store, figure.input.value, format),
+      figureFile(store, figure.input.value, format),
     ]),
   );
   const animation = saver("The climb as a GIF", async () => [named("climb.gif"), await animationFile(store)]);
