@@ -60,10 +60,12 @@ class _Coder:
         self.too_rare: list[np.ndarray] = []
         self.empty: list[np.ndarray] = []
         self.pooled = self.guessed = self.varying = self.gaps = self.reference_calls = 0
+        self.star_calls = self.star_markers = 0
         self.has_reference = True
         self.ploidies: set[int] = set()
 
     def add(self, calls: Calls) -> None:
+        calls = self._with_stars_read(calls)
         planes, copies = _planes(calls.codes, len(calls.genotypes)), _copies(calls)
         ploidy = copies.sum(axis=1, keepdims=True)
         base = self._base_alleles(calls, _count(planes), copies)
@@ -76,6 +78,22 @@ class _Coder:
             as_counted = absent * (base != self._reference(calls))[:, None]
             some, only, absent = some | as_counted, only | as_counted, np.zeros_like(absent)
         self._keep(some, only, absent)
+
+    def _with_stars_read(self, calls: Calls) -> Calls:
+        """Count the calls of the allele "*", and make them missing if that was asked for."""
+        starred = [at for at, names in enumerate(calls.alleles) if "*" in names]
+        if not starred:
+            return calls
+        is_star = np.zeros(calls.codes.shape, bool)
+        for at in starred:
+            star = list(calls.alleles[at]).index("*")
+            is_star[at] = np.array([star in genotype for genotype in calls.genotypes])[calls.codes[at]]
+        self.star_calls += int(is_star.sum())
+        self.star_markers += int(is_star.any(axis=1).sum())
+        if "*" not in self.reading.missing_cells():
+            return calls
+        codes = np.where(is_star, len(calls.genotypes), calls.codes.astype(np.int32))
+        return calls._replace(codes=codes, genotypes=[*calls.genotypes, ()])
 
     def _base_alleles(self, calls: Calls, tally: np.ndarray, copies: np.ndarray) -> np.ndarray:
         """For each marker the one allele that is not counted, from the genotypes × markers `tally`."""
@@ -161,7 +179,7 @@ class _Coder:
             twos = None  # a haploid has the allele or lacks it
         coding = self.rule
         if self.matrix.is_binary:
-            coding = "presence" if reading.coding == "presence" else ""
+            coding = "presence" if reading.coding == "presence" or self.matrix.is_counts else ""
         return Coded(
             BitMatrix(plane(self.ones), missing, n, "columns", twos),
             checked_coding(coding or None),
@@ -191,6 +209,19 @@ class _Coder:
         if self.rule == "additive" and max(self.ploidies) > 2:
             line += "; a polyploid call is 2 if every copy is counted, and 1 if some are"
         reading.notes.append(line + ".")
+        stars = (
+            f"{counted(self.star_calls, 'call')} of the allele * at {counted(self.star_markers, 'marker')}"
+        )
+        if self.star_calls and "*" in reading.missing_cells():
+            reading.notes.append(f"Read {stars} as missing.")
+        elif self.star_markers == 1:
+            reading.notes.append(f"Counted {stars} as any other. It may be listed among the missing values.")
+        elif self.star_calls:
+            reading.warn(
+                f"{self.where} has {stars}, which counted as an allele. For GATK it is a deletion that spans "
+                "the site, but for snp-sites it is a gap in the alignment.",
+                reading.fix("Read those calls as missing", missing_values=["*"]),
+            )
         if self.guessed:
             reading.warn(
                 f"At {counted(self.guessed, 'marker')} both alleles are equally common and the file names "

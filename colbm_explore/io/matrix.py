@@ -47,6 +47,7 @@ class OpenMatrix:
     chunks: Iterator[Calls]
     is_binary: bool = False  # the cells are 0 and 1 already, and have no alleles
     has_blanks: bool = False  # some cells are empty, which may mean absent
+    is_counts: bool = False  # they were counts, read as presence though that was not asked for
 
 
 def markers_per_chunk(n: int) -> int:

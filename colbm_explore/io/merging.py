@@ -36,7 +36,8 @@ def side_by_side(matrices: list[OpenMatrix], reading: Reading) -> OpenMatrix:
 
     description = ", ".join(dict.fromkeys(matrix.description for matrix in matrices))
     has_blanks = any(matrix.has_blanks for matrix in matrices)
-    return OpenMatrix(description, samples, markers, chunks(), is_binary, has_blanks)
+    is_counts = all(matrix.is_counts for matrix in matrices)
+    return OpenMatrix(description, samples, markers, chunks(), is_binary, has_blanks, is_counts)
 
 
 def _all_samples(files: list[Samples], reading: Reading) -> tuple[Samples, list[np.ndarray]]:

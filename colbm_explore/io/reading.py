@@ -58,6 +58,9 @@ class Reading:
     trait_cells: set[str]  # the cells of the traits read so far
     per_file: Mapping[str, tuple[Any, ...]]  # the options of `PER_FILE`, each with a value for every file
     position: int  # of this file among those values: 0 for the matrix
+    # What has been found of a table's dosages, where those are to be rounded.
+    has_unit_dosages: bool = False
+    has_imputed_means: bool = False
 
     @property
     def declared_traits(self) -> list[str]:
@@ -119,6 +122,7 @@ class Reading:
             return
         with progress_bar(title, True, total=total, unit=unit, unit_scale=True, delay=1) as bar:
             yield lambda done: bar.update(done - bar.n)
+            bar.update(max(0, total - bar.n))  # a notebook paints a bar red if it ends short
 
 
 def readings(

@@ -54,6 +54,10 @@ COPIED = {
     "bimbam": "bimbam/h.txt",
     "dart": "dart-one-row/dart.csv",
     "bit_strings": "fingerprint-string/fp.csv",
+    "mtx": "triplets/m.mtx",
+    "baskets": "triplets/baskets.csv",
+    "long": "triplets/coo.csv",
+    "abricate": "abricate/abricate2.tsv",
     "table": "rtab/genes.Rtab",
 }
 

@@ -104,7 +104,6 @@ def test_a_legacy_code_page_is_guessed_aloud(load, encoding, names):
         (PLAIN.replace("2E5", '"2E5').replace("NA,1234", '"NA,1234'), "line 3: a quote is never closed"),
         ('id,y,a,note\np,1,0,"tall\nq,2,1,short\nr,3,1,\n', "line 2: a quote is never closed"),
         (PLAIN.replace("33-16,", "#7,0,"), "line 4: 6 fields"),
-        ("sample,snp,call\n" + text([s, m, "AG"] for s in "pq" for m in "uv"), "Reshape"),
         ("id;y;a\np;1,25;0\nq;2.5;1\n", "one decimal mark"),
         ("id;y;a\np;1.250;0\nq;980;1\n", "line 2, column 'y'.*decimal="),
         ("id,y,a\nZoé Bödî,1,0\n".encode().replace("é".encode(), b"\xe9"), "line 2: this is not utf-8"),

@@ -75,7 +75,7 @@ def test_a_row_is_judged_by_the_other_rows_alone(coding):
     for row in (0, 100, 159):
         logits = []
         for k in range(3):
-            others = X[(POPULATIONS == k) & (np.arange(160) != row)]
+            others = X[(k == POPULATIONS) & (np.arange(160) != row)]
             p = (np.nansum(others, 0) + prior * overall) / (trials * np.isfinite(others).sum(0) + prior)
             cells = np.nansum(X[row] * np.log(p) + (trials - X[row]) * np.log(1 - p))
             logits.append(cells / mixture.dispersion + np.log(len(others) + 1))

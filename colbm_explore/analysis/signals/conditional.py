@@ -183,7 +183,9 @@ class _Tests:
         if part >= 0:
             joint = covariance.joint_information(lines, columns)
             factor = Factor(joint.copy(), Monitor())
-            factor.update(-c * (1 - 100 * float(np.finfo(joint.dtype).eps)))  # or rounding might take too much
+            factor.update(
+                -c * (1 - 100 * float(np.finfo(joint.dtype).eps))
+            )  # or rounding might take too much
             freed, information = factor.solve(scores), joint.diagonal() + c * squares(factor.whiten(joint))
             regained = (scores * freed).sum(axis=1, keepdims=True)
         else:

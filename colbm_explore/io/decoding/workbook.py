@@ -72,7 +72,7 @@ def open_sheet(path: Path, reading: Reading, wanted: list[str]) -> Any:
 
 def sheet_rows(sheet: Any) -> Iterator[Row]:
     for number, cells in enumerate(sheet.iter_rows(), 1):
-        yield number, list(map(_text, cells))
+        yield number, list(map(cell_text, cells))
 
 
 def _sheet_fixes(names: list[str], reading: Reading) -> list[Fix]:
@@ -81,7 +81,7 @@ def _sheet_fixes(names: list[str], reading: Reading) -> list[Fix]:
 
 def _choose(sheets: list[Any], wanted: list[str], where: str, reading: Reading) -> Any:
     def has_wanted(sheet: Any) -> bool:
-        top = {_text(cell) for row in islice(sheet.iter_rows(), 20) for cell in row}
+        top = {cell_text(cell) for row in islice(sheet.iter_rows(), 20) for cell in row}
         return all(find_name(name, top) for name in wanted)
 
     fitting = list(filter(has_wanted, sheets)) or sheets
@@ -96,11 +96,11 @@ def _choose(sheets: list[Any], wanted: list[str], where: str, reading: Reading) 
     return first
 
 
-def _text(cell: Any) -> str:
+def cell_text(cell: Any) -> str:
     if type(cell) is float and cell.is_integer():
         # Excel keeps 15 digits, so a longer ID is already rounded, and must not pass for whole.
         return str(int(cell)) if abs(cell) < 1e15 else f"{cell:.14E}"
-    return str(cell)
+    return cell.decode(errors="replace") if type(cell) is bytes else str(cell)
 
 
 def _require_room(path: Path, where: str) -> None:

@@ -36,15 +36,19 @@ _FORMATS = (
     Format("bcf", "BCF"),
     Format("vcf", "VCF", (".vcf",)),
     Format("biom", "BIOM", (".biom", ".qza")),
+    Format("mtx", "Matrix Market", (".mtx",)),
     Format("genepop", "Genepop", (".gen", ".genepop")),
     Format("structure", "STRUCTURE", (".str", ".stru", ".structure", ".strct_in")),
     Format("mothur", "mothur", (".shared", ".count_table")),
     Format("roary", "Roary or Panaroo"),
     Format("rqtl", "R/qtl"),
     Format("bimbam", "BIMBAM"),
+    Format("baskets", "baskets"),
+    Format("abricate", "abricate"),
     Format("raw", "PLINK .raw"),
     Format("hapmap", "HapMap"),
     Format("dart", "DArT"),
+    Format("long", "a long table"),
     Format("bit_strings", "bit strings"),
     Format("table", "a table"),
 )
@@ -66,7 +70,6 @@ REFUSALS = (
     ),
     Refusal("PLINK .tped", (".tped", ".tfam"), "Convert it with plink2 --tfile {stem} " + _THEN_BED),
     Refusal("AnnData", (".h5ad",), "Open it with anndata.read_h5ad, and give the result to cx.Dataset."),
-    Refusal("Parquet", (".parquet",), "Open it with pandas.read_parquet, and give the result to cx.Dataset."),
 )
 
 

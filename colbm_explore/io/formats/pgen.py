@@ -1,10 +1,11 @@
-"""PLINK 2's .pgen, with its .pvar and .psam. Its hard calls are read, by pgenlib."""
+"""PLINK 2's .pgen, with its .pvar and .psam. It is read by pgenlib."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Generator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ...errors import InputError
 from ..decoding.compression import unpacked_file
 from ..file_names import companion, unpacked_name
 from ..matrix import Calls, OpenMatrix, distinct_calls, markers_per_chunk
+from ..reading import Reading
 from ..sniffing.input_file import InputFile
 from . import bed
 from .plink import read_markers, read_samples
@@ -46,11 +48,16 @@ def read(file: InputFile) -> OpenMatrix:
     samples.where = file.name
     path = unpacked_file(file.path, file.reading.cleanup)
     return OpenMatrix(
-        "PLINK 2 .pgen", samples, markers, file.reading.closing(_calls(path, file.name, n, alleles))
+        "PLINK 2 .pgen",
+        samples,
+        markers,
+        file.reading.closing(_calls(path, file.name, n, alleles, file.reading)),
     )
 
 
-def _calls(path: Path, where: str, n: int, alleles: list[tuple[str, ...]]) -> Generator[Calls, None, None]:
+def _calls(
+    path: Path, where: str, n: int, alleles: list[tuple[str, ...]], reading: Reading
+) -> Generator[Calls, None, None]:
     try:
         from pgenlib import PgenReader
     except ImportError as error:
@@ -60,7 +67,7 @@ def _calls(path: Path, where: str, n: int, alleles: list[tuple[str, ...]]) -> Ge
             f"plink2 --pfile {stem} --make-bed --out {stem}."
         ) from error
     offsets = np.cumsum([0, *map(len, alleles)]).astype(np.uintp)
-    step = markers_per_chunk(n)
+    step, uncalled = markers_per_chunk(n), 0
     try:
         with PgenReader(
             os.fsencode(path), raw_sample_ct=n, variant_ct=len(alleles), allele_idx_offsets=offsets
@@ -71,6 +78,7 @@ def _calls(path: Path, where: str, n: int, alleles: list[tuple[str, ...]]) -> Ge
                 reader.read_alleles_range(start, start + len(named), pairs)
                 if (pairs.max(axis=1) >= list(map(len, named))).any():
                     raise RuntimeError("a call is of an allele that is not listed")
+                uncalled += _round_dosages(reader, start, pairs, named, reading.round_dosages)
                 codes, calls = distinct_calls(np.stack([pairs[:, ::2], pairs[:, 1::2]]))
                 yield Calls(codes, [tuple(call) if min(call) >= 0 else () for call in calls], named)
     except RuntimeError as error:
@@ -78,3 +86,26 @@ def _calls(path: Path, where: str, n: int, alleles: list[tuple[str, ...]]) -> Ge
             f"{where} is truncated or damaged, or does not belong with its list of markers "
             f"({str(error).replace(str(path), where).strip()}). Copy all three files again."
         ) from error
+    cells = f"{counted(uncalled, 'cell')} of {where}"
+    if uncalled and reading.round_dosages:
+        reading.notes.append(f"Rounded the dosages in {cells} that have no hard call.")
+    elif uncalled:
+        reading.warn(
+            f"The dosages in {cells} were not read, so those cells are missing.", reading.rounding_fix()
+        )
+
+
+def _round_dosages(
+    reader: Any, start: int, pairs: np.ndarray, alleles: list[tuple[str, ...]], is_asked: bool
+) -> int:
+    """Count the cells that have a dosage but no hard call, and if asked make calls of them in `pairs`."""
+    count, dosages = 0, np.empty(pairs.shape[1] // 2, np.float32)
+    for at in np.flatnonzero(pairs.min(axis=1) < 0).tolist():
+        if len(alleles[at]) == 2:
+            reader.read_dosages(start + at, dosages)
+            calls = pairs[at].reshape(-1, 2)
+            uncalled = (calls[:, 0] < 0) & (dosages >= 0)
+            count += int(uncalled.sum())
+            if is_asked:
+                calls[uncalled] = dosages[uncalled, None].round() > [1, 0]
+    return count

@@ -37,7 +37,7 @@ def _map_headings(rows: list[list[str]]) -> list[str]:
         return []
     # R/qtl leaves both rows blank under the traits, of which there is at least one.
     traits = [at for at, cell in enumerate(body[0]) if not cell]
-    markers = [at for at, cell in enumerate(body[0]) if _CHROMOSOME.fullmatch(cell)]
+    markers = [at for at, cell in enumerate(body[0]) if _CHROMOSOME.fullmatch(cell) or _is_placed(body, at)]
     if not traits or len(markers) <= 0.7 * (len(body[0]) - len(traits)):
         return []
     chromosomes, places, *below = ([cells[at] for at in markers] for cells in body)
@@ -51,6 +51,13 @@ def _map_headings(rows: list[list[str]]) -> list[str]:
     return ["chromosome", "cM"][: 1 + has_places]
 
 
+def _is_placed(body: list[list[str]], at: int) -> bool:
+    """Any short name is a chromosome's if a position stands under it, and then a call."""
+    if len(body) < 3 or not 0 < len(body[0][at]) <= 3 or any_number(body[1][at]) is None:
+        return False
+    return any_number(body[2][at]) is None or "." in body[1][at]
+
+
 def _is_map_label(cell: str) -> bool:
     return headings.role(cell) in ("chromosome", "position", "cM")
 
@@ -60,7 +67,9 @@ def _is_map(chromosomes: list[str], places: list[str], calls: set[str], starts_b
     if not calls or len(calls) > _MOST_CODES:
         return False
     if all(any_number(call) is None for call in calls):
-        return calls.isdisjoint(chromosomes) and not any(map(_CHROMOSOME.fullmatch, calls - set("MWYZUXI")))
+        return (bool(places) or calls.isdisjoint(chromosomes)) and not any(
+            map(_CHROMOSOME.fullmatch, calls - set("MWYZUXI"))
+        )
     in_runs = len(list(groupby(chromosomes))) == len(set(chromosomes)) < len(chromosomes)
     is_unlike = not {*chromosomes, *places} <= calls | {"0", "1", "2"}
     return starts_blank and in_runs and is_unlike and "0" not in chromosomes
@@ -99,7 +108,9 @@ def read(file: InputFile) -> OpenMatrix:
     def is_placed(at: int) -> bool:
         if _CHROMOSOME.fullmatch(chromosomes[at]):
             return True
-        return bool(chromosomes[at]) and all(len(text) <= 3 for text in set(table.texts(at)))
+        return bool(chromosomes[at]) and all(
+            len(text) <= 3 or _is_partial(text.upper()) for text in set(table.texts(at))
+        )
 
     is_marker = np.array([name not in declared and is_placed(at) for at, name in enumerate(table.names)])
     if not is_marker.any():
@@ -153,23 +164,51 @@ def _style(table: Table, is_marker: np.ndarray, reading: Reading) -> Style:
     for _, cells, words in table.chunks(np.flatnonzero(is_marker), markers_per_chunk(table.size)):
         for word, count in zip(words, np.bincount(cells.ravel()).tolist(), strict=True):
             tally[respell(word)] += count
-    codes = set(tally) - MISSING_WORDS
+    partial = set(filter(_is_partial, tally))
+    codes = set(tally) - MISSING_WORDS - partial
     is_numbered = codes <= set("12345") and {"1", "2"} <= codes
-    if is_numbered or (codes <= set("ABCDH") and "A" in codes and codes & set("BH")):
-        meanings = dict(
-            zip(
-                "12345" if is_numbered else "AHBDC", [("A", "A"), ("A", "B"), ("B", "B"), (), ()], strict=True
-            )
+    has_parent_c = (
+        codes in ({"A", "H", "C"}, {"A", "H", "D"}) and tally[other := max(codes - {"H"})] > tally["A"] / 5
+    )
+    if has_parent_c:
+        reading.warn(
+            f"{table.where} has A, H and {other} but no B, so {other} was read as the other parent. "
+            f"R/qtl writes {other} for a call that is only partly known.",
+            reading.fix(f"Read {other} as missing", recode={other: "NA"}),
         )
-        if partial := sum(tally[code] for code, call in meanings.items() if not call):
-            reading.notes.append(f'Read {counted(partial, "call")} of "not A" or "not B" as missing.')
-        return CROSS._replace(parse=meanings.get)
+    elif is_numbered or (codes <= set("ABCDH") and "A" in codes and codes & set("BH")):
+        known = dict(zip("123" if is_numbered else "AHB", [("A", "A"), ("A", "B"), ("B", "B")], strict=True))
+        partial |= codes - set(known)
+        _report_partial(tally, partial, codes == set("1234"), table.where, reading)
+        return CROSS._replace(parse=(known | dict.fromkeys(partial, ())).get)
+    _report_partial(tally, partial, False, table.where, reading)
     parents = sorted(set("".join(codes - {"H", "U"})))
     if (
         len(parents) == 2
         and all(code.isalpha() and len(code) <= 2 for code in codes)
         and set(parents) != {"N", "Y"}
     ):
-        calls = {code: tuple(sorted(code)) for code in codes} | {"H": tuple(parents), "U": ()}
+        calls = {code: tuple(sorted(code)) for code in codes} | {"H": tuple(parents)}
+        calls |= dict.fromkeys(["U", *partial], ())
         return Style("the letters of two parents", calls.get, reference=None)
     return find_style(CellCounts(table, reading), is_marker, reading)
+
+
+def _is_partial(code: str) -> bool:
+    return bool(re.fullmatch(r"NOT[ _.]?[A-Z]{1,2}", code))
+
+
+def _report_partial(
+    tally: Counter[str], partial: set[str], could_be_four_way: bool, where: str, reading: Reading
+) -> None:
+    count = sum(tally[code] for code in partial)
+    note = f'Read {counted(count, "call")} of "not A" or "not B" as missing.'
+    if could_be_four_way and count > tally.total() / 10:
+        # R/qtl numbers the four genotypes AC, BC, AD and BD.
+        reading.warn(
+            f"{where} was read as an F2, but its 1 to 4 may be the genotypes of a four-way cross. {note}",
+            reading.fix("Follow the first parent's alleles", recode={1: "A", 2: "B", 3: "A", 4: "B"}),
+            reading.fix("Follow the second parent's alleles", recode={1: "A", 2: "A", 3: "B", 4: "B"}),
+        )
+    elif count:
+        reading.notes.append(note)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..matrix import OpenMatrix
 from ..sniffing import headings
-from ..sniffing.direction import find_direction, refuse_long
+from ..sniffing.direction import find_direction
 from ..sniffing.input_file import InputFile
 from ..sniffing.matrix import sniffed_matrix
 from ..sniffing.styles import DOSAGE
@@ -17,7 +17,6 @@ def recognises(file: InputFile) -> bool:
 
 def read(file: InputFile) -> OpenMatrix:
     table, reading = file.table, file.reading
-    refuse_long(table)
     if (reading.markers_in or find_direction(table, reading, file.trait_ids)) == "rows":
         table = turn(table, reading, file.trait_ids)
     matrix = sniffed_matrix(table, reading, file.trait_ids)

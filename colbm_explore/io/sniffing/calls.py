@@ -11,6 +11,7 @@ from ...errors import Fix, InputError
 from ..matrix import Calls, distinct_calls, markers_per_chunk
 from ..reading import Reading
 from ..spelling import any_number
+from .other_numbers import ploidy_fixes
 from .styles import BINARY, DOSAGE, INDICES, NO, PED, WITH_GAPS, YES, Call, Style, respeller
 from .tables import Table
 
@@ -53,8 +54,9 @@ def table_calls(
         if None in calls and (is_stray := np.array([call is None for call in calls])[codes]).any():
             record, at = np.argwhere(is_stray.T)[0]
             cell = words[codes[at, record] % len(words)]
+            as_copies = ploidy_fixes(table, np.isin(np.arange(len(table.names)), fields), reading)
             fixes = table.skip_fixes(int(record), reading) or [
-                *([] if paired else _cell_fixes(cell, style, reading)),
+                *(as_copies or ([] if paired else _cell_fixes(cell, style, reading))),
                 *other_fixes(int(chunk[at]), int(record)),
             ]
             raise InputError(
@@ -62,7 +64,7 @@ def table_calls(
                 "Correct it, or say what it means.",
                 *fixes,
             )
-        yield _numbered(codes, [call or () for call in calls], style, named)
+        yield numbered_calls(codes, [call or () for call in calls], style, named)
 
 
 def _cell_fixes(cell: str, style: Style, reading: Reading) -> list[Fix]:
@@ -82,7 +84,7 @@ def _has_gap(
     return np.array(["-" in marker for marker in named or [()] * len(codes)])
 
 
-def _numbered(
+def numbered_calls(
     codes: np.ndarray, calls: list[tuple[str, ...]], style: Style, named: Sequence[Sequence[str]] | None
 ) -> Calls:
     """Give numbers to the alleles, and one code to all spellings of a call."""

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...errors import InputError
+from ..file_names import suffix_of
 from ..reading import Reading
 from . import headings
+from .descriptors import role_of
 from .styles import LETTERS, is_value, respeller
 from .tables import Table
 from .trait_ids import TraitIds
@@ -27,7 +28,7 @@ def find_direction(table: Table, reading: Reading, trait_ids: TraitIds) -> str:
 
     if not trait_ids and has_covariates(table.names, reading):
         return "columns"
-    roles = set(map(headings.role, table.names[:MOST_ID_COLUMNS]))
+    roles = {role_of(table, at) for at in range(min(MOST_ID_COLUMNS, len(table.names)))}
     if {"chromosome", "position"} <= roles or {"ref", "alt"} <= roles or "alleles" in roles:
         return "rows"
     if reading.descriptor_columns or (not trait_ids and has_covariates(leading[0], reading)):
@@ -36,10 +37,15 @@ def find_direction(table: Table, reading: Reading, trait_ids: TraitIds) -> str:
         return by_ids
     if headings.are_markers(table.names):
         return "columns"
-    is_titled = headings.is_feature_title(table.names[0]) or any(
-        map(headings.is_marker_title, table.names[:2])
-    )
-    if is_titled or is_titled_last(table) or any(map(headings.are_markers, leading)):
+    if is_titled_last(table) or any(map(headings.are_markers, leading)):
+        return "rows"
+    if title := _title_of_markers(table):
+        if not _has_second_sign(table, title, reading):
+            reading.warn(
+                f"The rows of {table.where} were taken for markers, only because of the heading {title!r}.",
+                reading.fix("Take them for samples", markers_in="columns"),
+                reading.fix("Confirm that they are markers", markers_in="rows"),
+            )
         return "rows"
     # Row numbers match numbered samples by chance, which is why this sign comes so late.
     if across.share != down.share:
@@ -47,6 +53,25 @@ def find_direction(table: Table, reading: Reading, trait_ids: TraitIds) -> str:
     if headings.are_samples(table.names) and not any(map(headings.are_samples, leading)):
         return "rows"
     return "rows" if _has_alleles_by_row(table, reading) else "columns"
+
+
+def _title_of_markers(table: Table) -> str | None:
+    """A heading such as SNP or Gene, over cells that can be the names of markers."""
+    for at, name in enumerate(table.names[:2]):
+        if headings.is_marker_title(name) or (not at and headings.is_feature_title(name)):
+            texts = table.texts(at)
+            are_calls = len(set(texts)) < min(4, len(texts)) and all(map(is_value, texts))
+            if not (are_calls or headings.are_samples(texts)):
+                return name
+    return None
+
+
+def _has_second_sign(table: Table, title: str, reading: Reading) -> bool:
+    """Whether it is a program's own layout, or the headings run as IDs do, or each row has two alleles."""
+    is_a_format = title.startswith("#") or suffix_of(table.where) == ".rtab"
+    is_a_format |= title == table.names[0] and headings.plain(title).startswith(("snp", "marker", "rs"))
+    are_serial = sum(headings.stem(name) is not None for name in table.names[1:]) >= len(table.names[1:]) / 2
+    return is_a_format or are_serial or _has_alleles_by_row(table, reading)
 
 
 def is_titled_last(table: Table) -> bool:
@@ -67,21 +92,3 @@ def _has_alleles_by_row(table: Table, reading: Reading) -> bool:
         for lines in (corner, corner.T)
     )
     return bool(by_column > 0.5 and by_row < by_column / 4)
-
-
-def refuse_long(table: Table) -> None:
-    """A table with one call in a line would pass for many markers of one sample."""
-    kinds = [
-        next((at for at, name in enumerate(table.names[:4]) if test(name)), None)
-        for test in (headings.is_id, headings.is_marker_title)
-    ]
-    if all(at is not None and _repeats_names(table.texts(at)) for at in kinds):
-        raise InputError(
-            f"{table.where} has a line for each sample and marker. Reshape it (pandas' pivot, or R's "
-            "pivot_wider) to one row for each sample and one column for each marker."
-        )
-
-
-def _repeats_names(texts: list[str]) -> bool:
-    distinct = set(texts)
-    return 1 < len(distinct) <= len(texts) / 2 and not (len(distinct) < 12 and all(map(is_value, distinct)))

@@ -15,11 +15,12 @@ _TRAIT = re.compile(
     r"sex|gender|(fe)?male|age|race|ethnicity|population|pop|group|batch|cohort|cent(er|re)|country|state|region"
     r"|(is)?(case|control|casecontrol|affected|affection|disease|outcome)(status)?|status|class|label"
     r"|treat(ment|ed)?|(ever|current)?smok(e|er|es|ing)(status)?|pheno(type)?\d*|trait\d*"
-    r"|pat|mat|father|mother|fid|family|total"
+    r"|(in)?active|activity|stage|grade|response|resistant|survived|died|pat|mat|father|mother|fid|family|total"
 )
-_MARKER_TITLE = re.compile(r"(rs|snp|marker|variant|locus|probe|probeset|otu)s?(id|name|number)?")
+_MARKER_TITLE = re.compile(r"(rs|snp|marker|variant|locus|probe|probeset|otu)s?(id|name|number)?|cladename")
 _MARKER_NAME = re.compile(
-    r"(rs|ss|snp|marker|ax|chr|z?otu|asv)[\W_]?\d+.*|(chr)?(\d+|[xy]):\d+.*|s\d+_\d{4,}", re.IGNORECASE
+    r"(rs|ss|snp|marker|ax|chr|z?otu|asv)[\W_]?\d+.*|(chr)?(\d+|[xy]):\d+.*|s\d+_\d{4,}|[dkpcofgs]__.*",
+    re.IGNORECASE,
 )
 _SAMPLE_NAME = re.compile(r"(sample|subject|ind|indiv|individual|patient|person|accession)\d+")
 _FEATURE_TITLE = re.compile(r"(gene|feature|asv|zotu|orthogroup|kmer|unitig)s?(id|name|family)?")

@@ -17,6 +17,7 @@ from ...errors import InputError
 from ..decoding.compression import first_bytes
 from ..decoding.grid import Row, clean
 from ..decoding.lines import Line, read_lines
+from ..decoding.parquet import is_parquet, parquet_rows
 from ..decoding.workbook import is_workbook, open_sheet, sheet_rows
 from ..file_names import suffix_of
 from ..reading import Reading
@@ -60,23 +61,33 @@ class InputFile:
         """The lines of a text file that are not blank."""
         return read_lines(self.path, self.reading)
 
+    @property
+    def _is_text(self) -> bool:
+        return not (is_workbook(self.start) or is_parquet(self.start))
+
+    @property
+    def _header_line(self) -> int | None:
+        return 1 if self.reading.header_line is None and is_parquet(self.start) else self.reading.header_line
+
     @cached_property
     def top_lines(self) -> list[str]:
-        """The first lines from the header on, if that was given; none for a workbook."""
-        if is_workbook(self.start):
+        """The first lines from the header on, if that was given; none for a workbook or Parquet."""
+        if not self._is_text:
             return []
         with closing(self.lines()) as lines:
             return [text for _, text in _head(self._from_header(lines))]
 
     @cached_property
     def separator(self) -> str | None:
-        """None for a workbook. A space stands for any run of blanks."""
-        return None if is_workbook(self.start) else self.reading.separator or find_separator(self.top_lines)
+        """None where the file is not text. A space stands for any run of blanks."""
+        return (self.reading.separator or find_separator(self.top_lines)) if self._is_text else None
 
     def rows(self) -> Generator[Row, None, None]:
         """The rows that are not blank, from the header on if that was given, with their cells as written."""
         with closing(self.lines()) as lines:
-            if self.separator is None:
+            if is_parquet(self.start):
+                rows = self._from_header(parquet_rows(self.path, self.reading))
+            elif self.separator is None:
                 rows = self._from_header(sheet_rows(self._sheet))
             else:
                 rows = _split(self._from_header(lines), self.separator, self.name)
@@ -94,7 +105,7 @@ class InputFile:
     @cached_property
     def header_position(self) -> int:
         """Which of `top_rows` is the header or, where there is none, the first row of data."""
-        if (line := self.reading.header_line) is None:
+        if (line := self._header_line) is None:
             head = [cells for _, cells in self.top_rows]
             return find_header(head, usual_width(map(len, head)), self.reading.covariates, self.trait_ids)
         if line and self.top_rows[0][0] != line:
@@ -144,7 +155,7 @@ class InputFile:
 
     def _header(self) -> tuple[Row, bool]:
         """The header, and whether the file has one."""
-        at, given = self.header_position, self.reading.header_line
+        at, given = self.header_position, self._header_line
         skipped, (number, header), body = self.top_rows[:at], self.top_rows[at], self.top_rows[at + 1 :]
         width = usual_width(len(cells) for _, cells in self.top_rows)
         if header[0] == "#" and len(header) == width + 1:  # as NumPy writes it

@@ -15,7 +15,9 @@ from ..spelling import MISSING_WORDS, any_number, as_position, find_name
 from . import headings
 from .calls import table_calls
 from .cell_counts import CellCounts
-from .markers import MarkerFinder
+from .fields import Fields
+from .markers import find_markers
+from .other_numbers import on_its_scale
 from .style_choice import find_style, settle_style
 from .styles import BINARY, DOSAGE, LETTERS, NO, PRESENCE, Style
 from .tables import Table
@@ -51,21 +53,22 @@ def known_matrix(
 
 def sniffed_matrix(table: Table, reading: Reading, trait_ids: TraitIds, title: str = "a table") -> OpenMatrix:
     """The matrix of a table whose IDs, markers and style must be found from its cells."""
+    reading = on_its_scale(table, reading)
     counts = CellCounts(table, reading)
     ids = _id_fields(table, counts, reading, trait_ids)
     among = _undeclared(table, ids, reading)
     style = find_style(counts, among, reading)
-    finder = MarkerFinder(table, counts, style, among, reading)
+    known = Fields(table, counts, style, among, reading)
     if chromosomes := _by_role(table).get("chromosome"):  # whatever lies on a chromosome is a marker
         placed = np.array([text.upper() not in MISSING_WORDS for text in chromosomes])
         is_marker = among & (placed | counts.fits(style) | (counts.strays(style) == 0))
     else:
-        is_marker = finder.find()
+        is_marker = find_markers(known)
     if not is_marker.any():
         raise InputError(
             f"{table.where} has no marker left, once its IDs and the named traits are set aside."
         )
-    style = settle_style(table, counts, style, is_marker, reading, finder.trait_fixes)
+    style = settle_style(table, counts, style, is_marker, reading, known.trait_fixes)
     _warn_of_left_out(table, counts, among & ~is_marker, int(is_marker.sum()), reading)
 
     fields = np.flatnonzero(is_marker)
@@ -79,7 +82,7 @@ def sniffed_matrix(table: Table, reading: Reading, trait_ids: TraitIds, title: s
         reading,
         paired=bool(paired),
         alleles=_named_alleles(table, fields, style),
-        other_fixes=_stray_fixes(table, style, finder, reading),
+        other_fixes=_stray_fixes(table, style, known, reading),
     )
     return OpenMatrix(
         _describe(table, title, "two alleles for each marker" if paired else style.name, style),
@@ -145,13 +148,13 @@ def _warn_of_left_out(
 
 
 def _stray_fixes(
-    table: Table, style: Style, finder: MarkerFinder, reading: Reading
+    table: Table, style: Style, known: Fields, reading: Reading
 ) -> Callable[[int, int], list[Fix]]:
     def fixes(at: int, record: int) -> list[Fix]:
         number = any_number(table.texts(at)[record])
         found = [reading.presence_fix()] if style in (BINARY, DOSAGE) and number and number > 0 else []
         if table.records is None:
-            return found + finder.trait_fixes([table.names[at]])
+            return found + known.trait_fixes([table.names[at]])
         if heading := table.record_names[record]:
             found.append(
                 reading.fix(f"Take {heading!r} to describe the markers", descriptor_columns=[heading])

@@ -18,6 +18,7 @@ from .styles import (
     LETTERS,
     NUMBERED,
     PRESENCE,
+    RESISTANCE,
     STYLES,
     Style,
 )
@@ -97,6 +98,8 @@ def settle_style(
             *trait_fixes(with_two),
             reading.presence_fix(),
         )
+    if style is RESISTANCE:
+        reading.notes.append("Read R (resistant) as 1, and S (susceptible) and I (intermediate) as 0.")
     if style is LETTERS and total("homozygote"):
         single = np.where(markers, counts.calls(LETTERS) - counts.of("homozygote", "heterozygote"), 0)
         if 0 < single.sum() < total("homozygote") / 50:

@@ -20,6 +20,11 @@ _FLAGS |= dict.fromkeys(["FALSE", "F", "NO", "N", "ABSENT", "-"], (NO,))
 _SEPARATOR = re.compile(r"\s*[/|:_ ]\s*")
 _ALLELE = re.compile(r"[ACGT]+|[BDI*+-]|DEL|INS|<.+>")
 _INDICES = re.compile(r"((?:[0-9]{1,2}|\.)(?:[/|](?:[0-9]{1,2}|\.))+)(?::.*)?")
+_POLYPLOID = re.compile(
+    r"([ABCGTN-]{2}){2,4}"
+)  # AAGG. One letter too many is likelier a slip than a triploid.
+_GRADES = dict.fromkeys(["R", "RESISTANT", "NS"], (YES,))
+_GRADES |= dict.fromkeys(["S", "SUSCEPTIBLE", "SENSITIVE", "I", "INTERMEDIATE", "SDD"], (NO,))
 _NO_ALLELE = frozenset("N0.?-")
 
 
@@ -65,7 +70,7 @@ def _letters(cell: str, gaps: bool = False) -> Call:
         return ("+", "-") if cell == "0" else (cell,)
     if cell == "0":
         return ()
-    parts = _parts(cell)
+    parts = list(cell) if _POLYPLOID.fullmatch(cell) and len(set(cell)) <= 2 else _parts(cell)
     return _alleles(parts, _ALLELE.fullmatch, gaps) if len(parts) > 1 else None
 
 
@@ -92,6 +97,7 @@ def _plink(cell: str, gaps: bool = False) -> Call:
 
 BINARY = Style("0/1", by_number({0: (NO,), 1: (YES,)}, ("TRUE", "FALSE")), is_binary=True)
 FLAGS = Style("TRUE/FALSE", _FLAGS.get, is_binary=True)
+RESISTANCE = Style("R and S", _GRADES.get, is_binary=True)
 PRESENCE = Style("counts", _presence, is_binary=True)
 DOSAGE = Style("0/1/2", by_number({0: (NO, NO), 1: (NO, YES), 2: (YES, YES)}))
 HALVES = Style("0/0.5/1", by_number({0: (NO, NO), 0.5: (NO, YES), 1: (YES, YES)}))
@@ -101,7 +107,7 @@ INDICES = Style("calls such as 0/1", _indices, reference="0")
 NUMBERED = Style("calls such as 1/2", _numbered, reference=None)
 PED = Style("alleles", _plink, reference=None)
 # Those that a table may have. A tie goes to the earlier.
-STYLES = (BINARY, DOSAGE, HALVES, FLAGS, LETTERS, CROSS, INDICES, NUMBERED, PRESENCE)
+STYLES = (BINARY, DOSAGE, HALVES, FLAGS, RESISTANCE, LETTERS, CROSS, INDICES, NUMBERED, PRESENCE)
 # For the markers at which "-" is a deletion, and not a missing allele.
 WITH_GAPS = {
     LETTERS: LETTERS._replace(parse=lambda cell: _letters(cell, gaps=True)),
@@ -118,7 +124,7 @@ def is_value(cell: str) -> bool:
 
 
 def respeller(reading: Reading) -> Callable[[str], str]:
-    """A function that gives a cell in upper case, after `missing_values`, `recode` and `round_dosages`."""
+    """A function that gives a cell in upper case, after the arguments that say what cells mean."""
 
     def key(cell: str) -> str | float:
         number = any_number(cell)
@@ -129,9 +135,22 @@ def respeller(reading: Reading) -> Callable[[str], str]:
         changes[key(str(old))] = str(new).upper()
 
     def respell(cell: str) -> str:
-        value = key(cell)
-        if value not in changes and reading.round_dosages and isinstance(value, float) and 0 <= value <= 2:
-            return str(round(value))
-        return changes.get(value, cell.upper())
+        if (value := key(cell)) in changes:
+            return changes[value]
+        if isinstance(value, float):
+            return _as_copies(value, reading) or cell.upper()
+        is_call = len(value) == reading.ploidy and set(value) <= set("ABCGTN")
+        return "/".join(value) if is_call else value
 
-    return respell if changes or reading.round_dosages else str.upper
+    return respell if changes or reading.round_dosages or reading.ploidy else str.upper
+
+
+def _as_copies(dosage: float, reading: Reading) -> str | None:
+    """A dosage as a whole number of copies or, with a ploidy, as a call such as 0/0/0/1."""
+    copies = 2 * dosage if reading.has_unit_dosages else dosage
+    if not 0 <= copies <= (reading.ploidy or 2) or (copies % 1 and not reading.round_dosages):
+        return None
+    if copies % 1 and reading.has_imputed_means:
+        return "NA"
+    whole = round(copies)
+    return "/".join("0" * (reading.ploidy - whole) + "1" * whole) if reading.ploidy else str(whole)

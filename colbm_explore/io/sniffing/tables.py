@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import islice
@@ -105,11 +106,19 @@ def make_table(
     return Table(where, names, grid, has_header, [], separator)
 
 
+def _is_comment(cells: list[str]) -> bool:
+    """But "#7,0" is a sample whose row was cut short."""
+    if not cells[0].startswith("#") or (len(cells) > 2 and is_data(cells)):
+        return False
+    is_named = re.fullmatch(r"#\S+" if cells[1:] else r"#\w*\d\w*", cells[0].strip())
+    return not (is_named and all(is_value(cell.strip()) for cell in cells[1:]))
+
+
 def _even(rows: Iterable[Row], width: int, least: int, where: str, model: int) -> Iterator[Row]:
     """Pass rows of the right width; blank cells beyond the last named column do not count."""
     for number, cells in rows:
         if len(cells) != width:
-            if cells[0].startswith("#") and not (len(cells) > 2 and is_data(cells)):
+            if _is_comment(cells):
                 continue
             if len(cells) < least or any(map(str.strip, islice(cells, width, None))):
                 raise InputError(

@@ -1,4 +1,7 @@
-"""In a table with a marker in each row, tell the samples' columns from those that describe the markers."""
+"""In a table with a marker in each row, tell the samples' columns from those that describe the markers.
+
+The trait file's IDs count first, then the cells, and a heading only where the cells bear it out.
+"""
 
 from __future__ import annotations
 
@@ -9,16 +12,18 @@ import numpy as np
 from ...data.notes import first_few
 from ...errors import InputError
 from ..reading import Reading
-from ..spelling import MISSING_WORDS, any_number, find_name
+from ..spelling import find_name
 from . import headings
+from .descriptors import role_of
 from .direction import is_titled_last
-from .styles import CROSS, is_value, respeller
+from .likeness import ColumnKinds, Likeness
+from .styles import is_value
 from .tables import Table
 from .trait_ids import TraitIds
 from .traits import MOST_ID_COLUMNS
 
 _ROWS_LOOKED_AT = 200
-_KINDS = _BLANK, _COPIES, _COUNT, _FRACTION, _CALL, _TEXT = range(6)
+_MOST_LEADING = 11  # columns before the first sample, as in HapMap
 
 
 def turn(
@@ -60,72 +65,92 @@ def declared_descriptors(names: list[str], where: str, reading: Reading) -> list
 
 def _sample_columns(table: Table, reading: Reading, trait_ids: TraitIds, known: Sequence[int]) -> np.ndarray:
     """A column that the trait file names is a sample, and so is one whose cells are like theirs."""
-    position = np.arange(len(table.names))
-    kinds = _count_kinds(table, reading)
-    is_used = np.array(list(map(bool, table.names))) | (kinds[:, _BLANK] < kinds.sum(axis=1))
+    kinds = ColumnKinds(table, reading)
+    is_used = np.array(list(map(bool, table.names))) | (kinds.filled > 0)
     allowed = is_used.copy()
     allowed[[*known, *declared_descriptors(table.names, table.where, reading)]] = False
     named = allowed & trait_ids.overlap(table.names).flags
-
-    roles = {at: headings.role(table.names[at]) for at in (*position[:MOST_ID_COLUMNS], *position[-5:])}
     possible = allowed & ~named
-    possible[[at for at, role in roles.items() if role or headings.is_marker_title(table.names[at])]] = False
-    possible[: max((at for at in position[:11] if roles[at] in ("chromosome", "position")), default=0)] = (
-        False
-    )
     if table.has_header and not (is_titled_last(table) or known):
         possible[is_used.argmax()] = False  # the markers' names, whatever they look like
     if not (named | possible).any():
         return named
-    cells = kinds[:, 1:].sum(axis=1)
-    like = kinds[:, _usual_kinds(kinds[named if named.any() else possible], reading)].sum(axis=1)
-    is_like = possible & (like >= cells / 2)
-    sure = named | (is_like & (like == cells) & (kinds[:, [_COPIES, _CALL, _TEXT]].any(axis=1)))
+
+    titled = possible & _titled(table)
+    untitled = possible & ~titled
+    models = next(
+        flags for flags in (named, untitled & ~_leading(table, titled), untitled, possible) if flags.any()
+    )
+    likeness = kinds.likeness(models)
+    describing = _describing(table, titled, named | (untitled & likeness.is_sure), likeness, reading)
+    possible &= ~(describing | _leading(table, describing))
+
+    sure = named | (possible & likeness.is_sure)
     if not sure.any():
-        return is_like
-
-    def spanned_by(flags: np.ndarray) -> np.ndarray:
-        return (position >= flags.argmax()) & (position <= np.flatnonzero(flags)[-1])
-
+        return possible & likeness.is_mostly
     # At the edges, a column that is empty, partly odd or never 0 is a sample only if it is named like one.
-    series = {headings.pattern(table.names[at]) for at in np.flatnonzero(named if named.any() else sure)}
-    in_series = np.array([headings.pattern(name) in series for name in table.names])
-    is_nearly_sure = (like > 0.9 * cells) & (like < cells)
-    is_sample = sure | (is_like & (spanned_by(sure) | in_series | is_nearly_sure))
+    in_series = _in_series(table, named if named.any() else sure)
+    is_sample = sure | (possible & likeness.is_mostly & (_span(sure) | in_series | likeness.has_a_slip))
     if not named.any():
-        return is_sample | (possible & spanned_by(sure))  # a damaged sample must not slip away
+        return is_sample | (possible & _span(sure))  # a damaged sample must not slip away
     # Counts take no allele from the other samples, so there a stranger at the edge can go without harm.
-    return is_sample & (spanned_by(named) | in_series | (reading.coding != "presence"))
+    return is_sample & (_span(named) | in_series | (reading.coding != "presence"))
 
 
-def _usual_kinds(kinds: np.ndarray, reading: Reading) -> np.ndarray:
-    """Flag the kinds of cell that most of these columns hold, leaving aside those of text or of nothing."""
-    kinds = kinds[kinds[:, 1:].any(axis=1)]
-    is_text = kinds[:, _TEXT] > kinds[:, 1:].sum(axis=1) / 2
-    if 3 * (~is_text).sum() >= len(kinds):
-        kinds = kinds[~is_text]
-    is_usual = 2 * (kinds > 0).sum(axis=0) > len(kinds)
-    is_usual[_BLANK] = False
-    if is_usual[[_COUNT, _FRACTION]].any() or (reading.coding == "presence" and is_usual[_COPIES]):
-        is_usual[[_COPIES, _COUNT]] = True
-    return is_usual
+def _span(flags: np.ndarray) -> np.ndarray:
+    """Flag all from the first flag to the last."""
+    return np.logical_or.accumulate(flags) & np.logical_or.accumulate(flags[::-1])[::-1]
 
 
-def _count_kinds(table: Table, reading: Reading) -> np.ndarray:
-    """For each column, how many of its first cells are of each kind."""
-    respell = respeller(reading)
-    corner = table.grid.rows(0, _ROWS_LOOKED_AT)
-    kind_of = np.zeros(len(table.grid.words), np.int8)
-    for word in np.unique(corner):
-        cell = respell(table.grid.words[word])
-        if (number := any_number(cell)) is not None:
-            kind_of[word] = (
-                _COPIES if number in (0, 0.5, 1, 2, -1, -9) else _FRACTION if number % 1 else _COUNT
+def _in_series(table: Table, samples: np.ndarray) -> np.ndarray:
+    patterns = np.array(list(map(headings.pattern, table.names)), object)
+    return np.isin(patterns, list(set(patterns[samples])))
+
+
+def _titled(table: Table) -> np.ndarray:
+    """Flag the columns near either edge that are headed as something about the markers."""
+    flags = np.zeros(len(table.names), bool)
+    for at in {*range(len(flags))[:MOST_ID_COLUMNS], *range(len(flags))[-5:]}:
+        flags[at] = bool(headings.role(table.names[at])) or headings.is_marker_title(table.names[at])
+    return flags
+
+
+def _leading(table: Table, among: np.ndarray) -> np.ndarray:
+    """Flag the columns before a chromosome or a position. No sample comes before those."""
+    places = [
+        at
+        for at in np.flatnonzero(among[:_MOST_LEADING])
+        if headings.role(table.names[at]) in ("chromosome", "position")
+    ]
+    return np.arange(len(among)) < max(places, default=0)
+
+
+def _describing(
+    table: Table, titled: np.ndarray, samples: np.ndarray, likeness: Likeness, reading: Reading
+) -> np.ndarray:
+    """Flag those of the titled columns that are what their headings say."""
+    describing = titled & ~likeness.is_sure
+    among_samples = _span(samples)
+    for at in np.flatnonzero(titled & likeness.is_sure):
+        name = table.names[at]
+        # A chromosome that is 1 or 2 looks like a call, but stands beside a position.
+        is_beside = any(
+            titled[other] and (not likeness.is_sure[other] or _are_partners(name, table.names[other]))
+            for other in (at - 1, at + 1)
+            if 0 <= other < len(titled)
+        )
+        describing[at] = (is_beside or not among_samples[at]) and bool(role_of(table, at))
+        describing[at] |= is_beside and not among_samples[at]
+        if not (describing[at] or among_samples[at]):
+            reading.warn(
+                f"The column {name!r} of {table.where} was taken for a sample, by its cells.",
+                reading.fix(f"Take {name!r} to describe the markers", descriptor_columns=[name]),
             )
-        elif cell not in MISSING_WORDS:
-            kind_of[word] = _CALL if (is_value(cell) and cell != "+") or CROSS.read(cell) else _TEXT
-    found = kind_of[corner]
-    return np.stack([(found == kind).sum(axis=0) for kind in _KINDS], axis=1)
+    return describing
+
+
+def _are_partners(*names: str) -> bool:
+    return set(map(headings.role, names)) in ({"chromosome", "position"}, {"ref", "alt"})
 
 
 def _counts_rows(table: Table, at: int) -> bool:
@@ -136,22 +161,30 @@ def _counts_rows(table: Table, at: int) -> bool:
 def _name_column(table: Table, others: list[int], first_sample: int) -> int | None:
     """The column of the markers' names: by its heading if that tells, and else by its cells."""
 
+    def is_titled(at: int) -> bool:
+        heading = table.names[at]
+        is_feature = at >= first_sample and headings.is_feature_title(heading)
+        return headings.is_marker_title(heading) or headings.is_id(heading) or is_feature
+
+    def are_words(at: int) -> bool:
+        return not all(map(is_value, table.texts(at)[:_ROWS_LOOKED_AT]))
+
+    def is_distinct(at: int) -> bool:
+        texts = table.texts(at)
+        are_serials = all(map(str.isdigit, texts[:_ROWS_LOOKED_AT])) and not _counts_rows(table, at)
+        return len(set(texts)) > 0.9 * len(texts) and (are_words(at) or are_serials)
+
     def rank(at: int) -> tuple[bool, ...]:
-        texts, heading = table.texts(at), table.names[at]
-        top = texts[:_ROWS_LOOKED_AT]
-        are_words = not all(map(is_value, top))
-        are_serials = all(map(str.isdigit, top)) and not _counts_rows(table, at)
-        is_distinct = len(set(texts)) > 0.9 * len(texts) and (are_words or are_serials)
-        is_titled = headings.is_marker_title(heading) or headings.is_id(heading)
-        is_titled |= at >= first_sample and headings.is_feature_title(heading)
         is_leading = at < first_sample
-        is_sure = is_titled and (is_leading or (is_distinct and headings.is_marker_title(heading)))
-        return is_sure, is_leading, is_titled, is_distinct, are_words and not is_distinct
+        is_sure = (
+            is_titled(at) if is_leading else is_distinct(at) and headings.is_marker_title(table.names[at])
+        )
+        return is_sure, is_leading, is_titled(at), is_distinct(at), are_words(at) and not is_distinct(at)
 
     free = [at for at in others if not headings.role(table.names[at])]
-    roles = {headings.role(table.names[at]) for at in others}
-    if {"chromosome", "position"} <= roles:  # these name a marker better than any description does
-        free = [at for at in free if at == others[0] or any(rank(at)[2:4])]
+    if {"chromosome", "position"} <= {headings.role(table.names[at]) for at in others}:
+        # Those two name a marker better than any description does.
+        free = [at for at in free if at == others[0] or is_titled(at) or is_distinct(at)]
     elif others and others[0] < first_sample and not any(at < first_sample for at in free):
         return others[0]
     return max(free, key=rank, default=None)

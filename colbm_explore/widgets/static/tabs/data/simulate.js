@@ -6,16 +6,6 @@ import { button, div, fill, h, note, slider } from "../../ui/dom.js";
 import { extent, fixed, percent } from "../../ui/numbers.js";
 import { mix } from "../../ui/theme.js";
 
-/** @type {[string, string, {min: number, max: number, step?: number, value: number}][]} */
-const SLIDERS = [
-  ["n", "Rows", { min: 50, max: 3000, step: 50, value: 400 }],
-  ["m", "Columns", { min: 20, max: 600, step: 10, value: 60 }],
-  ["g", "True groups", { min: 1, max: 6, value: 2 }],
-  ["d", "True clusters", { min: 1, max: 12, value: 6 }],
-  ["separation", "Separation", { min: 0, max: 5, step: 0.25, value: 2 }],
-  ["effect", "Effect", { min: 0, max: 3, step: 0.05, value: 1 }],
-];
-
 /**
  * @param {Theme} theme
  * @param {string} title
@@ -94,7 +84,7 @@ export function simulation(store) {
   /** @type {Record<string, number>} */
   const settings = {
     seed: 0,
-    ...Object.fromEntries(SLIDERS.map(([name, , { value }]) => [name, value])),
+    ...Object.fromEntries(store.constants.sliders.map(([name, , { value }]) => [name, value])),
     ...store.data?.simulation,
   };
   let [isDrawing, isOutdated] = [false, false];
@@ -111,7 +101,7 @@ export function simulation(store) {
     }
     isDrawing = false;
   }
-  const sliders = SLIDERS.map(
+  const sliders = store.constants.sliders.map(
     ([name, label, range]) =>
       slider(label, { ...range, value: settings[name] }, (value) => simulate({ [name]: value })).element,
   );
