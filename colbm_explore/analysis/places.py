@@ -24,16 +24,19 @@ def drawing_places(data: Dataset) -> pd.DataFrame:
     numbered = copy.copy(data)  # since looking up half a million IDs would take seconds
     numbered.column_info = info = data.column_info.reset_index(drop=True)
     real = placed_columns(numbered)
-    names = info.reindex(columns=["chromosome"]).chromosome.astype(object).map(str, na_action="ignore")
-    names = names.mask(names.isin(["", "0"]))
-    names = names.fillna(NO_CHROMOSOME if names.notna().any() else "")
+    codes, known = pd.factorize(info.reindex(columns=["chromosome"]).chromosome)
+    spelled = [None if str(name) in ("", "0") else str(name) for name in known]
+    unknown = NO_CHROMOSOME if any(spelled) else ""
+    names = pd.Series(np.array([name or unknown for name in [*spelled, None]], object)[codes], dtype=object)
     places = pd.DataFrame({"chromosome": names, "position": real.position})
     places["is_real"] = places.position.notna()
     rest, ends = names[~places.is_real], real.groupby("chromosome").position.max()
     number = rest.groupby(rest).cumcount() + 1.0
     if len(real):
         room = _MOST_ROOM * ends.sum() / rest.groupby(rest).transform("size")
-        number = rest.map(ends).fillna(0) + number * np.minimum(ends.sum() / len(real), room)
+        number = ends.reindex(rest, fill_value=0).to_numpy() + number * np.minimum(
+            ends.sum() / len(real), room
+        )
     return places.assign(position=places.position.fillna(number))
 
 

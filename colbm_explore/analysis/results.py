@@ -12,6 +12,7 @@ from ..model.estimator import CoLBM
 from ..model.selection import Selection
 from .export import to_csv
 from .scores import influence, row_table
+from .signals import column_scan
 from .uncertainty import coefficients
 
 SAME_NATS = 1.0  # of free energy: a smaller gain is not worth another picture
@@ -30,6 +31,7 @@ class Results:
     loci: pd.DataFrame | None = None
     replication: pd.DataFrame | None = None
     populations: pd.Series | None = None  # by row ID, to hold the groups against
+    signals: pd.DataFrame | None = None
     search: CoLBM | None = None  # a longer search with the model's settings, as the explorer runs one
 
     def __post_init__(self) -> None:
@@ -69,6 +71,33 @@ def _beside(table: pd.DataFrame, more: pd.DataFrame, suffix: str) -> pd.DataFram
     return joined.rename_axis(table.index.name)
 
 
+def _signals(results: Results) -> pd.DataFrame | None:
+    """Lists become text, and each line says what its effect counts."""
+    if (table := results.signals) is None:
+        return None
+    alleles = results.data.column_info.reindex(index=table.lead, columns=["counted_allele"]).counted_allele
+    units = {
+        name: f"{'log odds ratio' if facts['scale'] == 'log odds' else name}, {facts['unit']}"
+        for name, facts in table.attrs["traits"].items()
+    }
+    return table.assign(
+        candidates=table.candidates.map(", ".join),
+        genes=table.genes.map(", ".join),
+        counted_allele=alleles.to_numpy(),
+        unit=table.trait.map(units),
+    )
+
+
+def _scans(results: Results) -> pd.DataFrame | None:
+    """Every column's test behind the signals, one trait after another."""
+    if (table := results.signals) is None:
+        return None
+    scans = [column_scan(table, trait).assign(trait=trait) for trait in table.attrs["traits"]]
+    ours = pd.concat([scan[["trait", "effect", "se", "p", "signal", "chance"]] for scan in scans])
+    lead = ours.pop("signal").map(table.lead)
+    return _described(ours.assign(candidate_for=lead), results.data)
+
+
 def _grid(results: Results) -> pd.DataFrame | None:
     return results.selection.table.sort_values(["g", "d"], ignore_index=True) if results.selection else None
 
@@ -86,6 +115,8 @@ TABLES: dict[str, Callable[[Results], pd.DataFrame | None]] = {
     "column_labels": lambda results: results.scores[["cluster", "certainty"]],
     "influence": lambda results: _described(results.scores, results.data),
     "coefficients": lambda results: coefficients(results.model, results.data),
+    "signals": _signals,
+    "scan": _scans,
     "effects": lambda results: _described(results.effects, results.data),
     "loci": lambda results: results.loci,
     "bic": _grid,

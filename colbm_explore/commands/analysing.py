@@ -12,16 +12,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..analysis.answer import Answer, notes_beyond_the_fit
 from ..analysis.association import associate
-from ..analysis.effects import calibration, effects, findings, overall_effects
+from ..analysis.effects import effects
 from ..analysis.loci import loci
 from ..analysis.populations import known_populations, trait_named
+from ..analysis.pvalues import format_p
 from ..analysis.replication.table import replication
 from ..analysis.results import TABLES, Results
+from ..analysis.scales import short_number
+from ..analysis.signals import signals, with_genes
 from ..data.covariates import level_label
 from ..data.dataset import Dataset
-from ..data.notes import first_few
+from ..data.notes import counted, first_few
 from ..errors import InputError, InputWarning
+from ..io.genes import read_genes
+from ..io.options import as_list
 from ..model.estimator import CoLBM
 from ..model.saving.writer import model_bytes
 from ..model.selection import select
@@ -32,14 +38,14 @@ from .flags import as_flags
 from .reading import DataSource
 
 _FILES = ("model.colbm", *(f"{name}.csv" for name in TABLES), "report.html")
-_EFFECT_FLAGS = ("phenotype", "level", "adjust", "kinship")
+_EFFECT_FLAGS = ("phenotype", "level", "adjust", "ignore_sex", "kinship", "genes")
 _REPLICATED_SIZES = range(2, 7)
 
 
 def analyse(source: DataSource, options: dict[str, Any], given: argparse.Namespace) -> int:
     """Whatever can be refused is refused before the fit, and an interrupt after it loses nothing."""
     out = Path(given.out).expanduser()
-    inputs = [Path(path).expanduser() for path in (*source.matrix, source.traits, given.kinship) if path]
+    inputs = [Path(path).expanduser() for path in (*source.paths, given.kinship, given.genes) if path]
     folder.require_room(out, _FILES, inputs, given.overwrite)
     tell: Callable[[str], None] = (lambda _: None) if given.quiet else say
     running = {
@@ -47,9 +53,11 @@ def analyse(source: DataSource, options: dict[str, Any], given: argparse.Namespa
         "progress": not given.quiet and bool(sys.stderr and sys.stderr.isatty()),
     }
 
+    given.genes = read_genes(given.genes) if given.genes is not None else None
     data = source.read(running["progress"])
     _require_traits(data, source, given)
     tell(data.worded_report(as_flags))
+    _tell_of_traits(data, given, tell)
     if given.known_rows:
         options["known_rows"] = known = _known_rows(data, given.known_rows)
         given.g = given.g or [len(known.cat.categories)]
@@ -62,6 +70,8 @@ def analyse(source: DataSource, options: dict[str, Any], given: argparse.Namespa
     model, selection, results.populations = results.model, results.selection, populations
     chosen = f", the lowest of {len(selection.models)} fits" if selection else ""
     tell(f"g = {model.g}, d = {model.d}: BIC {model.bic_:,.1f}{chosen}.")
+    if model.grouping_note_:
+        tell(model.grouping_note_)
     is_complete = (selection is None or selection.complete) and model.stopped_ != "interrupted"
     try:
         is_complete = is_complete and _examine(results, tests, given, running, tell)
@@ -73,7 +83,7 @@ def analyse(source: DataSource, options: dict[str, Any], given: argparse.Namespa
 
 
 def _require_traits(data: Dataset, source: DataSource, given: argparse.Namespace) -> None:
-    asked = [f"--{name}" for name in _EFFECT_FLAGS if getattr(given, name) is not None]
+    asked = [f"--{name.replace('_', '-')}" for name in _EFFECT_FLAGS if getattr(given, name) is not None]
     if asked and given.no_effects:
         raise InputError(
             f"{asked[0]} is for the effects, which --no-effects leaves out. Give one of the two."
@@ -83,13 +93,23 @@ def _require_traits(data: Dataset, source: DataSource, given: argparse.Namespace
     if given.permutations is not None or (asked and not given.phenotype):
         reason = "there is nothing to test"
     elif source.traits and not (given.phenotype or given.known_rows or given.populations):
-        reason = f"{source.traits} would go unused"
+        reason = f"{' and '.join(as_list(source.traits))} would go unused"
     else:
         return
     choice = (
         f"Choose from {first_few(list(data.traits), 12)}." if data.traits.shape[1] else "No trait was found."
     )
     raise InputError(f"Without --covariate NAME, {reason}. {choice}")
+
+
+def _tell_of_traits(data: Dataset, given: argparse.Namespace, tell: Callable[[str], None]) -> None:
+    """How the traits that the flags name were read. The data's report has said it of the covariates."""
+    named = [*(given.phenotype or ()), *(given.adjust or ()), given.known_rows, given.populations]
+    for note in notes_beyond_the_fit(data, [name for name in named if name]):
+        if isinstance(note, InputWarning):
+            warnings.warn(note, stacklevel=1)
+        else:
+            tell(note)
 
 
 def _known_rows(data: Dataset, name: str) -> pd.Series:
@@ -100,18 +120,19 @@ def _known_rows(data: Dataset, name: str) -> pd.Series:
 
 
 def _test_options(data: Dataset, given: argparse.Namespace, running: dict[str, Any]) -> dict[str, Any] | None:
-    """The arguments of `effects`, tried now on the part that needs no fit, which is remembered for later."""
+    """The arguments of `signals`, tried now on the part that needs no fit, which is remembered for later."""
     if given.no_effects or not (data.covariates or given.phenotype):
         return None
     kinship = _read_kinship(given.kinship) if isinstance(given.kinship, Path) else given.kinship or "auto"
     tests = {"covariate": given.phenotype, "adjust": given.adjust, "level": given.level}
+    tests["sex"] = not given.ignore_sex
     tests["kinship"] = None if given.kinship == "none" else kinship
     try:
-        overall_effects(data, **tests, **running)
+        signals(None, data, **tests, **running)
     except InputError as error:
         if any(getattr(given, name) is not None for name in _EFFECT_FLAGS):
             raise
-        warnings.warn(InputWarning(f"No effects are written. {error.cause}", *error.fixes), stacklevel=1)
+        warnings.warn(InputWarning(f"No column is tested. {error.cause}", *error.fixes), stacklevel=1)
         return None
     return tests
 
@@ -150,12 +171,12 @@ def _examine(
     """Add the analyses that were asked for, the quickest first. Return whether they all ran to their end."""
     model, data, seed = results.model, results.data, given.random_state or 0
     if tests is not None:
-        results.effects = effects(model, data, **tests, **running)
+        table = signals(model, data, **tests, **running)
+        results.signals = with_genes(table, data, given.genes, warn=False) if given.genes else table
+        _tell_signals(Answer.each_of(results.signals, data), tell)
+        first = given.phenotype[0] if given.phenotype else None
+        results.effects = effects(model, data, **tests | {"covariate": first}, **running)
         results.loci = loci(results.effects, data)
-        tell(findings(results.effects, data, results.loci).headline)
-        words, is_worrying = calibration(results.effects)
-        if is_worrying:
-            warnings.warn(words, stacklevel=1)
     if given.replication:
         sizes = sorted({*_REPLICATED_SIZES, *(given.g or ())})
         results.replication = replication(data, sizes, random_state=seed, **running)
@@ -164,10 +185,36 @@ def _examine(
             raise KeyboardInterrupt
     if given.permutations is None:
         return True
-    covariate = given.phenotype if given.phenotype in [trait.name for trait in data.covariates] else None
+    fitted = [trait.name for trait in data.covariates]
+    covariate = next((name for name in given.phenotype or () if name in fitted), None)
     table = associate(model, data, given.permutations, seed, covariate=covariate, cut=given.cut, **running)
     results.association = table
     return table.attrs["permutations"] == given.permutations
+
+
+def _tell_signals(answers: list[Answer], tell: Callable[[str], None]) -> None:
+    """Each headline with its signals. A caution about the test is a warning, so --quiet keeps it."""
+    for answer in answers:
+        tell(answer.findings.headline)
+        for row, line in answer.signals.iterrows():
+            effect = (
+                f"{'odds ratio' if answer.is_odds else 'effect'} {short_number(answer.as_shown(line.effect))}"
+            )
+            facts = [answer.place(row, whole=True), effect, f"p {format_p(line.p)}"]
+            facts += [
+                counted(len(line.candidates), "candidate"),
+                answer.genes(row) and f"genes: {answer.genes(row)}",
+            ]
+            tell(f"  {line.lead}  {'; '.join(filter(None, facts))}")
+            if line.caution:
+                tell(f"    Caution: {line.caution}")
+        if len(answer.signals):
+            tell(f"  {answer.unit}")
+    checks = (
+        check for answer in answers for check in answer.checks if check.topic not in ("Signals", "Trait")
+    )
+    for text in dict.fromkeys(check.text for check in checks if check.verdict == "Caution"):
+        warnings.warn(text, stacklevel=1)
 
 
 def _contents(results: Results) -> Iterator[tuple[str, bytes | None]]:

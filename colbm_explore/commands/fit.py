@@ -11,7 +11,7 @@ from ..model.options import MODEL_OPTIONS
 from . import reading
 from .flags import add_option, at_least, checked
 
-SUMMARY = "Fit a model, test each column, and write the tables and an HTML report."
+SUMMARY = "Fit a model, find the signals, and write the tables and an HTML report."
 _KINSHIPS = ("auto", "all", "loco", "none")
 # g and d take ranges here, so they have flags of their own.
 _OPTIONS = [
@@ -37,12 +37,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--known-rows", metavar="TRAIT", help="Take the groups from this trait; rows that lack it are placed."
     )
 
-    add = parser.add_argument_group("effects of the columns").add_argument
-    add("--phenotype", metavar="TRAIT", help="The trait to test. Default: the first covariate.")
+    add = parser.add_argument_group("signals").add_argument
+    add(
+        "--phenotype",
+        action="append",
+        metavar="TRAIT",
+        help="A trait to test. Repeatable. Default: the first covariate.",
+    )
     add("--level", metavar="TEXT", help="The level of that trait that counts as a case.")
-    add("--adjust", action="append", metavar="TRAIT", help="A trait to adjust for, such as sex. Repeatable.")
+    add("--adjust", action="append", metavar="TRAIT", help="A trait to adjust for, such as age. Repeatable.")
+    add("--ignore-sex", action="store_true", default=None, help="Do not adjust for sex where there is an X.")
     add("--kinship", metavar="{" + ",".join(_KINSHIPS) + ",FILE}", help="Relatedness. Default: auto.")
-    add("--no-effects", action="store_true", help="Leave out the effects and the loci.")
+    add("--genes", metavar="FILE", help="A GFF3, GTF or BED file, to name the genes at each signal.")
+    add("--no-effects", action="store_true", help="Test no column.")
 
     add = parser.add_argument_group("further checks").add_argument
     add("--replication", action="store_true", help="See at which g two halves of the columns agree.")

@@ -12,10 +12,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ..analysis.description.tables import Description
+from ..analysis.places import drawing_places, stand_in_note
 from ..analysis.populations import Populations, known_populations
 from ..analysis.scales import short_number
 from ..data.dataset import Dataset
-from ..data.genome import placed_columns
+from ..data.genome import position_unit
 from ..errors import InputError
 from ..model.estimator import CoLBM
 from ..model.matching import require_fitted_to
@@ -177,13 +178,13 @@ def clusters(model: CoLBM, data: Dataset, ax: Axes | None = None) -> Axes:
     >>> ax = cx.plots.clusters(cx.CoLBM(2, 3).fit(data), data)
     """
     require_fitted_to(model, data)
-    places = placed_columns(data)
-    if places.empty:
+    places = drawing_places(data)
+    if (places.chromosome == "").all():
         raise InputError("No column has a chromosome and a position. Add both to data.column_info.")
-    labels = pd.Series(model.column_labels_, data.column_ids)[places.index].to_numpy()
+    labels = model.column_labels_
     used = np.unique(labels)
     ax = style.panel(ax, 9.5, np.clip(0.3 * len(used) + 1, 2, 12))
-    x, ranks = lay_out_genome(ax, places, data.shape[1] - len(places))
+    x, ranks = lay_out_genome(ax, places, position_unit(data), stand_in_note(places))
     for rank in range(1, ranks.max() + 1, 2):
         ax.axvspan(
             x[ranks == rank].min(),

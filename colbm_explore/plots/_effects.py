@@ -1,4 +1,4 @@
-"""Plots of a table of effects: whether its p-values hold their level, and what one column does."""
+"""Plots of signals or of effects: whether its p-values hold their level, and what one column does."""
 
 from __future__ import annotations
 
@@ -13,9 +13,18 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
-from ..analysis.effects import effect_label, effect_sentence, group_effects, trait_by_genotype, trait_values
+from ..analysis.answer import forest_names, qq_tests
+from ..analysis.effects import (
+    effect_label,
+    effect_sentence,
+    group_effects,
+    tested_data,
+    trait_by_genotype,
+    trait_values,
+)
 from ..analysis.pvalues import inflation, is_inflated, qq_points
 from ..analysis.scales import short_number
+from ..analysis.signals import column_scan
 from ..data.dataset import Dataset
 from ..data.notes import counted, first_few
 from ..errors import InputError
@@ -27,19 +36,41 @@ from ._covariates import column_position
 _MARKERS = "os^vDP<"
 
 
-def qq(table: pd.DataFrame, ax: Axes | None = None, *, tests: str | Sequence[str] | None = None) -> Axes:
-    """The p-values of `cx.effects` or `cx.associate` against those of chance, with each test's λ.
+def scan_of(table: pd.DataFrame, covariate: str | None) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+    """The table by column that is to be drawn, and one trait's signals if it stands behind those."""
+    if not (isinstance(table, pd.DataFrame) and "candidates" in table):
+        if covariate is not None:
+            raise InputError(
+                "covariate chooses among the traits of cx.signals. Leave it out for another table."
+            )
+        return table, None
+    scan = column_scan(table, covariate)
+    return scan, table[table.trait == scan.attrs["covariate"]]
 
-    A test that holds its level follows the diagonal but for its top. `tests` names columns of the table; by
-    default the overall and the combined test, or the two classical ones.
+
+def qq(
+    table: pd.DataFrame,
+    ax: Axes | None = None,
+    *,
+    tests: str | Sequence[str] | None = None,
+    covariate: str | None = None,
+) -> Axes:
+    """The p-values of `cx.signals`, `cx.effects` or `cx.associate` against chance, with each test's λ.
+
+    A test that holds its level follows the diagonal but for its top. Real signals lift the test behind
+    `cx.signals`, so the one that judges confounding is drawn beside it. `tests` names other columns of
+    p-values, and `covariate` picks one of several traits.
 
     Examples
     --------
     >>> data = cx.example("permeability")
-    >>> ax = cx.plots.qq(cx.effects(cx.CoLBM(2, 6).fit(data), data, progress=False))
+    >>> ax = cx.plots.qq(cx.signals(cx.CoLBM(2, 6).fit(data), data, progress=False))
     """
-    style.require_table(table, "cx.effects or cx.associate")
-    usable = [name for name in tests_in(table) if not name.endswith("_fwer")]
+    table = scan_of(table, covariate)[0]
+    style.require_table(table, "cx.signals, cx.effects or cx.associate")
+    is_scan = table.attrs.get("test") == "p"
+    labels = TESTS | qq_tests(table) if is_scan else TESTS
+    usable = ["p"] * is_scan + [name for name in tests_in(table) if not name.endswith("_fwer")]
     usable = [name for name in usable if name not in table.attrs.get("not_applicable", ())]
     chosen = (
         _usual_tests(table, usable) if tests is None else [tests] if isinstance(tests, str) else list(tests)
@@ -63,7 +94,7 @@ def qq(table: pd.DataFrame, ax: Axes | None = None, *, tests: str | Sequence[str
             }
             chance = ax.fill_between(points.expected, points.low, points.high, **band)
             ax.plot(points.expected, points.expected, color=style.MUTED, linewidth=0.8)
-        flagged = is_inflated(p)
+        flagged = name != "p" and is_inflated(p)
         color = THRESHOLD_COLOR if flagged else style.MUTED if rank else style.ink()
         look: dict[str, Any] = {
             "edgecolors": color,
@@ -71,7 +102,7 @@ def qq(table: pd.DataFrame, ax: Axes | None = None, *, tests: str | Sequence[str
             "linewidths": 0.6,
             "zorder": 9 - rank,
         }
-        label = f"{TESTS[name]}: λ = {factor:.2f}" + ", inflated" * bool(flagged)
+        label = f"{labels[name]}: λ = {factor:.2f}" + ", inflated" * bool(flagged)
         handles.append(
             ax.scatter(points.expected, points.observed, 12, marker=_MARKERS[rank], label=label, **look)
         )
@@ -83,6 +114,8 @@ def qq(table: pd.DataFrame, ax: Axes | None = None, *, tests: str | Sequence[str
 
 
 def _usual_tests(table: pd.DataFrame, usable: list[str]) -> list[str]:
+    if "p" in usable:
+        return list(qq_tests(table))
     if "p_mixed" not in usable:
         return usable[:2]
     if len(table.attrs.get("group_sizes", ())) < 2:
@@ -95,9 +128,14 @@ def _usual_tests(table: pd.DataFrame, usable: list[str]) -> list[str]:
     ]
 
 
-def chosen_column(table: pd.DataFrame, data: Dataset, column: str | None) -> str:
+def chosen_column(
+    table: pd.DataFrame, data: Dataset, column: str | None, covariate: str | None = None
+) -> str:
     """The column that was asked for, or else the strongest."""
-    style.require_table(table, "cx.effects", "effect", "se", "p_mixed")
+    table, signals = scan_of(table, covariate)
+    if column is None and signals is not None and len(signals):
+        column = signals.lead.iloc[0]
+    style.require_table(table, "cx.signals or cx.effects", "effect", "se", "p_mixed")
     if "covariate" not in table.attrs:
         raise InputError("table has lost its attrs, as one read from CSV has. Pass what cx.effects returned.")
     if column is None:
@@ -111,26 +149,35 @@ def chosen_column(table: pd.DataFrame, data: Dataset, column: str | None) -> str
     return column
 
 
-def forest(table: pd.DataFrame, data: Dataset, ax: Axes | None = None, *, column: str | None = None) -> Axes:
+def forest(
+    table: pd.DataFrame,
+    data: Dataset,
+    ax: Axes | None = None,
+    *,
+    column: str | None = None,
+    covariate: str | None = None,
+) -> Axes:
     """One column's effect over all rows and in each group, with 95% confidence intervals.
 
-    `table` comes from `cx.effects`, and `column` is an ID; by default the strongest. A case/control trait is
-    drawn as odds ratios.
+    `table` comes from `cx.signals`, where `covariate` picks one of several traits, or from `cx.effects`.
+    `column` is an ID; by default the strongest. A case/control trait is drawn as odds ratios. Tested groups
+    that are not the model's are called matrix groups, and lack its colours.
 
     Examples
     --------
     >>> data = cx.example("permeability")
-    >>> ax = cx.plots.forest(cx.effects(cx.CoLBM(2, 6).fit(data), data, progress=False), data)
+    >>> ax = cx.plots.forest(cx.signals(cx.CoLBM(2, 6).fit(data), data, progress=False), data)
     """
-    column = chosen_column(table, data, column)
+    column, table = chosen_column(table, data, column, covariate), scan_of(table, covariate)[0]
     lines, are_odds = group_effects(table, column), table.attrs["scale"] == "log odds"
     lines = lines[:1] if len(lines) == 2 else lines  # one group is all the rows
+    names = forest_names(table)[: len(lines)]
     ax = style.panel(ax, 5.5, min(0.42 * len(lines) + 1.9, 12))
     with np.errstate(over="ignore"):
         ends = np.exp(lines[["effect", "low", "high"]]) if are_odds else lines[["effect", "low", "high"]]
     ax.axvline(float(are_odds), color=style.MUTED, linewidth=0.8)
-    for line, (group, (estimate, low, high)) in enumerate(ends.iterrows()):
-        color = style.ink() if group == "all" else style.group_color(group)
+    for line, ((_, group), (estimate, low, high)) in enumerate(zip(names, ends.to_numpy(), strict=True)):
+        color = style.ink() if group is None else style.group_color(group)
         if np.isnan(estimate):
             look: dict[str, Any] = {
                 "color": style.MUTED,
@@ -141,13 +188,11 @@ def forest(table: pd.DataFrame, data: Dataset, ax: Axes | None = None, *, column
             ax.text(0.03, line, "cannot be tested", transform=ax.get_yaxis_transform(), **look)
         else:
             ax.hlines(line, low, high, color=color, linewidth=2)
-            ax.plot(estimate, line, "D" if group == "all" else "s", color=color, markersize=7)
-    names = ["All" if group == "all" else f"Group {group}" for group in lines.index]
+            ax.plot(estimate, line, "s" if line else "D", color=color, markersize=7)
     ax.set_yticks(
-        range(len(lines)), [f"{name} ({rows:,})" for name, rows in zip(names, lines.rows, strict=True)]
+        range(len(lines)), [f"{name.label} ({rows:,})" for name, rows in zip(names, lines.rows, strict=True)]
     )
     ax.tick_params(axis="y", length=0)
-    ax.set_ylabel("Groups fitted without the trait" * (len(lines) > 1), color=style.MUTED, fontsize="small")
     ax.spines["left"].set_visible(False)
     ax.set_ylim(len(lines) - 0.5, -0.5)
     label = effect_label(table, data)
@@ -176,19 +221,24 @@ def _ratio_axis(ax: Axes, ends: pd.DataFrame) -> None:
 
 
 def by_genotype(
-    table: pd.DataFrame, data: Dataset, ax: Axes | None = None, *, column: str | None = None
+    table: pd.DataFrame,
+    data: Dataset,
+    ax: Axes | None = None,
+    *,
+    column: str | None = None,
+    covariate: str | None = None,
 ) -> Axes:
     """The tested trait at each value of one column: a dot for each row, and the mean with its 95% interval.
 
-    A case/control trait is drawn as the share of cases. Nothing here is adjusted. `table` and `column` are
+    A case/control trait is drawn as the share of cases. Nothing here is adjusted. The arguments are
     as in `forest`.
 
     Examples
     --------
     >>> data = cx.example("permeability")
-    >>> ax = cx.plots.by_genotype(cx.effects(cx.CoLBM(2, 6).fit(data), data, progress=False), data)
+    >>> ax = cx.plots.by_genotype(cx.signals(cx.CoLBM(2, 6).fit(data), data, progress=False), data)
     """
-    column = chosen_column(table, data, column)
+    column, table = chosen_column(table, data, column, covariate), scan_of(table, covariate)[0]
     classes, name = trait_by_genotype(table, data, column), style.shortened(table.attrs["covariate"])
     if classes.empty:
         raise InputError(f"No row has both {column!r} and {name!r}. Choose another column.")
@@ -200,7 +250,7 @@ def by_genotype(
     else:
         values, cells = (
             trait_values(table, data),
-            data.bits.codes(columns=[column_position(data, column)])[:, 0],
+            tested_data(table, data).bits.codes(columns=[column_position(data, column)])[:, 0],
         )
         for place, cell in enumerate(classes.index):
             own = values[(cells == cell) & ~np.isnan(values)]
@@ -222,16 +272,21 @@ def by_genotype(
 
 
 def effect(
-    table: pd.DataFrame, data: Dataset, figure: Figure | None = None, *, column: str | None = None
+    table: pd.DataFrame,
+    data: Dataset,
+    figure: Figure | None = None,
+    *,
+    column: str | None = None,
+    covariate: str | None = None,
 ) -> Figure:
     """One column's effect in a sentence, above `forest` and `by_genotype`.
 
     Examples
     --------
     >>> data = cx.example("permeability")
-    >>> figure = cx.plots.effect(cx.effects(cx.CoLBM(2, 6).fit(data), data, progress=False), data)
+    >>> figure = cx.plots.effect(cx.signals(cx.CoLBM(2, 6).fit(data), data, progress=False), data)
     """
-    column = chosen_column(table, data, column)
+    column, table = chosen_column(table, data, column, covariate), scan_of(table, covariate)[0]
     words = f"{style.shortened(column)}. {style.shortened(effect_sentence(table, data, column), 400)}"
     figure = style.canvas(figure, 9.5, 4)
     left, right = figure.subplots(

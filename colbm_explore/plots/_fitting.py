@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
@@ -145,12 +147,8 @@ def replication(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
         ylim=(min(table.agreement.min(), 0) - 0.05, 1.17),
     )
     style.name_axes(ax, "Row groups (g)", "Agreement of the halves\n(0 is chance, 1 is identical)")
-    style.title(
-        ax,
-        "No grouping replicates"
-        if chosen is None
-        else f"g = {chosen} is the finest grouping that replicates well",
-    )
+    # The table's own verdict, so that the figure cannot say more than it does.
+    style.title(ax, re.split(r"[.:] ", table.attrs.get("recommendation", ""))[0])
     ax.set_yticks(np.linspace(0, 1, 6))
     style.legend(ax, handles, loc="upper center", ncols=3, borderaxespad=0, columnspacing=1)
     return ax

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+import warnings
 from typing import Any
 
 import numpy as np
@@ -12,18 +14,25 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.ticker import MaxNLocator
 
 from ..analysis.correlation import correlations
+from ..analysis.effects import tested_data
 from ..analysis.loci import loci as find_loci
+from ..analysis.places import drawing_places, stand_in_note
+from ..analysis.signals import genes_of
 from ..data.dataset import Dataset
-from ..data.genome import genome_layout, placed_columns
+from ..data.genome import genome_layout, is_genetic, position_unit
 from ..data.notes import counted, first_few
 from ..errors import InputError, real_number
+from ..io.genes import Genes, read_genes
 from ..palette import CHROMOSOME_COLORS, CORRELATION_COLORS, THRESHOLD_COLOR
 from . import _style as style
 from ._columns import NAIVE, PERMUTATION_TESTS, SCORES, TESTS
-from ._effects import chosen_column
+from ._effects import chosen_column, scan_of
+from ._genes import draw_genes
 
 _NAMED_LOCI = 8
+_RANKED = 20
 _NEIGHBOURS = 40
+_THRESHOLD_LINE: dict[str, Any] = {"color": THRESHOLD_COLOR, "linestyle": "--", "linewidth": 1}
 _CORRELATION_MAP = LinearSegmentedColormap.from_list("correlation", CORRELATION_COLORS).with_extremes(
     bad=style.FAINT
 )
@@ -36,54 +45,80 @@ def manhattan(
     *,
     score: str | None = None,
     loci: pd.DataFrame | None = None,
+    covariate: str | None = None,
 ) -> Axes:
-    """One column of a table from `effects`, `influence` or `associate`, along the genome.
+    """The tests behind `cx.signals`, or a column of `effects`, `influence` or `associate`, along the genome.
 
-    `score` names it; by default the combined test, evidence or p_quantitative. A p-value is drawn as
-    −log10 p, with the line that holds the family-wise error at 5%. For a table of effects, the columns above
-    it are coloured and the leads of the strongest `loci` (by default those of `cx.loci`) are named, and
-    data with no positions is drawn in its own order.
+    A p-value is drawn as −log10 p, with the line that holds the family-wise error at 5%. For signals, the
+    candidates are coloured and the leads are named; columns that are not genetic are ranked by name instead.
+    `covariate` picks one of several traits.
+
+    For another table, `score` names the column to draw: by default the combined test, evidence or
+    p_quantitative. The hits of `effects` are coloured, and the leads of its strongest `loci` are named.
 
     Examples
     --------
     >>> data = cx.example("permeability")
-    >>> ax = cx.plots.manhattan(cx.effects(cx.CoLBM(2, 6).fit(data), data, progress=False), data)
+    >>> ax = cx.plots.manhattan(cx.signals(cx.CoLBM(2, 6).fit(data), data, progress=False), data)
     """
+    table, signals = scan_of(table, covariate)
     score = _checked_score(table, score)
-    has_loci = "p_mixed" in table and score.startswith("p_")
-    places = placed_columns(data)
-    if places.empty and "p_mixed" not in table:
+    has_loci = "p_mixed" in table and _is_p(score)
+    places = drawing_places(data).set_axis(data.column_ids)
+    if "p_mixed" not in table and (places.chromosome == "").all():
         raise InputError(
             "No column has a chromosome and a position. Load a VCF, PLINK or HapMap file, or add both to "
             "data.column_info."
         )
     _require_columns_of(table, data)
-    places = _in_own_order(data) if places.empty else places
+    if signals is not None and score == "p" and not is_genetic(data):
+        return _ranking(table, ax)
     shown = _among(places, table)
     heights = _heights(table, score).reindex(shown.index)
-    if heights.isna().all():
-        raise InputError("None of the table's columns has a position. Pass more of the table.")
+    loci = signals if loci is None else loci
     if loci is not None and not (isinstance(loci, pd.DataFrame) and "lead" in loci):
         raise InputError("loci must be the DataFrame that cx.loci returns.")
     if has_loci and loci is None:
         loci = find_loci(table, data, test=score)
     ax = style.panel(ax, 9.5, 3.6)
-    x, ranks = lay_out_genome(ax, shown, len(table) - len(shown))
+    x, ranks = lay_out_genome(ax, shown, position_unit(data), stand_in_note(shown))
     tones, level = ranks % 2, _level(table, data, score)
-    if has_loci and level:
+    if signals is not None:
+        tones = np.where(table.signal.reindex(shown.index).notna(), 2, tones)
+    elif has_loci and level:
         tones = np.where(heights > -np.log10(level), 2, tones)
     look = style.dots(len(shown) // 4, rasterized=len(shown) > 2000)
     for tone, color in enumerate((*CHROMOSOME_COLORS, THRESHOLD_COLOR)):
         own = look if tone < 2 else style.dots((tones == 2).sum() + 200)
         ax.scatter(x[tones == tone], heights[tones == tone], color=color, **own)
     _finish_heights(ax, table, data, score, heights)
-    if loci is not None and len(loci):
+    if loci is not None and (len(loci) or signals is not None):
         named = [lead for lead in loci.lead if pd.notna(heights.get(lead))][:_NAMED_LOCI]
     else:
         # Many columns share the smallest p that the shuffles allow, and none of them is the top one.
-        is_clear = (heights == heights.max()).sum() <= (1 if score.startswith("p_") else 10)
+        is_clear = (heights == heights.max()).sum() <= (1 if _is_p(score) else 10)
         named = [heights.idxmax()] * int(is_clear)
     _name_peaks(ax, named, pd.Series(x, shown.index), heights)
+    return ax
+
+
+def _ranking(scan: pd.DataFrame, ax: Axes | None) -> Axes:
+    """The strongest columns by name, where their order in the data means nothing."""
+    top = scan.dropna(subset="p").sort_values(["p", "chance"], ascending=[True, False]).head(_RANKED)
+    ax = style.panel(ax, 7, 1.4 + 0.2 * len(top))
+    heights, lines = _heights(top, "p"), np.arange(len(top))
+    ax.hlines(lines, 0, heights, color=style.FAINT, linewidth=1)
+    colors = np.where(top.signal.notna(), THRESHOLD_COLOR, CHROMOSOME_COLORS[0])
+    ax.scatter(heights, lines, 28, colors, zorder=3)
+    names = list(map(style.shortened, top.index))
+    ax.set_yticks(lines, names, fontsize="small", **style.as_typed(*names))
+    ax.tick_params(axis="y", length=0)
+    level = ax.axvline(-np.log10(scan.attrs["threshold"]), label="Bonferroni 5%", **_THRESHOLD_LINE)
+    style.legend(ax, [level], **style.ABOVE)
+    among = (
+        f", for the strongest {len(top)} of {scan.p.count():,} columns" if len(top) < scan.p.count() else ""
+    )
+    ax.set(xlabel=f"−log₁₀ p{among}", xlim=(0, None), ylim=(len(top) - 0.4, -0.6))
     return ax
 
 
@@ -95,45 +130,76 @@ def region(
     column: str | None = None,
     window: float | None = None,
     score: str | None = None,
+    covariate: str | None = None,
+    genes: str | os.PathLike[str] | Genes | None = None,
 ) -> Axes:
-    """The tests of `cx.effects` about one column, coloured by their squared correlation with it.
+    """The tests of `cx.signals` or `cx.effects` about one column, coloured by squared correlation with it.
 
-    `column` is an ID; by default the strongest. `window` is how far to look on each side, in base pairs (in
-    columns if there are no positions); by default it takes in the 40 nearest and the closely linked ones.
+    `column` is an ID; by default the strongest. `window` is how far to look on each side, in the unit of the
+    positions (in columns if there are none); by default it takes in the 40 nearest and the closely linked
+    ones. The span of a signal's candidates is shaded. `genes` is a GFF3, GTF or BED file to draw below; by
+    default the one that `cx.signals` was given.
 
     Examples
     --------
     >>> data = cx.example("permeability")
-    >>> ax = cx.plots.region(cx.effects(cx.CoLBM(2, 6).fit(data), data, progress=False), data)
+    >>> ax = cx.plots.region(cx.signals(cx.CoLBM(2, 6).fit(data), data, progress=False), data)
     """
-    lead = chosen_column(table, data, column)
-    score, places = _checked_score(table, score), placed_columns(data)
-    places = places if lead in places.index else _in_own_order(data)
-    near = _among(places[places.chromosome == places.chromosome[lead]], table)
-    linkage = correlations(data, lead, pd.Index(data.column_ids).get_indexer(near.index)) ** 2
-    distances = (near.position - near.position[lead]).abs().to_numpy()
+    lead = chosen_column(table, data, column, covariate)
+    genes = genes_of(table) if genes is None else _fitting(genes, data)
+    table, signals = scan_of(table, covariate)
+    score, places = _checked_score(table, score), drawing_places(data).set_axis(data.column_ids)
+    chromosome, centre, is_real = places.loc[lead]
+    near = _among(places[(places.chromosome == chromosome) & (places.is_real == is_real)], table)
+    positions = pd.Index(data.column_ids).get_indexer(near.index)
+    linkage = correlations(tested_data(table, data), lead, positions) ** 2
+    span = pd.Series(dtype=float)
+    if signals is not None and is_real:
+        span = near.position[(table.signal.reindex(near.index) == table.signal[lead]).fillna(False)]
+    distances = (near.position - centre).abs().to_numpy()
     if window is None:
         window = np.sort(distances)[:_NEIGHBOURS][-1]
         if (linkage >= 0.5).any():  # but a stray one far away must not shrink the peak to a line
             window = max(window, 1.5 * np.quantile(distances[linkage >= 0.5], 0.9))
+        window = max([window, *(span - centre).abs()])
     inside = np.flatnonzero(distances <= real_number("window", window, 0))
     inside = inside[np.argsort(np.nan_to_num(linkage[inside]), kind="stable")]  # the linked ones lie on top
     near, heights = near.iloc[inside], _heights(table, score).reindex(near.index[inside])
-    ax = style.panel(ax, 7.5, 3.8)
-    x, _ = lay_out_genome(ax, near, 0)
+    has_genes = genes is not None and is_real and position_unit(data) == "bp"
+    ax = style.panel(ax, 7.5, 3.8 + 0.8 * has_genes)
+    x, _ = lay_out_genome(ax, near, position_unit(data), stand_in_note(near))
+    scale = _scale(near, position_unit(data))[0]
+    if len(span) > 1:
+        ax.axvspan(
+            span.min() / scale, span.max() / scale, color=style.FAINT, alpha=0.45, linewidth=0, zorder=0
+        )
     look = style.dots(len(near) // 4, alpha=1, linewidths=0.3, edgecolors=style.MUTED)
     drawn = ax.scatter(x, heights, c=linkage[inside], cmap=_CORRELATION_MAP, vmin=0, vmax=1, **look)
     ax.figure.colorbar(drawn, ax=ax, label="r² with the named column", pad=0.02)
     _finish_heights(ax, table, data, score, heights)
+    if genes and has_genes:
+        found = genes.within(chromosome, *np.multiply(ax.get_xlim(), scale))
+        draw_genes(ax, found.assign(start=found.start / scale, end=found.end / scale), centre / scale)
     _name_peaks(ax, [lead] * int(pd.notna(heights[lead])), pd.Series(x, near.index), heights)
     return ax
 
 
+def _fitting(source: str | os.PathLike[str] | Genes, data: Dataset) -> Genes:
+    genes = read_genes(source)
+    for misfit in genes.misfits(data):
+        warnings.warn(misfit, stacklevel=3)
+    return genes
+
+
+def _is_p(score: str) -> bool:
+    return score == "p" or score.startswith("p_")
+
+
 def _checked_score(table: pd.DataFrame, score: str | None) -> str:
-    style.require_table(table, "cx.effects, cx.influence or cx.associate")
+    style.require_table(table, "cx.signals, cx.effects, cx.influence or cx.associate")
     numeric = [name for name in table.select_dtypes("number") if table[name].notna().any()]
     has_groups = len(table.attrs.get("group_sizes", ())) > 1
-    usual = (name for name in (*["p_combined"] * has_groups, "p_mixed", "evidence") if name in table)
+    usual = (name for name in ("p", *["p_combined"] * has_groups, "p_mixed", "evidence") if name in table)
     score = score or next(usual, "p_quantitative")
     if score not in numeric:
         raise InputError(f"table has no values of {score!r}. Choose score= from {first_few(numeric, 12)}.")
@@ -151,27 +217,27 @@ def _among(places: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _heights(table: pd.DataFrame, score: str) -> pd.Series:
-    return -np.log10(table[score].clip(lower=1e-300)) if score.startswith("p_") else table[score]
+    return -np.log10(table[score].clip(lower=1e-300)) if _is_p(score) else table[score]
 
 
-def _in_own_order(data: Dataset) -> pd.DataFrame:
-    """Stand-in places, on a chromosome with no name."""
-    return pd.DataFrame({"chromosome": "", "position": np.arange(1.0, 1 + data.shape[1])}, data.column_ids)
+def _scale(places: pd.DataFrame, unit: str) -> tuple[float, str]:
+    """What the positions on one chromosome are divided by, and the unit that this gives."""
+    return (1e6, "Mb") if unit == "bp" and places.position.max() >= 1e5 else (1, unit)
 
 
-def lay_out_genome(ax: Axes, places: pd.DataFrame, unplaced: int) -> tuple[np.ndarray, np.ndarray]:
+def lay_out_genome(ax: Axes, places: pd.DataFrame, unit: str, note: str) -> tuple[np.ndarray, np.ndarray]:
     """Set up the x axis; return each column's place on it, and the rank of its chromosome."""
     layout = genome_layout(places)
-    note = f"  ({counted(unplaced, 'column')} not placed)" if unplaced else ""
     if len(layout.names) == 1:
-        name = style.shortened(layout.names[0])
-        unit, suffix = (1e6, " (Mb)") if name and layout.lengths[0] >= 1e5 else (1, "")
-        label = f"Position on {name}{suffix}{note}" if name else "Column, in the data's order"
-        x = places.position.to_numpy() / unit
-        margin = max(0.02 * np.ptp(x), 1 / unit)
+        name, is_real = style.shortened(layout.names[0]), places.is_real.any()
+        scale, unit = _scale(places, unit) if is_real else (1, "")
+        label = f"Position on {name} ({unit})" if is_real else f"Column{f' of {name}' if name else ''}"
+        label += f", {note}" if note else ""
+        x = places.position.to_numpy() / scale
+        margin = max(0.02 * np.ptp(x), 1 / scale)
         ax.set_xlabel(label, **style.as_typed(label))
         ax.set_xlim(x.min() - margin, x.max() + margin)
-        ax.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=not name))
+        ax.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=not is_real))
         ax.xaxis.set_major_formatter(lambda value, _: f"{value:,.10g}")
         return x, layout.ranks
     total = layout.starts[-1] + layout.lengths[-1]
@@ -183,29 +249,28 @@ def lay_out_genome(ax: Axes, places: pd.DataFrame, unplaced: int) -> tuple[np.nd
         centres[kept] / 1e6, [labels[at] for at in kept], fontsize="small", **style.as_typed(*labels)
     )
     ax.tick_params(axis="x", length=0)
-    ax.set(xlim=(-0.008 * total / 1e6, 1.008 * total / 1e6), xlabel=f"Chromosome{note}")
+    ax.set(xlim=(-0.008 * total / 1e6, 1.008 * total / 1e6), xlabel=f"Chromosome{note and f' ({note})'}")
     return layout.x / 1e6, layout.ranks
 
 
 def _level(table: pd.DataFrame, data: Dataset, score: str) -> float | None:
     """The p-value that holds the family-wise error at 5%, if this score has one."""
-    if not score.startswith("p_") or score == NAIVE:
+    if not _is_p(score) or score == NAIVE:
         return None
     return 0.05 if score.endswith("_fwer") else table.attrs.get("threshold", 0.05 / data.shape[1])
 
 
 def _finish_heights(ax: Axes, table: pd.DataFrame, data: Dataset, score: str, heights: pd.Series) -> None:
     label = (SCORES | TESTS).get(score, style.shortened(score))
-    label = f"−log₁₀ p\n{label}" if score.startswith("p_") else label.replace(", the", ",\nthe")
+    label = f"−log₁₀ p\n{label}" if _is_p(score) else label.replace(", the", ",\nthe")
+    label = "−log₁₀ p" if score == "p" else label
     ax.set_ylabel(label, **style.as_typed(label))
     if score == NAIVE:
         ax.yaxis.label.set_color(THRESHOLD_COLOR)
     lines: list[Artist] = []
     if level := _level(table, data, score):
         label = "family-wise 5%" if score.endswith("_fwer") else "Bonferroni 5%"
-        lines.append(
-            ax.axhline(-np.log10(level), color=THRESHOLD_COLOR, linestyle="--", linewidth=1, label=label)
-        )
+        lines.append(ax.axhline(-np.log10(level), label=label, **_THRESHOLD_LINE))
     if (shuffles := table.attrs.get("permutations")) and score in PERMUTATION_TESTS:
         label = f"smallest p that {counted(shuffles, 'shuffle')} can give"
         lines.append(

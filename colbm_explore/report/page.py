@@ -15,17 +15,20 @@ import pandas as pd
 from markupsafe import Markup
 
 from .. import plots
-from ..analysis import effects as testing
+from ..analysis.answer import Answer, regrouping
 from ..analysis.description.tables import describe
 from ..analysis.loci import loci as find_loci
 from ..analysis.populations import known_populations, trait_named
 from ..analysis.results import Results
 from ..analysis.scales import short_number
 from ..analysis.scores import row_table
+from ..analysis.signals import column_scan, findings, with_genes
+from ..analysis.signals import signals as find_signals
 from ..data.dataset import Dataset
 from ..data.genome import placed_columns
 from ..data.notes import counted
 from ..errors import InputError
+from ..io.genes import Genes, read_genes
 from ..model.estimator import CoLBM
 from ..model.selection import Selection
 from ..palette import GROUP_COLORS
@@ -51,6 +54,8 @@ def save_report(
     loci: pd.DataFrame | None = None,
     replication: pd.DataFrame | None = None,
     populations: str | pd.Series | None = None,
+    signals: pd.DataFrame | None = None,
+    genes: str | os.PathLike[str] | None = None,
 ) -> None:
     """Write what a fit found, how far to trust it, and its plots and tables, to one self-contained HTML file.
 
@@ -61,11 +66,12 @@ def save_report(
     selection : what `select` returned, to add BIC over g and d.
     association : what `associate` returned, to add the paper's tests.
     overwrite : whether a file of that name may be replaced.
-    effects : what `effects` returned. By default the first covariate is tested, with no adjustment.
-        False leaves the tests out.
+    effects : what `effects` returned, to show in place of the signals. False leaves the tests out.
     loci : what `loci` returned for those effects. By default they are found with its defaults.
     replication : what `replication` returned, to say whether the groups replicate.
     populations : a trait's name, or a Series by row ID, to hold the groups against.
+    signals : what `signals` returned, to lead with. By default those of the first covariate are found.
+    genes : a GFF3, GTF or BED file, to name and draw the genes at the signals.
 
     Examples
     --------
@@ -83,23 +89,33 @@ def save_report(
         loci=loci,
         replication=replication,
         populations=trait_named(data, populations) if isinstance(populations, str) else populations,
+        signals=signals,
     )
-    page = report_html(results, test_by_default=effects is not False)
+    page = report_html(
+        results, test_by_default=effects is not False, genes=None if genes is None else read_genes(genes)
+    )
     write_whole(path, page.encode(errors="backslashreplace"), overwrite)
 
 
-def report_html(results: Results, test_by_default: bool = True) -> str:
-    """The page. If the results hold no effects, the first covariate is tested, unless that is turned off."""
+def report_html(results: Results, test_by_default: bool = True, genes: Genes | None = None) -> str:
+    """The page. If the results hold no tests, the first covariate is tested, unless that is turned off."""
     _require_belonging(results)
     model, data, untested = results.model, results.data, "No column was tested against a trait."
-    if results.effects is None and test_by_default and data.covariates:
+    if results.signals is None and results.effects is None and test_by_default and data.covariates:
         try:
-            results = replace(results, effects=testing.effects(model, data, progress=False))
+            results = replace(results, signals=find_signals(model, data, progress=False))
         except InputError as error:
             untested = f"The columns could not be tested. {error.cause}"
-    if results.effects is not None and results.loci is None:
-        results = replace(results, loci=find_loci(results.effects, data))
-    found = None if results.effects is None else testing.findings(results.effects, data, results.loci)
+    answers, found = [], None
+    if results.signals is not None:
+        table = with_genes(results.signals, data, genes) if genes else results.signals
+        results, answers = replace(results, signals=table), Answer.each_of(table, data)
+    elif results.effects is not None:
+        results = replace(
+            results, loci=find_loci(results.effects, data) if results.loci is None else results.loci
+        )
+        found = findings(results.effects, data, results.loci)
+    tested = answers[0].scan if answers else results.effects
     description = describe(model, data, scores=results.scores)
     pages = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
@@ -115,9 +131,12 @@ def report_html(results: Results, test_by_default: bool = True) -> str:
         **vars(results),
         results=results,
         version=__version__,
+        answers=answers,
         found=found,
+        regrouped="" if tested is None else regrouping(tested),
+        most_drawn=_MOST_COVARIATES,
         untested=untested,
-        checks=checks(results, description, found),
+        checks=checks(results, description, answers, found),
         description=description,
         covariates=[trait.name for trait in data.covariates[:_MOST_COVARIATES]],
         has_positions=not placed_columns(data).empty,
@@ -134,6 +153,7 @@ def _require_belonging(results: Results) -> None:
         )
     for name, maker, keys in (
         ("association", "associate", {"covariate", "cut", "permutations"}),
+        ("signals", "signals", {"traits"}),
         ("effects", "effects", {"covariate", "threshold", "test"}),
         ("loci", "loci", {"hits"}),
         ("replication", "replication", {"recommendation"}),
@@ -144,6 +164,8 @@ def _require_belonging(results: Results) -> None:
         is_whole = isinstance(table, pd.DataFrame) and keys <= set(table.attrs)
         if is_whole and name in ("association", "effects"):
             is_whole = set(table.index) == set(results.scores.index)
+        if is_whole and name == "signals":
+            is_whole = column_scan(table).index.equals(results.scores.index)
         if not is_whole:
             raise InputError(f"{name} must be the whole table that cx.{maker} returns for this data.")
     if results.loci is not None and (

@@ -7,12 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..analysis.answer import Answer, place_text
 from ..analysis.description.tables import Description
-from ..analysis.effects import group_effects
+from ..analysis.effects import group_effects, groups_without_y
+from ..analysis.effects.views import counted_allele
 from ..analysis.pvalues import format_p
 from ..analysis.results import Results
 from ..analysis.scales import short_number
-from ..data.genome import placed_columns
+from ..analysis.signals import across_traits
+from ..data.dataset import Dataset
+from ..data.genome import format_position, placed_columns, position_unit
 from ..model.estimator import CoLBM
 
 MOST_LOCI = 10
@@ -21,58 +25,68 @@ _MOST_RIVALS = 6
 _NONE = "–"
 
 
-def loci(found: pd.DataFrame, effects: pd.DataFrame) -> pd.DataFrame:
-    """The strongest loci, or the strongest columns in the same form."""
-    test, are_odds = found.attrs["test"], effects.attrs["scale"] == "log odds"
-    optional = ["chromosome", "start", "end", "counted_allele", "size", "hits", "p_heterogeneity"]
-    found = found.head(MOST_LOCI).reindex(columns=found.columns.union(optional))
+def signals(answer: Answer) -> pd.DataFrame:
+    own = answer.signals
+    table = _estimates(answer.scan, own.lead, answer.data).assign(
+        p=own.p.map(format_p).to_numpy(), Candidates=own.candidates.map(len).to_numpy()
+    )
+    table.insert(0, "Where", [answer.place(row, whole=True) or None for row in own.index])
+    table["Genes"] = [answer.genes(row) or None for row in own.index]
+    table["Caution"] = ["see below" if text else None for text in own.caution]
+    return _as_text(table.dropna(axis=1, how="all").rename_axis("Lead column"))
+
+
+def across(answers: list[Answer]) -> pd.DataFrame:
+    lines = across_traits(answers[0].table)
+    table = {
+        each.trait: [
+            _NONE
+            if np.isnan(line.effect)
+            else short_number(each.as_shown(line.effect)) + " *" * line.is_signal
+            for line in lines[each.trait].itertuples()
+        ]
+        for each in answers
+    }
+    return pd.DataFrame(table, lines.index.rename("Lead column"))
+
+
+def loci(found: pd.DataFrame, effects: pd.DataFrame, data: Dataset) -> pd.DataFrame:
+    """The strongest clumps of a table of effects."""
+    found, test = found.head(MOST_LOCI), found.attrs["test"]
+    table = _estimates(effects, found.lead, data)
+    spans = zip(found.chromosome, found.start, found.end, strict=True)
+    table.insert(0, "Where", [place_text(*span, "bp") or None for span in spans])
     tests = {"p_mixed": "p", "p_heterogeneity": "p, groups differ"}
     if not found.p.equals(found.p_mixed):
         tests["p"] = "p, combined" if test == "p_combined" else test
-    ends = np.array(
-        [group_effects(effects, lead).loc["all", ["effect", "low", "high"]] for lead in found.lead]
-    )
+    for name, title in tests.items():
+        table[title] = found[name].map(format_p, na_action="ignore").to_numpy()
+    table = table.assign(Columns=found["size"].to_numpy(), Hits=found.hits.to_numpy())
+    return _as_text(table.dropna(axis=1, how="all").rename_axis("Lead column"))
+
+
+def nearest_misses(tests: pd.DataFrame, data: Dataset) -> pd.DataFrame:
+    """The three strongest columns of a scan or of a table of effects, for when none is significant."""
+    p = tests[tests.attrs["test"]].dropna().nsmallest(3)
+    table = _estimates(tests, p.index, data).assign(p=p.map(format_p).to_numpy())
+    places = placed_columns(data).reindex(p.index).to_numpy()
+    table.insert(0, "Where", [place_text(name, at, at, position_unit(data)) or None for name, at in places])
+    return _as_text(table.dropna(axis=1, how="all").rename_axis("Column"))
+
+
+def _estimates(tests: pd.DataFrame, columns: Any, data: Dataset) -> pd.DataFrame:
+    """Each column's counted allele, and its effect with the interval."""
+    are_odds, positions = tests.attrs["scale"] == "log odds", pd.Index(data.column_ids).get_indexer(columns)
+    ends = np.array([group_effects(tests, name).loc["all", ["effect", "low", "high"]] for name in columns])
     with np.errstate(over="ignore"):
         ends = np.exp(ends) if are_odds else ends
-    table = pd.DataFrame(
-        {
-            "Where": [_span(*place) for place in zip(found.chromosome, found.start, found.end, strict=True)],
-            "Columns": found["size"].to_numpy(),
-            "Hits": found.hits.to_numpy(),
-            "Counted allele": found.counted_allele.to_numpy(),
-            f"{'Odds ratio' if are_odds else 'Effect'} (95% CI)": [
-                None if np.isnan(line[0]) else "{} ({} to {})".format(*map(short_number, line))
-                for line in ends
-            ],
-            **{
-                title: found[test].map(format_p, na_action="ignore").to_numpy()
-                for test, title in tests.items()
-            },
-        },
-        pd.Index(found.lead, name="Lead column" if found["size"].notna().any() else "Column"),
-    )
-    return _as_text(table.dropna(axis=1, how="all"))
-
-
-def nearest_misses(results: Results) -> pd.DataFrame:
-    """The three strongest columns, for when none is significant."""
-    effects = results.effects
-    assert effects is not None
-    test = effects.attrs["test"]
-    top = effects.dropna(subset=test).nsmallest(3, test)
-    top = top.join(placed_columns(results.data)).join(results.data.column_info.filter(["counted_allele"]))
-    top = top.assign(lead=top.index, p=top[test], start=top.position, end=top.position)
-    top.attrs = effects.attrs
-    return loci(top, effects)
-
-
-def _span(chromosome: Any, start: float, end: float) -> str | None:
-    if pd.isna(chromosome) or pd.isna(start):
-        return None
-    chromosome = f"chr {chromosome}" if len(str(chromosome)) < 3 else chromosome
-    if end < 1e5:
-        return f"{chromosome}: " + "–".join(dict.fromkeys(f"{at:,.10g}" for at in (start, end)))
-    return f"{chromosome}: " + "–".join(dict.fromkeys(f"{at / 1e6:.2f}" for at in (start, end))) + " Mb"
+    table = {
+        "Counted allele": [counted_allele(data, at) for at in positions],
+        f"{'Odds ratio' if are_odds else 'Effect'} (95% CI)": [
+            None if np.isnan(line[0]) else "{} ({} to {})".format(*map(short_number, line)) for line in ends
+        ],
+    }
+    return pd.DataFrame(table, list(columns))
 
 
 def groups(model: CoLBM, description: Description) -> pd.DataFrame:
@@ -87,6 +101,12 @@ def groups(model: CoLBM, description: Description) -> pd.DataFrame:
         }
     )
     return _as_text(table.dropna(axis=1, how="all").rename_axis("Group"))
+
+
+def tested_groups(model: CoLBM, data: Dataset) -> pd.DataFrame:
+    """The rows, by their group in the picture and in the tests."""
+    counts = pd.crosstab(model.row_labels_, groups_without_y(model, data))
+    return _as_text(counts.add_prefix("Matrix group ").rename_axis(index="Group", columns=None))
 
 
 def clusters(description: Description) -> pd.DataFrame:
@@ -119,11 +139,10 @@ def top_columns(results: Results, score: str) -> pd.DataFrame:
     if results.association is not None:
         shown = {"p_quantitative": "p, regression", "p_evidence_fwer": "p, evidence (family-wise)"}
         top = top.join(results.association[list(shown)].dropna(axis=1, how="all").rename(columns=shown))
-    return _as_text(
-        top.round({"Position": 0})
-        .astype({"Position": "Int64"} if "Position" in top else {})
-        .rename_axis("Column")
-    )
+    if "Position" in top:
+        unit = position_unit(results.data)
+        top["Position"] = top.Position.map(lambda at: format_position(at, unit), na_action="ignore")
+    return _as_text(top.rename_axis("Column"))
 
 
 def settings(model: CoLBM) -> str:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Literal, NamedTuple
 
 import pandas as pd
 
+from ..analysis.answer import Answer, checks_of
 from ..analysis.description.tables import Description
-from ..analysis.effects import Findings, calibration
+from ..analysis.effects import Findings
+from ..analysis.effects.checks import Check
 from ..analysis.populations import known_populations
 from ..analysis.results import SAME_NATS, Results
 from ..analysis.scales import short_number
@@ -18,25 +19,20 @@ from ..model.estimator import CoLBM
 from ..model.selection import on_edges
 from .tables import agreement
 
-Verdict = Literal["Caution", "Passed", "Note", "Not checked"]
-_ORDER: tuple[Verdict, ...] = ("Caution", "Passed", "Note", "Not checked")
+_ORDER = ("Caution", "Passed", "Note", "Not checked")
 _SAME_GROUPS = 0.9  # an adjusted Rand index
 _SCALE = "where 1 is identical and 0 is chance"
 _CLOSE_NATS = 10
-_ENOUGH_FOR_LAMBDA = 200  # tests
 
 
-class Check(NamedTuple):
-    verdict: Verdict
-    topic: str
-    text: str
-
-
-def checks(results: Results, description: Description, found: Findings | None) -> list[Check]:
+def checks(
+    results: Results, description: Description, answers: list[Answer], found: Findings | None
+) -> list[Check]:
     """The cautions come first."""
     every = [
         *(Check("Caution", "Data", warning.cause) for warning in results.data.warnings),
-        *(_tests(results.effects, found) if found else ()),
+        *_signals(answers),
+        *(_effects(results.effects, found) if found else ()),
         *_groups(results, description),
         *_search(results),
         *_clusters(results),
@@ -44,12 +40,21 @@ def checks(results: Results, description: Description, found: Findings | None) -
     return sorted(every, key=lambda check: _ORDER.index(check.verdict))
 
 
-def _tests(effects: pd.DataFrame, found: Findings) -> Iterator[Check]:
-    words, is_worrying = calibration(effects) if effects.attrs["tested"] else ("", False)
-    if words:
-        is_telling = effects.attrs["tested"] >= _ENOUGH_FOR_LAMBDA
-        yield Check("Caution" if is_worrying else "Passed" if is_telling else "Note", "P-values", words)
-    yield from (Check("Note", "Effects", note) for note in found.cautions if note != words)
+def _signals(answers: list[Answer]) -> Iterator[Check]:
+    """Of several traits, a check that not all of them share says whose it is."""
+    owners: dict[Check, list[str]] = {}
+    for answer in answers:
+        for check in answer.checks:
+            owners.setdefault(check, []).append(answer.trait)
+    for check, traits in owners.items():
+        is_plain = len(traits) == len(answers) or (len(traits) == 1 and check.text.startswith(traits[0]))
+        yield check if is_plain else check._replace(text=f"{', '.join(traits)}: {check.text}")
+
+
+def _effects(effects: pd.DataFrame, found: Findings) -> Iterator[Check]:
+    yield from (own := checks_of(effects))
+    said = [check.text for check in own]
+    yield from (Check("Note", "Test", note) for note in found.cautions if note not in said)
 
 
 def _groups(results: Results, description: Description) -> Iterator[Check]:

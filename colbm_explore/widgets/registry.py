@@ -11,6 +11,8 @@ from .matrix.view import MatrixView
 from .part import Part
 from .tabs.columns import ColumnsTab
 from .tabs.data.tab import DataTab
+from .tabs.effects.all_traits import AllTraits
+from .tabs.effects.genes import GeneFile
 from .tabs.effects.paper_tests import PaperTests
 from .tabs.effects.tab import EffectsTab
 from .tabs.export import ExportTab
@@ -34,6 +36,8 @@ PARTS: tuple[type[Part], ...] = (
     GroupsTab,
     Rivals,
     EffectsTab,
+    GeneFile,
+    AllTraits,
     PaperTests,
     ColumnsTab,
     ModelTab,

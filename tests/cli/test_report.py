@@ -115,7 +115,11 @@ def test_it_opens_with_the_finding_by_default(words):
     data = cx.Dataset(X, rng.normal(size=300) - 2 * X[:, 7], column_ids=[f"s{j}" for j in range(250)])
     model = cx.CoLBM(1, 2).fit(data)
     text = opening(words(model, data))
-    assert text.index("led by s7") < text.index("lower in y") < text.index("How far to trust it")
+    assert (
+        text.index("1 column is associated with y")
+        < text.index("lower in y")
+        < text.index("How far to trust it")
+    )
     assert "Passed P-values" in text
     assert "No column was tested" in words(model, data, effects=False)
 

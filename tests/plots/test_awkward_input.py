@@ -134,7 +134,7 @@ def test_your_own_axes_and_figures_are_used(model, data, association):
         (lambda model, data: plots.significance(cx.influence(model, data)), "no p-values"),
         (lambda model, data: plots.manhattan(cx.influence(model, data), data, score="z"), "Choose score="),
         (lambda model, data: plots.manhattan(cx.influence(model, data), cx.example()), "and a position"),
-        (lambda model, data: plots.forest(cx.influence(model, data), data), "that cx.effects returns"),
+        (lambda model, data: plots.forest(cx.influence(model, data), data), "or cx.effects returns"),
         (lambda model, data: plots.effect(cx.effects(model, data), data, column="s99"), "no column 's99'"),
         (lambda model, data: plots.region(cx.effects(model, data), data, window=-1), "window must be"),
         (lambda model, data: plots.qq(cx.effects(model, data), tests="effect"), "Choose from 'p_combined'"),

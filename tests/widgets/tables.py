@@ -4,8 +4,16 @@ import numpy as np
 import pandas as pd
 
 import colbm_explore as cx
+from tests.widgets import planted as dominant
 
 AWKWARD_IDS = ["<img src=x>", "$x^$", "=1+1", 'a "b" & c']
+
+
+def planted(covariate="height", coding=None, placed=True):
+    """The planted study, in which each copy adds so much to the height that its SNP must lead."""
+    data = dominant.planted(covariate, coding, placed)
+    data.traits["height"] += data.dosages.to_numpy()[:, dominant.CAUSAL]
+    return data.with_covariates([covariate])
 
 
 def write_study(folder):

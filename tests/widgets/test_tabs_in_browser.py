@@ -6,7 +6,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.widgets.planted import planted
+from tests.widgets.tables import planted
 
 pytestmark = pytest.mark.browser
 MALARIA = 'ex = cx.explore(cx.example("malaria_like"), 2, 11)\nex'
@@ -57,7 +57,7 @@ def test_a_selection_reaches_every_view_and_python(notebook):
     )
 
 
-def test_from_the_loci_to_a_region_a_sentence_and_an_adjustment(notebook):
+def test_from_the_signals_to_a_region_a_sentence_and_an_adjustment(notebook):
     view = explore_data(notebook, planted(), "2, 3")
     panel = view.open("Effects")
     expect(panel).to_contain_text("1 independent signal is associated with height")
@@ -67,25 +67,32 @@ def test_from_the_loci_to_a_region_a_sentence_and_an_adjustment(notebook):
     view.drag(chart, {"x": 1, "y": 1}, {"x": box["width"] - 1, "y": 0.5 * box["height"]})
     notebook.until("sorted(ex.selected_columns) == ['rs69', 'rs70', 'rs71']")
 
-    panel.get_by_role("table", name="Loci").get_by_role("button", name="rs70").press("Enter")
+    panel.get_by_role("table", name="Signals").get_by_role("button", name="rs70").press("Enter")
     expect(chart).to_have_attribute("aria-description", re.compile("^chr10:.* correlation with rs70"))
-    effect = notebook.python("float(cx.effects(ex.model, data, progress=False).effect['rs70'])")
-    expect(view.details).to_contain_text(f"Carriers of G are {effect:.2f} higher in height")
+    effect = notebook.python("float(cx.signals(ex.model, data, progress=False).effect[0])")
+    expect(view.details).to_contain_text(f"For each copy of G, rows are {effect:.2f} higher in height")
+    view.details.get_by_text("More about the effect").click()
     forest = view.details.get_by_role("img", name="Effect in each group")
-    expect(forest).to_have_attribute("aria-description", re.compile(rf"All rows: {effect:.2f}.*Group 1"))
+    expect(forest).to_have_attribute(
+        "aria-description", re.compile(rf"All rows: {effect:.2f}.*Matrix group 1")
+    )
     view.button("Whole genome").click()
     expect(chart).to_have_attribute("aria-description", "All columns")
 
-    expect(open_view(view, "Effects", "QQ plot")).to_contain_text(re.compile(r"λ = \d\.\d\d"))
-    open_view(view, "Effects", "Adjust").get_by_label("sex").check()
-    expect(view.details).to_contain_text("adjusted for sex")
+    expect(open_view(view, "Effects", "Checks")).to_contain_text(re.compile(r"λ = \d\.\d\d"))
+    open_view(view, "Effects", "Adjust").get_by_label("sex", exact=True).check()
+    expect(view.details).to_contain_text("Adjusted for sex")
     assert notebook.python("ex.adjust") == ["sex"]
+    genes = {"name": "genes.bed", "mimeType": "text/plain", "buffer": b"2\t4000\t6000\tdw2\n"}
+    panel.get_by_label("Genes (GFF3, GTF or BED)").set_input_files(genes)
+    expect(panel).to_contain_text("genes.bed has nothing on 2 chromosomes")
+    expect(open_view(view, "Effects", "All traits").get_by_role("row", name="rs70")).to_be_visible()
 
     view.open("Columns")
     finder = view.root.get_by_role("combobox", name="Find a column")
     finder.fill("2:5-9kb")
     finder.press("Enter")
-    expect(chart).to_have_attribute("aria-description", re.compile("^chr2:5000–9000"))
+    expect(chart).to_have_attribute("aria-description", re.compile("^chr2:5000–9000.* genes dw2"))
     finder.fill("10:31000")
     finder.press("Enter")
     expect(view.details.get_by_role("heading")).to_have_text("rs70")
@@ -151,7 +158,7 @@ def test_a_better_fit_waits_for_a_click_and_rivals_are_compared(notebook):
         "quick = ex.model\nex"
     )
     line = view.root.get_by_role("group", name="Search for a better fit")
-    expect(line).to_have_text(re.compile(r"Show a better fit:best of \d+ starts, found [\w ]+Compare"))
+    expect(line).to_have_text(re.compile(r"Show a better fitbest of \d+ starts, found [\w ]+Compare"))
     line.get_by_role("button", name="Compare").click()
     panel = view.root.get_by_role("tabpanel", name="Groups")
     expect(panel).to_contain_text("change group between this fit and the best optimum")
@@ -159,9 +166,9 @@ def test_a_better_fit_waits_for_a_click_and_rivals_are_compared(notebook):
     notebook.until("ex.selected_rows")
     expect(panel).to_contain_text(f"{notebook.python('len(ex.selected_rows)')} of 60 rows change")
     assert notebook.python("ex.model is quick")
-    view.button("Show a better fit:").click()
+    view.button("Show a better fit").click()
     expect(view.status).to_contain_text("thorough search")
-    expect(view.button("Show a better fit:")).to_be_hidden()
+    expect(view.button("Show a better fit")).to_be_hidden()
     assert notebook.python("bool(ex.model.free_energy_ > quick.free_energy_ + 1)")
     view.g.fill("2")
     panel.get_by_role("button", name="Last fit (g = 3, d = 4, thorough search)").click()
@@ -186,8 +193,8 @@ def test_the_map_the_model_controls_and_the_copied_code(notebook):
     view.root.get_by_role("switch", name="Adjust for column frequency").check()
     notebook.until("ex.model.covariate_weight_ == 6 and ex.model.column_offsets")
     panel.get_by_label("y", exact=True).uncheck()
-    expect(view.details).to_contain_text("It needs a covariate")
-    expect(view.open("Effects")).to_contain_text("With no trait there are no effects")
+    expect(view.root.get_by_role("region", name="The groups at a glance")).to_be_visible()
+    expect(view.open("Effects")).to_contain_text("Choose a trait to test")
 
     view.open("Export")
     view.button("Copy as Python").click()
@@ -224,7 +231,7 @@ def test_stop_on_the_map_holds_when_an_option_changes(notebook):
     )
     panel = view.open("How many?")
     panel.get_by_role("button", name="Stop").click()
-    view.root.get_by_role("switch", name="Adjust for column frequency").check()
+    notebook.python(code="ex.column_offsets = True")
     notebook.until("ex.model.column_offsets")
     view.converged()
     expect(panel.get_by_role("button", name="Start again")).to_be_visible()

@@ -50,8 +50,9 @@ class ColumnsTab(Part):
             ranks = pd.Index(order := chromosome_order(map(str, names))).get_indexer(names.map(str))
             table["chromosome"] = pd.Categorical.from_codes(np.append(ranks, -1)[codes], order, ordered=True)
         if scan := self.page.part(EffectsTab).scan(fit):
-            table["odds ratio" if scan.is_odds else "effect"] = scan.as_shown(scan.table.effect.to_numpy())
-            table["p"] = scan.table[scan.tests[0]].to_numpy()
+            effect = scan.answer.as_shown(scan.table.effect.to_numpy())
+            table["odds ratio" if scan.answer.is_odds else "effect"] = effect
+            table["p"] = scan.table.p.to_numpy()
         last = ["evidence"] * bool(fit.data.covariate_names) + ["influence", "certainty"]
         table[last] = scores[last]
         return side_by_side(table, info.drop(columns=_FIRST, errors="ignore"), _OURS)

@@ -20,6 +20,7 @@ const REACH = 16; // pixels from the pointer within which a dot is picked
  * @property {(dot: number) => number} y
  * @property {(dot: number) => string} color
  * @property {(dot: number) => string} describe
+ * @property {boolean} [isNamed] the frame names every dot, so the selected one needs no label
  * @property {boolean} [hasKey] a legend explains the colours, so selected dots keep theirs
  * @property {(dot: number) => unknown} [isInFront]
  * @property {(from: Point, to: Point) => void} [brush] takes a drag over, where not every item has a dot
@@ -69,7 +70,7 @@ export function scatter(store, side, name, label, frame) {
     }
     const named = side === "columns" ? store.shownColumn : list[0];
     const [dot] = where(items.length, (at) => items[at] === named);
-    if (dot === undefined) return;
+    if (dot === undefined || dots.isNamed) return;
     askNames([named]);
     nameDot(pen, dots, dot, store.names[side][named] ?? "", has[named] ? theme.chosen : theme.ink);
   });

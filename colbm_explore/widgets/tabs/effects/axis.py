@@ -6,12 +6,11 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
+from ....analysis.places import drawing_places, stand_in_note
 from ....data.dataset import Dataset
-from ....data.genome import chromosome_key, genome_layout
-from ...study import places_of
+from ....data.genome import chromosome_key, genome_layout, position_unit
 from ...transport.wire import Payload
 
 _NEIGHBOURS = 40  # a region reaches at least this many columns around its centre
@@ -24,40 +23,24 @@ class Region(NamedTuple):
     end: float
 
 
-def _in_file_order(data: Dataset) -> pd.DataFrame:
-    """Stand-in places for columns that have a chromosome but no position, as those of a genetic map do."""
-    names = (
-        data.column_info.reindex(columns=["chromosome"]).chromosome.reset_index(drop=True).dropna().map(str)
-    )
-    return pd.DataFrame({"chromosome": names, "position": names.groupby(names).cumcount() + 1.0})
-
-
 class ColumnAxis:
-    """The chromosomes end to end, from 0 to 1. Data with no positions keeps its own order."""
+    """The chromosomes end to end, from 0 to 1. `positions` is NaN where a column's place only stands in."""
 
     def __init__(self, data: Dataset) -> None:
-        has_positions, m = not places_of(data).empty, data.shape[1]
-        places = places_of(data) if has_positions else _in_file_order(data)
-        self.names: list[str] = []
-        self._chromosomes: list[Payload] = []
-        self.x = (np.arange(m) + 0.5) / m
-        self.ranks, self.positions = np.full(m, -1, np.int32), np.full(m, np.nan)
-        if places.empty:
-            return
-        layout, placed = genome_layout(places), places.index.to_numpy()
-        whole = 1.005 * (layout.starts[-1] + layout.lengths[-1])
-        self.names = layout.names
+        places, self.unit = drawing_places(data), position_unit(data)
+        layout = genome_layout(places)
+        whole = 1.005 * (layout.starts[-1] + layout.lengths[-1]) or 1
+        self.names, self.ranks, self.x = layout.names, layout.ranks.astype(np.int32), layout.x / whole
+        self.positions = places.position.where(places.is_real).to_numpy()
+        self._note = stand_in_note(places)
         self._chromosomes = [
             {"name": name, "from": start / whole, "to": (start + length) / whole, "length": length}
             for name, start, length in zip(layout.names, layout.starts, layout.lengths, strict=True)
+            if name
         ]
-        self.x = np.full(m, np.nan)
-        self.x[placed], self.ranks[placed] = layout.x / whole, layout.ranks
-        if has_positions:
-            self.positions[placed] = places.position.to_numpy()
 
     def payload(self) -> Payload:
-        return {"chromosomes": self._chromosomes, "unplaced": np.isnan(self.x).sum()}
+        return {"chromosomes": self._chromosomes, "note": self._note, "unit": self.unit}
 
     def within(self, region: Region) -> np.ndarray:
         """The columns of a region, whichever way its chromosome is spelled."""
@@ -72,8 +55,8 @@ class ColumnAxis:
         if np.isnan(centre):
             return None
         held = np.append(np.asarray(linked, int), column)
-        held = self.positions[held[self.ranks[held] == rank]]
-        others = self.positions[self.ranks == rank]
+        is_beside = (self.ranks == rank) & np.isfinite(self.positions)
+        held, others = self.positions[held[is_beside[held]]], self.positions[is_beside]
         reach = np.sort(np.abs(others - centre))[: _NEIGHBOURS + 1][-1]
         margin = max(0.25 * np.ptp(held), reach, _LEAST_SHARE * others.max())
         return Region(self.names[rank], max(0, held.min() - margin), held.max() + margin)

@@ -69,7 +69,7 @@ class GroupsTab(Part):
         return {
             "groups": groups,
             "leadingTrait": notable.trait[notable.difference.abs().idxmax()] if len(notable) else None,
-            "hasTraits": len(found.traits) > 0,
+            "note": fit.model.grouping_note_,
         }
 
     def ask_components(self, fit: Fit) -> Payload:

@@ -1,10 +1,12 @@
-// What is tested and what it is adjusted for, beside how it was done.
+// What the tests are adjusted for, and the file of genes, beside how the tests were done.
 
 /** @import { Store } from "../../store.js" */
-import { checkbox, div, dropdown, fill, h, note } from "../../ui/dom.js";
-import { answerText } from "../shared/pieces.js";
+import { button, checkbox, div, dropdown, fill, h, note } from "../../ui/dom.js";
+import { answerText, caution, firstSentence } from "../shared/pieces.js";
 import { view } from "../shared/views.js";
 import { effectsControls, waitingWords } from "./state.js";
+
+const CHUNK_BYTES = 1_000_000;
 
 /** @type {[string, string][]} */
 const KINSHIPS = [
@@ -15,23 +17,54 @@ const KINSHIPS = [
 ];
 
 /** @param {Store} store */
+function genesChoice(store) {
+  const input = h("input", { type: "file", "aria-label": "Genes (GFF3, GTF or BED)", hidden: true });
+  const [choose, problem] = [button("", () => input.click()), h("div")];
+  let isSending = false;
+  /** @param {File} file */
+  async function send(file) {
+    for (let at = 0; at === 0 || at < file.size; at += CHUNK_BYTES) {
+      const chunk = await file.slice(at, at + CHUNK_BYTES).arrayBuffer();
+      const isLast = at + CHUNK_BYTES >= file.size;
+      await store.link.ask(
+        "genes",
+        { name: file.name, at, is_last: isLast },
+        { buffers: chunk.byteLength ? [chunk] : [] },
+      );
+    }
+  }
+  function show() {
+    const genes = store.topics.effects?.genes;
+    element.hidden = !store.data?.hasPositions;
+    choose.disabled = isSending;
+    choose.textContent = isSending ? "Reading…" : (genes ?? "Choose a GFF3, GTF or BED file…");
+  }
+  input.addEventListener("change", async () => {
+    const [file] = input.files ?? [];
+    if (!file) return;
+    isSending = true;
+    fill(problem);
+    show();
+    await send(file).catch((error) => fill(problem, caution(error.message)));
+    [isSending, input.value] = [false, ""];
+    show();
+  });
+  const element = div("stack", div("field", h("span", {}, "Genes"), choose, input), problem);
+  return { element, show };
+}
+
+/** @param {Store} store */
 function settings(store) {
-  const element = div("stack cx-settings");
+  const [element, genes] = [div("stack cx-settings"), genesChoice(store)];
   let built = "";
   /** @type {Map<string, HTMLInputElement>} */
   const boxes = new Map();
   const kinship = dropdown("Kinship", KINSHIPS, (value) => store.set("kinship", value || null));
-  kinship.element.title = "The relatedness of the rows, which would otherwise pass for effects";
-  /** @param {string} label @param {string[]} names @param {string} value @param {(name: string) => void} onChange */
-  function choice(label, names, value, onChange) {
-    const { element, input } = dropdown(
-      label,
-      names.map((name) => [name, name]),
-      onChange,
-    );
-    input.value = value;
-    return names.length > 1 && element;
-  }
+  kinship.element.title = "How alike the rows are, which would otherwise pass for effects";
+  const level = dropdown("Level, against the rest", [], (name) => store.remember("level", name));
+  const sex = checkbox("Sex, found by itself", true, (on) => store.set("adjust_sex", on));
+  sex.element.title = "Taken from a trait of that name, or else inferred from the X chromosome";
+  sex.element.hidden = true;
   /** @param {string} name */
   function box(name) {
     const { element, input } = checkbox(name, false, () =>
@@ -44,34 +77,34 @@ function settings(store) {
     return element;
   }
 
-  store.watch(element, ["data", "effects", "adjust", "kinship"], () => {
-    const [{ data }, { effects }] = [store, store.topics];
+  store.watch(element, ["data", "effects", "adjust", "adjust_sex", "kinship"], () => {
+    const [{ data, model }, { effects }] = [store, store.topics];
     if (!data || !effects) return;
-    const key = JSON.stringify([data.key, effects.trait]);
+    const key = JSON.stringify([data.key, effects.trait, effects.traits]);
     if (key !== built) {
-      const focused = element.querySelector("select:focus")?.ariaLabel;
       built = key;
       boxes.clear();
       const others = data.traits.filter((name) => name !== effects.trait).map(box);
+      fill(level.input, ...effects.levels.map((name) => h("option", { value: name }, name)));
+      level.input.value = effects.level ?? "";
+      const choices = others.length
+        ? div("checks", sex.element, ...others)
+        : div("checks", sex.element, note("The data has no other trait."));
       fill(
         element,
-        choice("Trait", data.covariates, effects.trait, (name) => store.set("phenotype", name)),
-        choice("Level, against the rest", effects.levels, effects.level ?? "", (name) =>
-          store.remember("level", name),
-        ),
+        effects.levels.length > 0 && level.element,
+        h("fieldset", {}, h("legend", {}, "Adjust for"), choices),
         kinship.element,
-        h(
-          "fieldset",
-          {},
-          h("legend", {}, "Adjust for"),
-          others.length ? div("checks", ...others) : note("The data has no other trait."),
-        ),
+        genes.element,
       );
-      [...element.querySelectorAll("select")].find((each) => each.ariaLabel === focused)?.focus();
     }
-    kinship.input.value = store.model.get("kinship") ?? "";
-    kinship.input.options[2].disabled = !data.hasPositions;
-    for (const [name, input] of boxes) input.checked = store.model.get("adjust").includes(name);
+    genes.show();
+    // Between two scans it is not known, and the box must not blink.
+    if (effects.scan || effects.hasSex) sex.element.hidden = !effects.hasSex;
+    sex.input.checked = model.get("adjust_sex");
+    kinship.input.value = model.get("kinship") ?? "";
+    kinship.input.options[2].hidden = kinship.input.options[2].disabled = !effects.hasChromosomes;
+    for (const [name, input] of boxes) input.checked = model.get("adjust").includes(name);
   });
   return element;
 }
@@ -82,8 +115,13 @@ export function adjustView(store, held) {
   const element = view([headline.element, ...effectsControls(store)], div("beside", settings(store), words));
   store.watch(element, ["findings", "effects", "fit"], () => {
     const { findings } = held;
-    headline.show(findings?.headline ?? waitingWords(store));
-    fill(words, ...(findings?.details ?? []).map((text) => h("p", {}, text)));
+    headline.show(findings ? firstSentence(findings.headline)[0] : waitingWords(store));
+    const misfits = findings?.checks.filter(({ topic }) => topic === "Genes") ?? [];
+    fill(
+      words,
+      ...misfits.map(({ text }) => caution(text)),
+      ...(findings?.details ?? []).map((text) => h("p", {}, text)),
+    );
   });
   return element;
 }

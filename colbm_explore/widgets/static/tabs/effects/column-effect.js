@@ -7,7 +7,6 @@ import { button, div, h, note, table } from "../../ui/dom.js";
 import { counted, fixed, percent } from "../../ui/numbers.js";
 import { groupColor } from "../../ui/theme.js";
 import { answerText, brief, caution, pValue, refill } from "../shared/pieces.js";
-import { openView } from "../shared/views.js";
 import { effectsControls, effectsOf, waitingWords, zoomTo } from "./state.js";
 
 /** @param {Spread} estimate @param {(value: number) => string} format */
@@ -58,7 +57,7 @@ function genotypesOf({ genotypes }) {
 
 /** What the fold holds below the forest plot. @param {Store} store @param {SignalEffect} effect */
 function smallPrint(store, { regrouped, others, method }) {
-  const show = button("Show them", () => openView(store, "Groups", "Tested groups"), "link");
+  const show = button("Show them in the picture", () => store.set("groups_from", "matrix"), "link");
   const lines = Object.entries(others).map(([name, p]) => [name, pValue(p)]);
   return [
     regrouped && note(`${regrouped} `, show),
@@ -101,8 +100,8 @@ export function columnEffect(store) {
     forest.chart.subject = genotypes.chart.subject = name ?? "";
     fold.hidden = effect?.passes == null;
     if (!effect || effect.passes == null) return refill(standing);
-    const text = store.data?.hasPositions ? "Show the region" : "Show its correlates";
-    const zoom = button(text, () => zoomTo(store, { lead: store.shownColumn }), "link");
+    const showRegion = () => zoomTo(store, { lead: store.shownColumn });
+    const zoom = store.data?.hasPositions && button("Show the region", showRegion, "link");
     refill(standing, note(`${effect.verdict} `, zoom), effect.caution && caution(effect.caution));
     refill(rest, ...smallPrint(store, effect));
   }

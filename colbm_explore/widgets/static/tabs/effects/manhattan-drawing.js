@@ -2,13 +2,13 @@
 
 /** @import { Store } from "../../store.js" */
 /** @import { Cloud } from "../../charts/scatter.js" */
-import { padded, xAxis, yAxis, yAxisWidth } from "../../charts/chart.js";
-import { counted, extent, fixed, linear, short } from "../../ui/numbers.js";
+import { xAxis, yAxis, yAxisWidth } from "../../charts/chart.js";
+import { extent, fixed, linear } from "../../ui/numbers.js";
 import { ramp } from "../../ui/theme.js";
 import { pValue } from "../shared/pieces.js";
+import { drawGenes, GENES_HEIGHT } from "./gene-drawing.js";
 import { zoomTo } from "./state.js";
 
-export const SCORES = { evidence: "Evidence", influence: "Influence" };
 const SHADES = 5;
 
 /** @param {Theme} theme @param {ColumnDots} dots @param {number} dot */
@@ -23,9 +23,10 @@ export const describeHeight = (height) => `p ${height >= 300 ? "≤" : "="} ${pV
  * @param {Store} store
  * @param {Box} box
  * @param {Manhattan} dots
+ * @param {boolean} isLive
  * @returns {[Span, (value: number) => number]}
  */
-function bottomAxis(pen, { theme, data }, box, { region, axis: { chromosomes, unplaced } }) {
+function bottomAxis(pen, { theme, data }, box, { region, axis: { chromosomes, note, unit } }, isLive) {
   const [bottom, pixels] = [
     box.top + box.height,
     /** @type {Span} */ ([box.left + 4, box.left + box.width - 4]),
@@ -33,9 +34,9 @@ function bottomAxis(pen, { theme, data }, box, { region, axis: { chromosomes, un
   if (region) {
     /** @type {Span} */
     const span = [region.start, Math.max(region.end, region.start + 1)];
-    const [unit, name] = span[1] >= 1e6 ? [1e6, " (Mb)"] : [1, ""];
+    const [size, name] = unit === "bp" && span[1] >= 1e6 ? [1e6, "Mb"] : [1, unit];
     const inner = { ...box, left: pixels[0], width: pixels[1] - pixels[0] };
-    xAxis(pen, theme, inner, [span[0] / unit, span[1] / unit], `Position on ${region.chromosome}${name}`);
+    xAxis(pen, theme, inner, [span[0] / size, span[1] / size], `Position on ${region.chromosome} (${name})`);
     return [span, linear(span, pixels)];
   }
   const x = linear([0, 1], pixels);
@@ -46,10 +47,8 @@ function bottomAxis(pen, { theme, data }, box, { region, axis: { chromosomes, un
     pen.text(name, middle, bottom + 10, theme.muted, { align: "center", size: 10, room: 80 });
     taken = middle + half + 4;
   }
-  const left = unplaced ? ` (not shown: ${counted(unplaced, "column")} with no position)` : "";
-  const title = chromosomes.length
-    ? `Chromosome${data?.hasPositions ? ": click one to zoom in" : ""}${left}`
-    : "Columns, in the data's order";
+  const hint = isLive && data?.hasPositions && !note ? ": click one to zoom in" : "";
+  const title = `${chromosomes.length ? "Chromosome" : "Columns"}${hint}${note && ` (${note})`}`;
   pen.text(title, x(0.5), bottom + 23, theme.muted, { align: "center", room: box.width });
   return [[0, 1], x];
 }
@@ -67,28 +66,29 @@ function correlationKey(pen, theme, shades, lead, right) {
 /**
  * @param {Store} store
  * @param {Manhattan} dots
- * @param {number | null} threshold
+ * @param {boolean} isLive
  * @param {Pen} pen
  * @param {number} width
  * @param {number} height
  * @returns {Cloud}
  */
-export function drawManhattan(store, dots, threshold, pen, width, height) {
-  const [{ theme }, { heights, measure, r2, region, inLocus }] = [store, dots];
-  const score = SCORES[/** @type {keyof typeof SCORES} */ (measure)];
-  const level = score || !threshold ? 0 : -Math.log10(threshold);
+export function drawManhattan(store, dots, isLive, pen, width, height) {
+  const [{ theme }, { heights, threshold, r2, region, isCandidate, genes, credible }] = [store, dots];
+  const level = -Math.log10(threshold);
   /** @type {Span} */
-  const span =
-    measure === "influence" ? padded(extent(heights), 0.06) : [0, 1.08 * Math.max(level, extent(heights)[1])];
-  const [left, top] = [yAxisWidth(pen, span) + 16, r2 ? 28 : 16];
-  const box = { left, top, width: width - left - 6, height: height - top - 30 };
+  const span = [0, 1.08 * Math.max(level, extent(heights)[1])];
+  const [left, top, below] = [yAxisWidth(pen, span) + 16, r2 ? 28 : 16, genes.length ? GENES_HEIGHT : 0];
+  const box = { left, top, width: width - left - 6, height: height - top - 30 - below };
   const y = yAxis(pen, theme, box, span);
-  pen.text(score ?? "−log₁₀ p", 6, top + box.height / 2, theme.muted, { align: "center", upright: true });
-  const [across, x] = bottomAxis(pen, store, box, dots);
-  if (level) {
-    pen.line([left, y(level), left + box.width, y(level)], theme.threshold, { dashed: true });
-    pen.text(`threshold ${pValue(threshold)}`, left + 4, y(level) - 7, theme.threshold, { size: 10 });
+  pen.text("−log₁₀ p", 6, top + box.height / 2, theme.muted, { align: "center", upright: true });
+  const [across, x] = bottomAxis(pen, store, { ...box, height: box.height + below }, dots, isLive);
+  if (credible) {
+    const [from, to] = [Math.max(left, x(credible[0]) - 2), Math.min(left + box.width, x(credible[1]) + 2)];
+    pen.rect(from, top, Math.max(0, to - from), box.height + below, theme.accent, 0.1);
   }
+  drawGenes(pen, theme, genes, { ...box, top: top + box.height }, x);
+  pen.line([left, y(level), left + box.width, y(level)], theme.threshold, { dashed: true });
+  pen.text(`threshold ${pValue(threshold)}`, left + 4, y(level) - 7, theme.threshold, { size: 10 });
   const shades = ramp(theme.correlation, SHADES);
   if (r2) correlationKey(pen, theme, shades, dots.leadName ?? "", width - 6);
   if (!heights.length)
@@ -106,22 +106,24 @@ export function drawManhattan(store, dots, threshold, pen, width, height) {
     hasKey: Boolean(r2),
     x: (dot) => x(dots.x[dot]),
     y: (dot) => y(heights[dot]),
-    isInFront: (dot) => (r2 ? r2[dot] >= 0.4 : inLocus[dot]),
+    isInFront: (dot) => (r2 ? r2[dot] >= 0.4 : isCandidate[dot]),
     color(dot) {
       if (r2) return shades[Math.min(SHADES - 1, Math.floor((r2[dot] || 0) * SHADES))];
-      return inLocus[dot] && !score ? theme.threshold : chromosomeColor(theme, dots, dot);
+      return isCandidate[dot] ? theme.threshold : chromosomeColor(theme, dots, dot);
     },
     describe: (dot) =>
       [
-        region ? `${region.chromosome}:${fixed(dots.x[dot])}` : dots.axis.chromosomes[dots.ranks[dot]]?.name,
-        score ? `${measure} ${short(heights[dot])}` : describeHeight(heights[dot]),
+        region
+          ? `${region.chromosome}:${fixed(dots.x[dot], +(dots.axis.unit === "cM"))}`
+          : dots.axis.chromosomes[dots.ranks[dot]]?.name,
+        describeHeight(heights[dot]),
         r2 && Number.isFinite(r2[dot]) && `r² = ${fixed(r2[dot], 2)}`,
       ]
         .filter(Boolean)
         .join(" · "),
     async brush(from, to) {
       const edges = { across: [from.x, to.x].map(unscale.x), up: [to.y, from.y].map(unscale.y) };
-      const asking = store.link.ask("boxed", { measure, region, ...edges }, { fit: store.frame?.fit });
+      const asking = store.link.ask("boxed", { region, ...edges }, { fit: store.frame?.fit });
       const columns = await asking.catch(store.complain);
       if (columns) store.select({ columns });
     },

@@ -7,17 +7,6 @@ import { openView } from "../shared/views.js";
 /** The event of another table of effects, as against that of mere progress. */
 export const onEffects = "new effects";
 
-/** @type {Record<string, string>} */
-const TESTS = {
-  p_combined: "Combined",
-  p_mixed: "Mixed model",
-  p_by_group: "By group",
-  p_heterogeneity: "Heterogeneity",
-};
-
-/** @param {string} test */
-export const testName = (test) => TESTS[test];
-
 /** How the effects of the fit on screen stand. @param {Store} store */
 export function effectsOf({ topics: { effects }, readyFit }) {
   return effects && effects.fit === readyFit?.serial ? effects : null;
@@ -28,6 +17,8 @@ export function waitingWords(store) {
   const effects = effectsOf(store);
   if (!effects) return "The effects follow when the fit ends.";
   const { job, trait } = effects;
+  if (!trait)
+    return effects.traits.length ? "Choose a trait to test." : "With no trait there are no effects to test.";
   if (job.state === "failed") return `The effects could not be worked out. ${job.failure}`;
   if (job.state === "stopped") return `The tests against ${trait} were stopped.`;
   if (job.state === "idle") return "With this much data, the effects are worked out only when you ask.";
@@ -46,7 +37,8 @@ export function effectsControls(store) {
     const effects = effectsOf(store);
     // The groups' part is short, and a bar that flashed at each move of a slider would only distract.
     const isQuiet = effects?.scan && effects.job.state === "running" && !effects.job.total;
-    element.hidden = !effects || effects.hasGroups || effects.job.state === "failed" || Boolean(isQuiet);
+    element.hidden =
+      !effects?.trait || effects.hasGroups || effects.job.state === "failed" || Boolean(isQuiet);
     show(effects?.job);
     failure.hidden = !(effects?.scan && effects.job.failure);
     failure.textContent = `The groups could not be tested. ${effects?.job.failure}`;
@@ -65,5 +57,5 @@ export function zoomOf(store) {
 /** Show a region, or the one around a lead, or with neither everything. @param {Store} store @param {Zoom} zoom */
 export function zoomTo(store, zoom) {
   store.remember("Effects zoom", { study: store.data?.study, ...zoom });
-  openView(store, "Effects", "Loci");
+  openView(store, "Effects", "Signals");
 }

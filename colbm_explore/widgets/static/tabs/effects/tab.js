@@ -1,11 +1,12 @@
-// Which columns matter: the loci first, and then how far to trust them.
+// Which columns matter: the signals first, and then how far to trust them.
 
 /** @import { Store } from "../../store.js" */
 import { tabOfViews } from "../shared/views.js";
 import { adjustView } from "./adjust.js";
-import { lociView } from "./loci.js";
+import { allTraitsView } from "./all-traits.js";
+import { checksView } from "./checks.js";
 import { paperTestsView } from "./paper-tests.js";
-import { qqView } from "./qq.js";
+import { signalsView } from "./signals.js";
 import { effectsOf, onEffects, zoomTo } from "./state.js";
 
 /** @param {Store} store */
@@ -30,22 +31,24 @@ export function tab(store) {
     held.findings = findings;
     store.emit("findings");
   };
-  /** @param {DataSummary} data */
-  const applies = (data) => data.covariates.length > 0;
-  const element = tabOfViews(store, "Effects", [
-    { title: "Loci", build: () => lociView(store, held) },
-    { title: "QQ plot", build: () => qqView(store, held), applies },
+  const applies = () => store.topics.effects?.trait;
+  const views = [
+    { title: "Signals", build: () => signalsView(store, held) },
+    { title: "Checks", build: () => checksView(store, held), applies },
     { title: "Adjust", build: () => adjustView(store, held), applies },
-    { title: "Paper's tests", build: paperTestsView, applies },
-  ]);
+    { title: "All traits", build: allTraitsView, applies: () => store.topics.effects?.hasSeveral },
+    { title: "Paper's tests", build: paperTestsView, applies: () => store.data?.covariates.length },
+  ];
+  const element = tabOfViews(store, "Effects", views, ["effects"]);
   const ask = store.asker("findings", keep);
   store.on(["data"], () => keep(null));
   store.watch(element, [onEffects, "effects"], () => {
     const effects = effectsOf(store);
     if (!effects) return;
     // While the groups are tested again the last findings stay, faded, and the picture does not jump twice.
-    const isAwaited = held.findings && !effects.hasGroups && effects.job.state === "running";
-    element.classList.toggle("cx-outdated", Boolean(isAwaited));
+    const isAwaited =
+      held.findings?.trait === effects.trait && !effects.hasGroups && effects.job.state === "running";
+    element.classList.toggle("cx-outdated", isAwaited);
     if (isAwaited || effects.scan === (held.findings?.serial ?? null)) return;
     if (effects.scan) ask({});
     else keep(null);

@@ -1,4 +1,4 @@
-// What the Effects tab is sent. tab.py, scan.py and paper_tests.py build it.
+// What the Effects tab is sent. The modules of tabs/effects/ build it.
 
 interface Topics {
   effects?: {
@@ -7,37 +7,63 @@ interface Topics {
     /** The serial of the table of effects that questions are now answered from. */
     scan: number | null;
     hasGroups: boolean;
-    trait: string;
+    /** The one that is tested, among those that can be. */
+    trait: string | null;
+    traits: string[];
+    /** Whether there are enough for a table of all traits. */
+    hasSeveral: boolean;
     levels: string[];
     level: string | null;
+    hasChromosomes: boolean;
+    /** Whether sex bears on the tests, as it does where there is a sex chromosome. */
+    hasSex: boolean;
+    /** The name of their file. */
+    genes: string | null;
   } | null;
+  all_traits?: { job: Job; waits: boolean; result: AcrossTraits | null } | null;
   permutations?: { job: Job; kept: number };
 }
 
-interface Locus {
+interface Signal {
   lead: string;
   column: number;
-  chromosome: string | null;
-  position: number | null;
-  start: number | null;
-  end: number | null;
-  size: number;
-  hits: number;
+  place: string;
   effect: number | null;
   p: number;
+  candidates: Int32Array;
+  /** Its credible set and its genes, in words. */
+  about: string;
+  caution: string;
 }
 
 interface Findings {
   serial: number;
+  trait: string;
   headline: string;
   details: string[];
-  cautions: string[];
-  threshold: number | null;
+  checks: { verdict: string; topic: string; text: string }[];
+  /** What an effect is measured in, as a sentence. */
+  unit: string;
   isOdds: boolean;
-  /** The first is the one that the loci rest on. */
-  tests: { name: string; inflation: number | null; isInflated: boolean }[];
-  loci: Locus[];
-  lociCount: number;
+  signals: Signal[];
+}
+
+interface AcrossTraits {
+  traits: { name: string; isOdds: boolean }[];
+  leads: {
+    name: string;
+    column: number;
+    cells: { effect: number | null; p: number | null; isSignal: boolean }[];
+  }[];
+  adjusted: string[];
+  note: string;
+}
+
+interface Gene {
+  name: string;
+  start: number;
+  end: number;
+  strand: string;
 }
 
 interface Spread {
@@ -51,6 +77,7 @@ interface SignalEffect {
   /** Null if the column cannot be tested. */
   passes: boolean | null;
   pValue: number | null;
+  threshold: number;
   /** Whether it passes the threshold, and what it is to a signal, in words. */
   verdict: string;
   caution: string;
@@ -77,7 +104,7 @@ interface Stretch {
   end: number;
 }
 
-/** `x` runs from 0 to 1 along the whole axis, and is in base pairs within a region. */
+/** `x` runs from 0 to 1 along the whole axis, and is a position within a region. */
 interface ColumnDots {
   columns: Int32Array;
   x: Float64Array | Float32Array;
@@ -87,15 +114,24 @@ interface ColumnDots {
 }
 
 interface Manhattan extends ColumnDots {
-  measure: string;
-  inLocus: Uint8Array;
+  threshold: number;
+  isCandidate: Uint8Array;
+  /** Where the columns have no chromosomes, the dots are the strongest few in order, and these name them. */
+  names: string[] | null;
+  genes: Gene[];
+  /** The span of the credible set of the lead's signal. */
+  credible: Span | null;
   r2: Float32Array | null;
   region: Stretch | null;
   lead: number | null;
   leadName: string | null;
   /** How many dots there were before thinning. */
   total: number;
-  axis: { chromosomes: { name: string; from: number; to: number; length: number }[]; unplaced: number };
+  axis: {
+    chromosomes: { name: string; from: number; to: number; length: number }[];
+    note: string;
+    unit: string;
+  };
 }
 
 interface PaperTests {

@@ -6,7 +6,7 @@ import { scatter } from "../../charts/scatter.js";
 import { div, dropdown, h, note } from "../../ui/dom.js";
 import { counted, extent, fixed, percent, where } from "../../ui/numbers.js";
 import { groupColor } from "../../ui/theme.js";
-import { answerText, choiceTable, groupName, listed, refill } from "../shared/pieces.js";
+import { answerText, choiceTable, groupName, listed, refill, say } from "../shared/pieces.js";
 import { view } from "../shared/views.js";
 
 /**
@@ -22,7 +22,7 @@ import { view } from "../shared/views.js";
  * @typedef {object} Groups
  * @property {Group[]} groups
  * @property {string | null} leadingTrait
- * @property {boolean} hasTraits
+ * @property {string | null} note which columns the groups come from, where that is not all
  */
 
 /** @param {Groups} found @param {boolean} byColumns */
@@ -130,10 +130,11 @@ function groupTable(store, { groups }, byColumns) {
 /** With a trait it says how the groups differ in that, and with none it names their columns. @param {Store} store */
 export function overview(store) {
   const [headline, list, picture] = [answerText(), h("div"), components(store)];
+  const source = note();
   const hint = note("Click a group for its description, or drag around dots to select rows.");
   const body = div(
     "beside",
-    div("words cx-of-fit", list, hint, div("bar cx-slim", picture.choice)),
+    div("words cx-of-fit", list, source, hint, div("bar cx-slim", picture.choice)),
     picture.element,
   );
   const element = view([headline.element], body);
@@ -145,6 +146,8 @@ export function overview(store) {
     const byColumns = !store.data?.covariates.length;
     body.classList.toggle("cx-by-columns", byColumns);
     headline.show(found ? headlineOf(found, byColumns) + doubts(found) : "Describing the groups…");
+    say(source, found?.note ?? "");
+    source.hidden = !found?.note;
     refill(list, found && groupTable(store, found, byColumns));
   }
   const ask = store.asker("groups", show);

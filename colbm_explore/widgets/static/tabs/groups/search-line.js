@@ -53,7 +53,7 @@ export function statusNote(store) {
     element.ariaBusy = String(isRunning);
     say(text, search ? `${standing(search)}${isRunning ? ", searching…" : ""}` : "");
     better.hidden = !search?.isBetter;
-    say(better, "Show a better fit:");
+    say(better, "Show a better fit");
     better.title = search
       ? `Its free energy is ${nats(search.rivals[0].gain)} above that of the fit on screen.`
       : "";

@@ -123,11 +123,11 @@ export function traitView(store) {
   function show(answer) {
     histogram = answer;
     chart.invalidate();
-    headline.show(
-      answer
-        ? `${answer.covariate} in each group. The groups were fitted with it, so a difference is no finding.`
-        : "",
-    );
+    const how =
+      store.model.get("groups_from") === "matrix"
+        ? "The groups were found without it."
+        : "The groups were fitted with it, so a difference is no finding.";
+    headline.show(answer ? `${answer.covariate} in each group. ${how}` : "");
     const curves = answer?.levels.length
       ? ""
       : " Lines are the groups' fitted Gaussians, and the dashed one is their sum.";
