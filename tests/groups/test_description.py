@@ -116,3 +116,45 @@ def test_one_group_empty_classes_and_constant_columns(g):
     assert found.markers.empty
     assert found.rows.attrs["explained"] == [0, 0, 0]
     assert "nan" not in repr(found)
+
+
+def test_a_haplotype_is_placed_on_a_genetic_map():
+    data = cx.Dataset(cells(np.arange(110, 120)))
+    places = {"chromosome": np.repeat(list("1234"), 50), "cM": np.tile(np.arange(50) * 2.5, 4)}
+    data.column_info = pd.DataFrame(places, index=data.column_ids)
+    model = cx.CoLBM(2, 2, init=(SECOND, None), split_merge=False).fit(data)
+    assert "lie on chromosome 3 at 25.0–47.5 cM, so it" in cx.describe(model, data).groups.warning[1]
+
+
+def test_constant_columns_are_no_part_of_a_story():
+    X = cells(np.arange(110, 120))
+    X[:, :40] = 0
+    data = cx.Dataset(X, np.arange(ROWS) / 10)
+    known = np.repeat([0, 1, 2, 1], [10, 30, 155, 5])
+    clusters = cx.describe(cx.CoLBM(2, 3, known_columns=known).fit(data), data).clusters
+    assert clusters.summary[0] == "10 columns, with no variation."
+    assert clusters.loc[0, ["frequency", "slope_0", "slope_1"]].isna().all()
+    assert clusters.summary[1].startswith(
+        f"5 columns, with a frequency of {X[:, 195:].mean():.2f}, beside 30"
+    )
+    assert (clusters["size"][1], sorted(clusters["columns"][1])) == (35, data.column_ids[195:])
+
+
+@pytest.mark.parametrize("levels", [(0, 1, 1), ("a", "b", "c")])
+def test_no_slope_is_read_from_a_group_with_one_case(levels):
+    codes = np.where(SECOND, np.arange(ROWS) == 159, np.arange(ROWS) % 3)
+    X = cells(np.arange(0, 200, 5))
+    X[codes > 0, :100] = 1
+    data = cx.Dataset(X, np.take(levels, codes))
+    model = cx.CoLBM(2, 2, known_rows=SECOND * 1, known_columns=np.repeat([0, 1], 100)).fit(data)
+    first = cx.describe(model, data).clusters.loc[0]
+    assert first.filter(regex="^slope.*_1$").isna().all()
+    assert (first.filter(regex="^slope.*_0$") > 1).all()
+    assert first.summary.endswith("in group 0. There is too little to show a slope in group 1.")
+
+
+def test_no_trait_is_said_to_have_formed_the_groups_of_the_matrix():
+    data = cx.Dataset(cells(np.arange(0, 200, 5)), np.arange(ROWS) / 10)
+    summary = cx.describe(cx.CoLBM(2, 2, groups_from="matrix").fit(data), data).groups.summary[0]
+    assert "y averages" in summary
+    assert "the fit used" not in summary

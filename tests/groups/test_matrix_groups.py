@@ -71,9 +71,10 @@ def test_a_row_is_judged_by_the_other_rows_alone(coding):
     data = cx.Dataset(genotypes(40), coding=coding)
     X, trials, mixture = data.to_numpy(), data.bits.trials, Mixture(data.bits)
     t = np.eye(3)[POPULATIONS].T
-    prior, overall = mixture._counts(t)[2], (np.nansum(X, 0) + 0.5) / (trials * np.isfinite(X).sum(0) + 1)
+    prior = mixture._counts(t)[2]
     for row in (0, 100, 159):
-        logits = []
+        rest, logits = np.delete(X, row, axis=0), []
+        overall = (np.nansum(rest, 0) + 0.5) / (trials * np.isfinite(rest).sum(0) + 1)
         for k in range(3):
             others = X[(k == POPULATIONS) & (np.arange(160) != row)]
             p = (np.nansum(others, 0) + prior * overall) / (trials * np.isfinite(others).sum(0) + prior)
@@ -98,8 +99,9 @@ def test_probabilities_say_how_often_a_row_is_right():
     assert model.row_probabilities_.max(axis=1).mean() == pytest.approx(right, abs=0.05)
 
 
-def test_noise_is_cut_but_not_believed():
-    model = fitted(cx.Dataset(np.random.default_rng(0).random((100, 1000)) < 0.3), g=2)
+@pytest.mark.parametrize("shape", [(100, 1000), (400, 400), (1000, 50)])
+def test_noise_is_cut_but_not_believed(shape):
+    model = fitted(cx.Dataset(np.random.default_rng(0).random(shape) < 0.3), g=2)
     assert model.n_groups_ == 2
     assert model.row_probabilities_.max() < 0.51
     assert "They hardly differ" in model.grouping_note_
@@ -201,5 +203,13 @@ def test_awkward_matrices_fit_and_save(X, coding, tmp_path):
 
 
 def test_an_unknown_source_is_refused():
-    with pytest.raises(cx.InputError, match="groups_from='pca' is unknown. Choose from 'joint', 'matrix'"):
+    with pytest.raises(cx.InputError, match="Choose from 'joint', 'matrix'"):
         cx.CoLBM(groups_from="pca").fit(np.eye(4))
+
+
+def test_surplus_groups_cut_populations_and_admit_it():
+    model = fitted(panel(genotypes()), g=5)
+    assert model.n_groups_ == 5
+    assert (np.count_nonzero(pd.crosstab(model.row_labels_, POPULATIONS), axis=1) == 1).all()
+    assert model.row_probabilities_.max(axis=1)[:120].mean() < 0.6
+    assert "hardly differ" not in model.grouping_note_

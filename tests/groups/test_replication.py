@@ -7,7 +7,7 @@ import colbm_explore as cx
 from benchmarks.replication import one_population
 from colbm_explore.analysis.replication.halves import bundles_of
 from colbm_explore.analysis.replication.table import weakest_overlap
-from colbm_explore.analysis.replication.verdict import recommended, replicates
+from colbm_explore.analysis.replication.verdict import recommendation, recommended, replicates
 
 
 def replicate(data, **options):
@@ -69,12 +69,42 @@ def test_the_weakest_overlap_sees_a_group_cut_at_random():
     assert weakest_overlap(labels, labels, 4) == 0
 
 
-def test_neither_the_covariate_nor_the_workers_change_the_result():
-    data, _ = cx.simulate(80, 60, 2, 3, missing=0.05)
-    table = replicate(data, g=[1, 2, 3])
+@pytest.mark.parametrize(("g", "expected"), [(1, None), (2, 2), (3, 3)])
+def test_a_gradient_along_the_trait_is_not_taken_for_groups(g, expected):
+    table = replicate(cx.simulate(200, 200, g, 5, random_state=g)[0], g=[2, 3, 4], splits=2)
+    assert table.attrs["recommended"] == expected
+    assert table.attrs["split"].endswith("follow 'y' closely, so only groups beyond that gradient count.")
+
+
+@pytest.mark.parametrize("trait", ["noise", "shifted", "site"])
+def test_a_trait_with_no_gradient_changes_nothing(trait):
+    data, truth = cx.simulate(120, 100, 3, 6, p=0, effect=1.5)
+    noise = np.random.default_rng(1).standard_normal(120)
+    y = {
+        "noise": noise,
+        "shifted": noise + truth.row_labels / 2,
+        "site": np.take(list("abc"), truth.row_labels),
+    }
+    table, without = (replicate(own, g=[2, 3], splits=2) for own in (cx.Dataset(data.bits, y[trait]), data))
+    pd.testing.assert_frame_equal(table, without)
+
+
+@pytest.mark.parametrize("p", [0, 1])
+def test_the_workers_do_not_change_the_result(p):
+    data, _ = cx.simulate(80, 60, 2, 3, p, missing=0.05)
+    table = replicate(data, g=[1, 2, 3], splits=2)
     assert table.index.tolist() == [2, 3]
     with joblib.parallel_config(n_jobs=2, backend="threading"):
-        pd.testing.assert_frame_equal(replicate(data.with_covariates([]), g=[2, 3]), table)
+        pd.testing.assert_frame_equal(replicate(data, g=[2, 3], splits=2), table)
+
+
+@pytest.mark.parametrize(
+    ("agreement", "words"),
+    [(0.53, "replicates, though only weakly:"), (0.7, "fairly well:"), (0.9, "replicates well:")],
+)
+def test_the_verdict_matches_its_figure(agreement, words):
+    table = pd.DataFrame({"agreement": agreement, "weakest_group": 0.7, "replicates": True}, index=[2])
+    assert words in recommendation(table)
 
 
 def test_a_stop_keeps_the_whole_splits():

@@ -64,9 +64,12 @@ def _batch_warning(contrast: Contrast, shares: np.ndarray, member: np.ndarray) -
 
 
 def describe_group(
-    data: Dataset, member: np.ndarray, traits: pd.DataFrame, regions: Regions
+    data: Dataset, member: np.ndarray, traits: pd.DataFrame, regions: Regions, formed_by: list[str]
 ) -> tuple[dict[str, Any], pd.DataFrame]:
-    """A group's line of the table, and the columns that set it apart. `traits` holds its differences."""
+    """A group's line of the table, and the columns that set it apart.
+
+    `traits` holds its differences, and `formed_by` names the traits that had a say in the groups.
+    """
     contrast, ids = Contrast(data, member), data.column_info.index
     listed, defining = contrast.ranked[:_LISTED], contrast.defining
     markers = pd.DataFrame(
@@ -95,7 +98,7 @@ def describe_group(
         "columns": markers.column.tolist(),
         "region": where.region,
         "region_share": where.region_share,
-        "summary": _summary(member, traits, markers, [covariate.name for covariate in data.covariates]),
+        "summary": _summary(member, traits, markers, formed_by),
         "warning": " ".join(filter(None, warnings)),
     }
     return line, markers

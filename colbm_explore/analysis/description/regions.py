@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.stats import binom
 
 from ...data.dataset import Dataset
-from ...data.genome import placed_columns
+from ...data.genome import placed_columns, position_unit
 
 _DENSER_BY = 3  # than an even spread, for a stretch to belong to the region
 
@@ -34,7 +34,9 @@ class Regions:
         self._places = placed_columns(data)
         positions = self._places.position.groupby(self._places.chromosome)
         self._genome = (positions.max() - positions.min()).sum() or 1.0
-        self._in_megabases = bool(self._places.position.max() > 1e6)
+        self._unit = position_unit(data)
+        if self._unit == "bp" and self._places.position.max() > 1e6:
+            self._unit = "Mb"
 
     def of(self, column_ids: pd.Index) -> Concentration:
         places, total = self._places[self._places.index.isin(column_ids)], len(column_ids)
@@ -64,5 +66,7 @@ class Regions:
         return gains[last], positions[balance[: last + 1].argmin() : last + 1]
 
     def _span(self, *ends: float) -> str:
-        shown = dict.fromkeys(f"{end / 1e6:.1f}" if self._in_megabases else f"{end:,.10g}" for end in ends)
-        return "–".join(shown) + (" Mb" if self._in_megabases else "")
+        if self._unit == "bp":
+            return "–".join(dict.fromkeys(f"{end:,.10g}" for end in ends))
+        scale = 1e6 if self._unit == "Mb" else 1
+        return "–".join(dict.fromkeys(f"{end / scale:.1f}" for end in ends)) + f" {self._unit}"

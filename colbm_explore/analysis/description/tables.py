@@ -14,7 +14,7 @@ from ...data.dataset import Dataset
 from ...model.estimator import CoLBM
 from ...model.matching import require_fitted_to
 from ..scores import influence, row_table
-from .clusters import describe_cluster
+from .clusters import describe_clusters
 from .groups import describe_group, missing_shares
 from .regions import Regions
 from .traits import trait_differences, typical_values
@@ -33,6 +33,7 @@ class Description:
     clusters : DataFrame by cluster
         size, share, frequency, slope_<k> for each group (slope_<covariate>_<k> with several covariates),
         columns (the best by evidence), chromosome and region with their shares of the cluster, and summary.
+        Columns that never vary count only in size and share. A slope that few rows would decide is NaN.
     traits : DataFrame with a line for each group and trait, or level of a text trait
         group, trait, level, count (the group's rows that have the trait), inside and outside (means, or
         shares of the level), and difference, in standard deviations of the trait. The largest come first.
@@ -73,13 +74,17 @@ def describe(model: CoLBM, data: Dataset, *, scores: pd.DataFrame | None = None)
     """
     require_fitted_to(model, data)
     scores, regions = influence(model, data) if scores is None else scores, Regions(data)
-    g, d = model.coef_.shape[:2]
+    g = len(model.coef_)
     traits = trait_differences(data.traits, model.row_labels_, g)
+    formed_by = [covariate.name for covariate in data.covariates if model.grouping_note_ is None]
     lines, markers = zip(
-        *(describe_group(data, model.row_labels_ == k, traits[traits.group == k], regions) for k in range(g)),
+        *(
+            describe_group(data, model.row_labels_ == k, traits[traits.group == k], regions, formed_by)
+            for k in range(g)
+        ),
         strict=True,
     )
-    clusters = [describe_cluster(model, data, l, scores, regions) for l in range(d)]
+    clusters = describe_clusters(model, data, scores, regions)
     return Description(
         pd.DataFrame(lines).join(typical_values(traits)).rename_axis("group"),
         pd.DataFrame(clusters).rename_axis("cluster"),

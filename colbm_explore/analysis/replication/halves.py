@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy.cluster.hierarchy import DisjointSet
 
-from ...data.bitmatrix import MISSING, BitMatrix, even_edges
+from ...data.bitmatrix import even_edges
 from ...data.dataset import Dataset
 from ...data.notes import counted
+from ...model.grouping.thinning import unit_columns
 
 _MOST_COLUMNS, _MOST_ROWS = 5000, 1000  # of which every correlation is taken
 _NEIGHBOURS = 4
@@ -55,17 +56,7 @@ def bundles_of(data: Dataset, varying: np.ndarray) -> Bundles:
     words = "Correlated columns were kept in the same half."
     if len(columns) < len(varying):
         words += f" {len(columns):,} evenly spaced columns were used."
-    return Bundles(columns, *_linked_sets(_unit_columns(data.bits, columns)), words)
-
-
-def _unit_columns(bits: BitMatrix, columns: np.ndarray) -> np.ndarray:
-    """A line of length 1 for each column, centred, and 0 where a cell is missing."""
-    codes = bits.take(columns=columns).take(rows=even_edges(bits.shape[0], _MOST_ROWS)[:-1]).codes().T
-    observed = codes != MISSING
-    lines = np.where(observed, codes, 0).astype(np.float32)
-    lines -= lines.sum(axis=1, keepdims=True) / np.maximum(observed.sum(axis=1, keepdims=True), 1)
-    lines *= observed
-    return lines / np.maximum(np.linalg.norm(lines, axis=1, keepdims=True), 1e-6)
+    return Bundles(columns, *_linked_sets(unit_columns(data.dosages.bits, columns, _MOST_ROWS)), words)
 
 
 def _links(lines: np.ndarray) -> list[tuple[float, int, int]]:

@@ -11,15 +11,20 @@ from scipy.optimize import linear_sum_assignment
 from sklearn.metrics import adjusted_rand_score
 
 from ...data.dataset import Dataset
+from ...data.notes import first_few
 from ...errors import InputError, whole_number
-from ...jobs import StopCheck, Stopped, Work, Workers, job_seeds
+from ...jobs import StopCheck, Stopped, Work, Workers, finish, job_seeds
 from ...model.em.prepared import PreparedData
 from ...model.estimator import CoLBM
+from ...model.grouping.mixture import Mixture
+from ...model.grouping.search import search_groups
+from ...model.grouping.thinning import thinned
 from ...model.procedure import as_dataset, prepare, seed_of, settings_of
 from ...model.search.settings import SearchSettings
 from ...model.search.stages import search
 from ...progress import progress_bar
 from ..statistics import overlaps
+from .gradient import could_make_groups, with_gradients
 from .halves import Bundles, bundles_of
 from .verdict import recommendation, recommended, replicates
 
@@ -39,13 +44,14 @@ def replication(
     """Find the numbers of row groups that two disjoint halves of the columns agree on.
 
     The halves hold whole chromosomes where there are several, and else keep correlated columns together.
-    Each is fitted alone and without the covariates.
+    Each gets the groups of `groups_from="matrix"`. Where a covariate's gradient is steep enough to pass for
+    groups, each half is instead fitted with slopes on it, and its own values have no say.
 
     Parameters
     ----------
     data : Dataset
     g : the numbers of row groups to try. 1 is passed over, since one group always agrees with itself.
-    d : column clusters in each fit, or as many as a half has columns.
+    d : column clusters in a fit with slopes, or as many as a half has columns.
     random_state : seed of the splits and the fits.
     splits : how many times the columns are halved.
     n_jobs : workers, as joblib counts them. It changes no result.
@@ -70,9 +76,14 @@ def replication(
     data = as_dataset(data)
     sizes = _group_counts(g, data.shape[0])
     seeds = job_seeds(seed_of(random_state), whole_number("splits", splits, 1))
-    bundles = bundles_of(data, _varying_columns(data))
+    d, columns = whole_number("d", d, 1), _columns_to_halve(data)
+    bundles, data = bundles_of(data, columns), with_gradients(data)
+    if not finish(could_make_groups(data, columns, max(sizes)), should_stop):
+        data = data.with_covariates([])
+    # Any weight on the density of y would let it cut the rows alike in both halves.
+    whole = prepare(CoLBM(covariate_weight=0, column_offsets=True), data.dosages)
     scores: list[tuple[float, float]] = []
-    comparisons = _comparisons(data, bundles, sizes, whole_number("d", d, 1), seeds, n_jobs, should_stop)
+    comparisons = _comparisons(whole, bundles, sizes, d, seeds, n_jobs, should_stop)
     total = splits * len(sizes)
     try:
         for score in progress_bar("Replicating", progress, total=total, unit="pair", over=comparisons):
@@ -96,7 +107,7 @@ def replication(
     table.attrs = {
         "recommended": recommended(table),
         "recommendation": recommendation(table),
-        "split": bundles.description,
+        "split": bundles.description + _method(data),
         "splits": done,
         "complete": done == splits,
     }
@@ -113,19 +124,18 @@ def _group_counts(g: int | Iterable[int], rows: int) -> list[int]:
     return sizes
 
 
-def _varying_columns(data: Dataset) -> np.ndarray:
-    frequencies = data.bits.frequencies("columns")
-    varying = np.flatnonzero((frequencies > 0) & (frequencies < 1))
-    if len(varying) < 2:
+def _columns_to_halve(data: Dataset) -> np.ndarray:
+    columns, note = thinned(data)
+    if len(columns) < 2:
         raise InputError(
-            f"Two halves need at least 2 columns that vary, and this data has {len(varying)}. "
+            f"Two halves need at least 2 columns that vary. {note} "
             "Check data.report for how its cells were coded."
         )
-    return varying
+    return columns
 
 
 def _comparisons(
-    data: Dataset,
+    whole: PreparedData,
     bundles: Bundles,
     sizes: list[int],
     d: int,
@@ -136,21 +146,31 @@ def _comparisons(
     """One split at a time, so that the matrix is copied only once."""
     for seed in seeds:
         rng = np.random.default_rng(seed)
-        halves = [Dataset(data.bits.take(columns=columns)) for columns in bundles.halves(rng)]
+        halves = [whole.with_columns(columns) for columns in bundles.halves(rng)]
         jobs = [
-            (side, settings_of(CoLBM(size, min(d, half.shape[1]), random_state=rng), half.shape))
+            (side, settings_of(CoLBM(size, min(d, half.bits.shape[1]), random_state=rng), half.bits.shape))
             for size in sizes
             for side, half in enumerate(halves)
         ]
-        workers = Workers([prepare(CoLBM(), half) for half in halves], n_jobs, should_stop)
-        fits = workers.map(_groups_of_half, jobs)
+        fits = Workers(halves, n_jobs, should_stop).map(_groups_of_half, jobs)
         for size, first, second in zip(sizes, fits, fits, strict=True):
-            yield adjusted_rand_score(first, second), weakest_overlap(first, second, size)
+            # Two halves that each find one group agree on nothing, though the index would be 1.
+            agreement = adjusted_rand_score(first, second) if np.ptp(first) else 0.0
+            yield agreement, weakest_overlap(first, second, size)
 
 
 def _groups_of_half(halves: list[PreparedData], job: tuple[int, SearchSettings]) -> Work[np.ndarray]:
-    side, settings = job
-    return (yield from search(halves[side], settings)).state.t.argmax(axis=0)
+    half, settings = halves[job[0]], job[1]
+    if half.y.size:
+        return (yield from search(half, settings)).state.t.argmax(axis=0)
+    return (yield from search_groups(Mixture(half.bits), settings.g)).argmax(axis=0)
+
+
+def _method(data: Dataset) -> str:
+    if not data.covariates:
+        return ""
+    names = first_few([covariate.name for covariate in data.covariates])
+    return f" The columns follow {names} closely, so only groups beyond that gradient count."
 
 
 def weakest_overlap(labels: np.ndarray, others: np.ndarray, classes: int) -> float:

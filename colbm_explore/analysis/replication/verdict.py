@@ -7,6 +7,7 @@ _LEAST_OVERLAP = 0.55  # a group that each half cuts in two at random overlaps i
 _FAIR_OVERLAP = 0.6
 _SURE_OVERLAP = 0.8
 _NEAR_BEST = 0.1
+_GRADES = (0.8, " well"), (0.65, " fairly well"), (0, ", though only weakly")
 
 
 def replicates(table: pd.DataFrame) -> pd.Series:
@@ -38,9 +39,11 @@ def recommendation(table: pd.DataFrame) -> str:
             else "At every g tried, the halves of the columns disagree about at least one group."
         )
         return f"No grouping replicates. {reason} Read the groups as a summary, not as populations."
+    agreement = round(table.agreement[g], 2)
+    how = next(words for least, words in _GRADES if agreement >= least)
     words = (
-        f"g = {g} is the finest grouping that replicates well: the halves of the columns agree by "
-        f"{table.agreement[g]:.2f}, where 1 is identical and 0 is chance."
+        f"g = {g} is the finest grouping that replicates{how}: the halves of the columns agree by "
+        f"{agreement:.2f}, where 1 is identical and 0 is chance."
     )
     if table.weakest_group[g] < _SURE_OVERLAP:
         words += " Some rows lie between groups, or one group is less sure than the others."

@@ -21,7 +21,7 @@ _MOST_DRIFT = 0.5  # leaves a prior worth one trial, so that no frequency is 0 o
 
 class Placement(NamedTuple):
     probabilities: np.ndarray  # g × n
-    log_likelihood: float  # of every row, given the others
+    explained: float  # the log-likelihood of every row given the others, less that with no groups
 
 
 class Mixture:
@@ -32,6 +32,14 @@ class Mixture:
         self._overall = smoothed_frequencies(bits)
         self._rows, self._columns = Sums(bits, "rows"), Sums(bits, "columns")
         self.dispersion = self._dispersion()
+        ones, trials = bits.counts("columns")
+        # For each value of a cell, the column's frequency among the other rows.
+        self._overall_without = [
+            (np.clip(ones - value, 0, (others := np.maximum(trials - bits.trials, 0))) + 0.5) / (others + 1)
+            for value in range(bits.trials + 1)
+        ]
+        alike = _cell_sums(self._rows, [overall[None] for overall in self._overall_without])
+        self._without_groups = alike.sum() / self.dispersion
 
     def _dispersion(self) -> float:
         """How many of a dosage's trials are worth one: from 1 under random mating to 2 in inbred lines."""
@@ -56,26 +64,36 @@ class Mixture:
         drift = np.clip((spread - by_chance) / max(room, _TINY), _TINY, _MOST_DRIFT)
         return ones, np.maximum(trials - ones, 0), self.dispersion * (1 / drift - 1)
 
-    def _shrunk(self, successes: np.ndarray, failures: np.ndarray, prior: float) -> np.ndarray:
-        return (successes + prior * self._overall) / (successes + failures + prior)
-
     def frequencies(self, t: np.ndarray) -> np.ndarray:
         """The chance of a success in each group and column: g × m."""
-        return self._shrunk(*self._counts(t))
+        successes, failures, prior = self._counts(t)
+        return (successes + prior * self._overall) / (successes + failures + prior)
 
     def placed(self, t: np.ndarray) -> Placement:
-        """Each row's probabilities, from frequencies that leave out its own share of each group."""
+        """Each row's probabilities, from frequencies that leave out its own cells."""
         successes, failures, prior = self._counts(t)
-        trials = self.bits.trials
-        without_own = [
-            self._shrunk(np.maximum(successes - value, 0), np.maximum(failures - (trials - value), 0), prior)
-            for value in range(trials + 1)
-        ]
-        as_member = _cell_sums(self._rows, without_own)
-        as_stranger = _cell_sums(self._rows, [self._shrunk(successes, failures, prior)] * (trials + 1))
-        logits = (t * as_member + (1 - t) * as_stranger) / self.dispersion
+        of_members, of_strangers = [], []
+        for value, overall in enumerate(self._overall_without):
+            ones = np.maximum(successes - value, 0)
+            zeros = np.maximum(failures - (self.bits.trials - value), 0)
+            of_members.append((ones + prior * overall) / (ones + zeros + prior))
+            of_strangers.append((successes + prior * overall) / (successes + failures + prior))
+        as_member, as_stranger = _cell_sums(self._rows, of_members), _cell_sums(self._rows, of_strangers)
+        logits = (t * as_member + (1 - t) * as_stranger) / self.dispersion - self._echo(t, prior)
         logits += np.log((t.sum(axis=1, keepdims=True) - t + 1) / (t.sum() - t.sum(axis=0) + len(t)))
-        return Placement(softmax(logits, axis=0), float(logsumexp(logits, axis=0).sum()))
+        return Placement(
+            softmax(logits, axis=0), float(logsumexp(logits, axis=0).sum() - self._without_groups)
+        )
+
+    def _echo(self, t: np.ndarray, prior: float) -> np.ndarray:
+        """What a row still hears of itself: it has drawn the doubtful rows that resemble it into its group.
+
+        This is Onsager's reaction term. Without it, groups of pure noise hold together and look sure.
+        """
+        sizes = t.sum(axis=1)
+        pulls = 1 / (sizes + prior / self.bits.trials)
+        doubt = np.diag(sizes) - t @ t.T
+        return self.bits.shape[1] * (np.outer(pulls, pulls) * doubt) @ (t - t.mean(axis=1, keepdims=True))
 
 
 def _cell_sums(rows: Sums, frequencies: list[np.ndarray]) -> np.ndarray:
@@ -83,7 +101,7 @@ def _cell_sums(rows: Sums, frequencies: list[np.ndarray]) -> np.ndarray:
     trials = len(frequencies) - 1
     terms = [value * np.log(own) + (trials - value) * np.log1p(-own) for value, own in enumerate(frequencies)]
     sums = rows.over_observed(terms[0]) + rows.over_ones(terms[1] - terms[0])
-    if trials == 2 and frequencies[2] is not frequencies[0]:
+    if trials == 2:
         sums += rows.over_twos(terms[2] - 2 * terms[1] + terms[0])
     return sums
 

@@ -1,0 +1,33 @@
+"""Whether a covariate's gradient is steep enough to be cut into groups, which would replicate like any."""
+
+import math
+
+import numpy as np
+
+from ...data.dataset import Dataset
+from ...jobs import Work
+from ...model.em.prepared import standardise
+from ...model.grouping.groups import matrix_groups
+from ..statistics import trends
+
+
+def with_gradients(data: Dataset) -> Dataset:
+    """The data with the covariates that have an order. Categories, such as sites, are groups themselves."""
+    return data.with_covariates([each.name for each in data.covariates if each.kind != "categorical"])
+
+
+def could_make_groups(data: Dataset, columns: np.ndarray, most_groups: int) -> Work[bool]:
+    """Whether, at some g, the slopes inside the groups explain more of the columns than one more group."""
+    if not data.covariates:
+        return False
+    bits, y = data.dosages.bits.some_lines("columns", columns), standardise(data.y)[0]
+    visible = math.sqrt(math.prod(bits.shape))  # a smaller sum of χ² is lost among the components of noise
+    before = trends(bits, np.zeros(len(y), int), y)
+    for g in range(1, most_groups):
+        after = trends(bits, (yield from matrix_groups(data, g + 1)).labels, y)
+        slopes = before.slope_scores.sum() - g * y.shape[1] * len(columns)
+        new_group = (after.between_groups - after.freedom - before.between_groups + before.freedom).sum()
+        if slopes > max(new_group, visible):
+            return True
+        before = after
+    return False
