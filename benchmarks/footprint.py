@@ -4,31 +4,27 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 
 import colbm_explore as cx
 
-from .baseline import checkout
 from .measuring import table, timed
 from .panels import related
 
 _EXPLORE = """
 import sys, time
 import colbm_explore as cx
-began = time.process_time()
 data = cx.load(sys.argv[1], covariates=["phenotype"])
-loaded = time.process_time()
-explorer = cx.explore(data, g=3, d=8, column_offsets=sys.argv[2] == "True")
+began = time.process_time()
+explorer = cx.explore(data, g=3, d=8, column_offsets=True)
 explorer.wait()
 assert explorer.model.converged_
-print(f"{loaded - began:.1f} {time.process_time() - loaded:.1f}")
+print(time.process_time() - began)
 print(next(line.split()[1] for line in open("/proc/self/status") if line.startswith("VmHWM")))
 """
-_WITH_GAPS = "import colbm_explore as cx; cx.CoLBM(2, 3).fit(cx.simulate(300, 40, 2, 3, missing=0.03)[0])"
-_FIT = 'import colbm_explore as cx; cx.CoLBM(2, 11).fit(cx.example("malaria_like"))'
+_FIT = "import colbm_explore as cx; cx.CoLBM(2, 11, {}).fit(cx.example('malaria_like'))"
 
 
 def _python(code: str, *arguments: str, **environment: str) -> str:
@@ -58,17 +54,16 @@ def write_bed(stem: Path, data: cx.Dataset) -> None:
 
 
 def memory() -> None:
-    rows = []
-    for n, m in ((2000, 20000), (500, 500000), (20000, 50000)):
+    """Linux only."""
+
+    def row(n: int, m: int) -> list[str]:
         with tempfile.TemporaryDirectory() as folder:
             write_bed(Path(folder, "study"), related(n, m))
-            for offsets in (False, True):
-                output = _python(_EXPLORE, f"{folder}/study.bed", str(offsets), TQDM_DISABLE="1")
-                loading, fitting, kilobytes = output.split()
-                peak = f"{int(kilobytes) * 1024 / 1e6:,.0f} MB"
-                rows.append([f"{n:,} × {m:,}{'; offsets' * offsets}", f"{loading} s", f"{fitting} s", peak])
-    title = "Simulated relatives as a .bed with 3% missing, fitted in the explorer at g = 3, d = 8 (Linux)"
-    table(title, ["n × m", "Load (CPU)", "Fit (CPU)", "Peak memory of the process"], rows)
+            seconds, kilobytes = _python(_EXPLORE, f"{folder}/study.bed", TQDM_DISABLE="1").split()
+        return [f"{n:,} × {m:,}", f"{float(seconds):.0f} s", f"{int(kilobytes) * 1024 / 1e6:,.0f} MB"]
+
+    rows = (row(*size) for size in ((500, 500000), (20000, 50000)))
+    table("Large matrices", ["Size", "Fit", "Peak memory"], rows)
 
 
 def _children_seconds() -> float:
@@ -77,27 +72,18 @@ def _children_seconds() -> float:
 
 
 def startup() -> None:
-    """Elapsed time needs an idle machine: the first compile runs on two processes."""
+    def seconds(code: str, cache: str) -> str:
+        return f"{timed(lambda: _python(code, NUMBA_CACHE_DIR=cache), 1, _children_seconds)[0]:.1f} s"
 
-    def seconds(code: str, repeats: int, **environment: str) -> tuple[float, float]:
-        return timed(
-            lambda: timed(lambda: _python(code, **environment), 1, _children_seconds)[0],
-            repeats,
-            time.perf_counter,
-        )
-
-    rows = {
-        "`import numba, pandas, sklearn.cluster`": seconds("import numba, pandas, sklearn.cluster", 3),
-        "`import colbm_explore`": seconds("import colbm_explore", 3),
-    }
-    with tempfile.TemporaryDirectory() as cache:
-        rows["Import, load an example and fit, compiling"] = seconds(_FIT, 1, NUMBA_CACHE_DIR=cache)
-        rows["The same again"] = seconds(_FIT, 3, NUMBA_CACHE_DIR=cache)
-        rows["The first fit with missing cells"] = seconds(_WITH_GAPS, 1, NUMBA_CACHE_DIR=cache)
-        released = {"NUMBA_CACHE_DIR": cache, "PYTHONPATH": str(checkout()), "PYTHONSAFEPATH": "1"}
-        rows["The released commit, compiling"] = seconds(_FIT, 1, **released)
-    unit = next(iter(rows.values()))[0]
-    cells = (
-        [name, f"{wall:.2f} s", f"{wall / unit:.2f}", f"{cpu:.2f} s"] for name, (wall, cpu) in rows.items()
-    )
-    table("Start-up", ["", "Elapsed", "Ratio", "CPU time"], cells)
+    default, climb = _FIT.format(""), _FIT.format("init='random', n_init=1, split_merge=False")
+    with tempfile.TemporaryDirectory() as cache, tempfile.TemporaryDirectory() as other:
+        rows = [
+            ["The first fit on a machine", seconds(default, cache)],
+            ["The same from one random start, as the explorer first climbs", seconds(climb, other)],
+            ["Any later fit", seconds(default, cache)],
+            [
+                "Only importing numba, pandas and scikit-learn",
+                seconds("import numba, pandas, sklearn.base", cache),
+            ],
+        ]
+    table("Start-up", ["A new process", "CPU time"], rows)

@@ -1,4 +1,4 @@
-"""What the benchmarks share: clocks, planted matrices and Markdown tables."""
+"""What the benchmarks share: clocks and Markdown tables."""
 
 import os
 import platform
@@ -10,10 +10,8 @@ from typing import Any
 
 import joblib
 import numpy as np
-from sklearn.metrics import adjusted_rand_score
 
 ROOT = Path(__file__).resolve().parents[1]
-SIZES = [(885, 45, 2, 11), (2000, 200, 3, 4), (18000, 100, 2, 6), (5000, 5000, 4, 6)]
 
 
 def timed(
@@ -44,19 +42,6 @@ def public_data(name: str) -> Path | None:
     if not folder.is_dir():
         print(f"\nLeft out: {name}. Set COLBM_EXPLORE_TEST_DATA to the folder that holds it.")
     return folder if folder.is_dir() else None
-
-
-def planted(n: int, m: int, g: int, d: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """Simulated Bernoulli blocks with chances from 0.2 to 0.8: X as floats, a covariate, and both labels."""
-    rng = np.random.default_rng(0)
-    rows, columns = rng.integers(g, size=n), rng.integers(d, size=m)
-    X = rng.random((n, m)) < rng.uniform(0.2, 0.8, (g, d))[rows][:, columns]
-    return X.astype(float), 2 * rows + rng.standard_normal(n), rows, columns
-
-
-def agreement(model: Any, rows: np.ndarray, columns: np.ndarray) -> str:
-    scores = adjusted_rand_score(rows, model.row_labels_), adjusted_rand_score(columns, model.column_labels_)
-    return "({:.2f}, {:.2f})".format(*scores)
 
 
 def table(title: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

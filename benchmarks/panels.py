@@ -1,4 +1,4 @@
-"""The data that the benchmarks run on: four real sets, and a simulated panel of related individuals."""
+"""The data that the benchmarks run on: real sets, and a simulated panel of related individuals."""
 
 from collections.abc import Iterator
 from functools import cache
@@ -36,6 +36,17 @@ def real(name: str, coding: str = "dominant") -> cx.Dataset | None:
 def real_sets(coding: str = "dominant") -> dict[str, cx.Dataset]:
     """Those of `REAL` that are at hand."""
     return {name: data for name in REAL if (data := real(name, coding)) is not None}
+
+
+def untuned_sets() -> dict[str, cx.Dataset]:
+    """Three more, on which the search's constants were not chosen. Only HIV has a covariate."""
+    sets = {}
+    if folder := public_data("hiv"):
+        sets["HIV"] = cx.load(folder / "mutations.csv", folder / "resistance.csv", ["AZT"])
+    if folder := public_data("labelled"):
+        sets["cattle"] = cx.load(folder / "cattle.csv", coding="additive")
+        sets["HapMap 3"] = cx.load(folder / "hapmap3.bed", coding="additive")
+    return sets
 
 
 def _founder_alleles(rng: np.random.Generator, snps: int) -> np.ndarray:

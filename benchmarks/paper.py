@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 import seaborn as sns
 from scipy.optimize import linear_sum_assignment
+from scipy.special import logit
 from sklearn.metrics.cluster import contingency_matrix
 
 import colbm_explore as cx
@@ -20,8 +21,9 @@ from colbm_explore.palette import GROUP_COLORS
 
 from .measuring import ROOT, over_seeds, run_sections, table, timed
 
-RUNS = 80
+RUNS, TIMED_RUNS, SHUFFLES = 8, 3, 19
 WEIGHTS = (1, "paper")
+TESTS = ["p_quantitative", "p_clustered_naive", "p_clustered", "p_evidence"]
 
 
 def _draw(results: pd.DataFrame, name: str, title: str, hue: str, **layout: object) -> None:
@@ -41,7 +43,7 @@ def _milliseconds(n: int, m: int, d: int, seed: int) -> float:
 
 def time() -> None:
     _milliseconds(100, 20, 2, 0)  # loads the kernels
-    cases = product(range(2000, 18001, 4000), (40, 80), (2, 6), range(RUNS))
+    cases = product((2000, 6000, 10000, 18000), (40, 80), (2, 6), range(TIMED_RUNS))
     measure = "CPU time (ms)"
     results = pd.DataFrame(
         [[*case[:3], _milliseconds(*case)] for case in cases], columns=["n", "m", "d", measure]
@@ -56,13 +58,9 @@ def time() -> None:
         col="d",
         aspect=1.4,
     )
-    means = results.pivot_table(measure, ["d", "m"], "n")
-    rows = (
-        [*case, *own.round().astype(int), f"{own.iloc[-1] / own.iloc[0]:.1f}"]
-        for case, own in means.iterrows()
-    )
-    header = ["d", "m", *(f"n = {n:,}" for n in means), "Last / first"]
-    table(f"Mean {measure} of {RUNS} runs", header, rows)
+    means = results.pivot_table(measure, "d", "n")
+    rows = ([d, *(f"{own:.0f} ms" for own in line)] for d, line in means.iterrows())
+    table("Time", ["d", *(f"n = {n:,}" for n in means)], rows)
 
 
 def share_right(truth: np.ndarray, labels: np.ndarray) -> float:
@@ -79,7 +77,7 @@ def _recovered(n: int, m: int, d: int, weight: float | str, seed: int) -> list:
 
 
 def recovery() -> None:
-    cases = product((400, 800), (40, 60, 80), (6, 8, 10, 12), WEIGHTS)
+    cases = product((400, 800), (40, 80), (6, 9, 12), WEIGHTS)
     results = pd.DataFrame(
         [run for case in cases for run in over_seeds(partial(_recovered, *case), RUNS)],
         columns=["n", "m", "d", "weight", "Columns right", "Rows right"],
@@ -87,9 +85,15 @@ def recovery() -> None:
     for measure, name in (("Columns right", "paper_columns.png"), ("Rows right", "paper_rows.png")):
         title = f"Simulated data, mean and standard error of {RUNS} runs"
         _draw(results, name, title, "m", x="d", y=measure, col="n", style="weight", aspect=1.4)
-        means = results.pivot_table(measure, ["weight", "n", "m"], "d", sort=False)
-        rows = ([*case, *(f"{share:.3f}" for share in own)] for case, own in means.iterrows())
-        table(measure, ["Weight", "n", "m", *(f"d = {d}" for d in means)], rows)
+    columns = results.pivot_table("Columns right", ["weight", "n"], "d", sort=False)
+    rows_right = results.groupby(["weight", "n"], sort=False)["Rows right"].mean()
+    rows = (
+        [f"`{weight!r}`", n, *(f"{share:.1%}" for share in (*own, rows_right[weight, n]))]
+        for (weight, n), own in columns.iterrows()
+    )
+    table(
+        "Classification", ["Weight", "n", *(f"Columns right, d = {d}" for d in columns), "Rows right"], rows
+    )
 
 
 def _under_weight(weight: float | str, seed: int) -> list[float]:
@@ -117,9 +121,36 @@ def weight() -> None:
         "g = 2 by BIC on its objective",
         "g = 2 by `bic_`",
     ]
-    table(f"What the weight does at 885 × 45, g = 2, d = 5, {RUNS} runs", header, rows)
+    table("What the weight does", header, rows)
+
+
+def _tested(weight: float | str, seed: int) -> np.ndarray:
+    """Shares of p ≤ 0.05: of every SNP when y is noise, and of five SNPs when they have a slope of 0.25."""
+    rng, shares = np.random.default_rng([seed, 2]), []
+    for slope, counted in ((0, 45), (0.25, 5)):
+        group, y = rng.integers(2, size=400), rng.standard_normal(400)
+        eta = np.tile(logit(rng.uniform(0.2, 0.5, 45)), (400, 1))
+        eta[:, :5] += slope * y[:, None]
+        eta[:, -20:] += 0.5 * np.outer(group - 0.5, np.resize([1, -1], 20))
+        data = cx.Dataset(rng.logistic(size=eta.shape) < eta, y)
+        model = cx.CoLBM(2, 3, covariate_weight=weight, n_init=1, split_merge=False).fit(data)
+        tests = cx.associate(model, data, SHUFFLES, seed, progress=False)[TESTS]
+        shares.append((tests[:counted] <= 0.05).mean())
+    return np.array(shares)
+
+
+def tests() -> None:
+    def rows(weight: float | str) -> list[list[str]]:
+        shares = np.mean(over_seeds(partial(_tested, weight), RUNS), axis=0)
+        return [
+            [f"`{weight!r}`", name, *(f"{share:.0%}" for share in own)]
+            for name, own in zip(("No effect", "A slope of 0.25"), shares, strict=True)
+        ]
+
+    header = ["Weight", "SNPs with", *(f"`{test}`" for test in TESTS)]
+    table("The paper's tests", header, (row for weight in WEIGHTS for row in rows(weight)))
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    run_sections([time, recovery, weight], sys.argv[1:])
+    run_sections([time, recovery, weight, tests], sys.argv[1:])

@@ -11,8 +11,8 @@ from colbm_explore import kernels
 
 data, _ = cx.simulate(600, 400, g=2, d=4, missing=0.01)
 model = cx.CoLBM(g=2, d=4).fit(data)
-cx.CoLBM(g=2, d=8, init="random").fit(data)
-cx.CoLBM(g=2, d=4, init=(None, model.column_labels_)).fit(data)
+cx.CoLBM(g=3, d=8, column_offsets=True, groups_from="matrix").fit(data)
+cx.CoLBM(g=3, d=8, column_offsets=True).fit(data)
 model.predict(data.to_numpy(), data.y)
 cx.influence(model, data)
 cx.effects(model, data, progress=False)
@@ -23,8 +23,8 @@ cx.effects(cx.CoLBM(g=2, d=4).fit(cases), cases, progress=False)
 
 cold = {
     name
-    for module in pkgutil.iter_modules(kernels.__path__)
-    for name, kernel in vars(importlib.import_module(f"{kernels.__name__}.{module.name}")).items()
+    for module in pkgutil.walk_packages(kernels.__path__, f"{kernels.__name__}.")
+    for name, kernel in vars(importlib.import_module(module.name)).items()
     if getattr(kernel, "signatures", None) == [] and kernel.stats.cache_path
 }
 if cold:

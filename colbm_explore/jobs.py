@@ -82,7 +82,6 @@ class Workers:
         self._shared, self._should_stop = shared, should_stop
         backend = get_active_backend(prefer="threads")[0]
         self._share_memory = getattr(backend, "supports_sharedmem", False)
-        self.threads = self.count if self._share_memory else 1  # for work that stays in this process
         self._streams = backend.supports_return_generator
         if self.count > 1 and hasattr(backend, "client"):
             self._shared = _on_cluster(backend.client, shared)

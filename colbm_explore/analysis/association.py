@@ -118,8 +118,9 @@ def associate(
 def _not_applicable(model: CoLBM) -> list[str]:
     if model.n_groups_ == 1:
         return ["p_clustered_naive", "p_clustered", "p_clustered_fwer"]
-    # No shuffle moves a known row, so every shuffle would tie.
-    return ["p_clustered", "p_clustered_fwer"] if _are_fixed(model.known_rows_) else []
+    # No shuffle moves a known row, or groups that y had no part in, so every shuffle would tie.
+    are_held = model.groups_from == "matrix" or _are_fixed(model.known_rows_)
+    return ["p_clustered", "p_clustered_fwer"] if are_held else []
 
 
 def _are_fixed(known_rows: np.ndarray | None) -> bool:

@@ -14,10 +14,9 @@ from ..data.dataset import Dataset
 from ..errors import whole_number
 from ..jobs import StopCheck, Stopped, Work, Workers, job_seeds
 from ..model.em.information import coefficient_covariances
-from ..model.em.prepared import PreparedData
 from ..model.estimator import CoLBM
 from ..model.matching import require_fitted_to
-from ..model.procedure import prepare, refit_settings, seed_of
+from ..model.procedure import preparing_resample, refit_settings, seed_of
 from ..model.search.stages import SearchSettings, search
 from ..progress import progress_bar
 from .scores import row_table
@@ -137,7 +136,7 @@ def stability(
     """
     require_fitted_to(model, data)
     seeds = job_seeds(seed_of(random_state), whole_number("resamples", resamples, 1))
-    workers = Workers((prepare(model, data), refit_settings(model, data.shape)), n_jobs, should_stop)
+    workers = Workers((model, data, refit_settings(model, data.shape)), n_jobs, should_stop)
     n, m = data.shape
     drawn, rows_kept, columns_kept, agreements = np.zeros(n), np.zeros(n), np.zeros(m), []
     known = [
@@ -172,12 +171,13 @@ def stability(
 
 
 def _resample_job(
-    shared: tuple[PreparedData, SearchSettings], seed: tuple[int, int]
+    shared: tuple[CoLBM, Dataset, SearchSettings], seed: tuple[int, int]
 ) -> Work[tuple[np.ndarray, ...]]:
-    prepared, settings = shared
-    n = prepared.bits.shape[0]
+    model, data, settings = shared
+    n = data.shape[0]
     rows = np.random.default_rng(seed).integers(n, size=n)
-    state = (yield from search(prepared.with_rows(rows), settings)).state
+    prepared = yield from preparing_resample(model, data, rows)
+    state = (yield from search(prepared, settings)).state
     distinct, first = np.unique(rows, return_index=True)
     return distinct, state.t.argmax(axis=0)[first], state.r.argmax(axis=0)
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Hashable, Iterable
-from functools import partial
 from typing import Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
@@ -41,18 +40,20 @@ def pack(flags: np.ndarray) -> np.ndarray:
     return packed.view(np.uint64)
 
 
-def _unpack(plane: np.ndarray, length: int) -> np.ndarray:
+def unpack(plane: np.ndarray, length: int) -> np.ndarray:
     return np.unpackbits(plane.view(np.uint8), axis=1, count=length, bitorder="little").view(np.int8)
 
 
-def _transposed(plane: np.ndarray, length: int, threads: int) -> np.ndarray:
+def transposed(plane: np.ndarray, length: int, lines: np.ndarray | None = None) -> np.ndarray:
+    """A line for each of the `length` cells of the plane's lines, or of the chosen ones."""
     from ..kernels.bits.packed import transpose
-    from ..kernels.threads import in_bands
 
     if not plane.shape[1]:
         return np.empty((length, 0), np.uint64)
-    out = np.empty((length, words_for(len(plane))), np.uint64)
-    in_bands(partial(transpose, plane, out), plane.shape[1], plane.size, threads)
+    lines = np.arange(len(plane)) if lines is None else lines
+    out = np.empty((length, words_for(len(lines))), np.uint64)
+    if len(lines):
+        transpose(plane, lines, out)
     return out
 
 
@@ -129,13 +130,11 @@ class BitMatrix:
                     self._memo[key] = compute()
         return self._memo[key]
 
-    def planes(self, lines: Axis, threads: int = 1) -> Planes:
+    def planes(self, lines: Axis) -> Planes:
         stored, length = self._planes, self._length(self._stored)
         if lines == self._stored:
             return stored
-        return self.remember(
-            lines, lambda: Planes(*(_transposed(plane, length, threads) for plane in stored))
-        )
+        return self.remember(lines, lambda: Planes(*(transposed(plane, length) for plane in stored)))
 
     def counts(self, lines: Axis) -> tuple[np.ndarray, np.ndarray]:
         """The sum of the cells in each row or column, and its trials: `trials` for each observed cell."""
@@ -168,11 +167,11 @@ class BitMatrix:
     def _decode(self, lines: Axis, chosen: ArrayLike | None, cells: ArrayLike | None) -> np.ndarray:
         ones, missing, twos = self.planes(lines)
         index = slice(None) if chosen is None else np.asarray(chosen, np.intp)
-        codes = _unpack(ones[index], self._length(lines))
+        codes = unpack(ones[index], self._length(lines))
         if self.trials == 2:
-            codes += _unpack(twos[index], self._length(lines))
+            codes += unpack(twos[index], self._length(lines))
         if self.has_missing:
-            codes -= _unpack(missing[index], self._length(lines))
+            codes -= unpack(missing[index], self._length(lines))
         return codes if cells is None else codes.take(np.asarray(cells, np.intp), axis=1)
 
     def take(self, rows: ArrayLike | None = None, columns: ArrayLike | None = None) -> BitMatrix:

@@ -2,13 +2,21 @@
 
 import numpy as np
 
-from ..kernels.geometry import orthonormalise
 from .bitmatrix import BitMatrix
 from .sums import Sums
 
 
+def orthonormalise(lines: np.ndarray) -> None:
+    """Gram–Schmidt, in place. A line that depends on those before it becomes zero."""
+    for a, line in enumerate(lines):
+        before = np.einsum("i,i", line, line)
+        line -= np.einsum("b,bi->i", np.einsum("bi,i->b", lines[:a], line), lines[:a])
+        after = np.einsum("i,i", line, line)
+        line *= 1 / np.sqrt(after) if after > 1e-10 * before + 1e-18 else 0.0
+
+
 def principal_components(
-    bits: BitMatrix, rank: int, iterations: int, standardised: bool = False, threads: int = 1
+    bits: BitMatrix, rank: int, iterations: int, standardised: bool = False
 ) -> np.ndarray:
     """The rows' scores (rank × n), by subspace iteration. A missing cell counts as its column's mean.
 
@@ -17,7 +25,7 @@ def principal_components(
     ones, trials = bits.counts("columns")
     means, smoothed = bits.trials * ones / np.maximum(trials, 1), (ones + 0.5) / (trials + 1)
     scale = 1 / np.sqrt(bits.trials * smoothed * (1 - smoothed)) if standardised else 1.0
-    rows, columns = Sums(bits, "rows", threads=threads), Sums(bits, "columns", threads=threads)
+    rows, columns = Sums(bits, "rows"), Sums(bits, "columns")
 
     scores = np.random.default_rng(0).standard_normal((rank, bits.shape[0]))
     for _ in range(iterations + 1):

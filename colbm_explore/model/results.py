@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from ..data.dataset import Dataset
-from ..kernels.bem import CONVERGED
 from .attributes import ModelAttributes
 from .em import criteria
 from .em.prepared import PreparedData
@@ -42,26 +41,27 @@ def _record_data(model: ModelAttributes, data: Dataset, rows: Known, columns: Kn
 
 
 def _record_run(model: ModelAttributes, prepared: PreparedData, run: Run) -> None:
-    state = run.state
+    state, theta = run.state, run.state.theta
     model.row_labels_, model.column_labels_, groups, clusters = canonical_labels(prepared, run)
     model.row_probabilities_ = state.t[groups].T.copy()
     model.column_probabilities_ = state.r[clusters].T.copy()
-    model.row_proportions_ = state.pi[groups]
-    model.column_proportions_ = state.rho[clusters]
-    model.coef_ = state.beta[np.ix_(groups, clusters)]
+    model.row_proportions_ = theta.pi[groups]
+    model.column_proportions_ = theta.rho[clusters]
+    model.coef_ = theta.beta[np.ix_(groups, clusters)]
     model.coef_[..., 1:] /= prepared.scale
     model.coef_[..., 0] -= model.coef_[..., 1:] @ prepared.centre
     model.column_offsets_ = prepared.offsets.copy()
-    model.means_ = prepared.centre + prepared.scale * state.means[groups]
-    model.covariances_ = np.outer(prepared.scale, prepared.scale) * state.covariances[groups]
-    shares = prepared.level_probabilities(state)
-    model.level_probabilities_ = {name: table[groups] for name, table in shares.items()}
+    means, covariances = prepared.covariate_model.moments(state.t, theta.law)
+    model.means_ = prepared.centre + prepared.scale * means[groups]
+    model.covariances_ = np.outer(prepared.scale, prepared.scale) * covariances[groups]
+    shares = zip(prepared.covariate_model.discrete, theta.law.shares, strict=True)
+    model.level_probabilities_ = {covariate.name: table[groups] for covariate, table in shares}
     model.covariate_weight_ = prepared.covariate_weight
     model.free_energy_ = criteria.free_energy(prepared, run, prepared.covariate_weight)
     model.free_energy_history_ = np.array(run.history)
     model.bic_ = criteria.bic(prepared, run)
     model.n_iter_ = len(run.history)
-    model.converged_ = run.outcome == CONVERGED
+    model.converged_ = run.converged
     model.n_groups_ = int(np.count_nonzero(np.bincount(model.row_labels_)))
     model.n_clusters_ = int(np.count_nonzero(np.bincount(model.column_labels_)))
 

@@ -7,10 +7,10 @@ from scipy.special import logit
 from sklearn.linear_model import LogisticRegression
 
 import colbm_explore as cx
-from colbm_explore.kernels import bem
-from colbm_explore.model.em.arrays import copied
+from colbm_explore.model.em.half_steps import BlockEM
 from colbm_explore.model.em.prepared import PreparedData
-from colbm_explore.model.em.run import Run, half_step, new_state, one_hot
+from colbm_explore.model.em.run import Run
+from colbm_explore.model.em.statistics import tabulated
 
 from . import plain
 
@@ -31,14 +31,20 @@ def assert_close(actual, expected, tolerance=1e-8):
     assert_allclose(actual, expected, rtol=tolerance, atol=tolerance)
 
 
+def with_known(chances, labels):
+    classes = np.eye(chances.shape[1])
+    return chances if labels is None else np.where(labels[:, None] < 0, chances, classes[labels])
+
+
 def check_updates(data, x, y, weight, offsets, tolerance, algorithm="vem", known=(None, None), d=3):
     prepared = PreparedData(data.bits, data.y, weight, offsets, data.covariates, algorithm, *known)
     rng, trials = np.random.default_rng(0), data.bits.trials
     centre, scale = y.mean(axis=0), y.std(axis=0)
     z = (y - centre) / scale
     t, r = rng.dirichlet(np.ones(2), len(x)), rng.dirichlet(np.ones(d), x.shape[1])
-    state = new_state(prepared.fixed, t.T, r.T, None)
-    half_step(prepared.fixed, state, bem.START)
+    t, r = (with_known(*side) for side in zip((t, r), known, strict=True))
+    em = BlockEM(prepared, t.T, r.T, np.zeros((2, d, 1 + y.shape[1])))
+    em.row_m(least_gain=0)
     levels = {
         own.name: (own.columns, (own.level_values - centre[list(own.columns)]) / scale[list(own.columns)])
         for own in data.covariates
@@ -54,34 +60,37 @@ def check_updates(data, x, y, weight, offsets, tolerance, algorithm="vem", known
         )
 
     def settled(chances, labels):
-        classes = np.eye(chances.shape[1])
-        chances = classes[chances.argmax(axis=1)] if algorithm == "cem" else chances
-        return chances if labels is None else np.where(labels[:, None] < 0, chances, classes[labels])
+        hard = np.eye(chances.shape[1])[chances.argmax(axis=1)]
+        return with_known(hard if algorithm == "cem" else chances, labels)
 
     theta = maximised()
     numeric = plain.numeric_columns(z, theta)
-    for turn in range(12):
-        phase = turn % 4
-        if phase == bem.ROW_E:
+    for step in 3 * [em.row_e, em.row_m, em.column_e, em.column_m]:
+        if step == em.row_e:
             t = settled(plain.row_e(x, z, r, theta, weight), known[0])
-        elif phase == bem.COLUMN_E:
+        elif step == em.column_e:
             r = settled(plain.column_e(x, z, t, theta), known[1])
         else:
             theta = maximised()
-        objective = half_step(prepared.fixed, state, phase)
-        ours = state.t.T, state.r.T, state.pi, state.rho, state.means, state.beta
-        for actual, expected in zip(ours, (t, r, theta.pi, theta.rho, theta.means, theta.beta), strict=True):
+        if step in (em.row_e, em.column_e):
+            step(em.state.theta, prepared.algorithm.labelling)
+        else:
+            step(least_gain=0)
+        own = em.state.theta
+        means = prepared.covariate_model.moments(em.state.t, own.law)[0]
+        ours = em.state.t.T, em.state.r.T, own.pi, own.rho, own.law.means, own.beta
+        theirs = t, r, theta.pi, theta.rho, theta.means[:, numeric], theta.beta
+        for actual, expected in zip(ours, theirs, strict=True):
             assert_close(actual, expected, tolerance)
-        assert_close(*(own.covariances[:, numeric][..., numeric] for own in (state, theta)), tolerance)
-        for name, shares in prepared.level_probabilities(state).items():
-            assert_close(shares, theta.shares[name], tolerance)
+        if step != em.row_e:  # a discrete covariate's mean is no parameter, and follows the labels
+            assert_close(means, theta.means, tolerance)
+        assert_close(own.law.covariances, theta.covariances[:, numeric][..., numeric], tolerance)
+        for covariate, shares in zip(prepared.covariate_model.discrete, own.law.shares, strict=True):
+            assert_close(shares, theta.shares[covariate.name], tolerance)
         ridge = plain.RIDGE / 2 * (theta.beta**2).sum()
         units = weight * len(y) * np.log(scale[numeric]).sum()
-        if turn:  # before its first E step, a side has no entropy on record
-            entropy = 0 if turn >= 2 else -(r * np.log(r)).sum()
-            expected = plain.free_energy(x, z, t, r, theta, weight) - ridge - units - entropy
-            assert objective == pytest.approx(expected, rel=tolerance / 100)
-    return state
+        expected = plain.free_energy(x, z, t, r, theta, weight) - ridge - units
+        assert em.free_energy == pytest.approx(expected, rel=tolerance / 100)
 
 
 @every_case
@@ -122,17 +131,26 @@ def test_each_update_with_an_ordinal_covariate():
 
 
 def test_sums_of_a_long_matrix_agree_with_numpy():
-    """More cells in a line than one band holds, in single precision too, and after a change of labels."""
+    """More cells in a line than one band holds, more lines than one batch, and after a change of labels."""
     data = cx.simulate(70, 9000, 2, 3, coding="additive", missing=0.02)[0]
-    x, fixed = np.nan_to_num(data.to_numpy()), PreparedData(data.bits, data.y, 1, False).fixed
+    x, prepared = np.nan_to_num(data.to_numpy()), PreparedData(data.bits, data.y, 1, False)
     rng = np.random.default_rng(0)
-    state = new_state(fixed, rng.dirichlet(np.ones(3), 70).T, rng.dirichlet(np.ones(9), 9000).T, None)
-    half_step(fixed, state, bem.START)
-    for phase in (bem.ROW_E, bem.COLUMN_E, bem.ROW_E):
-        half_step(fixed, state, phase)
-    assert_allclose(state.successes, state.r @ x.T, rtol=1e-5)
-    assert_allclose(state.column_sums, (state.t[:, None] * fixed.design).reshape(6, -1) @ x, atol=1e-11)
-    assert_allclose(state.absent[:, :9], 2 * np.isnan(data.to_numpy()) @ state.r.T)
+    t, r = rng.dirichlet(np.ones(3), 70).T, rng.dirichlet(np.ones(9), 9000).T
+    em = BlockEM(prepared, t, r, np.zeros((3, 9, 2)))
+    for step in (em.row_e, em.column_e, em.row_e):
+        step(em.state.theta, prepared.algorithm.labelling)
+    t, r, points = em.state.t, em.state.r, em.state.theta.points
+    assert_allclose(em.sums.row_sums(), r @ x.T, atol=1e-9)
+    assert_allclose(em.sums.column_sums, (t[:, None] * prepared.design).reshape(6, -1) @ x, atol=1e-11)
+    assert_allclose(em.sums.block_trials(points).sum(axis=(2, 3)), 2 * t @ ~np.isnan(data.to_numpy()) @ r.T)
+
+
+def at_coefficients(prepared, t, r, beta):
+    """Block EM at these labels, θ with this β, and each block's log-likelihood there, less Σ x α."""
+    em, points = BlockEM(prepared, t.T, r.T, np.zeros(beta.shape)), prepared.points.fewest_for(beta)
+    theta = em.state.theta._replace(beta=beta, points=points, softplus=tabulated(prepared, beta, points))
+    costs = (em.sums.block_trials(points) * theta.softplus).sum(axis=(2, 3))
+    return em, theta, (em.sums.block_successes() * beta).sum(axis=2) - costs
 
 
 @pytest.mark.parametrize("slope", [0.05, 1, 3, 30])
@@ -140,11 +158,9 @@ def test_the_objective_is_exact_at_any_slope(slope):
     data, x, y = simulated(1, 0.15)
     prepared, t, r = PreparedData(data.bits, y, 0, False), np.ones((131, 1)), np.eye(2)[np.arange(70) % 2]
     beta = np.array([[[-1, slope], [4, -slope / 2]]], float)
-    state = new_state(prepared.fixed, t.T, r.T, beta)
-    half_step(prepared.fixed, state, bem.LOAD)
     theta = plain.Parameters(*[None] * 4, beta, prepared.offsets)
     expected = np.einsum("jl,ijkl", r, plain.cell_terms(x, prepared.design[1:].T, theta)).sum()
-    assert state.values.sum() + plain.RIDGE / 2 * (beta**2).sum() == pytest.approx(expected, rel=1e-10)
+    assert at_coefficients(prepared, t, r, beta)[2].sum() == pytest.approx(expected, rel=1e-10)
 
 
 @pytest.mark.parametrize("d", [1, 5, 9])
@@ -154,21 +170,18 @@ def test_each_update_whatever_the_clusters_fill_of_a_vector(d, offsets):
 
 
 @pytest.mark.parametrize(("p", "d", "coding"), [(0, 3, None), (1, 9, None), (1, 3, "additive")])
-@pytest.mark.parametrize(("n", "m", "missing", "is_tall"), [(200, 20, 0.05, True), (130, 70, 0.4, False)])
-def test_each_update_with_gaps_summed_as_moments(n, m, missing, is_tall, p, d, coding):
+@pytest.mark.parametrize(("n", "m", "missing"), [(200, 20, 0.05), (130, 70, 0.4)])
+def test_each_update_with_offsets_and_few_or_many_gaps(n, m, missing, p, d, coding):
     data = cx.simulate(n, m, 2, 3, p, 4, separation=1, effect=0.25, missing=missing, coding=coding)[0]
     known = None, np.arange(m) % d if d > 3 else None
-    state = check_updates(data, data.to_numpy(), data.y, 1, True, 2e-4, known=known, d=d)
-    assert PreparedData(data.bits, data.y, 1, True).fixed.is_tall == is_tall
-    assert state.gap_ledger[0]["planes"] >= 2
+    check_updates(data, data.to_numpy(), data.y, 1, True, 2e-4, known=known, d=d)
 
 
-def test_a_wide_matrix_keeps_fewer_moments_and_still_agrees():
+def test_a_wide_matrix_with_offsets_and_gaps_agrees():
     data = cx.simulate(90, 2000, 2, 3, effect=0.25, missing=0.3, column_offsets=True)[0]
     model = cx.CoLBM(2, 3, column_offsets=True).fit(data)
     theta, t, r = plain.Parameters.of(model), model.row_probabilities_, model.column_probabilities_
-    x, prepared = data.to_numpy(), PreparedData(data.bits, data.y, 1, True)
-    assert len(new_state(prepared.fixed, t.T, r.T, None).gap_moments)
+    x = data.to_numpy()
     assert model.free_energy_ == pytest.approx(plain.free_energy(x, data.y, t, r, theta, 1), abs=0.02)
     assert_close(r, plain.column_e(x, data.y, t, theta), 2e-3)
     assert (np.diff(model.free_energy_history_) > -1e-8).all()
@@ -176,31 +189,24 @@ def test_a_wide_matrix_keeps_fewer_moments_and_still_agrees():
 
 @pytest.mark.parametrize("slopes", [(0.05, 0.3), (0.3, 3), (3, 0.3), (1, 30)])
 @pytest.mark.parametrize(("n", "m", "missing"), [(200, 20, 0.05), (130, 70, 0.25)])
-def test_groups_with_and_without_room_for_moments_add_up(n, m, missing, slopes):
+def test_blocks_and_logits_add_up_at_any_slope(n, m, missing, slopes):
     """A whole block is missing too, where any error in taking the gaps away would be all that is left."""
     data = cx.simulate(n, m, 2, 2, missing=missing)[0]
     x, t, r = data.to_numpy(), np.eye(2)[np.arange(n) % 2], np.eye(3)[np.arange(m) % 3]
     x[::2, ::3] = np.nan
     prepared = PreparedData(cx.Dataset(x).bits, data.y, 0, True)
     beta = np.stack([np.ones((2, 3)), np.outer(slopes, [1, -0.5, 0.2])], axis=2)
-    state = new_state(prepared.fixed, t.T, r.T, beta)
-    state.pi[:], state.rho[:] = 1 / 2, 1 / 3
-    half_step(prepared.fixed, state, bem.LOAD)
+    em, own, values = at_coefficients(prepared, t, r, beta)
     theta = plain.Parameters(*[None] * 4, beta, prepared.offsets)
     terms = (
         plain.cell_terms(x, prepared.design[1:].T, theta)
         - (np.nan_to_num(x) * prepared.offsets)[..., None, None]
     )
-    values = state.values + plain.RIDGE / 2 * (beta**2).sum(axis=2)
     assert_allclose(values, np.einsum("ik,jl,ijkl->kl", t, r, terms), atol=0.01)
     assert abs(values[0, 0]) < 1e-4
-    for phase, logits, expected in (
-        (bem.ROW_E, "row_logits", np.einsum("jl,ijkl->ki", r, terms) + np.log(1 / 2)),
-        (bem.COLUMN_E, "column_logits", np.einsum("ik,ijkl->lj", t, terms) + np.log(1 / 3)),
-    ):
-        own = copied(state)
-        half_step(prepared.fixed, own, phase)
-        assert_allclose(getattr(own, logits), expected, atol=2e-3)
+    assert_allclose(em.row_logits(own), np.einsum("jl,ijkl->ki", r, terms) + np.log(1 / 2), atol=2e-3)
+    priors = np.log(r.mean(axis=0))[:, None]
+    assert_allclose(em.column_logits(own), np.einsum("ik,ijkl->lj", t, terms) + priors, atol=2e-3)
 
 
 @pytest.mark.parametrize("algorithm", ["vem", "cem"])
@@ -218,18 +224,14 @@ def test_each_update_holds_the_known_labels(algorithm, share_known):
 def test_sem_draws_each_label_with_its_probability():
     data, x, y = simulated(0, 0.6)
     prepared, rng = PreparedData(data.bits, data.y, 1, False, algorithm="sem"), np.random.default_rng(0)
-    t, r = one_hot(rng.integers(2, size=131), 2), one_hot(rng.integers(3, size=70), 3)
-    draws = []
+    rows, columns, draws = rng.integers(2, size=131), rng.integers(3, size=70), []
     for seed in range(400):
-        run = Run(new_state(prepared.fixed, t, r, None))
-        run.begin(prepared.fixed, seed)
-        next(run.climb(prepared.fixed, 0, 1, pace="half-step"))
+        run = Run(prepared, rows, columns, np.zeros((2, 3, 1)), seed)
+        next(run.climb(0, 1))
         draws.append(run.state.t[0])
-    state = run.state
-    theta = plain.Parameters(
-        state.pi, state.rho, state.means, state.covariances, state.beta, prepared.offsets
-    )
-    chances = plain.row_e(x, y, r.T, theta, 1)[:, 0]
+    own = run.state.theta
+    theta = plain.Parameters(own.pi, own.rho, *own.law[:2], own.beta, prepared.offsets)
+    chances = plain.row_e(x, y, np.eye(3)[columns], theta, 1)[:, 0]
     assert set(np.unique(draws)) == {0, 1}
     scores = (np.mean(draws, axis=0) - chances) / np.sqrt(chances * (1 - chances) / 400)
     assert abs(scores).max() < 4
@@ -239,15 +241,14 @@ def test_sem_draws_each_label_with_its_probability():
 def test_sem_settles_from_the_average_of_its_draws_after_burn_in():
     data = simulated(1, 0.6)[0]
     prepared = PreparedData(data.bits, data.y, 1, False, algorithm="sem")
-    fixed, (_, _, burn_in, count) = prepared.fixed, prepared.algorithm
-    run = Run(new_state(fixed, one_hot(np.arange(131) % 2, 2), one_hot(np.arange(70) % 3, 3), None))
-    run.begin(fixed, 0)
-    steps = run.climb(fixed, 1e-6, burn_in + count, pace="half-step")
+    _, _, burn_in, count = prepared.algorithm
+    run = Run(prepared, np.arange(131) % 2, np.arange(70) % 3, np.zeros((2, 3, 2)), seed=0)
+    steps = run.climb(1e-6, burn_in + count)
     draws = [run.state.t.copy() for phase in steps if phase == "row E"]
     assert_close(run.state.t, np.mean(draws[burn_in:], axis=0))
     assert (np.diff(run.history[:burn_in]) < 0).any()
-    list(run.climb(fixed, 1e-6, 1000))
-    assert run.outcome == bem.CONVERGED
+    list(run.climb(1e-6, 1000))
+    assert run.converged
     assert (np.diff(run.history[burn_in + count - 1 :]) > -1e-8).all()
 
 

@@ -1,10 +1,10 @@
 """The same results from processes and from a Dask cluster on loopback."""
 
 import os
-import signal
 
 import joblib
 import pandas as pd
+import psutil
 import pytest
 from numpy.testing import assert_array_equal
 
@@ -90,7 +90,7 @@ def test_a_killed_worker_changes_nothing(model, client):
                 for prepared in client.get_task_stream()[::-1]
                 if "loads" in str(prepared["key"])
             )
-            os.kill(pids.pop(address), signal.SIGKILL)
+            psutil.Process(pids.pop(address)).kill()
 
     with joblib.parallel_config(backend="dask"), distributed.get_task_stream(client):
         table = cx.associate(model, DATA, 60, progress=False, callback=kill)

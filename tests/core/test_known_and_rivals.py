@@ -94,8 +94,8 @@ def test_too_few_groups_come_with_a_fix(known):
 
 
 def test_a_misspelled_id_warns():
-    with pytest.warns(cx.InputWarning, match="'R2'"):
-        cx.CoLBM(known_rows={"r1": 0, "R2": 1}).fit(DATA)
+    with pytest.warns(cx.InputWarning, match="'rr2'"):
+        cx.CoLBM(known_rows={"r1": 0, "rr2": 1}).fit(DATA)
 
 
 def test_labels_of_a_whole_are_not_put_on_an_unnamed_part():

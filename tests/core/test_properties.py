@@ -10,10 +10,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import colbm_explore as cx
-from colbm_explore.kernels.bem import CONVERGED, ROW_E
-from colbm_explore.kernels.state import Orders
 from colbm_explore.model.em.prepared import PreparedData
-from colbm_explore.model.em.run import Run, _advance, new_state, one_hot
+from colbm_explore.model.em.run import Run
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -97,10 +95,8 @@ def test_labels_are_canonical(data, model):
 
 def begun(prepared, g, d):
     rng, (n, m) = np.random.default_rng(0), prepared.bits.shape
-    labels = one_hot(rng.integers(g, size=n), g), one_hot(rng.integers(d, size=m), d)
-    run = Run(new_state(prepared.fixed, *labels, None))
-    run.begin(prepared.fixed, seed=7)
-    return run
+    beta = np.zeros((g, d, len(prepared.design)))
+    return Run(prepared, rng.integers(g, size=n), rng.integers(d, size=m), beta, seed=7)
 
 
 @settings(max_examples=60)
@@ -111,54 +107,34 @@ def begun(prepared, g, d):
     st.sampled_from([0, 2, 3]),
     st.integers(1, 70),
 )
-def test_no_pace_or_pause_changes_a_climb_of_any_algorithm(data, algorithm, offsets, levels, pause):
+def test_no_pause_changes_a_climb_of_any_algorithm(data, algorithm, offsets, levels, pause):
     if levels:
         data = cx.Dataset(data.bits, np.array(["a", "b", "c"])[np.arange(data.shape[0]) % levels])
     prepared = PreparedData(data.bits, data.y, 1, offsets, data.covariates, algorithm)
     whole, watched = begun(prepared, 3, 5), begun(prepared, 3, 5)
-    list(whole.climb(prepared.fixed, 1e-4, 300))
-    steps = [watched.free_energy for _ in watched.climb(prepared.fixed, 1e-4, pause, pace="half-step")]
-    if watched.outcome != CONVERGED:
-        watched = watched.copy()
-        steps += [watched.free_energy for _ in watched.climb(prepared.fixed, 1e-4, 300, pace="half-step")]
+    list(whole.climb(1e-4, 300))
+    steps = [watched.free_energy for _ in watched.climb(1e-4, pause)]
+    if not watched.converged:
+        steps += [watched.free_energy for _ in watched.climb(1e-4, 300)]
     assert watched.history == whole.history
-    assert_array_equal(watched.state.beta, whole.state.beta)
+    assert_array_equal(watched.state.theta.beta, whole.state.theta.beta)
     assert_never_falls(steps[4 * prepared.algorithm.sampled_iterations :])
 
 
 @pytest.mark.parametrize("offsets", [False, True])
 def test_shortcuts_climb_sooner_and_end_where_plain_em_would_stay(offsets):
-    """Large enough for single precision, with gaps that lie mostly in one corner and not at random."""
+    """With gaps that lie mostly in one corner and not at random."""
     x, rng = cx.simulate(300, 2000, 2, 3, effect=0.15)[0].to_numpy(), np.random.default_rng(0)
     x[:100, :600][rng.random((100, 600)) < 0.7] = np.nan
     data = cx.Dataset(x, rng.standard_normal(300))
     prepared = PreparedData(data.bits, data.y, 1, offsets)
-    plain = begun(prepared, 2, 6)
-    list(plain.climb(prepared.fixed, 1e-3, 30, least_gain=1e-4))
-    quick = plain.copy()
-    list(plain.climb(prepared.fixed, 1e-3, 90, least_gain=1e-4))
-    list(quick.climb(prepared.fixed, 1e-3, 1000))
-    assert quick.outcome == CONVERGED
+    plain, quick = begun(prepared, 2, 6), begun(prepared, 2, 6)
+    list(plain.climb(1e-3, 90, shortcuts=False))
+    list(quick.climb(1e-3, 30, shortcuts=False))
+    list(quick.climb(1e-3, 1000))
+    assert quick.converged
     assert_never_falls(quick.history)
     assert quick.history[:55][-1] > plain.free_energy
     reached = quick.free_energy
-    list(quick.climb(prepared.fixed, math.inf, 1000, least_gain=0))
+    list(quick.climb(math.inf, 1000, shortcuts=False))
     assert 0 <= quick.free_energy - reached < 0.01
-
-
-def test_an_estimate_that_fails_does_not_fail_at_every_turn():
-    """One column lacks just the rows that tell the clusters apart, so the average cell misjudges its gaps."""
-    rng, first = np.random.default_rng(0), np.arange(400) < 200
-    chances = np.where(first[:, None], np.repeat([0.98, 0.02], 30), np.repeat([0.3, 0.7], 30))
-    x = (rng.random((400, 60)) < chances).astype(float)
-    x[first, 0] = np.nan
-    prepared = PreparedData(cx.Dataset(x).bits, np.empty((400, 0)), 1, False)
-    run = Run(new_state(prepared.fixed, one_hot(first.astype(int), 2), one_hot(np.arange(60) // 30, 2), None))
-    run.begin(prepared.fixed)
-    endless = Orders(-math.inf, -math.inf, -math.inf, 1e-3, True, prepared.fixed.labelling, 0)
-    values, failures = [], 0
-    for _ in range(12):
-        values += _advance(prepared.fixed, run.state, endless, ROW_E, 4)[0]
-        failures += run.state.pace["wary"].any()
-    assert 0 < failures <= 3
-    assert_never_falls(values)

@@ -1,20 +1,23 @@
 """How the kernels compile, cache and share a process."""
 
+import importlib
 import os
+import pkgutil
+import re
 import subprocess
 import sys
 import tracemalloc
 from pathlib import Path
 
-import joblib
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import sparse
 
 import colbm_explore as cx
-from colbm_explore.kernels import bem, bisection, clustering, draft_kicks, geometry
-from colbm_explore.kernels.bits import products
+from colbm_explore import kernels
+
+from . import plain
 
 
 def python(code, **environment):
@@ -45,15 +48,22 @@ def test_every_dtype_and_layout_shares_one_compile():
     for algorithm in ("cem", "sem"):
         model = cx.CoLBM(2, 2, algorithm=algorithm, known_rows=np.arange(90) % 3 - 1)
         model.fit(cx.Dataset(2 * x, levels, coding="additive"))
-    for kernel in (
-        bem.advance,
-        draft_kicks.kick_draft,
-        products.multiply,
-        clustering.cluster_points,
-        bisection.bisect_classes,
-        geometry.orthonormalise,
-    ):
-        assert len(kernel.signatures) == 1
+    versions = {
+        name: len(kernel.signatures)
+        for module in pkgutil.walk_packages(kernels.__path__, f"{kernels.__name__}.")
+        for name, kernel in vars(importlib.import_module(module.name)).items()
+        if hasattr(kernel, "signatures") and ".statistics" not in module.name and "kinship" not in module.name
+    }
+    assert versions["fit_blocks"] == 1
+    assert [name for name, count in versions.items() if count > 1] == []
+
+
+def test_a_kernel_uses_no_file_whose_change_would_leave_it_stale():
+    """jit.py watches the files beside it, and numba a kernel's own."""
+    folder = Path(kernels.__file__).parent
+    shared = {f"..{path.stem}" for path in folder.glob("*.py")}
+    for path in folder.glob("*/*.py"):
+        assert set(re.findall(r"from (\.[.\w]*) import", path.read_text("utf-8"))) <= shared, path
 
 
 def test_a_fit_makes_no_dense_copy():
@@ -71,11 +81,11 @@ def test_threads_meet_under_the_workqueue_layer_and_reuse_the_cache():
     code = """
 from concurrent.futures import ThreadPoolExecutor
 import colbm_explore as cx
-from colbm_explore.kernels.bem import advance
+from colbm_explore.kernels.em.blocks import fit_blocks
 data = cx.simulate(3000, 3000, 2, 4)[0]
 with ThreadPoolExecutor(4) as pool:
     print(len(set(pool.map(lambda _: cx.CoLBM(2, 4, n_jobs=2).fit(data).bic_, range(4)))))
-print(len(advance.stats.cache_misses))
+print(len(fit_blocks.stats.cache_misses))
 """
     cx.CoLBM().fit(cx.simulate(50, 20, 2, 2)[0])
     assert python(code, NUMBA_THREADING_LAYER="workqueue").split() == ["1", "0"]
@@ -89,50 +99,49 @@ def refuse(*arguments, **options):
     raise PermissionError
 tempfile.TemporaryFile = refuse
 import numpy as np
-from colbm_explore.kernels.geometry import orthonormalise
-lines = 2 * np.eye(2)
-orthonormalise(lines)
-print(lines.sum(), orthonormalise.stats.cache_path)
+from colbm_explore.kernels.em.dense import add_product
+out = np.zeros((2, 2))
+add_product(out, np.eye(2), np.eye(2))
+print(out.sum(), add_product.stats.cache_path)
 """
     assert python(code) == "2.0 None"
 
 
-@pytest.mark.slow
 def test_gaps_in_more_rows_than_two_bytes_can_number():
-    """They take a compile of their own, and so a process."""
-    code = """
+    data = cx.simulate(70_000, 6, 2, 2, missing=0.4)[0]
+    model = cx.CoLBM(2, 2, n_init=1, split_merge=False, tol=1e-3).fit(data)
+    theta, t, r = plain.Parameters.of(model), model.row_probabilities_, model.column_probabilities_
+    expected = plain.free_energy(data.to_numpy(), data.y, t, r, theta, 1)
+    assert model.free_energy_ == pytest.approx(expected, rel=1e-10)
+
+
+SMALL_FITS = """
+import warnings
 import colbm_explore as cx
-from tests.core import plain
-data = cx.simulate(66_000, 6, 2, 2, missing=0.05)[0]
-model = cx.CoLBM(2, 2).fit(data)
-theta, t, r = plain.Parameters.of(model), model.row_probabilities_, model.column_probabilities_
-print(model.free_energy_ / plain.free_energy(data.to_numpy(), data.y, t, r, theta, 1))
+warnings.simplefilter("error", RuntimeWarning)
+data = cx.simulate(67, 13, 2, 3, missing=0.1, coding="additive")[0]
+for offsets in (False, True):
+    model = cx.CoLBM(2, 3, column_offsets=offsets, n_init=1, split_merge=not offsets).fit(data)
+    print(model.free_energy_, cx.influence(model, data).evidence.sum())
 """
-    assert float(python(code, PYTHONPATH=str(Path(__file__).parents[2]))) == pytest.approx(1, abs=1e-10)
 
 
 @pytest.mark.slow
-def test_the_kernel_for_gaps_waits_for_a_matrix_that_has_some():
-    code = """
-import colbm_explore as cx
-from colbm_explore.kernels.jit import routine
-for missing in (0, 0.1):
-    cx.CoLBM().fit(cx.simulate(50, 20, 2, 2, missing=missing)[0])
-    print(routine.cache_info().currsize)
-"""
-    assert python(code).split() == ["0", "1"]
+@pytest.mark.parametrize("switch", ["NUMBA_DISABLE_JIT", "NUMBA_BOUNDSCHECK"])
+def test_a_fit_runs_under_numbas_debugging_switches(switch, tmp_path, capsys):
+    exec(SMALL_FITS)
+    expected = [float(word) for word in capsys.readouterr().out.split()]
+    # A cached kernel would have no checks.
+    printed = python(SMALL_FITS, NUMBA_CACHE_DIR=str(tmp_path), **{switch: "1"})
+    assert [float(word) for word in printed.split()] == pytest.approx(expected, rel=1e-7)
 
 
 @pytest.mark.slow
-@pytest.mark.skipif(joblib.cpu_count() < 2, reason="a second process needs a second CPU")
-def test_the_first_fit_on_a_machine_gets_its_climb_from_a_second_process(tmp_path):
+def test_a_random_start_needs_no_kernel_of_the_search():
     code = """
 import colbm_explore as cx
-from colbm_explore.kernels.bem import advance
-from colbm_explore.model.em.ahead import compile_ahead
-bic = cx.CoLBM().fit(cx.simulate(50, 20, 2, 2)[0]).bic_
-print(compile_ahead() and compile_ahead().returncode, len(advance.stats.cache_misses), bic)
+from colbm_explore.kernels.search import drafts, kmeans
+cx.CoLBM(2, 3, init="random", n_init=1, split_merge=False).fit(cx.simulate(50, 20, 2, 2)[0])
+print(sum(len(getattr(own, "signatures", ())) for own in (vars(drafts) | vars(kmeans)).values()))
 """
-    bic = cx.CoLBM().fit(cx.simulate(50, 20, 2, 2)[0]).bic_
-    assert python(code, NUMBA_CACHE_DIR=str(tmp_path)).split() == ["0", "0", str(bic)]
-    assert python(code, NUMBA_CACHE_DIR=str(tmp_path)).split() == ["None", "0", str(bic)]
+    assert python(code) == "0"

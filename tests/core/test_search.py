@@ -6,12 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
-from sklearn.base import clone
 from sklearn.metrics import adjusted_rand_score
 
 import colbm_explore as cx
-from colbm_explore.model.em.run import Run
-from colbm_explore.model.search import climbs, thorough
+from colbm_explore.model.search import thorough
 
 pytestmark = pytest.mark.filterwarnings("ignore::colbm_explore.errors.EmptyClusterWarning")
 RUGGED = cx.example("permeability")
@@ -160,18 +158,22 @@ def test_with_every_row_known_only_the_columns_are_searched(partly_known):
     assert adjusted_rand_score(columns, found.column_labels_) > 0.95
 
 
-@pytest.mark.parametrize("levels", [[0], [2]])
-@pytest.mark.parametrize("init", ["structured", "random"])
-def test_a_run_that_is_shelved_for_memory_ends_where_it_would_have(monkeypatch, init, levels):
-    data = cx.simulate(300, 90, 3, 5, effect=0.3, missing=0.05, levels=levels)[0]
-    usual = cx.CoLBM(3, 5, init=init, column_offsets=True).fit(data)
-    monkeypatch.setattr(climbs, "_LARGE_STATE", 0)
-    revived, unshelve = [], Run.unshelve
-    monkeypatch.setattr(Run, "unshelve", lambda run, fixed: revived.append(unshelve(run, fixed)))
-    frugal = clone(usual)
-    steps = list(frugal.iter_fit(data, half_steps=True))
-    assert revived
-    assert frugal.free_energy_ == pytest.approx(usual.free_energy_, abs=0.5)
-    assert adjusted_rand_score(frugal.row_labels_, usual.row_labels_) > 0.98
-    assert (np.diff([step.free_energy for step in steps if step.start == steps[-1].start]) > -1e-6).all()
-    assert_array_equal(clone(usual).fit(data).coef_, frugal.coef_)
+def test_the_thorough_search_makes_no_more_starts_than_its_budget():
+    found = model(g=3, column_offsets=False, max_starts=2)
+    assert {step.start for step in found.iter_fit(RUGGED)} <= {0, 1}
+    assert found.n_starts_ == found.rivals_.times_found.sum() == 2
+
+
+def test_moves_lead_a_random_start_out_of_its_optimum():
+    data, truth = cx.simulate(400, 90, 3, 8, random_state=1)
+    planted = cx.CoLBM(3, 8, init=(truth.row_labels, truth.column_labels), split_merge=False).fit(data)
+    steps = list(cx.CoLBM(3, 8, init="random", n_init=1).iter_fit(data))
+    move = [step.phase for step in steps].index("move")
+    assert steps[move - 1].free_energy + 50 < planted.free_energy_ < steps[-1].free_energy + 2
+
+
+def test_a_group_that_no_known_row_has_stays_empty():
+    data, truth = cx.simulate(200, 60, 2, 3, random_state=0)
+    found = cx.select(data, g=[3], d=[2, 3, 4], known_rows=2 * truth.row_labels, progress=False)
+    assert_array_equal(found.best.row_labels_, 2 * truth.row_labels)
+    assert adjusted_rand_score(truth.column_labels, found.best.column_labels_) == 1

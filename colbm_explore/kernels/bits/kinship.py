@@ -1,20 +1,10 @@
 """Products between packed lines, by counting bits, and packed columns as centred numbers."""
 
-from typing import Any
-
 import numpy as np
-from numba import types, uint64
+from numpy import uint64
 
-from ..intrinsics import intrinsic
+from ..intrinsics import count_bits
 from ..jit import kernel
-
-
-@intrinsic
-def _count_bits(typing_context: Any, word: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.ctpop(arguments[0])
-
-    return types.int64(types.uint64), generate
 
 
 @kernel
@@ -29,11 +19,11 @@ def line_products(
             if twos.shape[1]:
                 for w in range(ones.shape[1]):
                     both, two, other_two = ones[i, w] & other_ones[k, w], twos[i, w], other_twos[k, w]
-                    total += _count_bits(both) + _count_bits(both & (two ^ other_two))
-                    total += 3 * _count_bits(two & other_two)
+                    total += count_bits(both) + count_bits(both & (two ^ other_two))
+                    total += 3 * count_bits(two & other_two)
             else:
                 for w in range(ones.shape[1]):
-                    total += _count_bits(ones[i, w] & other_ones[k, w])
+                    total += count_bits(ones[i, w] & other_ones[k, w])
             out[i, k] = total
     return out
 

@@ -1,39 +1,42 @@
 """Rearranging and counting packed bits. A plane holds one line per row, 64 cells to a word, low bit first."""
 
 import numpy as np
-from numba import uint64
+from numpy import uint64
 
-from ..intrinsics import count_bits, lowest_set_bit
-from ..jit import as_written, kernel, lean_kernel
-from ..vectors import stretch
+from ..intrinsics import lowest_set_bit
+from ..jit import kernel
 
-SPARE = 4
+_STRIP = 32  # words of each line that are transposed together
 
 
 @kernel
-def transpose(plane: np.ndarray, out: np.ndarray, first: int, last: int) -> None:
-    """Write words `first` to `last` of every line of `plane` into `out` as lines of their own."""
-    tile = np.empty(64, np.uint64)
-    # Strips of eight words keep both planes' cache lines in use.
-    for strip in range(first, last, 8):
+def transpose(plane: np.ndarray, lines: np.ndarray, out: np.ndarray) -> None:
+    """Give `out` a line for each cell, with the bits that the chosen lines have there."""
+    tile = np.empty(64 * _STRIP, uint64)  # 64 lines, end to end
+    for left in range(0, plane.shape[1], _STRIP):
+        words = min(_STRIP, plane.shape[1] - left)
         for band in range(out.shape[1]):
-            height = min(64, plane.shape[0] - 64 * band)
-            for word in range(strip, min(strip + 8, last)):
-                for i in range(64):
-                    tile[i] = plane[64 * band + i, word] if i < height else uint64(0)
-                width = 32
-                mask = uint64(0xFFFFFFFF)
-                while width:
-                    for base in range(0, 64, 2 * width):
-                        for offset in range(width):
-                            low, high = uint64(base + offset), uint64(base + offset + width)
-                            swap = ((tile[low] >> uint64(width)) ^ tile[high]) & mask
-                            tile[low] ^= swap << uint64(width)
-                            tile[high] ^= swap
-                    width >>= 1
-                    mask ^= mask << uint64(width)
-                for i in range(min(64, out.shape[0] - 64 * word)):
-                    out[64 * word + i, band] = tile[i]
+            for at in range(64 * words):
+                tile[at] = 0
+            for i in range(min(64, len(lines) - 64 * band)):
+                line = uint64(lines[64 * band + i])
+                for w in range(words):
+                    tile[uint64(i * words + w)] = plane[line, uint64(left + w)]
+            # Swap the two off-diagonal quarters of each 64 × 64 square, then of each quarter, and so on.
+            size, mask = 32, uint64(0xFFFFFFFF)
+            while size:
+                for top in range(0, 64, 2 * size):
+                    upper, lower = tile[top * words :], tile[(top + size) * words :]
+                    for at in range(size * words):
+                        swap = ((upper[at] >> uint64(size)) ^ lower[at]) & mask
+                        upper[at] ^= swap << uint64(size)
+                        lower[at] ^= swap
+                size >>= 1
+                mask ^= mask << uint64(size)
+            for w in range(words):
+                first = 64 * (left + w)
+                for i in range(min(64, len(out) - first)):
+                    out[uint64(first + i), band] = tile[uint64(i * words + w)]
 
 
 @kernel
@@ -63,34 +66,18 @@ def count_in_bins(
             for b in range(out.shape[1]):
                 total = 0
                 for position in range(cell_edges[b], cell_edges[b + 1]):
-                    total += counts[uint64(cells[uint64(position)])]
+                    total += np.int64(counts[uint64(cells[uint64(position)])])
                 out[a, b] += total
 
 
-@as_written
-def set_bits(line: np.ndarray, out: np.ndarray) -> int:
-    """Write the positions of a line's set bits, and return their number. `out` has `SPARE` more places."""
+@kernel
+def list_set_bits(plane: np.ndarray, numbers: np.ndarray, out: np.ndarray) -> None:
+    """Write the number that the cell of every set bit has, line after line."""
     count = 0
-    for w in range(len(line)):
-        word, at, count = line[w], uint64(count), count + count_bits(line[w])
-        while True:  # several at a time, since a CPU cannot foresee where a word ends
-            rest = word & word - uint64(1)
-            out[at], out[at + uint64(1)] = 64 * w + lowest_set_bit(word), 64 * w + lowest_set_bit(rest)
-            word = rest & rest - uint64(1)
-            rest = word & word - uint64(1)
-            out[at + uint64(2)], out[at + uint64(3)] = (
-                64 * w + lowest_set_bit(word),
-                64 * w + lowest_set_bit(rest),
-            )
-            word, at = rest & rest - uint64(1), at + uint64(SPARE)
-            if not word:
-                break
-    return count
-
-
-@lean_kernel
-def list_set_bits(plane: np.ndarray, out: np.ndarray) -> None:
-    """The same, line after line."""
-    at = 0
     for line in range(len(plane)):
-        at += set_bits(plane[line], stretch(out, at, len(out) - at))
+        for w in range(plane.shape[1]):
+            word = plane[line, w]
+            while word:
+                out[count] = numbers[64 * w + lowest_set_bit(word)]
+                count += 1
+                word &= word - uint64(1)

@@ -1,7 +1,7 @@
 """How each column follows the row groups, and the covariates inside them, over its observed cells."""
 
 import numpy as np
-from numba import uint64
+from numpy import uint64
 
 from ..intrinsics import lowest_set_bit
 from ..jit import inner, kernel

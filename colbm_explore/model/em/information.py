@@ -3,9 +3,9 @@
 import numpy as np
 
 from ...data.bitmatrix import BitMatrix
-from ...kernels import bem
+from ...kernels.em.blocks import RIDGE
 from .prepared import PreparedData
-from .run import half_step, new_state
+from .statistics import Statistics, tabulated
 
 
 def coefficient_covariances(
@@ -17,8 +17,11 @@ def coefficient_covariances(
     beta = coef.copy()
     beta[..., 0] += beta[..., 1:] @ prepared.centre
     beta[..., 1:] *= prepared.scale
-    state = new_state(prepared.fixed, t, r, beta)
-    half_step(prepared.fixed, state, bem.LOAD)
+    points = prepared.points.fewest_for(beta)
+    trials = Statistics(prepared, np.ascontiguousarray(t), np.ascontiguousarray(r)).block_trials(points)
+    variances, design = tabulated(prepared, beta, points, derivative=2), points.rows.nodes
+    information = np.einsum("klq,aq,bq->klab", (trials * variances).sum(axis=2), design, design)
+    information += RIDGE * np.eye(len(design))
     to_own_units = np.diag(np.append(1, 1 / prepared.scale))
     to_own_units[0, 1:] = -prepared.centre / prepared.scale
-    return to_own_units @ np.linalg.inv(state.information) @ to_own_units.T
+    return to_own_units @ np.linalg.inv(information) @ to_own_units.T

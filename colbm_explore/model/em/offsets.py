@@ -6,12 +6,10 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebpts1, chebvander
 
 from ...data.bitmatrix import BitMatrix
-from ...kernels.trials import TAPS
+from .interpolation import Interpolation, exactly
 
 _ERROR = 1e-5  # a bound on the error in one cell's log-likelihood; errors of both signs mostly cancel
-_WIDEST_SPACING = 0.5  # of the spline's nodes, which keeps that bound; half the spacing errs 16 times less
-_FINEST_SPACING = 0.2
-_ENOUGH_INTERVALS = {False: 20, True: 10}  # gaps make every node dear
+_SPACINGS = 0.2, 0.5  # of a spline's nodes: the wider keeps that bound, and half a spacing errs 16 times less
 
 
 def smoothed_frequencies(bits: BitMatrix) -> np.ndarray:
@@ -40,28 +38,24 @@ def interpolation(offsets: np.ndarray, error: float = _ERROR) -> tuple[np.ndarra
     return centre + radius * nodes, np.ascontiguousarray(basis)
 
 
-def spline(offsets: np.ndarray, has_gaps: bool) -> tuple[np.ndarray, float, np.ndarray, np.ndarray]:
-    """Even nodes and their spacing; and for each column, the first of its four nodes and their weights.
+def spacing_for(offsets: np.ndarray, has_gaps: bool) -> float:
+    """Of a fit's nodes. A narrow range of offsets can afford closer ones, though gaps make each dear."""
+    return float(np.clip(np.ptp(offsets) / (10 if has_gaps else 20), *_SPACINGS))
 
-    The weights are those of a cubic B-spline. With no offsets there is the one node 0, and no weights.
+
+def spline(offsets: np.ndarray, widest: float) -> tuple[Interpolation, float]:
+    """A cubic B-spline, which shares each column among four even nodes, and the spacing of those.
+
+    Where every offset is the same, one node is exact, and the spacing is 0.
     """
-    if not offsets.any():
-        return np.zeros(1), 0.0, np.empty(0, np.int64), np.empty((0, TAPS))
     span = float(np.ptp(offsets))
-    intervals = max(
-        math.ceil(span / _WIDEST_SPACING),
-        min(math.ceil(span / _FINEST_SPACING), _ENOUGH_INTERVALS[has_gaps]),
-        1,
-    )
-    spacing = span / intervals or _FINEST_SPACING
+    if not span:
+        return exactly(offsets[:1], np.zeros(len(offsets))), 0.0
+    intervals = math.ceil(span / widest - 1e-9)
+    spacing = span / intervals
     positions = (offsets - offsets.min()) / spacing
-    first = np.minimum(positions.astype(np.int64), intervals - 1)
+    first = np.minimum(positions.astype(np.uint32), intervals - 1)
     u = positions - first
     v = 1 - u
-    weights = np.column_stack([v * v * v, 4 + u * u * (3 * u - 6), 4 + v * v * (3 * v - 6), u * u * u]) / 6
-    return offsets.min() + spacing * np.arange(-1, intervals + 2), spacing, first, weights
-
-
-def by_slot(first: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """The same weights, each in the place of its node's number modulo four."""
-    return np.take_along_axis(weights, (np.arange(TAPS) - first[:, None]) % TAPS, axis=1)
+    weights = np.array([v * v * v, 4 + u * u * (3 * u - 6), 4 + v * v * (3 * v - 6), u * u * u]) / 6
+    return Interpolation(offsets.min() + spacing * np.arange(-1, intervals + 2), first, weights), spacing

@@ -1,8 +1,8 @@
-"""What is to be fitted: the matrix and the standardised covariates, as the kernels take them."""
+"""What is to be fitted: the matrix and the standardised covariates, with the model's options."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -10,13 +10,11 @@ import numpy as np
 
 from ...data.bitmatrix import BitMatrix
 from ...data.covariates import Covariate
-from ...kernels.state import MOST_POINTS, FixedArrays, State
-from ..parts import ALGORITHMS, FAMILIES, Gaussian, Multinomial
-from .gaps import gap_fields
-from .offsets import frequency_offsets, spline
-from .rules import rules_for
-
-_NONE_KNOWN = np.empty(0, np.int64)
+from .algorithms import ALGORITHMS
+from .covariates import CovariateModel
+from .interpolation import Interpolation
+from .offsets import frequency_offsets, spacing_for, spline
+from .points import PointChooser
 
 
 def standardise(y: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -28,6 +26,18 @@ def standardise(y: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     scale = extent * np.sqrt(np.mean((centred / extent) ** 2, axis=0))
     scale[scale == 0] = 1
     return centred / scale, centre, scale
+
+
+def has_choice(known: np.ndarray | None, classes: int) -> bool:
+    """Whether any label is left to the fit."""
+    return classes > 1 and (known is None or known.min() < 0)
+
+
+def forbidden_classes(known: np.ndarray | None, classes: int) -> np.ndarray | None:
+    """Where an item is known to lie in another class (classes × items), if any is."""
+    if known is None or known.max() < 0:
+        return None
+    return (known >= 0) & (np.arange(classes)[:, None] != known)
 
 
 class PreparedData:
@@ -50,15 +60,12 @@ class PreparedData:
         self.bits, self.y, self.covariates = bits, y, covariates
         self.covariate_weight, self.column_offsets = covariate_weight, column_offsets
         self.known_rows, self.known_columns = known_rows, known_columns
-        self.family, self.algorithm = FAMILIES[bits.trials], ALGORITHMS[algorithm]
-        self.multinomials = [Multinomial(own) for own in covariates or () if own.is_discrete]
-        discrete = {column for kind in self.multinomials for column in kind.covariate.columns}
-        self.gaussian = Gaussian(tuple(column for column in range(y.shape[1]) if column not in discrete))
+        self.algorithm = ALGORITHMS[algorithm]
         standardised, self.centre, self.scale = standardise(y)
         self.design = np.ones((1 + y.shape[1], len(y)))
         self.design[1:] = standardised.T
         self.offsets = frequency_offsets(bits) if column_offsets else np.zeros(bits.shape[1])
-        self.derived: dict[Hashable, Any] = {}  # what the searches on it share
+        self.sketches: dict[tuple[int, int], Any] = {}  # by shape, for the searches on it to share
 
     def _arguments(self) -> dict[str, Any]:
         return {
@@ -93,61 +100,30 @@ class PreparedData:
         """Other values of the same covariates, such as shuffled ones."""
         return self._with(y=y)
 
+    @cached_property
+    def covariate_model(self) -> CovariateModel:
+        return CovariateModel(self.y, self.design[1:], self.covariates or ())
+
+    @cached_property
+    def spline(self) -> tuple[Interpolation, float]:
+        """The nodes that stand for the columns' offsets, and their spacing."""
+        return spline(self.offsets, spacing_for(self.offsets, self.bits.has_missing))
+
+    @cached_property
+    def points(self) -> PointChooser:
+        return PointChooser(self.design, self.spline[0].nodes)
+
     @property
     def log_scale(self) -> float:
         """What the log density of all of y loses when it goes back to its own units."""
-        return len(self.y) * self.gaussian.log_scale(self.scale)
+        return len(self.y) * float(np.log(self.scale[self.covariate_model.numeric]).sum())
 
     @cached_property
-    def level_codes(self) -> np.ndarray:
-        """Each row's level of each discrete covariate: covariates × n."""
-        return np.array([kind.codes(self.y) for kind in self.multinomials], np.int64).reshape(-1, len(self.y))
-
-    @cached_property
-    def _level_edges(self) -> np.ndarray:
-        return np.cumsum([0, *(kind.size for kind in self.multinomials)])
-
-    def level_probabilities(self, state: State) -> dict[str, np.ndarray]:
-        """For each discrete covariate by name, the share of each level in each group: g × levels."""
-        shares = np.split(state.level_shares.copy(), self._level_edges[1:], axis=1)
-        return {kind.covariate.name: own for kind, own in zip(self.multinomials, shares, strict=False)}
-
-    @cached_property
-    def fixed(self) -> FixedArrays:
-        bits, (n, p) = self.bits, self.y.shape
-        rows, columns = bits.planes("rows"), bits.planes("columns")
-        nodes, spacing, first_nodes, node_weights = spline(self.offsets, bits.has_missing)
-        rules = rules_for(self.design)
-        log_base = bits.remember("log base", lambda: self.family.log_base(bits, "rows").sum())
-        earned = (self.offsets * bits.counts("columns")[0]).sum()
-        known_rows, known_columns = (
-            _NONE_KNOWN if known is None else np.array(known, np.int64)
-            for known in (self.known_rows, self.known_columns)
-        )
-        return FixedArrays(
-            row_ones=rows.ones,
-            row_twos=rows.twos,
-            column_ones=columns.ones,
-            column_twos=columns.twos,
-            trials=float(self.family.trials),
-            constant=float(log_base + earned - self.covariate_weight * self.log_scale),
-            **gap_fields(bits, rules.row_basis, first_nodes, node_weights),
-            design=self.design,
-            covariate_weight=float(self.covariate_weight),
-            numeric=np.array([column in self.gaussian.columns for column in range(p)], bool),
-            spread_floor=self.gaussian.spread_floors(self.design[1:]),
-            levels=self.level_codes + self._level_edges[:-1, None],
-            level_edges=self._level_edges,
-            **rules._asdict(),
-            counting=np.arange(max(n, MOST_POINTS)),
-            nodes=nodes,
-            node_odds=np.exp(nodes),
-            node_spacing=spacing,
-            first_nodes=first_nodes,
-            node_weights=node_weights,
-            labelling=self.algorithm.labelling,
-            burn_in=self.algorithm.burn_in,
-            sampled_iterations=self.algorithm.sampled_iterations,
-            known_rows=known_rows,
-            known_columns=known_columns,
+    def constant(self) -> float:
+        """The part of the free energy that no step changes: Σ x α, y's units, and Σ log C(trials, x)."""
+        successes = self.bits.counts("columns")[0]
+        twos = np.bitwise_count(self.bits.planes("columns").twos).sum(dtype=np.int64)
+        log_binomials = np.log(self.bits.trials) * (successes.sum() - 2 * twos)
+        return float(
+            (self.offsets * successes).sum() - self.covariate_weight * self.log_scale + log_binomials
         )

@@ -13,7 +13,7 @@ from ...data.bitmatrix import BitMatrix
 from ...data.components import principal_components
 from ...jobs import Work
 from ..search.optima import agreement
-from ..search.starts import aligned
+from ..search.starts import matched_to_known
 from .mixture import Mixture, Placement
 
 _TRIAL_STEPS, _MOST_STEPS = 4, 40
@@ -129,7 +129,7 @@ def _starts(mixture: Mixture, g: int, known: np.ndarray) -> Iterator[np.ndarray]
         scores = bits.remember(("grouping components", rank, standardised), components).T
         views = [_unit_length(scores[:, :count]) for count in (g, 2 * g)]
         for points in views if standardised else [scores[:, : g - 1], *views]:
-            yield aligned(_k_means(points, g), known, g)
+            yield matched_to_known(_k_means(points, g), known, g)
 
 
 def _unit_length(points: np.ndarray) -> np.ndarray:

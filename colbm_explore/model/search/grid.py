@@ -9,21 +9,21 @@ from typing import NamedTuple
 import numpy as np
 
 from ...jobs import Work, Workers
-from ...kernels.views import FIXED_VIEWS
 from ..em.prepared import PreparedData
-from ..em.run import Run, new_state
-from .climbs import attempt, beats, climb_from, polish, untangled
-from .drafts import Draft, DraftLabels, best_drafts, best_first
-from .kicks import Effort, kicked, wandered
+from ..em.run import Run
+from .climbs import Start, beats, climb_from, draft_of, matched_across_levels, polish, start_of
+from .drafts import SAME_SCORE, Draft, DraftLabels, best_first
+from .kicks import best_drafts, kicked, walked
+from .moves import resized
 from .optima import Findings, are_alike, with_run
-from .quick import start_of
 from .settings import SearchSettings
-from .sketch import Sketch
+from .sketch import sketch_of
 from .stages import survey
+from .starts import FIXED_VIEWS
 
 Cell = tuple[int, int]
 _MOST_ROUNDS = 6
-_EFFORT = Effort(patience=3, most=8)
+_KICKS, _FAILURES = 8, 3
 _FRESH_VIEWS, _FRESH_DRAFTS = range(FIXED_VIEWS, FIXED_VIEWS + 16), 3
 _WALK = 26  # kicks, where they are cheap
 # In tolerances of a draft: how far behind an offer may lie, and what a cell must gain to make offers again.
@@ -41,10 +41,8 @@ class _Seeding(NamedTuple):
 
 def _fit_cell(prepared: PreparedData, settings: SearchSettings) -> Work[tuple[Findings, DraftLabels, float]]:
     found = yield from survey(prepared, settings)
-    sketch, state = Sketch(prepared, large=True), found.run.state
-    rows, columns = state.t[:, sketch.rows].argmax(axis=0), state.r[:, sketch.columns].argmax(axis=0)
-    draft = DraftLabels(rows, columns, state.beta, -math.inf).settled(sketch)
-    return found.compact(), draft.labels(), sketch.tolerance
+    draft = draft_of(sketch_of(prepared, large=True), found.run)
+    return found, draft.compact(), draft.sketch.tolerance
 
 
 def _reshaped(draft: Draft, cell: Cell, target: float) -> Draft:
@@ -52,37 +50,37 @@ def _reshaped(draft: Draft, cell: Cell, target: float) -> Draft:
     while draft.shape != cell:
         axis = int(draft.shape[0] == cell[0])
         gap = cell[axis] - draft.shape[axis]
-        draft = draft.resized(axis, gap > 0, target if abs(gap) == 1 else -math.inf)
+        draft = resized(draft, axis, gap > 0).climb(target if abs(gap) == 1 else -math.inf)
     return draft
 
 
 def _seed_cell(prepared: PreparedData, job: _Seeding) -> Work[DraftLabels | None]:
     """The best that the neighbours' drafts lead to, if it beats what the cell holds."""
-    settings, sketch = job.settings, Sketch(prepared, large=True)
+    settings, sketch = job.settings, sketch_of(prepared, large=True)
     best = None
     for labels in job.sources:
-        source = labels.settled(sketch)
+        source = labels.climbed(sketch)
         draft = _reshaped(source, (settings.g, settings.d), job.held - (source.score - source.objective))
-        best = draft if best is None or draft.score > best.score + 0.1 else best
+        best = draft if best is None or draft.score > best.score + SAME_SCORE else best
         yield None
     assert best is not None
     rng = np.random.default_rng([settings.seed, 4])
     if settings.split_merge and sketch.is_cheap:
-        best = yield from wandered(best, rng, _WALK)
+        best = yield from walked(best, rng, _WALK)
     elif settings.split_merge and best.score > job.held - _WORTH_KICKING * sketch.tolerance:
-        best = yield from kicked(best, rng, _EFFORT)
-    return best.labels() if best.score > job.held + sketch.tolerance else None
+        best = yield from kicked(best, rng, _KICKS, _FAILURES)
+    return best.compact() if best.score > job.held + sketch.tolerance else None
 
 
 def _start_afresh(prepared: PreparedData, job: _Seeding) -> Work[DraftLabels | None]:
     """The best of many new drafts, if it beats what the cell holds."""
-    settings, sketch = job.settings, Sketch(prepared, large=True)
+    settings, sketch = job.settings, sketch_of(prepared, large=True)
     rng = np.random.default_rng([settings.seed, 6, settings.g, settings.d])
     drafts = yield from best_drafts(sketch, settings.g, settings.d, _FRESH_VIEWS, _FRESH_DRAFTS, rng)
     for at, draft in enumerate(drafts):
-        drafts[at] = yield from kicked(draft, rng, _EFFORT)
+        drafts[at] = yield from kicked(draft, rng, _KICKS, _FAILURES)
     best = best_first(drafts)[0]
-    return best.labels() if best.score > job.held + sketch.tolerance else None
+    return best.compact() if best.score > job.held + sketch.tolerance else None
 
 
 def _contested(drafts: dict[Cell, DraftLabels]) -> list[Cell]:
@@ -99,10 +97,13 @@ def _contested(drafts: dict[Cell, DraftLabels]) -> list[Cell]:
 
 
 def _climb_seeded(prepared: PreparedData, job: _Seeding) -> Work[Run | None]:
-    settings, start = job.settings, start_of(job.sources[0].settled(Sketch(prepared, large=True)))
+    settings, start = (
+        job.settings,
+        start_of(prepared, job.sources[0].climbed(sketch_of(prepared, large=True))),
+    )
     run = yield from climb_from(prepared, settings, start, settings.n_init, job.held)
-    run = yield from untangled(prepared, settings, run)
-    return (yield from polish(prepared, settings, run)).compact() if beats(run, job.held, settings) else None
+    run = yield from matched_across_levels(prepared, settings, run)
+    return (yield from polish(settings, run)).compact() if beats(run, job.held, settings) else None
 
 
 def _pad(prepared: PreparedData, job: tuple[SearchSettings, Run]) -> Work[Run]:
@@ -110,9 +111,9 @@ def _pad(prepared: PreparedData, job: tuple[SearchSettings, Run]) -> Work[Run]:
     settings, state = job[0], job[1].state
     groups, clusters = (0, settings.g - len(state.t)), (0, settings.d - len(state.r))
     t, r = np.pad(state.t, (groups, (0, 0))), np.pad(state.r, (clusters, (0, 0)))
-    beta = np.pad(state.beta, (groups, clusters, (0, 0)), "edge")
-    run = yield from attempt(prepared, settings, Run(new_state(prepared.fixed, t, r, beta)))
-    return (yield from polish(prepared, settings, run)).compact()
+    beta = np.pad(state.theta.beta, (groups, clusters, (0, 0)), "edge")
+    run = yield from climb_from(prepared, settings, Start(t, r, beta))
+    return (yield from polish(settings, run)).compact()
 
 
 def _neighbours(cell: Cell, cells: list[Cell]) -> Iterator[Cell]:

@@ -1,102 +1,120 @@
-"""Split and merge moves: a real climb's ways out of a local optimum."""
+"""Splits and merges of a draft's groups or clusters."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 
-from ...data.bitmatrix import Axis
-from ...data.sums import Sums
-from ...kernels.bisection import bisect_classes
-from ...kernels.draft_moves import next_pair
-from ...kernels.geometry import likeliest, room_for
-from ...kernels.moves import exchange_classes, merge_losses
-from ..em.offsets import smoothed_frequencies
-from ..em.prepared import PreparedData
-from ..em.run import Run
+from ...kernels.em.blocks import tabulate
+from ...kernels.search.drafts import likeliest
+from ..em.algorithms import one_hot
+from .drafts import COLUMNS, ROWS, Draft
+from .kmeans import halves
+from .starts import column_points
+
+# The estimates ignore the refit, so a move is tried unless its cost is this many times its gain. New groups
+# gain more from the refit than new clusters do, since the columns regroup around them.
+_OPTIMISM = {ROWS: 10.0, COLUMNS: 3.0}
 
 
-class Side:
-    """The groups or the clusters of a run that has iterated, with what splits and merges promise."""
+def points_of_columns(draft: Draft, chosen: np.ndarray | slice) -> tuple[np.ndarray, np.ndarray]:
+    """Coordinates in which alike columns lie close, and their weights."""
+    sketch = draft.sketch
+    grams = np.einsum("kq,aq,bq->kab", draft.row_masses, sketch.levels, sketch.levels)
+    sums, frequencies = draft.column_sums[..., chosen], sketch.frequencies[chosen]
+    return column_points(sums, grams, frequencies, sketch.bits.trials, sketch.has_offsets)
 
-    def __init__(self, prepared: PreparedData, run: Run, lines: Axis) -> None:
-        self.prepared, self.run, self.lines = prepared, run, lines
-        state = run.state
-        self.axis = int(lines == "columns")
-        self.probabilities, self.logits = (
-            (state.r, state.column_logits) if self.axis else (state.t, state.row_logits)
-        )
-        self.classes = len(self.probabilities)
-        self.labels = likeliest(self.logits)
+
+def points_of_rows(draft: Draft) -> np.ndarray:
+    """Each row's Pearson residuals in its own group, their products with y, and y."""
+    sketch, rows, (g, d) = draft.sketch, draft.labels[ROWS], draft.shape
+    moments, table = [], np.empty(draft.softplus.shape)
+    for derivative in (1, 2):
+        tabulate(draft.beta, sketch.cases, sketch.spacing, derivative, table)
+        by_node = table.reshape(g, d, -1, sketch.levels.shape[1])
+        moments.append(np.einsum("lh,klhq->lkq", draft.column_trials, by_node)[:, rows, sketch.row_levels])
+    residuals = (draft.row_sums - moments[0]) / np.sqrt(np.maximum(moments[1], 0) + 0.05)
+    t, y = one_hot(rows, g), sketch.design[1:]
+    centred = y - (np.einsum("ki,ai->ak", t, y) / np.maximum(t.sum(axis=1), 1))[:, rows]
+    slopes = 0.5 * (centred[:, None] * residuals).reshape(-1, len(rows))
+    return np.concatenate([residuals, slopes, np.sqrt(sketch.covariate_weight) * centred])
+
+
+class Moves:
+    """What splits and merges promise on one side of a draft, before any refit."""
+
+    def __init__(self, draft: Draft, side: int) -> None:
+        self.draft, self.side, self.labels, self.classes = draft, side, draft.labels[side], draft.shape[side]
+        self._tried = 0
 
     @cached_property
-    def merge_costs(self) -> np.ndarray:
-        """What the objective loses if a class hands its members to their next best, before any refit."""
-        items, masses = (
-            len(self.labels),
-            self.run.state.column_masses if self.axis else self.run.state.row_masses,
-        )
-        losses = items * np.log(np.maximum(1 - masses / items, 1e-300))  # the others' shares grow
-        merge_losses(self.logits, self.probabilities, self.labels, losses)
-        return losses
+    def merges(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each item's second choice, and what each class would lose if its members went there."""
+        logits, items = self.draft.logits(self.side).copy(), np.arange(len(self.labels))
+        own = logits[self.labels, items]
+        logits[self.labels, items] = -np.inf
+        seconds = likeliest(logits)
+        losses = np.bincount(self.labels, np.maximum(own - logits[seconds, items], 0), self.classes)
+        others = 1 - np.bincount(self.labels, minlength=self.classes) / len(items)  # whose shares then grow
+        return seconds, (losses + len(items) * np.log(np.maximum(others, 1e-3))).round(3)
 
     @cached_property
     def splits(self) -> tuple[np.ndarray, np.ndarray]:
         """One half of each class, and about what the likelihood gains when the halves part."""
-        points, weights = self._column_points() if self.axis else self._row_points()
-        upper, gains = np.zeros(len(self.labels), np.int32), np.zeros(self.classes)
-        room = np.empty(room_for(len(points), len(weights), self.classes))
-        bisect_classes(
-            np.ascontiguousarray(points), weights, self.labels.astype(np.int32), room, upper, gains
+        draft, sketch = self.draft, self.draft.sketch
+        if self.side == ROWS:
+            upper, gains = halves(points_of_rows(draft), np.ones(len(self.labels)), self.labels, self.classes)
+            return upper, gains.round(3)
+        upper, gains = halves(*points_of_columns(draft, slice(None)), self.labels, self.classes)
+        if not sketch.has_offsets:  # the points are in units of a cell, not of its noise
+            sizes = np.maximum(np.bincount(self.labels, minlength=self.classes), 1)
+            means = np.bincount(self.labels, sketch.frequencies, self.classes) / sizes
+            gains /= sketch.bits.trials * means * (1 - means) + 1e-3
+        return upper, gains.round(3)
+
+    def next_pair(self) -> tuple[int, int] | None:
+        """A class to merge and one to split: the most promising pair that may pay and is yet to be tried."""
+        costs, gains = self.merges[1][:, None], self.splits[1]
+        is_hopeful = (gains > 0) & (_OPTIMISM[self.side] * gains + 5 > costs)
+        np.fill_diagonal(is_hopeful, False)
+        hopeful = np.flatnonzero(is_hopeful)
+        if self._tried == len(hopeful):
+            return None
+        self._tried += 1
+        order = np.argsort((costs / 2 - gains).ravel()[hopeful], kind="stable")
+        return divmod(int(hopeful[order[self._tried - 1]]), self.classes)
+
+    def merged(self, merge: int) -> np.ndarray:
+        """The labels once a class has handed its members to their second choices."""
+        return np.where(self.labels == merge, self.merges[0], self.labels)
+
+    def exchanged(self, merge: int, leaving: np.ndarray) -> np.ndarray:
+        """The labels once the items `leaving` have taken the place of a merged class. Known ones stay."""
+        known = self.draft.sketch.known[self.side]
+        labels = np.where(leaving, merge, self.merged(merge))
+        return labels if known is None else np.where(known >= 0, known, labels)
+
+    def half_of(self, split: int) -> np.ndarray:
+        return self.splits[0] & (self.labels == split)
+
+
+def resized(draft: Draft, side: int, grow: bool) -> Draft:
+    """A new draft in which the most promising class has split, or the least missed one is gone.
+
+    The last class takes the number of one that goes.
+    """
+    moves, labels, numbers = Moves(draft, side), list(draft.labels), np.arange(draft.shape[side])
+    known = draft.sketch.known[side]
+    if grow:
+        split = int(moves.splits[1].argmax())
+        leaving = moves.half_of(split) & (known is None or known < 0)
+        labels[side], sources = np.where(leaving, len(numbers), labels[side]), np.append(numbers, split)
+    else:
+        merge, last = int(moves.merges[1].argmin()), len(numbers) - 1
+        merged = moves.merged(merge)
+        labels[side], sources = (
+            np.where(merged == last, merge, merged),
+            np.where(numbers == merge, last, numbers)[:-1],
         )
-        return upper > 0, gains
-
-    def _column_points(self) -> tuple[np.ndarray, np.ndarray]:
-        """Each column's sums, scaled to have unit noise in its own cluster."""
-        state, prepared = self.run.state, self.prepared
-        g, _, size = state.beta.shape
-        frequencies = smoothed_frequencies(prepared.bits)
-        sums, weights = state.column_sums, np.ones(len(frequencies))
-        design = prepared.family.trials * (state.t[:, None] * prepared.design).reshape(g * size, -1)
-        if prepared.bits.has_missing:
-            sums = sums + frequencies * Sums(prepared.bits, "columns").over_missing(design)
-        if prepared.column_offsets:
-            weights = frequencies * (1 - frequencies)
-            sums = (sums - frequencies * design.sum(axis=1)[:, None]) / weights
-        masses = np.maximum((state.r * weights).sum(axis=1), 1e-9)
-        # The added unit keeps a block of only zeros or ones from magnifying a single stray cell.
-        noise = (state.information + np.eye(size)) / masses[:, None, None]
-        whitening = np.linalg.inv(np.linalg.cholesky(noise))[:, self.labels]
-        points = np.einsum("kjab,kbj->kaj", whitening, sums.reshape(g, size, -1))
-        return points.reshape(g * size, -1), weights
-
-    def _row_points(self) -> tuple[np.ndarray, np.ndarray]:
-        """Each row's Pearson residuals in its own group, their products with y, and y."""
-        state, prepared = self.run.state, self.prepared
-        n = len(self.labels)
-        expected, variance = self.run.row_moments(prepared.fixed, self.labels)
-        residuals = (state.successes - expected) / np.sqrt(variance + 0.05)
-        spreads = np.sqrt(np.einsum("kaa->ka", state.covariances))
-        covariates = (prepared.design[1:] - state.means[self.labels].T) / spreads[self.labels].T
-        slopes = 0.5 * (covariates[:, None] * residuals).reshape(-1, n)
-        return np.vstack([residuals, slopes, np.sqrt(prepared.covariate_weight) * covariates]), np.ones(n)
-
-    def changed(self, merge: int, split: int, spare: Run | None = None) -> Run:
-        """A new run in which class `merge` joins the others, and class `split` parts in two."""
-        run = self.run.branch(spare)
-        leaving = self.splits[0] & (self.labels == split)
-        exchange_classes(self.logits, merge, split, leaving, run.state.r if self.axis else run.state.t)
-        beta = run.state.beta.swapaxes(0, self.axis)
-        beta[merge] = beta[split]
-        return run
-
-    def candidates(self) -> Iterator[tuple[int, int]]:
-        """Pairs (merge, split), the most promising first, leaving out those that cannot pay."""
-        tried = np.zeros(self.classes**2)
-        while (
-            self.classes > 1
-            and (pair := next_pair(self.merge_costs, self.splits[1], self.axis, tried))[0] >= 0
-        ):
-            yield pair
+    return Draft(draft.sketch, draft.beta.take(sources, axis=side)).relabelled(*labels)

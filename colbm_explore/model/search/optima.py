@@ -8,9 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..em import criteria
-from ..em.prepared import PreparedData
+from ..em.prepared import PreparedData, has_choice
 from ..em.run import Run
-from .starts import has_choice
 from .steps import canonical_labels
 
 _SAME_LABELS = 0.9  # an adjusted Rand index
@@ -50,9 +49,6 @@ class Findings:
     optima: tuple[Optimum, ...]
     starts: int
     stopped: str | None  # "found again", "budget" or "interrupted"; None while it goes on
-
-    def compact(self) -> Findings:
-        return replace(self, run=self.run.compact())
 
 
 class _End(NamedTuple):

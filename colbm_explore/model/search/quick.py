@@ -1,4 +1,4 @@
-"""The quick search: a few starts, moves from the best, and a last polish."""
+"""The quick search: a few starts, and a last polish of the best."""
 
 from __future__ import annotations
 
@@ -8,39 +8,23 @@ from functools import partial
 
 import numpy as np
 
-from ...jobs import Work, unwatched
-from ...kernels.draft_kicks import SAME_SCORE
-from ..em.ahead import climb_compiled, compile_ahead
-from ..em.prepared import PreparedData
-from ..em.run import Run, one_hot
+from ...jobs import Work
+from ..em.algorithms import one_hot
+from ..em.prepared import PreparedData, has_choice
+from ..em.run import Run
 from . import starts
-from .climbs import (
-    FULL_PATIENCE,
-    Patience,
-    Stage,
-    Start,
-    beats,
-    climb_from,
-    improve,
-    polish,
-    shelve_if_large,
-    taken_up,
-    untangled,
-)
-from .drafts import Draft, best_drafts, best_first
-from .kicks import Effort, kicked
+from .climbs import Stage, Start, beats, climb_from, draft_of, matched_across_levels, polish, start_of
+from .drafts import SAME_SCORE, Draft, best_first
+from .kicks import CLUSTER_MOVES, best_drafts, kicked
 from .optima import Tally
 from .settings import SearchSettings
-from .sketch import Sketch
+from .sketch import Sketch, sketch_of
 from .steps import RunInProgress
-from .whole_labels import whole_labels
 
 _DRAFTS_PER_START = 2
-_KICKS = (2, Effort(4, 5)), (1, Effort(9, 33, 8))  # how many of the best drafts get each effort, in turn
-_SOFT_ROWS, _SOFT_COLUMNS = 0.2, 0.55  # shares of labels
 
 
-def plain_start(prepared: PreparedData, settings: SearchSettings, number: int, threads: int = 1) -> Start:
+def plain_start(prepared: PreparedData, settings: SearchSettings, number: int) -> Start:
     """Labels as `init` asks for them, by k-means on the whole matrix where it gives none."""
     (n, m), g, d = prepared.bits.shape, settings.g, settings.d
     rng = np.random.default_rng([settings.seed, 0, number + 1])
@@ -49,30 +33,33 @@ def plain_start(prepared: PreparedData, settings: SearchSettings, number: int, t
     rows, columns = (None, None) if isinstance(settings.init, str) else settings.init
     if rows is None:
         rows = np.zeros(n, np.int64)
-        if starts.has_choice(prepared.known_rows, g):
-            scores = starts.row_scores(prepared.bits, g, prepared.column_offsets, threads)
+        if has_choice(prepared.known_rows, g):
+            scores = starts.row_scores(prepared.bits, g, prepared.column_offsets)
             weights = starts.covariate_weights(prepared)
             rows = starts.structured_rows(scores, prepared.design, weights, g, number, rng)
-        rows = starts.aligned(rows, prepared.known_rows, g)
+        rows = starts.matched_to_known(rows, prepared.known_rows, g)
     if columns is None:
         columns = starts.structured_columns(prepared, one_hot(rows, g), d, rng)
-        columns = starts.aligned(columns, prepared.known_columns, d)
+        columns = starts.matched_to_known(columns, prepared.known_columns, d)
     return Start(rows, columns)
 
 
-def start_of(draft: Draft) -> Start:
-    return Start(*whole_labels(draft), draft["beta"])
+def improved(draft: Draft, rng: np.random.Generator) -> Work[Draft]:
+    """Kicks of every kind until many in a row have failed, and then moves of the clusters alone."""
+    draft = yield from kicked(draft, rng, most=33, failures=9)
+    return (yield from kicked(draft, rng, most=32, failures=8, kicks=CLUSTER_MOVES))
 
 
 def _drafts(sketch: Sketch, settings: SearchSettings) -> Work[list[Draft]]:
-    """One for each start, the best first. The better a draft, the more kicks it gets."""
+    """One for each start, the best first. The two best get a few kicks, and the better of those many."""
     rng = np.random.default_rng([settings.seed, 1])
     views = range(_DRAFTS_PER_START * settings.n_init)
     drafts = yield from best_drafts(sketch, settings.g, settings.d, views, settings.n_init, rng)
-    for count, effort in _KICKS if settings.split_merge else ():
-        for at, draft in enumerate(drafts[:count]):
-            drafts[at] = yield from kicked(draft, rng, effort)
+    if settings.split_merge:
+        for at, draft in enumerate(drafts[:2]):
+            drafts[at] = yield from kicked(draft, rng, most=5, failures=4)
         drafts = best_first(drafts)
+        drafts[0] = yield from improved(drafts[0], rng)
     return drafts
 
 
@@ -83,75 +70,57 @@ def _share_a_climb(draft: Draft, other: Draft) -> bool:
 
 
 def _starts(
-    prepared: PreparedData, settings: SearchSettings, drafts: list[Draft], threads: int
-) -> list[tuple[int, Callable[[], Start], int]]:
+    prepared: PreparedData, settings: SearchSettings
+) -> Work[list[tuple[int, Callable[[], Start], int]]]:
     """Each start's number, what makes its labels when its turn comes, and how many others repeat it."""
-    if not drafts:
-        return [
-            (at, partial(plain_start, prepared, settings, at, threads), 0) for at in range(settings.n_init)
-        ]
-    sketch = drafts[0].sketch
+    if settings.init != "structured":
+        return [(at, partial(plain_start, prepared, settings, at), 0) for at in range(settings.n_init)]
+    drafts = yield from _drafts(sketch := sketch_of(prepared), settings)
     # Hard labels on a sample can miss faint structure, so the last start then does without them.
     faint = len(drafts) > 1 and sketch.is_faint(settings.g)
     kept = drafts[:-1] if faint else drafts
     firsts = [next(at for at, other in enumerate(kept) if _share_a_climb(draft, other)) for draft in kept]
     listed: list[tuple[int, Callable[[], Start], int]] = [
-        (at, partial(start_of, kept[at]), firsts.count(at) - 1) for at in sorted(set(firsts))
+        (at, partial(start_of, prepared, kept[at]), firsts.count(at) - 1) for at in sorted(set(firsts))
     ]
-    return listed + [(len(kept), partial(plain_start, prepared, settings, 1, threads), 0)] * faint
+    return listed + [(len(kept), partial(plain_start, prepared, settings, 1), 0)] * faint
 
 
-def patience_after(sketch: Sketch, run: Run) -> Patience:
-    """Drafts have had their moves. Real ones pay only where hard labels or a rough y mislead."""
-    rows, columns = ((labels.max(axis=0) < 0.95).mean() for labels in (run.state.t, run.state.r))
-    prepared = sketch.prepared
-    if rows > _SOFT_ROWS or prepared.covariate_weight > 1 or len(prepared.design) > 2:
-        return Patience(4, 3)
-    has_lone_column = run.state.r.sum(axis=1).min() < 1.5  # which a draft's cluster fits too snugly to judge
-    doubted = sketch.is_whole and (columns > _SOFT_COLUMNS or has_lone_column)
-    return Patience(7 if doubted else 0, 0)
+def _moved(prepared: PreparedData, settings: SearchSettings, run: Run, number: int) -> Stage:
+    """Kick a draft of the run, and climb from there. If that helps, it counts as one iteration."""
+    rng = np.random.default_rng([settings.seed, 7])
+    draft = yield from improved(draft_of(sketch_of(prepared), run), rng)
+    trial = yield from climb_from(prepared, settings, start_of(prepared, draft), target=run.free_energy)
+    if not beats(trial, run.free_energy + settings.rough_tolerance(prepared), settings):
+        return run
+    trial.history = [*run.history, trial.free_energy]
+    yield RunInProgress(number, "move", trial, "split and merged classes")
+    return trial
 
 
 def finished(
-    prepared: PreparedData,
-    settings: SearchSettings,
-    run: Run,
-    patience: Patience,
-    number: int = 0,
-    pace: str | None = None,
-    threads: int = 1,
+    prepared: PreparedData, settings: SearchSettings, run: Run, number: int = 0, pace: str | None = None
 ) -> Stage:
-    """Moves from a run, and then the polish."""
-    run = yield from improve(prepared, settings, run, patience, number, threads)
-    if (renumbered := (yield from untangled(prepared, settings, run))) is not run:
+    if (matched := (yield from matched_across_levels(prepared, settings, run))) is not run:
         # It may lie a little lower, so it goes on as a start of its own.
-        run, number = renumbered, settings.n_init
+        run, number = matched, settings.n_init
         yield RunInProgress(number, "move", run, "matched the groups across a covariate's levels")
-    return (yield from polish(prepared, settings, run, number, pace))
+    return (yield from polish(settings, run, number, pace))
 
 
 def _tallied(
     prepared: PreparedData, settings: SearchSettings, tally: Tally | None, run: Run, times: int
 ) -> Work[None]:
     if tally and times:
-        if len(prepared.level_codes):
-            yield from unwatched(taken_up(prepared, settings, run, 0, None))
-        tally.add((yield from untangled(prepared, settings, run)), times)
+        tally.add((yield from matched_across_levels(prepared, settings, run)), times)
 
 
 def quick_search(
-    prepared: PreparedData, settings: SearchSettings, pace: str | None, threads: int, tally: Tally | None
+    prepared: PreparedData, settings: SearchSettings, pace: str | None, tally: Tally | None
 ) -> Stage:
-    """The best run, which neither `pace` nor `threads` changes. A `tally` gets the end of every start."""
-    drafts = []
-    if settings.init == "structured":
-        compile_ahead()
-        drafts = yield from _drafts(Sketch(prepared), settings)
-        yield from climb_compiled()
+    """The best run, which `pace` does not change. A `tally` gets the end of every start."""
     best, winner = None, 0
-    for number, make_start, repeats in _starts(prepared, settings, drafts, threads):
-        if best:
-            shelve_if_large(settings, best)
+    for number, make_start, repeats in (yield from _starts(prepared, settings)):
         start = make_start()
         yield None
         # Only a draft begins near enough to its optimum to be judged by its first gains.
@@ -159,18 +128,15 @@ def quick_search(
         run = yield from climb_from(prepared, settings, start, number, target, pace)
         if best and not beats(run, best.free_energy, settings):
             yield from _tallied(prepared, settings, tally, run, 1 + repeats)
-            shelve_if_large(settings, run)  # a watcher may still hold it
-            continue
-        yield from _tallied(prepared, settings, tally, run, repeats)
-        if best:
-            yield from _tallied(prepared, settings, tally, best, 1)
-        best, winner = run, number
+        else:
+            yield from _tallied(prepared, settings, tally, run, repeats)
+            if best:
+                yield from _tallied(prepared, settings, tally, best, 1)
+            best, winner = run, number
+        del run  # a loser's sums must not stay in memory beside the next one's
     assert best is not None
-    del run, start
-    yield from taken_up(prepared, settings, best, winner, pace)
     if len(best.history) >= settings.max_iter and winner < number:
         yield RunInProgress(winner, "iteration", best)  # the last step is always the result
-    patience = patience_after(drafts[0].sketch, best) if drafts else FULL_PATIENCE
-    stage = finished(prepared, settings, best, patience, winner, pace, threads)
-    del best  # a move may leave it behind
-    return (yield from stage)
+    if settings.split_merge and settings.init != "structured" and len(best.history) < settings.max_iter - 1:
+        best = yield from _moved(prepared, settings, best, winner)
+    return (yield from finished(prepared, settings, best, winner, pace))

@@ -5,21 +5,21 @@ It is a dense sample of the matrix with the gaps filled, and the covariates roun
 
 from __future__ import annotations
 
-from functools import cache
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ...data.bitmatrix import Axis, BitMatrix
+from ...data.bitmatrix import Axis, BitMatrix, unpack
+from ...data.components import orthonormalise
 from ...data.sums import Sums
-from ...kernels.draft_state import CELL_SCALE, SketchArrays
-from ...kernels.geometry import orthonormalise
-from ..em.arrays import padded
-from ..em.gaps import gaps_of
-from ..em.offsets import smoothed_frequencies
-from ..em.prepared import PreparedData
+from ...kernels.search.drafts import CELL_SCALE
+from ..em.gaps import gap_list
+from ..em.interpolation import cases_of
+from ..em.offsets import smoothed_frequencies, spline
+from ..em.prepared import PreparedData, has_choice
 from . import starts
-from .workbench import Workbench
+from .kmeans import k_means
 
 _LEVELS_PER_COVARIATE, _MOST_LEVELS = 12, 48
 _GRAIN = 64  # levels are multiples of one over this, so that single-precision sums of them are exact
@@ -73,15 +73,12 @@ def _sample(bits: BitMatrix, offsets: np.ndarray, height: int, width: int) -> _S
     return _Sample(rows, columns, by_row, by_column, None if part is bits else part)
 
 
-def _unpacked(plane: np.ndarray) -> np.ndarray:
-    return np.unpackbits(plane.view(np.uint8), axis=1, bitorder="little").view(np.int8)
-
-
 def _dense(bits: BitMatrix, lines: Axis) -> np.ndarray:
     planes = bits.planes(lines)
-    cells = _unpacked(planes.ones)
+    length = 64 * planes.ones.shape[1]  # whole words, so that a loop over a line is all vectors
+    cells = unpack(planes.ones, length)
     if bits.trials > 1:
-        cells += _unpacked(planes.twos)
+        cells += unpack(planes.twos, length)
     cells *= CELL_SCALE
     return cells
 
@@ -95,11 +92,8 @@ def _guesses(bits: BitMatrix, scores: np.ndarray) -> tuple[np.ndarray, np.ndarra
     orthonormalise(axes)
     means = bits.trials * smoothed_frequencies(bits)
     loadings = sums.over_ones(axes) - means * sums.over_observed(axes)
-    gaps = gaps_of(bits)
-    columns, rows = (
-        np.repeat(np.arange(bits.shape[1]), np.diff(gaps.gap_edges)),
-        gaps.gap_rows.astype(np.intp),
-    )
+    gaps = gap_list(bits)
+    columns, rows = np.repeat(np.arange(bits.shape[1]), np.diff(gaps.edges)), gaps.rows[gaps.places]
     guesses = means[columns]
     for axis, loading in zip(axes, loadings, strict=True):
         guesses += axis[rows] * loading[columns]
@@ -113,98 +107,63 @@ def _rounded(values: np.ndarray, grain: int) -> np.ndarray:
 def _levels(design: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """A few values of ỹ (P × Q), and the nearest for each row. Few distinct values stay as they are."""
     count, n = min(max(1, _LEVELS_PER_COVARIATE * (len(design) - 1)), _MOST_LEVELS), design.shape[1]
-    labels = starts.cluster(design[1:], np.ones(n), count, np.random.default_rng(0))
+    labels = k_means(design[1:], np.ones(n), count, np.random.default_rng(0))
     sizes = np.bincount(labels)
     used = sizes > 0
-    levels = np.zeros((len(design), padded(used.sum())))
-    levels[:, : used.sum()] = [np.bincount(labels, line)[used] / sizes[used] for line in design]
-    return _rounded(levels, _GRAIN), (np.cumsum(used) - 1)[labels]
-
-
-def _nodes(offsets: np.ndarray, n: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Nodes for sorted offsets, close enough that a parabola through three errs by under a nat a column."""
-    if offsets[0] == offsets[-1]:
-        return offsets[:1].copy(), np.array([0, len(offsets)]), np.zeros(len(offsets), np.float32)
-    spacing = min((200 / n) ** (1 / 3), 1.0)
-    places = (offsets - offsets[0]) / spacing
-    nearest = np.round(places).astype(int)
-    steps = np.arange(-1, nearest[-1] + 2)
-    return (
-        offsets[0] + spacing * steps,
-        np.searchsorted(nearest, steps[1:]),
-        (places - nearest).astype(np.float32),
-    )
-
-
-@cache
-def _noise() -> np.ndarray:
-    return np.random.default_rng(0).gumbel(size=2 * LARGE.columns + 1).astype(np.float32)
-
-
-def _known(labels: np.ndarray | None, kept: np.ndarray) -> np.ndarray:
-    return np.empty(0, np.int32) if labels is None else labels[kept].astype(np.int32)
-
-
-def _arrays(prepared: PreparedData, sample: _Sample) -> tuple[SketchArrays, np.ndarray]:
-    """With the level of every row, sampled or not."""
-    bits, rows, columns = prepared.bits, sample.rows, sample.columns
-    design = _rounded(prepared.design, _FINE_GRAIN)
-    levels, all_row_levels = _levels(design)
-    row_levels = all_row_levels[rows]
-    rough_design = np.zeros((len(design), sample.by_column.shape[1]), np.float32)
-    rough_design[:, : len(rows)] = levels.take(row_levels, axis=1)
-    # A Gaussian as wide as the whole sample stands in for a discrete covariate's density.
-    floors = np.where(prepared.fixed.numeric, prepared.fixed.spread_floor, 1.0)
-    arrays = SketchArrays(
-        sample.by_row,
-        sample.by_column,
-        float(bits.trials),
-        smoothed_frequencies(bits)[columns],
-        levels,
-        row_levels.astype(np.int32),
-        rough_design,
-        design.take(rows, axis=1),
-        _rounded(floors, _FINE_GRAIN),
-        prepared.covariate_weight * len(columns) / bits.shape[1],
-        starts.covariate_weights(prepared),
-        *_nodes(prepared.offsets[columns], bits.trials * len(rows)),
-        _noise(),
-        _known(prepared.known_rows, rows),
-        _known(prepared.known_columns, columns),
-        tolerance=max(0.3, 1e-6 * len(rows) * len(columns)),
-    )
-    return arrays, all_row_levels
+    levels = np.array([np.bincount(labels, line)[used] / sizes[used] for line in design])
+    return _rounded(levels, _GRAIN), (np.cumsum(used) - 1)[labels].astype(np.int32)
 
 
 class Sketch:
-    """What drafts climb on. It is cheap to make again; threads must not share one."""
+    """What drafts climb on. It never changes, so the searches of one `PreparedData` share it."""
 
-    def __init__(self, prepared: PreparedData, large: bool = False) -> None:
-        bits = prepared.bits
-        self.shape = (LARGE if large else SMALL).within(*bits.shape)
-        key = "sketch", self.shape, prepared.column_offsets
-        sample = bits.remember(key, lambda: _sample(bits, prepared.offsets, *self.shape))
-        if key not in prepared.derived:
-            prepared.derived[key] = _arrays(prepared, sample)
-        self.arrays, self.all_row_levels = prepared.derived[key]
-        self.prepared, self.rows, self.columns = prepared, sample.rows, sample.columns
-        self.bits, self.is_whole = sample.bits or bits, self.shape == bits.shape
-        self.is_cheap, self.tolerance = bits.shape[0] * bits.shape[1] <= _CHEAP_CELLS, self.arrays.tolerance
-        self._benches: dict[tuple[int, int], Workbench] = {}
+    def __init__(self, prepared: PreparedData, shape: tuple[int, int]) -> None:
+        bits, (n, m) = prepared.bits, shape
+        key = "sketch", shape, prepared.column_offsets
+        sample = bits.remember(key, lambda: _sample(bits, prepared.offsets, n, m))
+        self.rows, self.columns, self.by_row, self.by_column = sample[:4]
+        self.bits, self.shape, self.has_offsets = sample.bits or bits, shape, prepared.column_offsets
+        self.is_cheap = math.prod(bits.shape) <= _CHEAP_CELLS
+        self.tolerance = max(0.3, 1e-6 * n * m)  # nats: a smaller gain ends a draft's climb
+        self.frequencies = smoothed_frequencies(bits)[self.columns]
+        self.known = [
+            None if labels is None else labels[kept]
+            for labels, kept in ((prepared.known_rows, self.rows), (prepared.known_columns, self.columns))
+        ]
 
-    def workbench(self, g: int, d: int) -> Workbench:
-        if (g, d) not in self._benches:
-            is_free = starts.has_choice(self.arrays.known_rows, g)
-            scores = self.row_scores(g) if is_free else np.empty((0, self.shape[0]))
-            self._benches[g, d] = Workbench(self.arrays, scores, g, d)
-        return self._benches[g, d]
+        self.design = _rounded(prepared.design.take(self.rows, axis=1), _FINE_GRAIN)
+        self.levels, self.row_levels = _levels(self.design)
+        self.level_design = self.levels.take(self.row_levels, axis=1).astype(np.float32)
+        # A Gaussian as wide as the whole sample stands in for a discrete covariate's density.
+        self.floors = np.ones(len(self.design) - 1)
+        self.floors[prepared.covariate_model.numeric] = _rounded(prepared.covariate_model.floors, _FINE_GRAIN)
+        self.covariate_weight = prepared.covariate_weight * m / bits.shape[1]
+        self.view_weights = starts.covariate_weights(prepared)
+
+        # The nodes lie close enough that a column's log-likelihood errs by well under a nat.
+        offsets, self.spacing = spline(
+            prepared.offsets[self.columns], min(1.5, 7 / (bits.trials * n) ** 0.25)
+        )
+        self.cases = cases_of(self.levels, offsets.nodes)
+        self.first_nodes = offsets.first
+        self.trials = (bits.trials * offsets.weights).astype(np.float32)
+        # Runs of columns that have the same nodes, short enough to stay in the nearest cache.
+        changes = np.flatnonzero(np.diff(offsets.first)) + 1
+        self.edges = np.unique([*changes, *range(0, m, 512), m]).astype(np.uint64)
 
     def row_scores(self, g: int) -> np.ndarray:
-        return starts.row_scores(self.bits, g, self.prepared.column_offsets)
+        return starts.row_scores(self.bits, g, self.has_offsets)
 
     def is_faint(self, g: int) -> bool:
         """Whether the g − 1 components that could part g groups fail to stand clear of noise."""
-        if not starts.has_choice(self.prepared.known_rows, g):
+        if not has_choice(self.known[0], g):
             return False
         noise = np.sqrt(self.shape).sum() ** 2  # the largest eigenvalue of independent cells
         return bool((self.row_scores(g)[g - 2] ** 2).sum() < 1.5 * noise)
+
+
+def sketch_of(prepared: PreparedData, large: bool = False) -> Sketch:
+    shape = (LARGE if large else SMALL).within(*prepared.bits.shape)
+    if shape not in prepared.sketches:
+        prepared.sketches[shape] = Sketch(prepared, shape)
+    return prepared.sketches[shape]

@@ -6,10 +6,8 @@ from collections.abc import Generator
 from dataclasses import replace
 
 from ...jobs import StopCheck, Work, Workers
-from ...kernels.threads import kept_threads
 from ..em.prepared import PreparedData
 from ..em.run import Run
-from .climbs import shelve_if_large
 from .optima import Findings, Tally
 from .quick import quick_search
 from .settings import SearchSettings
@@ -29,14 +27,10 @@ def survey(
     It pauses between kernel calls, so its driver can watch it or drop it. Workers poll `should_stop`.
     """
     workers = None if n_jobs == 1 else Workers(prepared, n_jobs, should_stop)
-    threads = workers.threads if workers else 1
-    if threads > 1:
-        with kept_threads(threads - 1):
-            prepared.bits.planes("rows", threads)
-            prepared.bits.planes("columns", threads)
+    if settings.search == "thorough":
+        settings = replace(settings, n_init=min(settings.n_init, settings.budget))
     tally = Tally(prepared, settings.g)
-    tally.add_polished((yield from quick_search(prepared, settings, pace, threads, tally)))
-    shelve_if_large(settings, tally.best)
+    tally.add_polished((yield from quick_search(prepared, settings, pace, tally)).compact())
     if settings.search == "thorough":
         workers = workers if workers and workers.count > 1 else None
         return (yield from thorough_search(prepared, settings, tally, workers))
@@ -48,7 +42,7 @@ def search(prepared: PreparedData, settings: SearchSettings) -> Work[Run]:
     """The best run of `survey`, for a refit that needs no more."""
     if settings.search == "thorough":
         return (yield from survey(prepared, settings)).run
-    return (yield from quick_search(prepared, settings, None, 1, None))
+    return (yield from quick_search(prepared, settings, None, None))
 
 
 def run_search(prepared: PreparedData, settings: SearchSettings, n_jobs: int | None) -> Findings:

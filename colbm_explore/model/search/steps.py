@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...kernels.geometry import likeliest
 from ..em.prepared import PreparedData
 from ..em.run import Run
 
@@ -60,11 +59,10 @@ def canonical_labels(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """Row labels, column labels, and the run's own number for each group and each cluster."""
     state, (g, d) = run.state, run.shape
-    rows, columns = likeliest(state.t), likeliest(state.r)
-    if state.means.size:
-        groups = np.lexsort(
-            (-state.pi.round(10), state.means[:, 0].round(10))
-        )  # rounding must not break a tie
+    rows, columns = state.t.argmax(axis=0), state.r.argmax(axis=0)
+    if prepared.y.size:
+        means = prepared.covariate_model.first_means(state.t, state.theta.law)
+        groups = np.lexsort((-state.theta.pi.round(10), means.round(10)))  # rounding must not break a tie
     else:
         groups = prepared.bits.order_by_density("rows", rows, g)
     clusters = prepared.bits.order_by_density("columns", columns, d)

@@ -10,23 +10,25 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.special import logit
 
+from ...data.sums import Sums
+from ..em.algorithms import one_hot
 from ..em.prepared import PreparedData
-from ..em.run import Run, one_hot
+from ..em.run import Run
 
 _SWEEPS = 4
 
 
 def chance_difference(run: Run) -> float:
     """How far the other slopes' luck can part the free energies of two equivalent labellings, in nats."""
-    return 2 + 3 * math.sqrt(run.state.beta[..., 1:].size)
+    return 2 + 3 * math.sqrt(run.state.theta.beta[..., 1:].size)
 
 
 def _profiles(prepared: PreparedData, run: Run, members: np.ndarray) -> np.ndarray:
     """The log odds of each level, group and cluster, each scaled by the root of the cluster's size."""
     state = run.state
-    sizes = state.r.sum(axis=1)
+    sizes, successes = state.r.sum(axis=1), Sums(prepared.bits, "rows").over_ones(state.r)
     rows = np.einsum("vi,ki->vk", members, state.t)[..., None]
-    sums = np.array([np.einsum("ki,li->kl", state.t * level, state.successes) for level in members])
+    sums = np.array([np.einsum("ki,li->kl", state.t * level, successes) for level in members])
     typical = sums.sum(axis=1, keepdims=True) / np.maximum(rows.sum(axis=1, keepdims=True), 1)
     # One typical row is added, so that a group which a level lacks pulls no way.
     chances = (sums + typical + 0.5) / ((rows + 1) * prepared.bits.trials * sizes + 1)

@@ -15,19 +15,17 @@ import numpy as np
 
 from ...jobs import Work, Workers, unwatched
 from ..em.prepared import PreparedData
-from ..em.run import Run, new_state
-from .climbs import Patience, Stage, attempt, beats, climb_from, improve, untangled
-from .drafts import Draft, best_drafts
-from .kicks import Effort, kicked, wandered
+from ..em.run import Run
+from .climbs import Start, beats, climb_from, draft_of, matched_across_levels, start_of
+from .drafts import Draft, DraftLabels
+from .kicks import best_drafts, kicked, walked
 from .optima import Findings, Optimum, Tally
-from .quick import finished, patience_after, plain_start, start_of
+from .quick import finished, improved, plain_start
 from .settings import SearchSettings
-from .sketch import Sketch
+from .sketch import sketch_of
 from .steps import RunInProgress
 
 _DRAFTS_PER_START = 8
-_FIRST_KICKS, _MORE_KICKS = Effort(6, 16), Effort(12, 40, 6)
-_PATIENCE, _LAST_PATIENCE = Patience(2, 1), Patience(5, 2)  # of a promising start, and of a new best
 _PROMISING = 0.7  # a start earns more effort where it beats this share of those before it
 _WALK = 130  # kicks
 _WALKED_OPTIMA, _WALKS_PER_ROUND, _WALKS_PER_OPTIMUM = 4, 2, 2
@@ -39,53 +37,46 @@ class _Job(NamedTuple):
     settings: SearchSettings
     number: int
     promising_score: float  # a draft above this earns more kicks
-    promising_energy: float  # a climb above this earns moves
+    promising_energy: float  # a climb gives up once this looks out of reach
     source: Optimum | None = None  # to walk on from, in place of a start
 
 
 class _Outcome(NamedTuple):
     run: Run
     score: float  # of the draft, after its first kicks
-    energy: float  # of the climb, before its moves
 
 
-def _drafted(sketch: Sketch, job: _Job) -> Work[tuple[Draft, float]]:
-    settings, g, d = job.settings, job.settings.g, job.settings.d
+def _drafted(prepared: PreparedData, job: _Job) -> Work[tuple[Draft, float]]:
+    """With its score after the first kicks."""
+    settings, g, d, sketch = job.settings, job.settings.g, job.settings.d, sketch_of(prepared, large=True)
     rng = np.random.default_rng([settings.seed, 5 if job.source else 2, job.number])
     if job.source:
         labels = job.source.row_labels[sketch.rows], job.source.column_labels[sketch.columns]
-        draft = Draft(sketch, (g, d)).settle(*labels)
-        return (yield from wandered(draft, rng, _WALK)), draft.score
-    views = range(_DRAFTS_PER_START * job.number, _DRAFTS_PER_START * (job.number + 1))
-    (draft,) = yield from best_drafts(sketch, g, d, views, 1, rng)
+        draft = DraftLabels(*labels, np.zeros((g, d, len(sketch.design)))).climbed(sketch)
+        return (yield from walked(draft, rng, _WALK)), draft.score
+    if settings.init == "random":
+        run = yield from climb_from(
+            prepared, settings, plain_start(prepared, settings, job.number), job.number
+        )
+        draft = draft_of(sketch, run)
+    else:
+        views = range(_DRAFTS_PER_START * job.number, _DRAFTS_PER_START * (job.number + 1))
+        (draft,) = yield from best_drafts(sketch, g, d, views, 1, rng)
     if not settings.split_merge:
         return draft, draft.score
-    draft = yield from kicked(draft, rng, _FIRST_KICKS)
-    if draft.score < job.promising_score:
-        return draft, draft.score
-    return (yield from kicked(draft, rng, _MORE_KICKS)), draft.score
+    draft = yield from kicked(draft, rng, most=16, failures=6)
+    return ((yield from improved(draft, rng)) if draft.score >= job.promising_score else draft), draft.score
 
 
 def _one_start(prepared: PreparedData, job: _Job) -> Work[_Outcome]:
     settings = job.settings
-    sketch = None if settings.init == "random" and not job.source else Sketch(prepared, large=True)
-    if sketch:
-        draft, score = yield from _drafted(sketch, job)
-        start = start_of(draft)
-    else:
+    if settings.init == "random" and not settings.split_merge:
         start, score = plain_start(prepared, settings, job.number), 0.0
+    else:
+        draft, score = yield from _drafted(prepared, job)
+        start = start_of(prepared, draft)
     run = yield from climb_from(prepared, settings, start, job.number, job.promising_energy)
-    energy = run.free_energy
-    if energy >= job.promising_energy and (not sketch or any(patience_after(sketch, run))):
-        run = yield from improve(prepared, settings, run, _PATIENCE)
-    return _Outcome((yield from untangled(prepared, settings, run)).compact(), score, energy)
-
-
-def _deepened(prepared: PreparedData, settings: SearchSettings, kept: Run) -> Stage:
-    """A new best earns real moves of both kinds, and the polish."""
-    run = Run(new_state(prepared.fixed, kept.state.t, kept.state.r, kept.state.beta))
-    yield from attempt(prepared, settings, run)
-    return (yield from finished(prepared, settings, run, _LAST_PATIENCE))
+    return _Outcome((yield from matched_across_levels(prepared, settings, run)).compact(), score)
 
 
 class _Rounds:
@@ -127,13 +118,13 @@ class _Rounds:
     def play(self, optima: tuple[Optimum, ...], workers: Workers | None) -> Work[None]:
         prepared, settings, tally, jobs = self.prepared, self.settings, self.tally, self._jobs(optima)
         results = workers.map(_one_start, jobs) if workers else None
-        leader, is_start, is_first = None, False, self.starts == settings.n_init
+        leader, is_start = None, False
         for job in jobs:
-            run, score, energy = next(results) if results else (yield from _one_start(prepared, job))
+            run, score = next(results) if results else (yield from _one_start(prepared, job))
             if not job.source:
                 self.starts += 1
                 self._scores.append(score)
-                self._energies.append(energy)
+                self._energies.append(run.free_energy)
             if not beats(run, (leader or tally.best).free_energy, settings):
                 tally.add(run, starts=not job.source)
                 continue
@@ -142,10 +133,10 @@ class _Rounds:
             leader, is_start = run, not job.source
         if results:
             next(results, None)  # lets the workers go
-        if leader or is_first:  # the quick fit has had few real moves
-            run = yield from _deepened(prepared, settings, leader or tally.best)
-            if leader or beats(run, tally.best.free_energy, settings):
-                tally.add_polished(run, is_start)
+        if leader:
+            start = Start(leader.state.t, leader.state.r, leader.state.theta.beta)
+            run = yield from finished(prepared, settings, (yield from climb_from(prepared, settings, start)))
+            tally.add_polished(run.compact(), is_start)
 
 
 def thorough_search(

@@ -1,0 +1,1 @@
+"""Kernels of block EM: the blocks' regressions, the labels and the missing cells."""

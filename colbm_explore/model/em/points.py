@@ -1,0 +1,80 @@
+"""The points of ỹ at which the logistic terms are evaluated, in place of every row.
+
+The distinct rows of ỹ are exact. With one numeric covariate the terms are smooth in it, so a few Chebyshev
+points serve as well: the steeper the slopes, the more.
+"""
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from .interpolation import Interpolation, cases_of, exactly
+
+_COUNTS = 8, 12, 16, 24, 32, 48, 64, 96
+_ERROR = 1e-10  # a bound on that of one cell's log-likelihood
+_ERROR_WITH_OFFSETS = 1e-7  # which is still far finer than their own interpolation
+
+
+class Points(NamedTuple):
+    rows: Interpolation
+    cases: np.ndarray  # each point at each node of the offsets
+    steepest: float  # the largest slope at which they are accurate
+
+    def serve(self, beta: np.ndarray) -> bool:
+        return self.steepest == math.inf or np.abs(beta[..., 1]).max() <= self.steepest
+
+
+def distinct_rows(design: np.ndarray) -> Interpolation:
+    order = np.lexsort(design)
+    ordered = design[:, order]
+    is_new = np.append(True, (ordered[:, 1:] != ordered[:, :-1]).any(axis=0))
+    places = np.empty(len(order), np.int64)
+    places[order] = is_new.cumsum() - 1
+    return exactly(np.ascontiguousarray(ordered[:, is_new]), places)
+
+
+def chebyshev(y: np.ndarray, count: int) -> Interpolation:
+    """By the barycentric formula."""
+    angles = np.pi * (np.arange(count) + 0.5) / count
+    points = (y.max() + y.min()) / 2 + np.ptp(y) / 2 * np.cos(angles)
+    distances = y - points[:, None]
+    distances[distances == 0] = 1e-100
+    weights = ((-1) ** np.arange(count) * np.sin(angles))[:, None] / distances
+    weights /= weights.sum(axis=0)
+    return Interpolation(np.array([np.ones(count), points]), np.zeros(len(y), np.uint32), weights)
+
+
+class PointChooser:
+    """Makes each set of points when a fit first needs it."""
+
+    def __init__(self, design: np.ndarray, offsets: np.ndarray) -> None:
+        self._design, self._offsets = design, offsets
+        self._made: dict[int, Points] = {}
+        self._steepest: dict[int, float] = {}
+        if len(design) == 2:
+            distinct, radius = len(np.unique(design[1])), np.ptp(design[1]) / 2
+            error = _ERROR if len(offsets) == 1 else _ERROR_WITH_OFFSETS
+            # softplus is analytic within π of the real line, which sets how fast the error falls.
+            self._steepest = {
+                count: math.pi / (radius * math.sinh(-math.log(error) / count))
+                for count in _COUNTS
+                if 1.5 * count <= distinct
+            }
+
+    def _points(self, rows: Interpolation, steepest: float) -> Points:
+        return Points(rows, cases_of(rows.nodes, self._offsets), steepest)
+
+    @cached_property
+    def _exact(self) -> Points:
+        return self._points(distinct_rows(self._design), math.inf)
+
+    def fewest_for(self, beta: np.ndarray) -> Points:
+        slope = np.abs(beta[..., 1]).max() if self._steepest else math.inf
+        for count, steepest in self._steepest.items():
+            if slope <= steepest:
+                if count not in self._made:
+                    self._made[count] = self._points(chebyshev(self._design[1], count), steepest)
+                return self._made[count]
+        return self._exact
