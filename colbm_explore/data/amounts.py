@@ -22,16 +22,14 @@ _UNDER = re.compile(r"(<=?|≤|below|under)\s*(l?lo[dq]|m?dl|detection.*)|b(dl|l
 _OVER = re.compile(r"(>=?|≥|above|over)\s*(u?loq|ulq|range)|tntc", re.I)
 _PREFIXES = {"k": 1e3, "": 1.0, "c": 1e-2, "m": 1e-3, "µ": 1e-6, "μ": 1e-6, "u": 1e-6, "n": 1e-9}
 _METRIC = re.compile(r"([kcmµμun]?)((?:m|g|l|L|M|mol)(?:/\w+)?)")
+_SECONDS = {"s|secs?|seconds?": 1, "mins?|minutes?": 60, "h|hrs?|hours?": 3600, "d|days?": 86400}
+_SECONDS |= {"wks?|weeks?": 7 * 86400, "mos?|months?": 2629800, "y|yrs?|years?": 12 * 2629800}
+_TITRE = re.compile(r"([<>≤≥=\s]*)1\s?:\s?([1-9]\d*)")
+_TWO_DRUGS = re.compile(r"([<>≤≥=\s]*)([\d.]+)/[\d.]+")
 _SHORT_UNITS = {"d", "h", "s", "t", "x", "y"}  # any other single letter makes a code, such as 3a
 
-_MONTHS = ("%b", "%B")
-_DAY_FIRST = ("%d %m %Y", "%d %m %y")
-_MONTH_FIRST = ("%m %d %Y", "%m %d %y")
-_UNMISTAKABLE = (
-    "%Y %m %d",
-    *(f"%d {month}{year}" for year in (" %Y", " %y", "") for month in _MONTHS),
-    *(f"{month} %d{year}" for year in (" %Y", "") for month in _MONTHS),
-)
+_ORDERS = {"day-first": ("%d %m %Y", "%d %m %y"), "month-first": ("%m %d %Y", "%m %d %y")}
+_UNMISTAKABLE = ("%Y %m %d", "%d %b %Y", "%d %B %Y", "%d %b %y", "%d %B %y", "%b %d %Y", "%B %d %Y")
 _DATE = re.compile(r"(\d{1,4}|[a-z]{3,9})([-/. ,]+(\d{1,4}|[a-z]{3,9})){1,2}", re.IGNORECASE)
 _FULL_DATE = re.compile(r"\d{1,4}[-/. ](\d\d?|[a-z]{3,9})[-/. ]\d{1,4}\b", re.IGNORECASE)
 _TIME = re.compile(r"[T ]\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[AP]M|Z|[+-]\d\d:?\d\d)?$", re.IGNORECASE)
@@ -66,6 +64,31 @@ def read_amounts(
     return _dates(name, texts, date_order, is_from_file) or _measures(name, texts, to_numbers)
 
 
+def _without_ratios(texts: Sequence[str]) -> tuple[Sequence[str], str]:
+    """A titre of 1:40 is 40, and the MIC of two drugs is the first's. Times and fractions are neither."""
+    has_limit = any(text[:1] in "<>≤≥" for text in texts)
+    for ratio, unit in ((_TITRE, "the dilution"), (_TWO_DRUGS, "the first of each pair")):
+        found = [parts for text in texts if (parts := ratio.fullmatch(text))]
+        if len(found) == len(texts) and (
+            has_limit or _are_doublings(np.array(plain_numbers([parts[2] for parts in found]), float))
+        ):
+            return [parts[1] + parts[2] for parts in found], unit
+    return texts, ""
+
+
+def plain_numbers(texts: list[str]) -> list[float | None]:
+    """Numbers as Python writes them; None for any other text."""
+    numbers = pd.to_numeric(np.array(texts, object), errors="coerce").tolist()
+    return [None if np.isnan(number) else number for number in numbers]
+
+
+def _are_doublings(values: np.ndarray) -> bool:
+    if not values.min() > 0 or len(set(values)) < 3:
+        return False
+    steps = np.log2(values / values.max())
+    return bool(np.abs(steps - steps.round()).max() < 0.1)  # 0.125 is written 0.12
+
+
 def _split(text: str) -> _Amount | None:
     for limit, words in (("<", _UNDER), (">", _OVER)):
         if words.fullmatch(text):
@@ -82,7 +105,8 @@ def _split(text: str) -> _Amount | None:
 def _measures(
     name: str, texts: Sequence[str], to_numbers: Callable[[list[str]], Sequence[float | None]]
 ) -> Amounts | None:
-    amounts = [amount for text in texts if (amount := _split(text))]
+    simple, meaning = _without_ratios(texts)
+    amounts = [amount for text in simple if (amount := _split(text))]
     if len(amounts) < len(texts) or all(amount.limit for amount in amounts):  # <50 and ≥50 are classes
         return None
     scales = _scales([amount.unit for amount in amounts])
@@ -95,7 +119,7 @@ def _measures(
     bare = values[(units == "") & (limits == "")]
     if "%" in scales and 0 < bare.max(initial=0) <= 1 < values.max() and (bare % 1).any():
         return None  # 0.7 beside 66% may be either
-    notes: list[Note] = []
+    notes: list[Note] = [f"{name!r} was read as numbers: {meaning}."] if meaning else []
     if unit := next((unit for unit, scale in scales.items() if unit and scale == 1), ""):
         notes.append(f"{name!r} was read as numbers, in {unit}.")
     if (beyond := np.flatnonzero(limits != "")).size:
@@ -115,6 +139,11 @@ def _scales(units: list[str]) -> dict[str, float] | None:
     named = sorted(set(units) - {""}, key=lambda unit: (-units.count(unit), unit))
     if len({re.sub(r"(?<=\w\w)s$", "", unit.casefold()) for unit in named}) <= 1:
         return dict.fromkeys(["", *named], 1.0)
+    seconds = {
+        unit: size for unit in named for names, size in _SECONDS.items() if re.fullmatch(names, unit, re.I)
+    }
+    if "" not in units and len(seconds) == len(named):
+        return {unit: size / seconds[named[0]] for unit, size in seconds.items()}
     metric = [found for unit in named if (found := _METRIC.fullmatch(unit))]
     if "" in units or len(metric) < len(named) or len({found[2].replace("l", "L") for found in metric}) > 1:
         return None
@@ -125,18 +154,13 @@ def _at_limits(values: np.ndarray, limits: np.ndarray, has_number: np.ndarray) -
     """Put each value at its limit. In a series of doublings, as of MICs, >32 is the next step: 64."""
     known = values[has_number]
     values = np.where(has_number, values, np.where(limits == "<", known.min(), known.max()))
-    if known.min() <= 0 or len(set(known)) < 3:
-        return values
-    steps = np.log2(known / known.max())
-    if np.abs(steps - steps.round()).max() > 0.1:  # 0.125 is written 0.12
+    if not _are_doublings(known):
         return values
     return values * np.select([limits == "<", limits == ">"], [0.5, 2], 1)
 
 
 def _dates(name: str, texts: Sequence[str], order: str | None, is_from_file: bool) -> Amounts | None:
-    readings = {"": _days(texts, _UNMISTAKABLE)}
-    if readings[""] is None:
-        readings = {"day-first": _days(texts, _DAY_FIRST), "month-first": _days(texts, _MONTH_FIRST)}
+    readings = {how: _days(texts, _UNMISTAKABLE + formats) for how, formats in _ORDERS.items()}
     possible = {how: days for how, days in readings.items() if days is not None}
     if not possible:
         return None
@@ -157,17 +181,20 @@ def _dates(name: str, texts: Sequence[str], order: str | None, is_from_file: boo
 
 
 def _days(texts: Sequence[str], formats: Sequence[str]) -> np.ndarray | None:
-    """Each date's day, where 1 January of the earliest year is 1; None unless one format reads them all."""
+    """Each date's day, where 1 January of the earliest year is 1; None unless all are dates."""
     dates = []
     for text in texts:
         if not _DATE.fullmatch(date := _TIME.sub("", text)):
             return None
         dates.append(re.sub(r"[-/. ,]+", " ", date))
+    if all(date.count(" ") == 1 and not date.replace(" ", "").isdigit() for date in dates):
+        dates = [f"{date} 2001" for date in dates]  # 12-Jun, in a year with no leap day
+    found = np.full(len(dates), np.datetime64("NaT", "D"))
     for layout in formats:
-        year = "" if "y" in layout.lower() else " 2001"
-        found = pd.to_datetime(
-            [date + year for date in dates], format=layout + " %Y" * bool(year), errors="coerce"
-        )
-        if not found.hasnans and 1800 < found.min().year <= found.max().year < 2200:
-            return (found - pd.Timestamp(found.min().year, 1, 1)).days.to_numpy(float) + 1
-    return None
+        if (pending := np.isnat(found)).any():
+            found[pending] = pd.to_datetime(
+                np.array(dates)[pending], format=layout, errors="coerce"
+            ).to_numpy()
+    if np.isnat(found).any() or found.min() < np.datetime64("1800") or found.max() > np.datetime64("2200"):
+        return None
+    return (found - found.min().astype("datetime64[Y]")).astype(float) + 1

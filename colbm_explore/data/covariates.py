@@ -15,7 +15,7 @@ Kind = Literal["numeric", "binary", "ordinal", "categorical"]
 Level = str | float | bool
 KINDS: tuple[Kind, ...] = get_args(Kind)
 _GRADES = {"S", "I", "R", "SDD", "NS", "MS", "MR", "HS", "HR"}
-_CASE_WORDS = {"case", "cases", "affected", "resistant", "res", "positive", "yes"}
+CASE_WORDS = {"case", "cases", "affected", "resistant", "res", "positive", "yes"}
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ class Covariate:
         labels = self.labels
         if len(labels) == 2:
             return labels[1]
-        words = _CASE_WORDS | ({"r"} if is_antibiogram(labels) else set())
+        words = CASE_WORDS | ({"r"} if is_antibiogram(labels) else set())
         return next((label for label in labels[1:] if label.casefold() in words), None)
 
     @property

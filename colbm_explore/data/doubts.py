@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -11,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import Fix, InputWarning
-from .amounts import is_amount
+from .amounts import is_amount, plain_numbers, read_amounts
 from .notes import counted, first_few
 
 _USUAL_CODES = (-9, -99, -999, -9999, 999, 9999)
@@ -23,6 +24,8 @@ _NO_ANSWER = {
     *("na", "n/a", "nan", "<na>", "null", "missing", "?", "."),
 }
 _MOST_LEVELS_COMPARED = 250
+_AMOUNT = re.compile(r"[<>≤≥]?=?\s*\d+[ .,:%/'±]")
+_RANGE = re.compile(r"[\d.]+\s*(-|–|to|and|or)\s*\w")
 
 
 class Doubt(NamedTuple):
@@ -55,28 +58,29 @@ def doubts_of(name: str, trait: pd.Series) -> list[Doubt]:
     if words := [level for level in counts if level.casefold() in _NO_ANSWER]:
         cause = f"{name!r} has the level {first_few(words)}, which may mean no answer."
         doubts.append(Doubt(cause, dict.fromkeys(words)))
-    if len(counts) > _MOST_LEVELS_COMPARED:
-        return doubts
-    for slip, level in _slips({level: count for level, count in counts.items() if level not in words}):
+    for slip, level in slips({level: count for level, count in counts.items() if level not in words}):
         cause = (
             f"{name!r} has the levels {first_few([level, slip])}, in {counts[level]:,} and {counts[slip]:,}"
         )
         doubts.append(Doubt(f"{cause} rows. The second may be a slip.", {slip: level}))
-    amounts = [level for level in counts if re.match(r"[<>≤≥]?=?\s*\d+[ .,:%/]", level) or is_amount(level)]
-    if len(amounts) > max(5, len(counts) / 2) and not isinstance(trait.dtype, pd.CategoricalDtype):
-        cause = f"{name!r} seems to hold amounts ({first_few(amounts, 3)}), but not all in one way, so each"
+    amounts = [
+        level for level in counts if (_AMOUNT.match(level) or is_amount(level)) and not _RANGE.match(level)
+    ]
+    # Amounts that could be read are levels only because the user has said so.
+    if len(amounts) > max(2, len(counts) / 2) and not read_amounts(name, list(counts), plain_numbers):
+        cause = f"{name!r} seems to hold amounts ({first_few(amounts, 3)}), but they cannot be read, so each"
         doubts.append(Doubt(f"{cause} was taken as a level. Write them as plain numbers.", {}))
     return doubts
 
 
-def _slips(counts: dict[str, int]) -> Iterator[tuple[str, str]]:
+def slips(counts: dict[str, int]) -> Iterator[tuple[str, str]]:
     """Each level that looks like a slip for a commoner one, and that one."""
     levels = sorted(counts, key=lambda level: (-counts[level], level))
-    for at, slip in enumerate(levels):
+    for at, slip in enumerate(levels if len(levels) <= _MOST_LEVELS_COMPARED else []):
         for level in levels[:at]:
             is_rare = counts[slip] <= counts[level] / 5
             # The genotypes AA, Aa and aa do differ.
-            is_respelled = _letters(slip) == _letters(level) and (
+            is_respelled = letters_of(slip) == letters_of(level) and (
                 len(level) > 2 or (is_rare and len(level) < 2)
             )
             if is_respelled or (is_rare and _is_near(slip, level)):
@@ -85,9 +89,13 @@ def _slips(counts: dict[str, int]) -> Iterator[tuple[str, str]]:
 
 
 @lru_cache(_MOST_LEVELS_COMPARED)
-def _letters(level: str) -> str:
+def letters_of(level: str) -> str:
     """A level without its case, spaces and stops. Signs and the marks within a number do count."""
-    return re.sub(r"(?<!\d)[\s.,;:_'\"]|[\s.,;:_'\"](?!\d)|(?<=[a-z])-(?=[a-z])", "", level.casefold())
+    return re.sub(
+        r"(?<!\d)[\s.,;:_'\"]|[\s.,;:_'\"](?!\d)|(?<=[a-z])-(?=[a-z])",
+        "",
+        unicodedata.normalize("NFKC", level).casefold(),
+    )
 
 
 def _is_near(slip: str, level: str) -> bool:

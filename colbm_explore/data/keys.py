@@ -96,7 +96,7 @@ def choose_keys(
     rivals = [
         rival
         for rival in pairings
-        if (rival.likelihood == best.likelihood or (best.is_by_chance and _fits_better(rival, best)))
+        if (rival.likelihood == best.likelihood or (best.is_by_chance and _is_as_good(rival, best)))
         and best.differs_from(rival)
     ]
     if rivals:
@@ -113,8 +113,12 @@ def choose_keys(
     return best.ours, best.theirs
 
 
-def _fits_better(rival: _Pairing, best: _Pairing) -> bool:
-    return rival.ours == best.ours and rival.fit > best.fit
+def _is_as_good(rival: _Pairing, best: _Pairing) -> bool:
+    """Whether it fits the IDs better; or as well, where the best may merely count the lines."""
+    if rival.ours != best.ours or rival.fit != best.fit:
+        return rival.ours == best.ours and rival.fit > best.fit
+    counts_lines = list(best.theirs.ids) == [str(at + 1) for at in range(len(best.theirs.ids))]
+    return counts_lines and (not best.by_name[0] or _says_id(rival.theirs.name) > 0)
 
 
 def _pairing(ours: Key, theirs: Key) -> _Pairing:

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from ..errors import Fix, InputError
-from .amounts import read_amounts
-from .covariates import KINDS, Covariate, Kind, Level, is_antibiogram, level_label
+from .amounts import plain_numbers, read_amounts
+from .covariates import CASE_WORDS, KINDS, Covariate, Kind, Level, is_antibiogram, level_label
 from .notes import Note, counted, first_few
 
 _MOST_ORDINAL_LEVELS = 5
@@ -72,7 +72,7 @@ def with_amounts_read(trait: pd.Series, name: str) -> tuple[pd.Series, list[Note
     distinct = texts.dropna().unique().tolist()
     if all(_number(text) is not None for text in distinct):
         return trait, []
-    amounts = read_amounts(name, distinct, lambda numbers: list(map(_number, numbers)))
+    amounts = read_amounts(name, distinct, plain_numbers)
     return (texts.map(amounts.numbers).astype(float), amounts.notes) if amounts else (trait, [])
 
 
@@ -188,7 +188,9 @@ def _read(name: str, values: np.ndarray, dtype: Any, kinds: Mapping[str, Kind]) 
         order.sort(key=lambda at: ranks[levels[at]])
     elif is_text:
         references = _REFERENCE_WORDS | ({"s"} if is_antibiogram(levels) else set())
-        order.sort(key=lambda at: (levels[at].casefold() not in references, levels[at].casefold()))
+        words = [level.casefold() for level in levels]
+        cases = CASE_WORDS if len(levels) == 2 else set()
+        order.sort(key=lambda at: (words[at] not in references, words[at] in cases, words[at]))
     return Covariate(name, kind, tuple(levels[at] for at in order), codes=np.argsort(order)[codes])
 
 

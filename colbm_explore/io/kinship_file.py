@@ -55,6 +55,10 @@ def read_kinship_file(path: Path, reading: Reading, known_ids: Collection[str]) 
         len(top) < width or any_number(top[0]) is None or _are_ids(top[1:], known_ids)
     )
     has_top, has_side = has_both or len(rows) > width, has_both or len(rows) < width
+    if has_top and not _are_ids(top[1:], known_ids) and any((any_number(cell) or 0) % 1 for cell in top):
+        raise InputError(
+            f"{file.name} is no table of kinship: it has a line too many to be square. {_LAYOUTS}"
+        )
     body = rows[has_top:]
     side = [clean(cells[0]) for _, cells in body] if has_side else _ids_beside(path, reading, len(body))
     return _labelled(_values(body, file, has_side), side, top[-len(body) :] if has_top else None)

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ..data import limits
+from ..data.doubts import letters_of
 from ..data.notes import counted, first_few
 from ..errors import InputError
 from .matrix import Calls, Markers, OpenMatrix, markers_per_chunk
@@ -26,6 +29,28 @@ class ListedCells(NamedTuple):
     values: np.ndarray | None = None  # positions in `words`; None where to be listed is to be present
     words: Sequence[str] = ("1",)
     place: Callable[[int], str] | None = None  # of a cell in the file
+
+
+def named_once(
+    codes: np.ndarray, names: list[str], where: str, reading: Reading
+) -> tuple[np.ndarray, list[str]]:
+    """A name that is typed on every line is easily spelled in two ways. Warn, or mend it as `recode` says."""
+    if mended := reading.replacements("name"):
+        merged, distinct = pd.factorize(np.array([mended.get(name, name) for name in names], object))
+        codes, names = merged[codes], distinct.tolist()
+    usual: dict[str, str] = {}
+    by_count = [names[at] for at in np.argsort(-np.bincount(codes, minlength=len(names)), kind="stable")]
+    slips = {name: first for name in by_count if (first := usual.setdefault(letters_of(name), name)) != name}
+    if slips:
+        slip, name = next(iter(slips.items()))
+        reading.warn(
+            f"{where} spells {counted(len(slips), 'name')} in two ways, as {name!r} and {slip!r}. They were "
+            "kept apart.",
+            reading.fix(
+                "Take them for one", recode={f"name={slip}": name for slip, name in islice(slips.items(), 20)}
+            ),
+        )
+    return codes, names
 
 
 def listed_matrix(
@@ -56,11 +81,11 @@ def listed_matrix(
     is_last = np.append((rows[1:] != rows[:-1]) | (columns[1:] != columns[:-1]), True)[: len(rows)]
     if not style.is_binary:
         is_called = np.array(list(map(bool, calls)))[codes]
-        for at in np.flatnonzero(~is_last & is_called & (codes != np.roll(codes, -1)))[:1]:
-            raise InputError(
-                f"{samples.where} has two calls of {markers.ids[columns[at]]!r} for one sample"
-                f"{f' ({cells.place(int(order[at : at + 2].max()))})' if cells.place else ''}. Keep one of them."
-            )
+        if (differing := np.flatnonzero(~is_last & is_called & (codes != np.roll(codes, -1)))).size:
+            at = differing[0]
+            place = cells.place(int(order[at : at + 2].max())) if cells.place else samples.where
+            marker = markers.ids[columns[at]]
+            raise InputError(f"{place}: this sample has another call of {marker!r} above. Keep one of them.")
     rows, columns, codes = rows[is_last], columns[is_last], codes[is_last]
     if left_out := n * m - len(rows):
         meaning = "0" if unlisted else "missing"

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..data.dataset import Dataset
+from ..data.genome import is_genetic
 from ..data.notes import counted
 from .coding import code
 from .column_info import column_info
@@ -88,7 +89,8 @@ def _read(call: LoadCall, progress: bool, cleanup: ExitStack) -> Dataset:
         covariate_kinds=chosen.kinds,
     )
     data.traits, data.column_info = chosen.table, info[coded.is_kept].set_axis(data.column_ids)
-    size = f"{counted(matrix.samples.size, 'sample')} × {counted(len(info), 'marker')}"
+    noun = "marker" if is_genetic(data) else "column"
+    size = f"{counted(matrix.samples.size, 'sample')} × {counted(len(info), noun)}"
     distinct = {str(note): note for note in reading.notes}
     data.notes[:0] = [f"Read {size} from {matrix.samples.where} ({matrix.description}).", *distinct.values()]
     data.name = paths[0].name if len(paths) == 1 else matrix.samples.where

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..data.doubts import slips
 from ..data.keys import Key, plain
 from ..data.notes import Note, counted, first_few
 from ..data.pairing import doubt_rounded
@@ -125,7 +126,12 @@ def _split(
     if not by:
         yield from ((trait, owners) for trait in traits)
         return
-    levels = pd.Series(["_".join(cells) for cells in zip(*(column.texts for column in by), strict=True)])
+    words = [pd.Series(column.words(), dtype=object) for column in by]
+    for column, own in zip(by, words, strict=True):
+        for slip, level in slips(own.value_counts().to_dict()):
+            fix = reading.fix(f"Read {slip!r} as {level!r}", recode={f"{column.name}={slip}": level})
+            reading.warn(f"{column.name!r} has both {level!r} and {slip!r}, and each made a trait.", fix)
+    levels = pd.Series(["_".join(cells) for cells in zip(*(own.fillna("") for own in words), strict=True)])
     records = {str(level): np.asarray(at) for level, at in levels.groupby(levels, sort=False).indices.items()}
     if len(records) > max(_MOST_ENVIRONMENTS, file.size / 2):
         raise InputError(

@@ -23,6 +23,13 @@ _UNDETECTED = re.compile(r"n\.?d\.?|(not |un)detect(ed|able)|neg(ative)?|lo[dq]"
 _MOST_FAULTS_LISTED = 6
 
 
+def _likely_number(text: str) -> str | None:
+    """What a word among numbers may stand for: "not detected" is under the limit, and 10+ at least 10."""
+    if found := re.fullmatch(r"([\d.,]+)\s*(\+|[*†?]+)", text):
+        return ">=" * (found[2] == "+") + found[1]
+    return "<LOD" if _UNDETECTED.fullmatch(text) else None
+
+
 def _finite(number: float | None) -> float | None:
     return None if number is None or np.isinf(number) else number
 
@@ -106,12 +113,14 @@ class Trait:
         fault = f"{self.place(row)}: {first_few(faults[:1])} is not a finite number, as the others are."
         if (number := any_number(faults[0])) is not None and np.isfinite(number):
             return InputError(f"{fault} Write the whole column with one decimal mark.")
-        fixes = self.skip_fixes(row)
-        if undetected := [text for text in faults if _UNDETECTED.fullmatch(text)]:
-            action = f"Read {first_few(undetected)} as under the limit of detection"
+        meant = {text: number for text in faults if (number := _likely_number(text))}
+        fixes = []
+        if meant:
+            action = f"Read {first_few(list(meant), 2)} as {first_few(list(meant.values()), 2)}"
             fixes.append(
-                self.reading.fix(action, recode={f"{self.name}={text}": "<LOD" for text in undetected})
+                self.reading.fix(action, recode={f"{self.name}={old}": new for old, new in meant.items()})
             )
+        fixes += self.skip_fixes(row)
         # To drop what lies beyond a limit would drop the most telling rows.
         if len(faults) <= _MOST_FAULTS_LISTED and not any(text[0] in "<>≤≥" for text in faults):
             action = f"Read {first_few(faults, _MOST_FAULTS_LISTED)} as missing"

@@ -152,3 +152,30 @@ def test_a_folder_that_only_seems_writable_is_refused_first(study, command, monk
 def test_an_input_is_known_under_another_name(study, command):
     Path("influence.csv").hardlink_to("geno.csv")  # as a name in another case is on Windows and macOS
     assert "is an input" in command("fit geno.csv -g 1 -d 1 -o . --overwrite").err
+
+
+@pytest.mark.parametrize(
+    ("words", "matrix", "traits"),
+    [
+        ("chr1.csv height.csv sex.csv", ["chr1.csv"], ["height.csv", "sex.csv"]),
+        ("chr1.csv chr2.csv sex.csv height.csv", ["chr1.csv", "chr2.csv"], ["sex.csv", "height.csv"]),
+        ("chr1.csv height.csv --traits chr2.csv", ["chr1.csv", "height.csv"], "chr2.csv"),
+    ],
+)
+def test_tables_of_traits_are_told_from_tables_of_markers(tmp_path, monkeypatch, words, matrix, traits):
+    monkeypatch.chdir(tmp_path)
+    for name, content in {
+        "chr1": "id,u,v\np,0,1\nq,2,1\n",
+        "chr2": "id,w,x\np,0,2\nq,1,1\n",
+        "height": "id,height\nq,1.5\np,1.7\n",
+        "sex": "id,sex\np,1\nq,2\n",
+    }.items():
+        (tmp_path / f"{name}.csv").write_text(content)
+    source = reading.source_of(cli._parse(["fit", *words.split()]))
+    assert (source.matrix, source.traits) == (matrix, traits)
+
+
+def test_a_value_for_each_file_comes_back_from_its_flags():
+    arguments = {"sheet": ("A", None, "C")}
+    words = ["fit", "a.csv", "--traits", "b.csv", "--traits", "c.csv", *shlex.split(as_flags(arguments))]
+    assert reading.source_of(cli._parse(words)).options == arguments

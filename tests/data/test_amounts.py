@@ -37,6 +37,10 @@ def files(write):
         ("900 g|1.2 kg|750 g", [900, 1200, 750]),
         ("$5|$12.5|$7", [5, 12.5, 7]),
         ("1 day|3 days|12 days", [1, 3, 12]),
+        ("2 weeks|7 days|10 days|36 h", [14, 7, 10, 1.5]),
+        ("<1:20|1:40|1:160", [10, 40, 160]),
+        ("<=0.25/4.75|1/19|>4/76", [0.25, 1, 8]),
+        ("2023-01-31|13/02/2023|2 Feb 2023", [31, 44, 33]),
         ("-3 °C|21.5 °C|4 °C", [-3, 21.5, 4]),
         ("<=0.12|0.5|8|32|>32", [0.12, 0.5, 8, 32, 64]),
         ("<0.5 mg/L|0.5 mg/L|1 mg/L|≥4 mg/L", [0.25, 0.5, 1, 4]),
@@ -87,8 +91,8 @@ def test_amounts_that_cannot_be_read_are_never_quietly_levels(files):
 
 
 def test_not_detected_is_first_offered_as_a_low_value(files):
-    given = files(["ND", "0.7", "3", "<0.5"])
-    assert cx.load(*given, **refusal(*given).fixes[0].arguments).y[:, 0].tolist() == [0.5, 0.7, 3, 0.5]
+    given = files(["ND", "0.7", "3", "<0.5", "10+"])
+    assert cx.load(*given, **refusal(*given).fixes[0].arguments).y[:, 0].tolist() == [0.5, 0.7, 3, 0.5, 10]
 
 
 def test_per_cent_and_dates():

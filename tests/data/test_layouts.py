@@ -53,6 +53,12 @@ def test_dosages_from_0_to_1(load):
     assert cells(rounded.dosages) == cells(cx.load(folder / "before_imputing.csv").dosages)
     options = {"round_dosages": True, "coding": "additive", "counted_allele": "alt"}
     assert cells(load("id,u,v\np,0.02,0.49\nq,0.53,0.97\nr,0.9,0.1\n", **options)) == [[0, 1], [1, 2], [2, 0]]
+    assert cells(load("id,u,v\np,0,0.5\nq,0.25,1\nr,0.75,0.5\ns,1,0\n", **options)) == [
+        [0, 1],
+        [1, 2],
+        [1, 1],
+        [2, 0],
+    ]
     assert cells(load("id,u,v\np,0.02,0.49\nq,0.53,1.97\nr,0.9,0.1\n", **options)) == [[0, 0], [1, 2], [1, 0]]
 
 
@@ -120,6 +126,7 @@ def test_the_cells_outrank_a_heading(load):
     assert cx.load(folder / "initials.csv").row_ids == ["AB", "CM", "JK", "LG", "MN"]
     assert "line 3: 2 fields" in refusal(folder / "hash.csv").cause
     assert load("SNP,AB,BP,CM,JK\nrs1,0,2,1,0\nrs2,1,0,0,2\nrs3,2,1,2,1\n").shape == (4, 3)
+    assert load(text([["id", "a", "b"], *([name, 0, 1] for name in "pqrs"), ["Sum", 1, 0]])).shape == (5, 2)
     assert load("id,marker,ref,alt\np,0,1,1\nq,1,0,1\nr,1,1,0\n").shape == (3, 3)
     assert load("SNP,LG,cM,a,b\nrs1,1,0,0,1\nrs2,1,2.5,1,2\nrs3,2,0,2,0\n").row_ids == ["a", "b"]
 

@@ -112,3 +112,9 @@ def test_a_bar_follows_long_work(tmp_path, monkeypatch, capsys):
     assert capsys.readouterr().err == ""
     cx.load(path)
     assert "Coding g.bed: 100%" in capsys.readouterr().err
+
+
+def test_a_simulation_checks_its_memory_first(monkeypatch):
+    monkeypatch.setattr(limits, "available_memory", lambda: 2 * 10**9)
+    with pytest.raises(cx.InputError, match="GB of memory"):
+        cx.simulate(20_000, 20_000, 2, 20_000)

@@ -54,6 +54,13 @@ def test_triplets_keep_their_empty_row(load, content):
     assert_array_equal(load(content).to_numpy(), COUNTS > 0)
 
 
+def test_a_name_that_is_spelled_in_two_ways(load):
+    content = text([*BASKETS, ["Tea."]])
+    with pytest.warns(cx.InputWarning, match=r"as 'tea' and 'Tea\.'") as caught:
+        assert load(content).shape == (6, 4)
+    assert by_column(load(content, **caught[0].message.fixes[0].arguments))["tea"] == "111011"
+
+
 def test_a_line_of_two_sizes(load):
     assert load(text([[5, 7], *TRIPLETS])).shape == (5, 7)
 
@@ -71,6 +78,7 @@ CALLS = [["p", "rs1", "AG"], ["p", "rs2", "CC"], ["q", "rs1", "AA"], ["q", "rs2"
     [
         text([["sample", "snp", "call"], *CALLS]),
         text(CALLS),
+        text([["call", "snp", "sample"], *(line[::-1] for line in CALLS)]),
         text([marker, name, call] for name, marker, call in CALLS),
         text(
             [
@@ -109,6 +117,7 @@ BOUGHT = {"whole milk": "10100", "tea": "11101", "jam": "00111"}
     "content",
     [
         text(BASKETS),
+        "sep=,\nSales in May\n\n" + text(BASKETS),
         text((basket + [""] * (3 - len(basket)) for basket in BASKETS), ";"),
         text([["id", "items"], *([f"b{at}", *basket] for at, basket in enumerate(BASKETS))], "\t"),
     ],
@@ -120,7 +129,7 @@ def test_baskets(load, content):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (text([*CALLS, ["p", "rs1", "GG"]]), "two calls of 'rs1'.*line 6"),
+        (text([*CALLS, ["p", "rs1", "GG"]]), "line 6.*another call of 'rs1'"),
         (text([*CALLS, ["r", "rs2", "oops"]]), "line 6, column 3: 'oops' is a stray"),
         (text([*CALLS, ["r", "", "AA"]]), "line 6, column 2: the cell is empty"),
         ("%%MatrixMarket matrix coordinate integer general\n2 2 3\n1 1 1\n", "not a whole Matrix Market"),

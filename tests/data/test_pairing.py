@@ -34,6 +34,14 @@ def test_a_counter_never_wins_in_silence(write, counter):
     assert ("tree", "Baum") in [fix.arguments.get("id_column") for fix in error.fixes]
 
 
+@pytest.mark.parametrize("names", [("id", "line"), ("", "Baum")])
+def test_an_id_that_only_counts_the_lines_is_questioned(write, names):
+    matrix = write(text([["id", "a"], *([at, at % 2] for at in range(1, 9))]))
+    traits = write(text([[*names, "y"], *([at, 9 - at, at / 7] for at in range(1, 9))]), "y.csv")
+    answers = [cx.load(matrix, traits, "y", **fix.arguments) for fix in refusal(matrix, traits, "y").fixes]
+    assert sorted(data.y[0, 0] for data in answers) == [1 / 7, 8 / 7]
+
+
 def test_a_count_among_the_traits_is_no_rival(load):
     days = [3, 3, 3, 4, 4, 5, 6, 6, 6, 7]
     matrix = text([["id", "a"], *([at, at % 2] for at in range(1, 11))])
@@ -152,6 +160,7 @@ def test_rows_that_a_kinship_lacks():
         ("p p 1\nq q 1\nq p 0.5\np q 0.2\n", "twice"),
         ("p,1,0,0\nq,0,x,0\nr,0,0,1\n", "line 2: 'x' is no number"),
         ("1,0\n0,1\n", r"shape \(2, 2\)"),
+        ("p,1.5,0.5\nq,0.5,1.5\nTotal,2,2\n", "a line too many"),
         ("", "no table of kinship"),
     ],
 )

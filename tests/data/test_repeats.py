@@ -45,6 +45,11 @@ def test_a_long_table_is_never_averaged(covariates):
     assert data.traits.to_dict() == wide.to_dict()
 
 
+def test_a_long_table_may_begin_with_its_trait(write):
+    (data,) = fixed(write(MATRIX), write("trait,id,value\nh,p,1\nh,q,2\nh,r,3\nw,q,5\nw,p,4\n", "y.csv"), "w")
+    assert (data.row_ids, data.y[:, 0].tolist()) == (["p", "q"], [4, 5])
+
+
 def test_replicates_within_environments(write):
     lines = [
         f"{name},{sex},{site},{at + more + rep}"

@@ -9,6 +9,7 @@ import pytest
 
 from colbm_explore.io.options import LOAD_OPTIONS, MAPPINGS, PER_FILE
 from colbm_explore.widgets.forms import as_text, parsed
+from tests.data.writers import CASES
 from tests.widgets.client import Client, Refusal, assert_repeats
 from tests.widgets.tables import write_counts, write_vcfs
 
@@ -111,3 +112,21 @@ def test_a_transform_applies_to_the_trait_that_was_chosen(explore, tmp_path):
 )
 def test_an_option_comes_back_from_its_field_as_it_was(name, value):
     assert parsed(LOAD_OPTIONS[name], as_text(value), name in MAPPINGS, name in PER_FILE) == value
+
+
+def test_several_files_of_traits_one_of_them_with_replicates(explore):
+    explorer = explore()
+    client = Client(explorer)
+    client.upload(*(CASES / "replicates" / name for name in ("covar.csv", "geno.csv", "envs.csv")))
+    with pytest.raises(Refusal) as refused:
+        client.ask("files")
+    client.ask("files", options=refused.value.fixes["Make a trait for each env"])
+    assert client.topic("upload")["traits"] == ["covar.csv", "envs.csv"]
+    assert explorer.data.traits.loc["LN101", ["age", "height_site1"]].tolist() == [20, 53.7]
+
+
+def test_a_session_cannot_ask_for_more_than_the_sliders(explore):
+    client = Client(explore())
+    client.upload(CASES / "big.colbm-session")
+    with pytest.raises(Refusal, match="the slider ends at 3,000"):
+        client.ask("files")

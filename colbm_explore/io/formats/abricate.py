@@ -38,6 +38,7 @@ def read(file: InputFile) -> OpenMatrix:
         for at, name in enumerate(table.names)
         if at > total and name and not find_name(name, reading.declared_traits)
     ]
+    genes = [at for at in genes if any(map(_hit, set(table.texts(at))))]  # and not a column of remarks
     if not genes:
         raise InputError(f"{file.name} has no column for a gene. Make it with abricate --summary.")
     return known_matrix(

@@ -6,13 +6,14 @@ from array import array
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import count
+from itertools import count, pairwise
 
 import numpy as np
 
+from ...data.notes import counted, first_few
 from ...errors import InputError
 from ..decoding.grid import Row, clean
-from ..listed import ListedCells, listed_matrix
+from ..listed import ListedCells, listed_matrix, named_once
 from ..matrix import Markers, OpenMatrix
 from ..samples import Samples
 from ..sniffing import headings
@@ -38,7 +39,7 @@ def _baskets(rows: Iterable[Row]) -> Iterator[list[str]]:
         items = list(map(clean, cells))
         while not items[-1]:
             items.pop()
-        if not items[0].startswith("# "):
+        if not items[0].startswith(("# ", "sep=", "```")):
             yield items
 
 
@@ -75,26 +76,36 @@ def read(file: InputFile) -> OpenMatrix:
     rows, starts = np.repeat(np.arange(len(sizes)), sizes), np.cumsum(sizes) - sizes
     is_lone = np.bincount(items)[items] == 1
     is_item = np.ones(len(items), bool)
-    first = int(_is_header(names[items[: sizes[0]]].tolist(), bool(is_lone[: sizes[0]].all()), file))
-    is_item[: sizes[0] * first] = False
+    first = _lines_above(file, set(names[items[is_lone]]))
+    if first >= len(sizes):
+        raise InputError(f"{file.name} has a header but no rows. Check the file.")
+    is_item[: starts[first]] = False
     samples = Samples(file.name, len(sizes) - first, {})
-    if file.reading.id_column is not False and is_lone[starts].all():  # no item would come just once
+    if file.reading.id_column is not False and is_lone[starts[first:]].all():  # no item would come just once
         samples.ids, is_item[starts] = {"": names[items[starts[first:]]].tolist()}, False
     if not is_item.any():
         raise InputError(f"{file.name} lists no item. Give a line of items for each sample.")
     used, columns = np.unique(items[is_item], return_inverse=True)
+    columns, ids = named_once(columns, names[used].tolist(), file.name, file.reading)
     listed = ListedCells(rows[is_item] - first, columns)
-    return listed_matrix(
-        "baskets, one in each line", samples, Markers(names[used].tolist()), listed, file.reading
-    )
+    return listed_matrix("baskets, one in each line", samples, Markers(ids), listed, file.reading)
 
 
-def _is_header(cells: list[str], never_recur: bool, file: InputFile) -> bool:
-    """Such as "id, items", or "item 1, item 2, …"."""
+def _lines_above(file: InputFile, lone: set[str]) -> int:
+    """Count the titles and the header, such as "id, items". No word of theirs comes again."""
     if file.reading.header_line is not None:
-        return file.reading.header_line > 0
-    is_series = len(cells) > 2 and bool(headings.common_stem(cells[1:], 1))
-    is_header = never_recur and (headings.is_id(cells[0]) or is_series or "item" in cells[-1].casefold())
-    if is_header:
-        file.reading.notes.append(f"Took the first line of {file.name} for a header.")
-    return is_header
+        return int(file.reading.header_line > 0)
+    above = []
+    for row, following in pairwise(_separated(file).top_rows):
+        for cells in _baskets([row]):
+            is_title = len(cells) == 1 and (" " in cells[0] or following[0] > row[0] + 1)
+            is_series = len(cells) > 2 and bool(headings.common_stem(cells[1:], 1))
+            is_header = headings.is_id(cells[0]) or is_series or "item" in cells[-1].casefold()
+            if not (lone.issuperset(filter(None, cells)) and (is_title or is_header)):
+                if above:
+                    file.reading.notes.append(
+                        f"Skipped {counted(len(above), 'line')} of {file.name}: {first_few(above)}"
+                    )
+                return len(above)
+            above.append(" ".join(cells))
+    return 0

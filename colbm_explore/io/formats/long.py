@@ -11,19 +11,19 @@ import pandas as pd
 from ...data import limits
 from ...data.notes import first_few
 from ...errors import InputError
-from ..listed import ListedCells, listed_matrix
+from ..listed import ListedCells, listed_matrix, named_once
 from ..matrix import Markers, OpenMatrix
 from ..samples import Samples
 from ..sniffing import headings
 from ..sniffing.input_file import InputFile
-from ..sniffing.styles import is_value
+from ..sniffing.styles import STYLES, is_value
 from ..sniffing.tables import Table
 from ..sniffing.traits import counts_rows
 from ..spelling import find_name
 
 _MOST_COLUMNS = 30
 _INDEX = re.compile(r"(0|[1-9][0-9]{0,8})(\.0)?")
-_INDEX_TITLE = re.compile(r"[ij]|(row|col|column)(s|idx|index|id)?|v[12]")
+_INDEX_TITLE = re.compile(r"[ij]|(row|col|column)(s|idx|index|id)?|(v|node)[12]|from|to|source|target")
 _SAMPLE_TITLE = re.compile(r"file|user|basket|transaction|doc(ument)?|genome")
 _MARKER_TITLE = re.compile(r"(item|term|word|species|product|movie|mutation|drug|antibiotic)s?(id|name)?")
 _VALUE_TITLE = re.compile(r"gt|genotype|call|value|count|abundance|dosage|presen(t|ce)|allele[12].*")
@@ -58,7 +58,8 @@ def _layout(file: InputFile) -> _Layout | None:
     ]
     used = used[len(used) > 2 and counts_rows(table, used[0]) :]
     if len(used) in (2, 3):
-        first, second, *values = used
+        values = _value_column(table, used)
+        first, second = [at for at in used if at not in values][:2]
     else:
         first, second = (
             next((at for at in used if test(table.names[at])), -1)
@@ -72,6 +73,17 @@ def _layout(file: InputFile) -> _Layout | None:
     if _is_second_the_sample(file, first, second):
         first, second = second, first
     return _Layout(table, first, second, values)
+
+
+def _value_column(table: Table, used: list[int]) -> list[int]:
+    """Of three columns the last, unless another is headed as values or it holds mere remarks."""
+    if len(used) < 3:
+        return []
+    titled = [at for at in used if _VALUE_TITLE.fullmatch(headings.plain(table.names[at]))]
+    for at in [*titled[::-1], used[-1]]:
+        if any(style.read(text.upper()) for text in _distinct(table, at)[1][:200] for style in STYLES):
+            return [at]
+    return []
 
 
 def _is_second_the_sample(file: InputFile, first: int, second: int) -> bool:
@@ -110,7 +122,7 @@ def recognises(file: InputFile) -> bool:
     pairs = len(pd.unique(rows * len(markers) + columns))
     numbered = [at for at, own in zip(keys, (samples, markers), strict=True) if _are_values(own)]
     if not numbered:
-        return pairs > table.size / 2 and not _varies_by_itself(layout)
+        return pairs > table.size * (0.8 if layout.values else 0.5) and not _varies_by_itself(layout)
     # Three columns of counts look much like triplets, so numbers need more signs.
     if pairs < table.size or not all(_are_indices(_distinct(table, at)[1]) for at in numbered):
         return False
@@ -119,7 +131,7 @@ def recognises(file: InputFile) -> bool:
         return all(_names_samples(name) or _names_markers(name) or _is_index_title(name) for name in names)
     is_sorted = any((np.diff(codes[1:]) != 0).sum() <= codes.max() for codes in (rows, columns))
     lists_no_zero = not any("0" in _distinct(table, at)[1] for at in layout.values)
-    return table.size >= 6 and (is_sorted or (lists_no_zero and table.size >= 30))
+    return table.size >= 6 and (is_sorted or (lists_no_zero and table.size >= 12))
 
 
 def _varies_by_itself(layout: _Layout) -> bool:
@@ -155,9 +167,12 @@ def read(file: InputFile) -> OpenMatrix:
     table = file.table_without_header() if is_bare and file.table.has_header and not sizes else file.table
     keys = [_distinct(table, at) for at in (layout.sample, layout.marker)]
     for (codes, labels), at in zip(keys, (layout.sample, layout.marker), strict=True):
-        if "" in labels:
-            place = table.place(at, int(np.argmax(codes == labels.index(""))))
-            raise InputError(f"{place}: the cell is empty. Name a sample and a marker in every line.")
+        odd = [label for label in labels if not _INDEX.fullmatch(label)]
+        if "" in labels or (len(odd) == 1 and len(labels) > 4 and is_bare):
+            stray = "" if "" in labels else odd[0]
+            place = table.place(at, int(np.argmax(codes == labels.index(stray))))
+            fault = f"{first_few([stray])} is no number, as the others are" if stray else "the cell is empty"
+            raise InputError(f"{place}: {fault}. Name a sample and a marker in every line.")
     lines = np.arange(table.size)
     if all(_INDEX.fullmatch(label) for _, labels in keys for label in labels):
         indices = np.array([np.array(labels, float).astype(np.int64)[codes] for codes, labels in keys])
@@ -166,6 +181,8 @@ def read(file: InputFile) -> OpenMatrix:
             file.reading.notes.append(f"Took the first line of {file.name} for the matrix's size.")
         are_positions = is_bare or _is_index_title(table.names[layout.sample])
         keys = _by_number(indices, sizes, are_positions, file.name)
+    else:
+        keys = [named_once(*key, file.name, file.reading) for key in keys]
     (rows, ids), (columns, marker_ids) = keys
     samples = Samples(file.name, len(ids), {"" if is_bare else table.names[layout.sample]: ids})
     _add_traits(samples, layout._replace(table=table), rows, lines, file)
@@ -200,6 +217,10 @@ def _by_number(
     found = []
     for axis, line in enumerate(indices):
         numbers = np.unique(line)
+        if sizes and numbers[-1] > sizes[axis]:
+            raise InputError(
+                f"The first line of {where} is neither a cell nor the matrix's size. Correct it."
+            )
         stop = max(int(numbers[-1]) + 1, start + sizes[axis] if sizes else 0)
         if sizes or (are_positions and len(numbers) > (stop - start) / 2):
             limits.require_memory(200 * stop, f"{where}, which numbers as far as {stop:,},")

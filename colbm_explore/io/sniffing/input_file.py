@@ -228,14 +228,16 @@ def _without_foot(rows: Iterable[Row], skipped: list[Row], wanted: Sequence[str]
     """Move the totals and the footnotes at the foot of a table to `skipped`."""
     held: list[Row] = []
     last = 0
-    for row in rows:
+    for above, row in enumerate(rows):
         (number, cells), before, last = row, last, row[0]
         is_apart = bool(held) or 0 < before < number - 1
         is_note = _NOTE.match(cells[0]) or (is_apart and _PROSE.match(cells[0]))
         held.append(row)
-        if not (_TOTAL.fullmatch(cells[0]) or (is_note and filled(cells) == 1)) or find_name(
-            cells[0], wanted
-        ):
+        # Under more than a few rows, 0, 1 and 2 alone are no totals: Sum is a name too.
+        is_total = _TOTAL.fullmatch(cells[0]) and not (
+            above > 3 and cells[2:] and set(cells[1:]) <= set("012")
+        )
+        if not (is_total or (is_note and filled(cells) == 1)) or find_name(cells[0], wanted):
             yield from held
             held.clear()
     skipped += held

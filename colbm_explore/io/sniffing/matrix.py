@@ -98,7 +98,7 @@ def _id_fields(table: Table, counts: CellCounts, reading: Reading, trait_ids: Tr
     """The fields that could be the ID; first any that holds the trait file's IDs."""
     is_text = (counts.of("text") > table.size / 2) & ~counts.fits(LETTERS)
     ids = id_fields(table, np.flatnonzero(is_text).tolist(), reading)
-    is_settled = reading.id_column is False or find_name(str(reading.id_column), table.names)
+    is_settled = reading.id_column is False or find_name(str(reading.id_column), table.names) is not None
     if (
         not trait_ids
         or is_settled
@@ -211,7 +211,7 @@ def _named_alleles(table: Table, fields: np.ndarray, style: Style) -> list[list[
 
 
 def _describe(table: Table, title: str, cells: str, style: Style) -> str:
-    words = f"{title} of {cells}, markers in {'columns' if table.records is None else 'rows'}"
+    words = f"{title} of {cells}, samples in {'rows' if table.records is None else 'columns'}"
     words += "" if table.has_header else ", no header"
     if style.is_binary:
         words += ", recoded as 1 where above 0" if style is PRESENCE else ", taken as it is"

@@ -35,7 +35,7 @@ def refuse_other_numbers(fields: Fields) -> None:
     least = max(3, _clean(fields) / 4) if _clean(fields) else 1
     may_be_species = fields.style is DOSAGE and (fields.numbered & fields.fits).sum() < fields.fits.sum() / 2
     if counts.sum() >= (1 if may_be_species else least):
-        raise _refusal(fields, counts, ("count",), _count_fixes(fields, counts))
+        raise _refusal(fields, counts, ("count",), _count_fixes(fields, counts, whole))
     if signed.sum() >= least:
         fixes = [reading.missing_marker_fix(["-1"])]
         if not (has("two") & fields.fits).any():
@@ -67,13 +67,14 @@ def _cells(table: Table, flags: np.ndarray) -> list[set[str]]:
     return [set(table.texts(at)) for at in np.flatnonzero(flags)[:_FIELDS_LOOKED_AT]]
 
 
-def _count_fixes(fields: Fields, flags: np.ndarray) -> list[Fix]:
+def _count_fixes(fields: Fields, flags: np.ndarray, whole: np.ndarray) -> list[Fix]:
     reading, respell = fields.reading, respeller(fields.reading)
     odd = [text for text in set().union(*_cells(fields.table, flags)) if DOSAGE.read(respell(text)) is None]
-    fixes, as_copies = [reading.presence_fix()], ploidy_fixes(fields.table, flags, reading)
+    fixes, as_copies = [reading.presence_fix()], ploidy_fixes(fields.table, whole, reading)
     if len(odd) == 1:  # such as 9 for no call
         fixes.insert(odd[0].strip("9") != "", reading.missing_marker_fix(odd))
-    are_snps = headings.are_markers(fields.names(flags)) and not re.match("z?otu|asv", fields.stem or "")
+    stem = headings.common_stem(fields.names(whole), 0.8)
+    are_snps = stem is not None and not re.match("z?otu|asv|sp|tax", stem)
     return as_copies + fixes if are_snps else fixes + as_copies
 
 
@@ -89,13 +90,13 @@ def ploidy_fixes(table: Table, flags: np.ndarray, reading: Reading) -> list[Fix]
         return []
     if not (lengths == {most} or (min(numbers, default=-1) >= 0 and numbers >= set(range(1, most + 1)))):
         return []
-    choices = [most] if lengths or most % 2 == 0 else [most + 1, most]
+    choices = [most] if lengths else [4, 3] if most == 3 else [most + most % 2]
     return [reading.fix(f"Read the cells as copies out of {ploidy}", ploidy=ploidy) for ploidy in choices]
 
 
 def on_its_scale(table: Table, reading: Reading) -> Reading:
-    """The reading for dosages that run from 0 to 1, with heterozygotes at 0.5. They must be doubled first."""
-    if not reading.round_dosages or reading.ploidy:
+    """The reading for dosages that run from 0 to 1, with heterozygotes at 0.5. They must be scaled first."""
+    if not reading.round_dosages:
         return reading
     columns = []
     for at in range(min(len(table.names), _FIELDS_LOOKED_AT)):
@@ -112,10 +113,12 @@ def on_its_scale(table: Table, reading: Reading) -> Reading:
         or (abs(cells - 0.5) < 0.1).sum() < max(2, 0.05 * (cells > 0.4).sum())
     ):
         return reading
-    note = f"The dosages of {table.where} run from 0 to 1, so 0.5 was read as one copy and 1 as two."
+    note = f"The dosages of {table.where} run from 0 to 1, so 0.5 was read as half of the copies."
     # Exact calls, and one other value for each marker: that is the mean, put where no call was made.
     are_means = 0.5 in cells and all(len(set(column) - {0, 0.5, 1}) <= 1 for column in columns)
     if are_means and not np.isin(cells, (0, 0.5, 1)).all():
         note += " A marker's one other value is an imputed mean, and was read as missing."
+    # Quarters are a tetraploid's calls.
+    ploidy = reading.ploidy or (4 if not are_means and not (4 * cells % 1).any() else None)
     reading.notes.append(note)
-    return replace(reading, has_unit_dosages=True, has_imputed_means=are_means)
+    return replace(reading, ploidy=ploidy, has_unit_dosages=True, has_imputed_means=are_means)

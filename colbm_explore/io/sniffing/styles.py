@@ -147,7 +147,7 @@ def respeller(reading: Reading) -> Callable[[str], str]:
 
 def _as_copies(dosage: float, reading: Reading) -> str | None:
     """A dosage as a whole number of copies or, with a ploidy, as a call such as 0/0/0/1."""
-    copies = 2 * dosage if reading.has_unit_dosages else dosage
+    copies = (reading.ploidy or 2) * dosage if reading.has_unit_dosages else dosage
     if not 0 <= copies <= (reading.ploidy or 2) or (copies % 1 and not reading.round_dosages):
         return None
     if copies % 1 and reading.has_imputed_means:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import partial
 from string import ascii_letters
@@ -36,7 +37,7 @@ def traits_of(file: InputFile, matrix: Samples) -> Samples:
         reading.notes.append(f"{table.where} has no header, so its columns are {first_few(table.names, 6)}.")
     fields = range(len(table.names))
     ids = id_fields(table, fields, reading) if has_ids else []
-    is_settled = not has_ids or find_name(str(reading.id_column), table.names)
+    is_settled = not has_ids or find_name(str(reading.id_column), table.names) is not None
     if table.records is None and not is_settled and _named(table, "iid") is None:
         ids += [at for at in _fields_like(table, matrix, reading) if at not in ids]
     return samples_of(table, ids, fields, reading)
@@ -60,7 +61,9 @@ def _has_traits_in_rows(table: Table, reading: Reading, matrix_ids: TraitIds) ->
         return False
     columns = map(table.texts, range(min(len(table.names), MOST_ID_COLUMNS)))
     is_across = matrix_ids.overlap(table.names).is_sure
-    return has_covariates(table.texts(0), reading) or (
+    # A long table names a trait on many lines.
+    labels = [label for label, lines in Counter(table.texts(0)).items() if lines == 1]
+    return has_covariates(labels, reading) or (
         is_across and not any(matrix_ids.overlap(texts).share for texts in columns)
     )
 

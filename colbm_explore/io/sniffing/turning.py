@@ -116,13 +116,14 @@ def _titled(table: Table) -> np.ndarray:
 
 
 def _leading(table: Table, among: np.ndarray) -> np.ndarray:
-    """Flag the columns before a chromosome or a position. No sample comes before those."""
+    """Flag the columns before a chromosome or a position. No sample comes before those, unless all do."""
     places = [
         at
         for at in np.flatnonzero(among[:_MOST_LEADING])
         if headings.role(table.names[at]) in ("chromosome", "position")
     ]
-    return np.arange(len(among)) < max(places, default=0)
+    followed = [at for at in places if not _titled(table)[at:].all()]
+    return np.arange(len(among)) < max(followed, default=0)
 
 
 def _describing(

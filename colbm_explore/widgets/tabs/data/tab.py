@@ -170,8 +170,11 @@ class DataTab(Part):
         matrix, others = split_files(sorted(sizes, key=lambda name: -sizes[name]))
         if not (matrix or others):
             raise InputError("These files only accompany a matrix. Choose them together with it.")
-        matrix = matrix or [others.pop(0)]  # of plain tables, the largest
-        traits = [name for name in others if len(others) == 1 or holds_traits(self._uploads.folder / name)]
+        are_traits = {name: holds_traits(self._uploads.folder / name, of_counts=True) for name in others}
+        if not matrix:  # of plain tables, the largest that is not of traits
+            matrix = [min(others, key=are_traits.__getitem__)]
+            others.remove(matrix[0])
+        traits = [name for name in others if are_traits[name] or len(others) == 1]
         # Tables that are named as the matrix is but for a number, as chr1.csv and chr2.csv, belong with it.
         series = re.sub(r"\d+", "0", matrix[0])
         matrix += [name for name in others if name not in traits and re.sub(r"\d+", "0", name) == series]
