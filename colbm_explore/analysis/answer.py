@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -10,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from ..data.dataset import Dataset
-from ..data.genome import is_genetic, position_unit
+from ..data.genome import position_unit
 from ..data.notes import Note, counted
 from ..errors import InputWarning
-from .effects import Findings
+from .effects import Findings, effect_sentence
 from .effects.checks import Check
 from .effects.groups import tested_noun
 from .effects.wording import listed
@@ -105,10 +106,17 @@ class Answer:
         )
         return [text for text in self.findings.details if text not in checked and not text.startswith(leads)]
 
+    def notes(self, row: int) -> list[str]:
+        """All that goes under a signal's line in a table that gives its span and counts its candidates."""
+        line = self.signals.loc[row]
+        rivals = [self.candidates(row)] if pd.isna(line.start) and len(line.candidates) > 1 else []
+        return [*rivals, *self.remarks(row), *([f"Caution: {line.caution}"] if line.caution else [])]
+
     @cached_property
     def checks(self) -> list[Check]:
         """Those of the signals, of the genes, of how the traits were read, and of the test."""
-        doubts = self.signals[self.signals.caution != ""].groupby("caution", sort=False).lead
+        doubted = self.signals.lead[self.signals.caution != ""].tolist()
+        doubts = [f"Read the caution that stands with {listed(doubted)}."] if doubted else []
         notes = notes_beyond_the_fit(self.data, [self.trait, *self.scan.attrs["adjust"]])
         read = [
             Check("Caution", "Trait", note.cause)
@@ -117,7 +125,7 @@ class Answer:
             for note in notes
         ]
         return [
-            *(Check("Caution", "Signals", f"{listed(list(leads))}: {text}") for text, leads in doubts),
+            *(Check("Caution", "Signals", text) for text in doubts),
             *(Check("Caution", "Genes", text) for text in self.table.attrs["notes"]),
             *read,
             *(check for check in checks_of(self.scan) if check.text not in [each.text for each in read]),
@@ -139,25 +147,34 @@ class Answer:
         ends = (line.start, line.end) if whole else (line.position, line.position)
         return place_text(line.chromosome, *ends, position_unit(self.data))
 
+    def sentence(self, row: int) -> str:
+        """A signal's effect in words."""
+        return effect_sentence(self.scan, self.data, self.signals.lead[row])
+
     def candidates(self, row: int) -> str:
         """A signal's credible set in a sentence."""
         line = self.signals.loc[row]
         others = [name for name in line.candidates if name != line.lead]
         if not others:
             return f"{line.lead} is the only candidate in its 95% credible set."
-        if not is_genetic(self.data) or pd.isna(line.start):
+        if pd.isna(line.start):
             return f"The data cannot tell {line.lead} from {listed(others)}."
         count = counted(len(line.candidates), "candidate")
         return f"The 95% credible set of {line.lead} has {count}, on {self.place(row, whole=True)}."
 
-    def genes(self, row: int) -> str:
-        """The genes in a signal's span, or else the nearest; empty where none can be named."""
+    def remarks(self, row: int) -> list[str]:
+        """What a signal's numbers do not say: the groups that differ in it, and its genes."""
         line, genes = self.signals.loc[row], genes_of(self.table)
+        remarks = re.findall("The (?:effect|odds ratio) differs.*", self.sentence(row))
         if line.genes:
-            return listed(line.genes)
-        is_placed = genes and position_unit(self.data) == "bp"
-        nearest = genes.nearest(line.chromosome, line.position) if genes and is_placed else None
-        return f"none; {nearest[0]} is {nearest[1]:,} bp from the lead" if nearest else ""
+            remarks.append(f"Gene{'s' * (len(line.genes) > 1)} there: {listed(line.genes)}.")
+        elif (
+            genes
+            and position_unit(self.data) == "bp"
+            and (near := genes.nearest(line.chromosome, line.position))
+        ):
+            remarks.append(f"No gene lies there. The nearest is {near[0]}, {near[1]:,} bp from the lead.")
+        return remarks
 
 
 def checks_of(table: pd.DataFrame) -> list[Check]:

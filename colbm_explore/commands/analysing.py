@@ -201,13 +201,10 @@ def _tell_signals(answers: list[Answer], tell: Callable[[str], None]) -> None:
                 f"{'odds ratio' if answer.is_odds else 'effect'} {short_number(answer.as_shown(line.effect))}"
             )
             facts = [answer.place(row, whole=True), effect, f"p {format_p(line.p)}"]
-            facts += [
-                counted(len(line.candidates), "candidate"),
-                answer.genes(row) and f"genes: {answer.genes(row)}",
-            ]
+            facts.append(counted(len(line.candidates), "candidate"))
             tell(f"  {line.lead}  {'; '.join(filter(None, facts))}")
-            if line.caution:
-                tell(f"    Caution: {line.caution}")
+            for note in answer.notes(row):
+                tell(f"    {note}")
         if len(answer.signals):
             tell(f"  {answer.unit}")
     checks = (

@@ -109,7 +109,7 @@ def qq(
     style.legend(ax, [*handles, chance], loc="upper left", markerscale=1.5, handletextpad=0.5)
     style.name_axes(ax, "Expected −log₁₀ p", "Observed −log₁₀ p")
     ax.set_xlim(left=0)
-    ax.set_ylim(bottom=0)
+    ax.set_ylim(0, ax.get_ylim()[1] * (1.25 if is_scan else 1))  # signals rise early, to where the legend is
     return ax
 
 

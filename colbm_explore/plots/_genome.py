@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from ..analysis.correlation import correlations
@@ -90,8 +92,11 @@ def manhattan(
     look = style.dots(len(shown) // 4, rasterized=len(shown) > 2000)
     for tone, color in enumerate((*CHROMOSOME_COLORS, THRESHOLD_COLOR)):
         own = look if tone < 2 else style.dots((tones == 2).sum() + 200)
-        ax.scatter(x[tones == tone], heights[tones == tone], color=color, **own)
-    _finish_heights(ax, table, data, score, heights)
+        coloured = ax.scatter(x[tones == tone], heights[tones == tone], color=color, **own)
+    coloured.set_label("candidate of a signal")
+    _finish_heights(
+        ax, table, data, score, heights, [coloured] if signals is not None and len(signals) else []
+    )
     if loci is not None and (len(loci) or signals is not None):
         named = [lead for lead in loci.lead if pd.notna(heights.get(lead))][:_NAMED_LOCI]
     else:
@@ -114,7 +119,8 @@ def _ranking(scan: pd.DataFrame, ax: Axes | None) -> Axes:
     ax.set_yticks(lines, names, fontsize="small", **style.as_typed(*names))
     ax.tick_params(axis="y", length=0)
     level = ax.axvline(-np.log10(scan.attrs["threshold"]), label="Bonferroni 5%", **_THRESHOLD_LINE)
-    style.legend(ax, [level], **style.ABOVE)
+    key = Line2D([], [], color=THRESHOLD_COLOR, marker="o", linestyle="", label="candidate of a signal")
+    style.legend(ax, [key, level] if top.signal.notna().any() else [level], **style.ABOVE)
     among = (
         f", for the strongest {len(top)} of {scan.p.count():,} columns" if len(top) < scan.p.count() else ""
     )
@@ -169,14 +175,17 @@ def region(
     ax = style.panel(ax, 7.5, 3.8 + 0.8 * has_genes)
     x, _ = lay_out_genome(ax, near, position_unit(data), stand_in_note(near))
     scale = _scale(near, position_unit(data))[0]
+    keys: list[Artist] = []
     if len(span) > 1:
-        ax.axvspan(
+        shade = ax.axvspan(
             span.min() / scale, span.max() / scale, color=style.FAINT, alpha=0.45, linewidth=0, zorder=0
         )
+        shade.set_label("span of the candidates")
+        keys.append(shade)
     look = style.dots(len(near) // 4, alpha=1, linewidths=0.3, edgecolors=style.MUTED)
     drawn = ax.scatter(x, heights, c=linkage[inside], cmap=_CORRELATION_MAP, vmin=0, vmax=1, **look)
     ax.figure.colorbar(drawn, ax=ax, label="r² with the named column", pad=0.02)
-    _finish_heights(ax, table, data, score, heights)
+    _finish_heights(ax, table, data, score, heights, keys)
     if genes and has_genes:
         found = genes.within(chromosome, *np.multiply(ax.get_xlim(), scale))
         draw_genes(ax, found.assign(start=found.start / scale, end=found.end / scale), centre / scale)
@@ -231,7 +240,11 @@ def lay_out_genome(ax: Axes, places: pd.DataFrame, unit: str, note: str) -> tupl
     if len(layout.names) == 1:
         name, is_real = style.shortened(layout.names[0]), places.is_real.any()
         scale, unit = _scale(places, unit) if is_real else (1, "")
-        label = f"Position on {name} ({unit})" if is_real else f"Column{f' of {name}' if name else ''}"
+        label = (
+            f"Position on {'chromosome ' * (len(name) < 3)}{name} ({unit})"
+            if is_real
+            else f"Column{f' of {name}' if name else ''}"
+        )
         label += f", {note}" if note else ""
         x = places.position.to_numpy() / scale
         margin = max(0.02 * np.ptp(x), 1 / scale)
@@ -260,14 +273,16 @@ def _level(table: pd.DataFrame, data: Dataset, score: str) -> float | None:
     return 0.05 if score.endswith("_fwer") else table.attrs.get("threshold", 0.05 / data.shape[1])
 
 
-def _finish_heights(ax: Axes, table: pd.DataFrame, data: Dataset, score: str, heights: pd.Series) -> None:
+def _finish_heights(
+    ax: Axes, table: pd.DataFrame, data: Dataset, score: str, heights: pd.Series, keys: Sequence[Artist]
+) -> None:
     label = (SCORES | TESTS).get(score, style.shortened(score))
     label = f"−log₁₀ p\n{label}" if _is_p(score) else label.replace(", the", ",\nthe")
     label = "−log₁₀ p" if score == "p" else label
     ax.set_ylabel(label, **style.as_typed(label))
     if score == NAIVE:
         ax.yaxis.label.set_color(THRESHOLD_COLOR)
-    lines: list[Artist] = []
+    lines = list(keys)
     if level := _level(table, data, score):
         label = "family-wise 5%" if score.endswith("_fwer") else "Bonferroni 5%"
         lines.append(ax.axhline(-np.log10(level), label=label, **_THRESHOLD_LINE))

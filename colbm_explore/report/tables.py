@@ -31,9 +31,11 @@ def signals(answer: Answer) -> pd.DataFrame:
         p=own.p.map(format_p).to_numpy(), Candidates=own.candidates.map(len).to_numpy()
     )
     table.insert(0, "Where", [answer.place(row, whole=True) or None for row in own.index])
-    table["Genes"] = [answer.genes(row) or None for row in own.index]
-    table["Caution"] = ["see below" if text else None for text in own.caution]
     return _as_text(table.dropna(axis=1, how="all").rename_axis("Lead column"))
+
+
+def notes(answer: Answer) -> list[list[str]]:
+    return [answer.notes(row) for row in answer.signals.index]
 
 
 def across(answers: list[Answer]) -> pd.DataFrame:

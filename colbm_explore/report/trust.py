@@ -10,10 +10,12 @@ from ..analysis.answer import Answer, checks_of
 from ..analysis.description.tables import Description
 from ..analysis.effects import Findings
 from ..analysis.effects.checks import Check
+from ..analysis.effects.groups import differ_much, groups_without_y
 from ..analysis.populations import known_populations
 from ..analysis.results import SAME_NATS, Results
 from ..analysis.scales import short_number
 from ..analysis.scores import FREQUENCY_BINS_R2, frequency_r2
+from ..data.dataset import Dataset
 from ..data.notes import counted
 from ..model.estimator import CoLBM
 from ..model.selection import on_edges
@@ -79,7 +81,7 @@ def _groups(results: Results, description: Description) -> Iterator[Check]:
             "Note", "Groups", f"Those of {counted(given, 'row')} were given, and not found by the fit."
         )
     if results.replication is not None:
-        yield _replication(results.replication, model.g, are_given=given > 0)
+        yield _replication(results.replication, model, results.data, are_given=given > 0)
     elif model.n_groups_ > 1 and not given:
         words = (
             "The model makes groups of any data. Replication (cx.replication, or --replication) shows "
@@ -92,8 +94,8 @@ def _emptied(used: int, asked: int) -> str:
     return f"{asked - used} of the {asked} ended empty: the data supports fewer."
 
 
-def _replication(table: pd.DataFrame, g: int, are_given: bool) -> Check:
-    words, best = table.attrs["recommendation"], table.attrs["recommended"]
+def _replication(table: pd.DataFrame, model: CoLBM, data: Dataset, are_given: bool) -> Check:
+    g, words, best = model.g, table.attrs["recommendation"], table.attrs["recommended"]
     if g == 1 or are_given:
         return Check("Note", "Groups", words)
     if g not in table.index:
@@ -101,6 +103,14 @@ def _replication(table: pd.DataFrame, g: int, are_given: bool) -> Check:
     passes = bool(table.replicates[g])
     if best not in (None, g):
         words = f"This fit's g = {g} {'replicates' if passes else 'does not replicate'}. {words}"
+    # What replicates is the groups of the matrix alone, and a joint fit may have found others.
+    if passes and differ_much(alike := float((groups_without_y(model, data) == model.row_labels_).mean())):
+        return Check(
+            "Caution",
+            "Groups",
+            f"{words} But that holds for the groups of the matrix alone, and only {alike:.0%} of the rows "
+            "are in the same group in this fit.",
+        )
     return Check("Passed" if passes else "Caution", "Groups", words)
 
 

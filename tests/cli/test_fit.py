@@ -13,6 +13,7 @@ import colbm_explore as cx
 from colbm_explore.analysis import association, scores
 from colbm_explore.commands import analysing
 from colbm_explore.report import page as report
+from tests.widgets.tables import planted
 
 FIT = "fit geno.csv traits.csv --covariate height"
 OUT = Path("colbm-results")
@@ -165,7 +166,36 @@ def test_effects_and_loci_are_those_of_python(study, command, no_plots):
     np.testing.assert_allclose(pd.read_csv(OUT / "effects.csv")[table.columns], table)
     assert pd.read_csv(OUT / "loci.csv").lead.tolist() == cx.loci(table, study).lead.tolist() != []
     assert command(f"{FIT} -g 2 -d 3 --no-effects --overwrite").status == 0
-    assert not {"effects.csv", "loci.csv"} & set(contents(OUT))
+    assert not {"signals.csv", "effects.csv", "loci.csv"} & set(contents(OUT))
+
+
+def test_the_signals_of_several_traits_are_printed_and_written(command, no_plots, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    data = planted()
+    data.column_info["chromosome"] = data.column_info.chromosome.replace("chr2", "chrX")
+    monkeypatch.setattr(analysing.DataSource, "read", lambda *_: data)
+    Path("genes.bed").write_text("10\t30000\t32000\t=dw1\n")
+    line = "fit --example permeability -g 2 -d 2 --phenotype height --phenotype status --genes genes.bed"
+    done = command(f"{line} --groups-from matrix")
+    model = cx.load_model(OUT / "model.colbm")
+    assert model.grouping_note_ in done.out
+    assert "with height, adjusted for sex" in done.out
+    assert "Gene there: =dw1." in done.out
+    assert done.err.count("genes.bed has nothing on 2 chromosomes") == 1
+    expected, written = cx.signals(model, data, ["height", "status"]), pd.read_csv(OUT / "signals.csv")
+    assert list(written)[: expected.shape[1]] == list(expected)
+    np.testing.assert_allclose(written[["effect", "se", "p"]], expected[["effect", "se", "p"]])
+    assert (written.genes[0], written.counted_allele[0], written.unit[0]) == (
+        "'=dw1",
+        "G",
+        "height, per copy",
+    )
+    scans = pd.read_csv(OUT / "scan.csv")
+    np.testing.assert_allclose(scans.p[scans.trait == "status"], cx.column_scan(expected, "status").p)
+    assert len(scans) == 240
+    done = command(f"{line} --ignore-sex --overwrite")
+    assert "adjusted for sex" not in done.out
+    assert "sex was not adjusted for" in done.err
 
 
 @pytest.mark.parametrize("index_label", ["id", False])

@@ -4,12 +4,15 @@ from html.parser import HTMLParser
 
 import matplotlib.style
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib import pyplot
 from matplotlib.image import imread
 
 import colbm_explore as cx
+from colbm_explore.analysis.results import Results
 from colbm_explore.report import page as report
+from tests.widgets.tables import planted
 
 
 class Page(HTMLParser):
@@ -84,6 +87,7 @@ def test_parts_that_do_not_belong_are_refused(study, tmp_path):
         {"selection": model},
         {"association": cx.associate(model, study, 0).head(3)},
         {"effects": table.head(3)},
+        {"signals": table},
         {"loci": cx.loci(table, study), "effects": False},
         {"replication": table},
     ):
@@ -152,6 +156,48 @@ def test_the_groups_are_trusted_only_as_far_as_they_were_checked(words):
     assert "agree with village by 1.00 over 150 rows" in text
     assert "Caution Groups" in (text := words(three, data, replication=table))
     assert "g = 3 does not replicate" in text
+    data = cx.Dataset(data.to_numpy(), np.random.default_rng(0).normal(size=150))
+    by_trait = cx.CoLBM(2, 4, covariate_weight=1e4).fit(data)
+    text = words(by_trait, data, replication=table)
+    assert "Passed Groups" not in text
+    assert "that holds for the groups of the matrix alone" in text
+    counts = pd.crosstab(by_trait.row_labels_, cx.groups_without_y(by_trait, data)).to_numpy()
+    assert "Matrix group 1 0 {} {} 1 {} {}".format(*counts.ravel()) in text
+
+
+def test_groups_from_the_matrix_say_what_was_left_out_and_are_the_tested_ones(words):
+    data, _ = cx.simulate(150, 120, 2, 4, effect=2)
+    model = cx.CoLBM(2, 4, groups_from="matrix").fit(data)
+    text = words(model, data)
+    assert model.grouping_note_ in text
+    assert "matrix group" not in text.lower()
+
+
+def test_several_traits_and_genes_reach_the_page(words, tmp_path):
+    data = planted()
+    (genes := tmp_path / "genes.bed").write_text("10\t32000\t33000\t<dw1>\n")
+    model = cx.CoLBM(1, 2).fit(data)
+    signals = cx.signals(model, data, ["height", "status"], "sex", progress=False)
+    with pytest.warns(cx.InputWarning, match="nothing on 2 chromosomes"):
+        text = opening(words(model, data, signals=signals, genes=genes))
+    assert (
+        text.index("with height, adjusted for sex")
+        < text.index("with status = case")
+        < text.index("by trait")
+    )
+    assert "The nearest is <dw1>, 1,001 bp from the lead." in text
+    assert text.count("Caution Genes genes.bed has nothing on 2 chromosomes") == 1
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_the_explorers_longer_search_is_the_one_reported(no_plots):
+    data = cx.simulate(60, 30, 3, 4, p=0, effect=0.7, random_state=1)[0]
+    quick = cx.CoLBM(3, 4, init="random", n_init=1, split_merge=False, max_iter=2).fit(data)
+    longer = cx.CoLBM(3, 4, search="thorough", max_starts=6).fit(data)
+    page = report.report_html(Results(quick, data, search=longer))
+    assert f"not the best fit found. The best of {longer.n_starts_} starts" in page
+    page = report.report_html(Results(longer.rival(0, data), data, search=longer))
+    assert f"The best of {longer.n_starts_} starts was found" in page
 
 
 def test_too_few_rows_to_test_still_give_a_report(words):

@@ -37,6 +37,50 @@ def test_manhattan_marks_the_hits_and_names_each_locus_once(study):
     assert texts_of(plots.manhattan(table[50:], data)) == ["s70"]
 
 
+def test_signals_are_drawn_with_their_own_test_and_their_genes(study, tmp_path):
+    model, data, _ = study
+    (genes := tmp_path / "genes.bed").write_text("2\t2000000\t2200000\t$dw1$\t0\t-\n1\t0\t9\tma1\n")
+    signals = cx.signals(model, data, ["case", "y"], genes=genes, progress=False)
+    scan, own = cx.column_scan(signals, "y"), signals[signals.trait == "y"]
+    ax = plots.manhattan(signals, data, covariate="y")
+    assert sorted(texts_of(ax)) == sorted(own.lead) == ["s10", "s70"]
+    candidates = sorted(own.candidates.sum(), key=data.column_ids.index)
+    assert_allclose(dots_of(ax)[2][:, 1], -np.log10(scan.p[candidates]))
+    ax = plots.qq(signals, covariate="y")
+    for dots, label, test in zip(dots_of(ax), texts_of(ax.get_legend()), ("p", "p_mixed"), strict=False):
+        assert_allclose(dots[:, 1], -np.log10(np.sort(scan[test].dropna())))
+        assert f"λ = {scan.attrs['inflations'][test]:.2f}" in label
+    ax = plots.region(signals, data, column="s70", covariate="y")
+    assert texts_of(ax) == ["← $dw1$", "s70"]
+    assert_allclose(ax.collections[1].get_segments()[0][:, 0], [2.000001, 2.2])
+
+
+def test_columns_that_are_not_genetic_are_ranked_by_name(study):
+    data = cx.Dataset(study[1].to_numpy() > 0, study[1].y, column_ids=study[1].column_ids)
+    signals = cx.signals(None, data, progress=False)
+    ax, top = plots.manhattan(signals, data), cx.column_scan(signals).p.nsmallest(20)
+    assert labels_of(ax.yaxis) == top.index.tolist()
+    assert_allclose(ax.collections[1].get_offsets()[:, 0], -np.log10(top))
+
+
+def test_the_strongest_column_is_drawn_though_it_has_no_position(study):
+    _, whole, table = study
+    data = cx.Dataset(whole.to_numpy(), whole.y, None, whole.column_ids, coding="additive")
+    data.column_info = whole.column_info.assign(position=whole.column_info.position.drop("s10"))
+    ax = plots.manhattan(table, data)
+    dots = np.vstack(dots_of(ax)[:3])
+    dots = dots[np.isfinite(dots[:, 1])]
+    assert dots[np.argsort(dots[:, 0])][49, 1] == pytest.approx(-np.log10(table.p_combined["s10"]))
+    assert "s10" in texts_of(ax)
+
+
+def test_tested_groups_that_are_not_the_models_have_another_name_and_no_colour(study):
+    _, data, _ = study
+    ax = plots.forest(cx.effects(cx.CoLBM(2, 3, covariate_weight=1e4).fit(data), data, progress=False), data)
+    assert labels_of(ax.yaxis) == ["All rows (300)", "Matrix group 0 (150)", "Matrix group 1 (150)"]
+    assert {to_hex(mark.get_color()) for mark in ax.lines[1:]} == {"#000000"}
+
+
 def test_effects_with_no_positions_are_drawn_in_the_order_of_the_data(study):
     _, data, table = study
     ax = plots.manhattan(table, cx.Dataset(data.to_numpy(), data.y, None, data.column_ids, coding="additive"))
@@ -64,8 +108,8 @@ def test_qq_draws_the_sorted_p_values_and_flags_inflation(study):
 
 @pytest.mark.parametrize("trait", ["y", "case"])
 def test_an_effect_is_drawn_on_the_scale_of_its_trait(study, trait):
-    model, data, _ = study
-    table = cx.effects(model, data, trait, progress=False)
+    data = study[1]
+    table = cx.effects(cx.CoLBM(2, 3, groups_from="matrix").fit(data), data, trait, progress=False)
     forest, genotypes = plots.effect(table, data, column="s70").axes
     scale, line = np.exp if trait == "case" else np.asarray, table.loc["s70"]
     drawn = [mark.get_xdata()[0] for mark in forest.lines]

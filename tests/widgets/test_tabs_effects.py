@@ -181,7 +181,7 @@ def test_uploaded_genes_are_named_drawn_and_found(explore):
     upload("genes.bed", b"10\t30500\t31500\tdw1\n10\t2100\t2900\tma1\n2\t100\t900\tdw2\n")
     assert scanned(client, after=before)["genes"] == "genes.bed"
     found = client.ask("findings")
-    assert found["signals"][0]["about"].endswith("Genes there: dw1.")
+    assert found["signals"][0]["about"].endswith("Gene there: dw1.")
     assert ["KI270728.1" in check["text"] for check in found["checks"] if check["topic"] == "Genes"] == [True]
     assert [gene["name"] for gene in client.ask("manhattan", lead=CAUSAL)["genes"]] == ["dw1", "ma1"]
     assert part.gene_regions("DW") == [("dw1", "chr10", 30501, 31500), ("dw2", "chr2", 101, 900)]

@@ -86,7 +86,6 @@ class Scan:
 
     def _signal(self, line: Any) -> Payload:
         answer, ids = self.answer, self.table.index
-        genes = answer.genes(line.Index)
         return {
             "lead": line.lead,
             "column": ids.get_loc(line.lead),
@@ -94,7 +93,7 @@ class Scan:
             "effect": answer.as_shown(line.effect),
             "p": line.p,
             "candidates": ids.get_indexer(line.candidates),
-            "about": answer.candidates(line.Index) + f" Genes there: {genes}." * bool(genes),
+            "about": " ".join([answer.candidates(line.Index), *answer.remarks(line.Index)]),
             "caution": line.caution,
         }
 

@@ -36,8 +36,8 @@ class HowManyTab(Part):
 
     def on_fit(self, fit: Fit) -> None:
         self._map.drop_unless_of(fit.spec)
-        # Replication leaves out y and the model's options, so only other rows or cells outdate it.
-        if self._data is None or self._data.bits is not fit.data.bits:
+        # Replication depends on none of the model's options, so only other data outdates it.
+        if self._data is not fit.data:
             self._data, self._replication = fit.data, None
             self._replicating.reset()
 

@@ -1,7 +1,7 @@
 // The signals of every trait in one table: a line for each lead, and a column for each trait.
 
 /** @import { Store } from "../../store.js" */
-import { div, h, note } from "../../ui/dom.js";
+import { div, fill, h, note } from "../../ui/dom.js";
 import { counted } from "../../ui/numbers.js";
 import { answerText, brief, choiceTable, jobControls, listed, pValue, refill } from "../shared/pieces.js";
 import { view } from "../shared/views.js";
@@ -33,12 +33,12 @@ function headlineOf({ traits, leads, adjusted }) {
 
 /** @param {Store} store */
 export function allTraitsView(store) {
-  const [headline, words] = [answerText(), div("words cx-across")];
+  const [headline, words, aside] = [answerText(), div("words cx-across"), note()];
   const job = jobControls("Traits done", { start: "Test all traits", stop: "Stop" }, (on) =>
     store.link.tell("test_all_traits", { on }),
   );
   job.count.hidden = true;
-  const element = view([headline.element, job.element], words);
+  const element = view([headline.element, job.element], div("beside", words, aside));
   let drawn = "";
   store.watch(element, ["all_traits", "fit"], () => {
     const { job: state, result, waits } = store.topics.all_traits ?? {};
@@ -51,11 +51,8 @@ export function allTraitsView(store) {
     if (drawn === JSON.stringify(result)) return;
     drawn = JSON.stringify(result);
     const key = "Each number is an effect, in its trait's own units, and is bold where it is a signal.";
-    refill(
-      words,
-      result && result.leads.length > 0 && tableOf(store, result),
-      result && note(result.leads.length > 0 && `${key} `, result.note),
-    );
+    refill(words, result && result.leads.length > 0 && tableOf(store, result));
+    fill(aside, result && result.leads.length > 0 && `${key} `, result?.note);
   });
   return element;
 }

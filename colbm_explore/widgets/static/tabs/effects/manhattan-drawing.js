@@ -36,7 +36,8 @@ function bottomAxis(pen, { theme, data }, box, { region, axis: { chromosomes, no
     const span = [region.start, Math.max(region.end, region.start + 1)];
     const [size, name] = unit === "bp" && span[1] >= 1e6 ? [1e6, "Mb"] : [1, unit];
     const inner = { ...box, left: pixels[0], width: pixels[1] - pixels[0] };
-    xAxis(pen, theme, inner, [span[0] / size, span[1] / size], `Position on ${region.chromosome} (${name})`);
+    const chromosome = `${region.chromosome.length < 3 ? "chromosome " : ""}${region.chromosome}`;
+    xAxis(pen, theme, inner, [span[0] / size, span[1] / size], `Position on ${chromosome} (${name})`);
     return [span, linear(span, pixels)];
   }
   const x = linear([0, 1], pixels);
@@ -88,7 +89,21 @@ export function drawManhattan(store, dots, isLive, pen, width, height) {
   }
   drawGenes(pen, theme, genes, { ...box, top: top + box.height }, x);
   pen.line([left, y(level), left + box.width, y(level)], theme.threshold, { dashed: true });
-  pen.text(`threshold ${pValue(threshold)}`, left + 4, y(level) - 7, theme.threshold, { size: 10 });
+  // The label goes to the end where it hides fewer dots.
+  const near = (/** @type {number} */ end) =>
+    heights.filter((own, dot) => Math.abs(y(own) - y(level) + 7) < 8 && Math.abs(x(dots.x[dot]) - end) < 90)
+      .length;
+  const isLeft = near(left) <= near(left + box.width);
+  pen.text(
+    `threshold ${pValue(threshold)}`,
+    isLeft ? left + 4 : left + box.width,
+    y(level) - 7,
+    theme.threshold,
+    {
+      size: 10,
+      align: isLeft ? "left" : "right",
+    },
+  );
   const shades = ramp(theme.correlation, SHADES);
   if (r2) correlationKey(pen, theme, shades, dots.leadName ?? "", width - 6);
   if (!heights.length)

@@ -71,7 +71,8 @@ export function signalsView(store, held) {
     traitChoice(store),
   ];
   const trust = button("", () => openView(store, "Effects", "Checks"), "link");
-  const side = div("signals cx-of-effects", list, chosen);
+  const unit = note();
+  const side = div("signals cx-of-effects", list, chosen, unit);
   const element = view(
     [headline.element, ...effectsControls(store)],
     div("beside", manhattan(store, held, trait.element, trust), side),
@@ -88,7 +89,8 @@ export function signalsView(store, held) {
     const cautions = findings?.checks.filter(({ verdict }) => verdict === "Caution").length ?? 0;
     trust.hidden = !cautions;
     trust.textContent = counted(cautions, "caution");
-    refill(list, findings && signalTable(store, findings), findings && note(findings.unit));
+    unit.textContent = findings?.unit ?? "";
+    refill(list, findings && signalTable(store, findings));
   }
   trust.classList.add("cx-caution");
 
@@ -99,7 +101,7 @@ export function signalsView(store, held) {
     headline.show(findings ? firstSentence(findings.headline)[0] : waitingWords(store));
     if (findings !== listed) showFindings(findings);
     const signals = findings?.signals ?? [];
-    const signal = signals.find(({ candidates }) => candidates.includes(store.column)) ?? signals[0];
+    const signal = signals.find(({ candidates }) => candidates.includes(store.shownColumn)) ?? signals[0];
     [...(list.querySelector("tbody")?.rows ?? [])].forEach((line, at) => {
       line.ariaCurrent = String(signals[at] === signal);
     });

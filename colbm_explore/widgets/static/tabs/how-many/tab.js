@@ -9,7 +9,7 @@ import { view } from "../shared/views.js";
 import { bicMap } from "./bic-map.js";
 
 const METHOD =
-  "Groups that are real turn up in either half of the columns. Each half is fitted alone, without the traits.";
+  "Groups that are real turn up in either half of the columns. Each half is fitted alone.";
 
 /** @param {Replication} result @returns {import("../../charts/intervals.js").Intervals} */
 function agreementOf({ lines, recommended }) {
