@@ -1,19 +1,16 @@
 """How often `cx.replication` recommends the right number of groups."""
 
 import sys
-from collections import Counter
 from functools import partial
 
 import numpy as np
-import pandas as pd
-from sklearn.metrics import adjusted_rand_score
 
 import colbm_explore as cx
 
-from .measuring import over_seeds, public_data, run_sections, table
-from .panels import real, real_sets
+from .groups import panels
+from .measuring import over_seeds, run_sections, table
 
-SETS = 20
+SPLITS = 2  # a third of the default, for time
 
 
 def one_population(n: int, m: int, run: int, seed: int, shuffled: bool = False) -> cx.Dataset:
@@ -27,12 +24,13 @@ def one_population(n: int, m: int, run: int, seed: int, shuffled: bool = False) 
 
 
 def _recommended(data: cx.Dataset, seed: int) -> int | None:
-    return cx.replication(data, random_state=seed, progress=False).attrs["recommended"]
+    return cx.replication(data, random_state=seed, splits=SPLITS, progress=False).attrs["recommended"]
 
 
-def _finds_planted(seed: int, p: int) -> bool:
-    g = 2 + seed % 4
-    return _recommended(cx.simulate(300, 400, g, 8, p=p, random_state=seed)[0], seed) == g
+def _finds_planted(seed: int, p: int, groups: range) -> bool:
+    g = groups[seed % len(groups)]
+    data = cx.simulate(300, 400, g, 8, p=p, random_state=seed)[0]
+    return _recommended(data, seed) == (g if g > 1 else None)
 
 
 def _finds_none(seed: int, run: int) -> bool:
@@ -41,41 +39,34 @@ def _finds_none(seed: int, run: int) -> bool:
 
 def simulated() -> None:
     cases = {
-        "2 to 5 groups": partial(_finds_planted, p=0),
-        "2 to 5 groups, with a covariate's gradient inside each": partial(_finds_planted, p=1),
-        "Noise": partial(_finds_none, run=1),
-        "One population, linked in runs of 25": partial(_finds_none, run=25),
+        "2 to 5 groups": (partial(_finds_planted, p=0, groups=range(2, 6)), 8),
+        "2 to 5 groups, with a covariate's gradient in each": (
+            partial(_finds_planted, p=1, groups=range(2, 6)),
+            20,
+        ),
+        "One group, with such a gradient": (partial(_finds_planted, p=1, groups=range(1, 2)), 5),
+        "Noise": (partial(_finds_none, run=1), 5),
+        "One population, linked in runs of 25": (partial(_finds_none, run=25), 5),
     }
-    rows = ([name, f"{sum(over_seeds(case, SETS))} of {SETS}"] for name, case in cases.items())
-    table("Simulated sets of 300 × 400", ["Truth", "Right recommendation"], rows)
+    rows = ([name, f"{sum(over_seeds(case, sets))} of {sets}"] for name, (case, sets) in cases.items())
+    table("Replication of simulated sets", ["Simulated sets of 300 × 400", "Right recommendation"], rows)
 
 
 def real_data() -> None:
-    rows = []
-    for name, data in real_sets().items():
-        found = [cx.replication(data, random_state=seed, progress=False) for seed in range(5)]
-        verdicts = Counter(one.attrs["recommended"] for one in found)
-        rows.append([name, *(f"{value:.2f}" for value in found[0].agreement), dict(verdicts)])
-    table("Agreement at seed 0", ["Data", *(f"g = {g}" for g in range(2, 7)), "Recommended, 5 seeds"], rows)
+    def row(name: str, data: cx.Dataset) -> list[object]:
+        found = [cx.replication(data, random_state=seed, splits=SPLITS, progress=False) for seed in range(5)]
+        agreement = np.median([one.agreement for one in found], axis=0)
+        verdicts = ", ".join(str(one.attrs["recommended"] or "none") for one in found)
+        return [name, *(f"{value:.2f}" for value in agreement), verdicts]
 
-
-def maize_subpopulations() -> None:
-    data, folder = real("maize"), public_data("maize_mdp")
-    if data is None or folder is None:
-        return
-    data = data.with_covariates([])
-    shares = pd.read_csv(folder / "mdp_population_structure.txt", sep="\t", skiprows=1, index_col=0)
-    shares = shares[["Q1", "Q2", "Q3"]].reindex(data.row_ids)
-    pure = (shares.max(axis=1) > 0.8).to_numpy()
-    published = shares.fillna(0).idxmax(axis=1).where(pure, "mixed")
-    groups = cx.CoLBM(3, 8, search="thorough").fit(data).row_labels_
-    counts = pd.crosstab(groups, published.to_numpy())
-    agreement = adjusted_rand_score(published[pure], groups[pure])
-    title = (
-        f"Maize at g = 3: ARI {agreement:.2f} on the {pure.sum()} lines that are over 80% one subpopulation"
-    )
-    table(title, ["Group", *counts.columns], counts.reset_index().to_numpy())
+    sets = {
+        "`malaria_like` (simulated)": cx.example("malaria_like"),
+        "Permeability": cx.example("permeability"),
+    }
+    sets |= {name: panel.data for name, panel in panels().items() if name in ("Maize", "HapMap 3")}
+    header = ["Median agreement", "g = 2", "3", "4", "5", "6", "Recommended, by seed"]
+    table("Replication of five seeds", header, (row(*each) for each in sets.items()))
 
 
 if __name__ == "__main__":
-    run_sections([simulated, real_data, maize_subpopulations], sys.argv[1:])
+    run_sections([simulated, real_data], sys.argv[1:])
