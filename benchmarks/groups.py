@@ -1,4 +1,4 @@
-"""Row groups beside published labels, and beside PCA with k-means: python -m benchmarks.groups [SECTION ...]."""
+"""Row groups against published labels, beside PCA: python -m benchmarks.groups [SECTION ...]."""
 
 import sys
 import warnings

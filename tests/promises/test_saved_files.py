@@ -26,9 +26,19 @@ def test_a_model_of_format_2_opens_and_predicts_as_it_did():
         "cem",
         [1, -1, -1],
     )
+    assert (model.groups_from, model.grouping_columns_) == ("joint", None)
     assert model.covariate_names_ == ["height", "village=b", "village=c"]
     assert model.rivals_.free_energy[0] == pytest.approx(model.free_energy_)
     assert model.score(study()) == pytest.approx(-12.022404512, abs=1e-8)
+
+
+def test_a_model_of_format_3_opens_and_predicts_as_it_did():
+    model, data = cx.load_model(HERE / "format_3.colbm"), study().with_coding("dominant")
+    assert model.groups_from == "matrix"
+    assert model.grouping_note_ == "The groups come from the dosages of all 12 columns."
+    assert model.predict_proba(data)[0, 1] == pytest.approx(3.74649018e-06)
+    assert model.predict_proba(data.to_numpy())[0, 1] == pytest.approx(1.33493344e-09)
+    assert model.score(data) == pytest.approx(-10.102903222, abs=1e-8)
 
 
 def test_a_session_of_format_1_opens():

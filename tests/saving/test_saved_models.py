@@ -53,7 +53,14 @@ def edited(model, folder, change):
 @pytest.mark.parametrize("p", [0, 1, 2])
 @pytest.mark.parametrize(
     "options",
-    [{}, {"column_offsets": True}, {"covariate_weight": "paper"}, {"g": 1, "d": 1}, {"g": 6, "d": 12}],
+    [
+        {},
+        {"column_offsets": True},
+        {"covariate_weight": "paper"},
+        {"g": 1, "d": 1},
+        {"g": 6, "d": 12},
+        {"groups_from": "matrix"},
+    ],
 )
 def test_round_trip_is_exact(p, options, tmp_path):
     data = cx.simulate(80, 20, 2, 3, p, missing=0.05)[0]
@@ -177,6 +184,27 @@ def huge_array():
     ],
 )
 def test_an_inconsistent_file_is_refused(model, change, message, tmp_path):
+    with pytest.raises(cx.InputError, match=message):
+        cx.load_model(edited(model, tmp_path, change))
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (
+            lambda header, arrays: header["settings"].update(groups_from="joint"),
+            "not the one that was fitted",
+        ),
+        (lambda header, arrays: header["fitted"].update(has_grouping_frequencies=False), "not the one"),
+        (lambda header, arrays: header["fitted"].update(n_grouping_columns=3), "grouping_columns has shape"),
+        (lambda header, arrays: header["fitted"].update(grouping_dispersion=0), "dispersion is amiss"),
+        (lambda header, arrays: header["fitted"].update(grouping_note=1), "note is not text"),
+        (lambda header, arrays: arrays["grouping_columns"].put(-1, 20), "columns are out of range"),
+        (lambda header, arrays: arrays["grouping_frequencies"].put(0, 1), "frequencies are out of range"),
+    ],
+)
+def test_inconsistent_groups_from_the_matrix_are_refused(data, change, message, tmp_path):
+    model = cx.CoLBM(2, 3, groups_from="matrix").fit(data)
     with pytest.raises(cx.InputError, match=message):
         cx.load_model(edited(model, tmp_path, change))
 

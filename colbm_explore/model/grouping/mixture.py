@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import logsumexp, softmax
+from scipy.special import softmax
 
 from ...data.bitmatrix import BitMatrix
 from ...data.sums import Sums
@@ -81,9 +81,8 @@ class Mixture:
         as_member, as_stranger = _cell_sums(self._rows, of_members), _cell_sums(self._rows, of_strangers)
         logits = (t * as_member + (1 - t) * as_stranger) / self.dispersion - self._echo(t, prior)
         logits += np.log((t.sum(axis=1, keepdims=True) - t + 1) / (t.sum() - t.sum(axis=0) + len(t)))
-        return Placement(
-            softmax(logits, axis=0), float(logsumexp(logits, axis=0).sum() - self._without_groups)
-        )
+        totals = np.logaddexp.reduce(logits, axis=0)
+        return Placement(np.exp(logits - totals), float(totals.sum() - self._without_groups))
 
     def _echo(self, t: np.ndarray, prior: float) -> np.ndarray:
         """What a row still hears of itself: it has drawn the doubtful rows that resemble it into its group.
