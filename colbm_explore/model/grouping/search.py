@@ -7,11 +7,11 @@ from functools import partial
 
 import numpy as np
 from scipy.special import entr
-from sklearn.cluster import KMeans
 
 from ...data.bitmatrix import BitMatrix
 from ...data.components import principal_components
 from ...jobs import Work
+from ..search.kmeans import k_means
 from ..search.optima import agreement
 from ..search.starts import matched_to_known
 from .mixture import Mixture, Placement
@@ -104,7 +104,7 @@ def _parted(bits: BitMatrix, count: int) -> Work[np.ndarray]:
     scores = principal_components(bits, min(count + 6, *bits.shape), _POWER_ITERATIONS)
     # A leading component may only mark a few relatives, which the sum of its sizes shows.
     broadest = np.argsort(-np.abs(scores).sum(axis=1), kind="stable")[: count - 1]
-    start = _members(_k_means(scores[broadest].T, count), count)
+    start = _members(_k_means(scores[broadest], count), count)
     t = (yield from _climb(Mixture(bits), start, _MOST_STEPS)).probabilities
     if is_faint(t) or len(np.unique(t.argmax(axis=0))) < count:
         return (1 - _SLIGHT) / count + _SLIGHT * start
@@ -126,23 +126,18 @@ def _starts(mixture: Mixture, g: int, known: np.ndarray) -> Iterator[np.ndarray]
     rank = min(8 * (g // 4 + 1), *bits.shape)  # over 2 g, and the same for several g
     for standardised in (False, True):
         components = partial(principal_components, bits, rank, _POWER_ITERATIONS, standardised)
-        scores = bits.remember(("grouping components", rank, standardised), components).T
-        views = [_unit_length(scores[:, :count]) for count in (g, 2 * g)]
-        for points in views if standardised else [scores[:, : g - 1], *views]:
+        scores = bits.remember(("grouping components", rank, standardised), components)
+        views = [_unit_length(scores[:count]) for count in (g, 2 * g)]
+        for points in views if standardised else [scores[: g - 1], *views]:
             yield matched_to_known(_k_means(points, g), known, g)
 
 
 def _unit_length(points: np.ndarray) -> np.ndarray:
-    return points / np.maximum(np.linalg.norm(points, axis=1, keepdims=True), 1e-6)
+    return points / np.maximum(np.linalg.norm(points, axis=0), 1e-6)
 
 
 def _k_means(points: np.ndarray, g: int) -> np.ndarray:
-    points = points.round(6)
-    classes = min(g, len(np.unique(points, axis=0)))
-    if classes == 1:
-        return np.zeros(len(points), np.int64)
-    # The default algorithm changes the number of BLAS threads, for the whole process, while it runs.
-    return KMeans(classes, n_init=4, algorithm="elkan", random_state=0).fit_predict(points).astype(np.int64)
+    return k_means(points, np.ones(points.shape[1]), g, np.random.default_rng(0), tries=10)
 
 
 def _climb(mixture: Mixture, t: np.ndarray, steps: int, known: np.ndarray | None = None) -> Work[Placement]:
