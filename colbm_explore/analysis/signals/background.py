@@ -20,7 +20,7 @@ from ..effects.scan import covariance_maker, goes_by_columns, needs_approximatio
 # What leaves the kinship while a column is tested. From 0 up, it is the chromosome of that number.
 ITSELF, NOTHING = -1, -2
 _MOST_OF_THE_COLUMNS = 0.6  # beside such a chromosome, the others are too little for a kinship
-_FEW_COLUMNS = 256
+_LONG = 512, 2000  # columns: between these, a chromosome is long if it has more than there are rows
 
 
 def parts_to_leave_out(data: Dataset, kinship: Kinship, is_automatic: bool) -> np.ndarray:
@@ -59,7 +59,7 @@ class Background:
 
     def is_long(self, chromosome: np.ndarray) -> bool:
         """Whether these columns are so many that a new matrix of the rows costs less than one of theirs."""
-        return self._by_rows and len(chromosome) > max(_FEW_COLUMNS, self.sample.n // 2)
+        return self._by_rows and len(chromosome) > np.clip(self.sample.n, *_LONG)
 
     def without(self, columns: np.ndarray, adjustment: Adjustment, ratio: float) -> Covariance:
         """The covariance at this τ, less the part that these columns give it."""

@@ -52,7 +52,8 @@ def find_signals(
     plain = study.plain_scan(scanning)
     threshold = LEVEL / max(1, np.count_nonzero(~np.isnan(plain.p)))
     # The groups come second, so that all the work before them is kept when g moves.
-    leads = select(study, [], threshold, selecting)
+    hints = pd.DataFrame({"effect": plain.effect, "se": plain.se, "p": plain.p})
+    leads = select(study, [], threshold, selecting, hints)
     if g > 1:
         study = study.with_groups(groups()[trait.rows], g)
         leads = select(study, leads, threshold, grouping)

@@ -11,6 +11,9 @@ from ..effects.monitor import Monitor
 from ..pvalues import LEAST_P, deviates
 from .study import Study
 
+IsNew = Callable[
+    [list[int]], bool
+]  # says whether a set of leads is met for the first time, so nothing cycles
 MOST_SIGNALS = 40
 CREDIBLE = 0.95
 _CLEARLY_BETTER = 1e-2  # in χ², above the rounding of single precision
@@ -24,8 +27,13 @@ def strength(tests: pd.DataFrame) -> pd.Series:
     )  # so that rounding never chooses among copies
 
 
-def select(study: Study, leads: list[int], threshold: float, monitor: Monitor) -> list[int]:
-    """Add, move and drop leads, until each passes given the others and no other column does."""
+def select(
+    study: Study, leads: list[int], threshold: float, monitor: Monitor, hints: pd.DataFrame | None = None
+) -> list[int]:
+    """Add, move and drop leads, until each passes given the others and no other column does.
+
+    A scan of every column is the costly step, so `hints`, a scan that is at hand, proposes the first leads.
+    """
     visited = {frozenset(leads)}
 
     def is_new(proposal: list[int]) -> bool:
@@ -33,31 +41,34 @@ def select(study: Study, leads: list[int], threshold: float, monitor: Monitor) -
         visited.add(frozenset(proposal))
         return len(visited) > known
 
+    if hints is not None:
+        leads = _extended(study, leads, hints, threshold, is_new)
     for part in monitor.split(*[0.6**number for number in range(2 * MOST_SIGNALS)]):
-        before = leads
-        for column in _promising(study, leads, threshold, part):
-            proposal = [*leads, column]
-            if len(leads) < MOST_SIGNALS and is_new(proposal) and study.p_of(column, proposal) < threshold:
-                leads = proposal
+        before, scan = leads, study.test(leads, study.every_column, monitor=part)
+        leads = _extended(study, leads, scan, threshold, is_new)
         if leads == before and (leads := _settled(study, leads, threshold, is_new)) == before:
             return leads
     return _settled(study, leads, threshold, is_new)
 
 
-def _promising(study: Study, leads: list[int], threshold: float, monitor: Monitor) -> list[int]:
-    """The best column, and the best of each other chromosome if it passes; a whole scan is the costly step.
-
-    The very best need not pass yet: its own effect raises τ, until it is among the leads.
-    """
-    tests = study.test(leads, study.every_column, monitor=monitor).dropna(subset="p")
-    order = strength(tests).sort_values(ascending=False, kind="stable").index.to_numpy()
-    best = order[np.sort(np.unique(study.linkage.chromosomes[order], return_index=True)[1])]
-    return [int(column) for at, column in enumerate(best) if not at or tests.p[column] < threshold]
-
-
-def _settled(
-    study: Study, leads: list[int], threshold: float, is_new: Callable[[list[int]], bool]
+def _extended(
+    study: Study, leads: list[int], scan: pd.DataFrame, threshold: float, is_new: IsNew
 ) -> list[int]:
+    """Try the best column of each chromosome in turn, until one fails both in the scan and as a lead.
+
+    One that fails in the scan may still pass, since its own effect raised τ there.
+    """
+    order = strength(scan.dropna(subset="p")).sort_values(ascending=False, kind="stable").index.to_numpy()
+    for column in order[np.sort(np.unique(study.linkage.chromosomes[order], return_index=True)[1])].tolist():
+        proposal = [*leads, column]
+        if len(leads) < MOST_SIGNALS and study.p_of(column, proposal) < threshold and is_new(proposal):
+            leads = proposal
+        elif scan.p[column] >= threshold:
+            break
+    return leads
+
+
+def _settled(study: Study, leads: list[int], threshold: float, is_new: IsNew) -> list[int]:
     """Move each lead to a better neighbour, if it has one, and drop the weakest while that fails."""
     while leads:
         p = {}
