@@ -217,7 +217,7 @@ def test_text_traits():
         ({"adjust": "y"}, "is the trait to test"),
         ({"adjust": Y}, "names of traits"),
         ({"adjust": ["name"]}, "too many to adjust for"),
-        ({"adjust": ["dose"]}, "'<5', among its numbers"),
+        ({"adjust": ["dose"]}, "'trace', among its numbers"),
         ({"adjust": ["empty"]}, "No row has"),
         ({"kinship": "king"}, "must be"),
         ({"kinship": "loco"}, "two chromosomes"),
@@ -230,7 +230,7 @@ def test_text_traits():
     ],
 )
 def test_bad_arguments_are_named(options, message):
-    names, dose = [f"n{row}" for row in range(200)], ["<5", *map(str, np.arange(199) % 9)]
+    names, dose = [f"n{row}" for row in range(200)], ["trace", *map(str, np.arange(199) % 9)]
     with pytest.raises(cx.InputError, match=message):
         overall(plain.dataset(X, Y, name=names, dose=dose, empty=np.nan), **options)
 

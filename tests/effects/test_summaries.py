@@ -58,7 +58,7 @@ def test_findings_warn_of_inflation():
     X, y = plain.families(200, 520)
     data = plain.dataset(X, y + 2 * (np.arange(200) // 5 % 2))
     naive, mixed = (findings(overall_effects(data, kinship=kind), data) for kind in (None, "auto"))
-    assert "p_mixed is inflated" in naive.cautions[0] and "clumps" in naive.headline
+    assert "test is inflated" in naive.cautions[0] and "clumps" in naive.headline
     assert mixed.headline.startswith("No column is associated with y") and not mixed.cautions
 
 

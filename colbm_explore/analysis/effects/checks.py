@@ -58,15 +58,17 @@ def _inflation(table: pd.DataFrame) -> Check:
     for test in ("p_mixed", "p_by_group"):
         if test in table and is_inflated(table[test]):
             cause = (
-                "relatives or structure, which no kinship allows for"
+                "likeness among the rows, which this test does not allow for"
                 if attrs["kinship"] == "none"
                 else "structure that the kinship misses"
             )
             return Check(
                 "Caution",
                 "P-values",
-                f"{test} is inflated (λ = {attrs['inflations'][test]:.2f}). Many columns may have real "
-                f"effects or go with one, but the cause may also be {cause}; then some hits are false.",
+                f"The test{' inside the groups' * (test == 'p_by_group')} is inflated "
+                f"(λ = {attrs['inflations'][test]:.2f}). "
+                f"Many columns may have real effects or go with one, but the cause may also be {cause}; then "
+                "some hits are false.",
             )
     start = f"Inflation is λ = {attrs['inflation']:.2f}"
     if attrs["kinship"] == "loco":

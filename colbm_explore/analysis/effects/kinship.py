@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
@@ -12,8 +13,9 @@ import pandas as pd
 from ...data.bitmatrix import BitMatrix
 from ...data.dataset import Dataset
 from ...data.genome import chromosome_keys
-from ...data.notes import counted, first_few
-from ...errors import Fix, InputError
+from ...data.notes import counted
+from ...errors import Fix, InputError, InputWarning
+from ...io.kinship import read_kinship
 from ...kernels.bits.kinship import line_products
 from .covariance import precision_for
 from .memory import digest, remembered
@@ -36,14 +38,18 @@ class Kinship(NamedTuple):
     matrix: np.ndarray | None = None  # for "given": n × n, in the order of the data's rows
     chromosomes: np.ndarray | None = None  # for "loco": the set of columns that each is left out with
     key: bytes = b""  # tells two matrices, or two sets of chromosomes, apart
+    has_row: np.ndarray | None = None  # for "given": the rows that it has
+    doubts: tuple[InputWarning, ...] = ()
 
 
 def choose_kinship(kinship: Any, data: Dataset, rows: np.ndarray) -> Kinship:
     """Check `kinship=` for a test of these rows, and settle what "auto" means."""
-    if kinship is not None and not isinstance(kinship, str):
+    if kinship is not None and not (isinstance(kinship, str) and kinship in KINSHIPS):
+        if isinstance(kinship, str) and not os.path.exists(os.path.expanduser(kinship)):
+            raise InputError(
+                f'kinship must be "auto", "all", "loco", None, a matrix or an existing file, not {kinship!r}.'
+            )
         return _given(kinship, data, rows)
-    if kinship is not None and kinship not in KINSHIPS:
-        raise InputError(f'kinship must be "auto", "all", "loco", None or a matrix, not {kinship!r}.')
     if kinship in (None, "none"):
         return Kinship("none")
     if kinship == "loco":
@@ -100,20 +106,8 @@ def _by_chromosome(data: Dataset) -> Kinship:
 
 
 def _given(kinship: Any, data: Dataset, rows: np.ndarray) -> Kinship:
-    n = data.shape[0]
-    if isinstance(kinship, pd.DataFrame) and not isinstance(kinship.index, pd.RangeIndex):
-        kinship = _by_row_id(kinship, data, rows)
-    try:
-        matrix = np.asarray(kinship.toarray() if hasattr(kinship, "toarray") else kinship, float)
-    except (TypeError, ValueError):
-        raise InputError(
-            "The kinship matrix must hold numbers only, with any row IDs as its index."
-        ) from None
-    if matrix.shape != (n, n):
-        raise InputError(
-            f"The kinship matrix has shape {matrix.shape}, and the data has {n:,} rows. Give an array of "
-            f"{n:,} × {n:,} in the order of data.row_ids, or a DataFrame labelled with row IDs."
-        )
+    matrix, has_row, notes = read_kinship(kinship, data)
+    rows = rows[has_row[rows]] if has_row[rows].any() else np.flatnonzero(has_row)
     scale = matrix[rows, rows].mean()
     for band in chunks(len(rows), len(rows)):
         block = matrix[np.ix_(rows[band], rows)]
@@ -123,22 +117,9 @@ def _given(kinship: Any, data: Dataset, rows: np.ndarray) -> Kinship:
             raise InputError("The kinship matrix is not symmetric. Give both of its triangles.")
     if not scale > 0:
         raise InputError("The kinship matrix has no positive diagonal. Give similarities, not distances.")
-    return Kinship("given", matrix=matrix, key=digest(matrix))
-
-
-def _by_row_id(kinship: pd.DataFrame, data: Dataset, rows: np.ndarray) -> pd.DataFrame:
-    labelled = kinship.rename(index=str, columns=str)
-    if isinstance(kinship.columns, pd.RangeIndex) and len(kinship.columns) == len(kinship):
-        labelled.columns = labelled.index
-    if not (labelled.index.is_unique and labelled.columns.is_unique):
-        raise InputError("The kinship matrix has a row ID twice. Keep one of each.")
-    present = set(labelled.index) & set(labelled.columns)
-    if absent := [data.row_ids[row] for row in rows if data.row_ids[row] not in present]:
-        raise InputError(
-            f"The kinship matrix lacks {counted(len(absent), 'row ID')} of the data: {first_few(absent)}. "
-            "Label its rows and columns with data.row_ids, or give an array in their order."
-        )
-    return labelled.reindex(index=data.row_ids, columns=data.row_ids)
+    doubts = tuple(note for note in notes if isinstance(note, InputWarning))
+    plain = tuple(note for note in notes if isinstance(note, str))
+    return Kinship("given", plain, matrix, key=digest(matrix), has_row=has_row, doubts=doubts)
 
 
 def _row_products(bits: BitMatrix, rows: np.ndarray, monitor: Monitor) -> np.ndarray:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ...data.bitmatrix import BitMatrix
 from ...data.dataset import Dataset
 from ...data.genome import chromosome_keys
 from ...data.sums import Sums
@@ -17,7 +18,8 @@ _NAMES = ("sex", "gender")
 _MOST_LEVELS = 4  # two sexes, and ways to say "unknown"
 # Heterozygosity on X, as a share of a row's own on the other chromosomes.
 _ONE_COPY, _TWO_COPIES, _MIXED_SEXES = 0.25, 0.5, 0.75
-_UNCLEAR_ROWS = 0.02
+_UNCLEAR_ROWS = _CALLING_ERRORS = 0.02
+_ENOUGH_COLUMNS = 200
 _ENOUGH_EXPECTED = 5  # heterozygous columns that a row with two copies should have
 _INBRED = 0.2  # heterozygosity, as a share of Hardy and Weinberg's
 
@@ -48,7 +50,7 @@ def find_sex(data: Dataset, name: str | None = None) -> Sex | None:
 
 
 def _inferred(data: Dataset, on_x: np.ndarray) -> tuple[np.ndarray | None, bool]:
-    """1 for the rows that seem to have one X, if some do; and whether nearly every row is plainly either."""
+    """Each row's sex as far as X shows it, if both seem present; and whether nearly every row's is plain."""
     bits = data.dosages.bits
     if bits.trials == 1:
         return None, False
@@ -64,4 +66,21 @@ def _inferred(data: Dataset, on_x: np.ndarray) -> tuple[np.ndarray | None, bool]
     is_clear = np.mean(~has_one & (share < _TWO_COPIES)) < _UNCLEAR_ROWS
     is_clear = bool(is_clear and np.median(expected[0]) >= _ENOUGH_EXPECTED and has_one.any())
     # In a cross, many females have no heterozygous column on X either. Only males make a shortage overall.
-    return (has_one.astype(int), is_clear) if is_clear or share.mean() < _MIXED_SEXES else (None, False)
+    if is_clear or share.mean() >= _MIXED_SEXES:
+        return (has_one.astype(int), True) if is_clear else (None, False)
+    return _classes_in_cross(bits, on_x, observed[0] <= _CALLING_ERRORS * expected[0]), False
+
+
+def _classes_in_cross(bits: BitMatrix, on_x: np.ndarray, has_no_heterozygote: np.ndarray) -> np.ndarray:
+    """Classes of rows inside which X tells nothing of sex.
+
+    Of the rows with no heterozygous column, those with one founder's whole X may be of either sex, but do
+    not differ in X. The rest are male.
+    """
+    columns = np.flatnonzero(on_x)[:: 1 + on_x.sum() // _ENOUGH_COLUMNS]
+    codes = bits.codes(columns=columns)
+    signs = ((codes == 2).astype(float) - (codes == 0)) * has_no_heterozygote[:, None]
+    founder = np.sign(np.linalg.svd(signs, full_matrices=False)[2][0])
+    likeness = signs @ founder / np.maximum(np.abs(signs).sum(axis=1), 1)
+    is_whole = np.abs(likeness) >= 1 - 2 * _CALLING_ERRORS
+    return np.where(is_whole, 2 + (likeness > 0), has_no_heterozygote)

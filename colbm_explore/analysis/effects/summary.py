@@ -13,13 +13,12 @@ from ...data.notes import counted
 from ..pvalues import LEVEL, inflation
 from .checks import checks
 from .column_tests import LEAST_SIDE
-from .groups import heterogeneity_p, joint_p
+from .groups import differ_much, heterogeneity_p, joint_p, tested_noun
 from .kinship import Kinship
 from .sample import Sample
 from .scan import Scan
 from .trait import Trait
 
-_LOW_AGREEMENT = 0.8
 _KINSHIP_WORDS = {
     "all": "mixed model with a kinship of all the columns",
     "others": "mixed model with a kinship of the other columns",
@@ -115,14 +114,14 @@ def add_group_attrs(
     sizes = np.bincount(groups[trait.rows], minlength=len(scans))
     agreement, notes = float(np.mean((groups == labels)[trait.rows])), table.attrs["notes"]
     table.attrs.update(group_sizes=sizes.tolist(), group_agreement=agreement)
-    table.attrs["group_names"] = [f"group {k}" for k in range(len(scans))]
+    table.attrs["group_names"] = [f"{tested_noun(agreement)} {k}" for k in range(len(scans))]
     if len(scans) == 1:
         return
-    if agreement < _LOW_AGREEMENT:
+    if differ_much(agreement):
         notes.append(
-            f"The tested groups were fitted without {trait.name}, and they differ much from the model's: "
-            f"only {agreement:.0%} of the rows are in the same group. Read effects by group with care."
+            "The tested groups come from the matrix alone, and they differ much from the model's: only "
+            f'{agreement:.0%} of the rows are in the same group. groups_from="matrix" shows them.'
         )
     for k, found in enumerate(scans):
         if obstacle := found.obstacle if found else f"it has {counted(sizes[k], 'row')}":
-            notes.append(f"Group {k} is not tested by itself: {obstacle}.")
+            notes.append(f"{tested_noun(agreement).capitalize()} {k} is not tested by itself: {obstacle}.")

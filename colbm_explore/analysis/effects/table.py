@@ -13,13 +13,13 @@ from ...jobs import StopCheck
 from ...model.estimator import CoLBM
 from ...model.matching import require_fitted_to
 from ..pvalues import cauchy_combination, q_values
+from .arguments import read_arguments
 from .column_tests import LEAST_GROUP
 from .groups import groups_without_y
-from .kinship import choose_kinship, explaining_failure
+from .kinship import explaining_failure
 from .monitor import monitored
 from .scan import Scan, scan
 from .summary import add_attrs, add_group_attrs, column_index, group_columns
-from .trait import read_trait
 
 
 def effects(
@@ -40,7 +40,7 @@ def effects(
 
     A trait of numbers gets a linear mixed model, and one of two values a logistic one. Both are exact up to
     5,000 rows or 5,000 columns; beyond both, `attrs["method"]` names the approximation. The groups are
-    fitted again without any covariate, so that they have not seen the trait, and numbered as the model's.
+    those of `groups_without_y`, which have not seen the trait. For the independent signals, use `signals`.
 
     Parameters
     ----------
@@ -51,21 +51,23 @@ def effects(
     adjust : str or list of str, optional
         Traits to adjust for, numeric or text. The model's other covariates are not, unless named here.
         Rows that lack one are left out.
-    kinship : "auto", "all", "loco", None, or a matrix of shape (n, n)
+    kinship : "auto", "all", "loco", None, a matrix of shape (n, n), or its file
         "all" uses every column, "loco" leaves out the tested column's chromosome, and None assumes unrelated
-        rows. A DataFrame is matched by row ID. "auto" is "all", with two exceptions. Where fewer than 500
+        rows. IDs are matched where there are any.
+        "auto" is "all", with two exceptions. Where fewer than 500
         columns are distinct, it leaves out the tested column and its near copies, and adjusts for any broad
         principal components. For `coding="presence"`, which is not genetic, it is None.
     level : optional
         The level that counts as a case. By default it is the one that is not the reference or, of three or
-        more levels of text, the commonest, against the rest.
+        more levels of text, one such as "resistant" or else the commonest, against the rest.
     sex : bool or str
         Where there is a sex chromosome, adjust for the trait named "sex" or "gender", or else for the sex
         that heterozygosity on X shows. False declines, and a name says which trait gives it.
     n_jobs : threads, as joblib counts them. It changes no result.
     progress : show a progress bar.
     callback : called with (done, total) as the work goes on.
-    should_stop : polled; when it returns true, `Stopped` is raised.
+    should_stop : polled; when it returns true, `Stopped` is raised. Work that is watched so leaves its
+        warnings to `attrs["notes"]`.
 
     Returns
     -------
@@ -91,12 +93,12 @@ def effects(
     ('7', 2)
     """
     require_fitted_to(model, data)
-    trait = read_trait(data, covariate, adjust, level, sex)
-    chosen, g = choose_kinship(kinship, data, trait.rows), len(model.row_proportions_)
+    (trait,), chosen = read_arguments(data, [covariate], adjust, kinship, level, sex, should_stop is None)
+    g = len(model.row_proportions_)
     with monitored(n_jobs, progress, callback, should_stop) as monitor, explaining_failure(chosen):
         first, regrouping, rest = monitor.split(2, g > 1, g > 1)
         overall = scan(data.bits, trait, chosen, first)
-        groups = groups_without_y(model, data, n_jobs=n_jobs, should_stop=should_stop)
+        groups = groups_without_y(model, data, should_stop=should_stop)
         regrouping.reached(1)
         own = groups[trait.rows]
         sizes = np.bincount(own, minlength=g)
@@ -134,8 +136,9 @@ def overall_effects(
     >>> list(overall_effects(data))
     ['effect', 'se', 'p_mixed']
     """
-    trait = read_trait(data, covariate, adjust, level, sex)
-    chosen = choose_kinship(kinship, data, trait.rows)
+    (trait,), chosen = read_arguments(
+        data, [covariate], adjust, kinship, level, sex, not running.get("should_stop")
+    )
     with monitored(**running) as monitor, explaining_failure(chosen):
         overall = scan(data.bits, trait, chosen, monitor)
     table = _overall_table(data, overall)

@@ -11,7 +11,7 @@ import pandas as pd
 from ...data.covariates import Covariate, level_label
 from ...data.dataset import Dataset
 from ...data.notes import counted, first_few
-from ...data.traits import encode, is_absent, plain_values
+from ...data.traits import encode, is_absent, plain_values, with_amounts_read
 from ...errors import Fix, InputError
 from ...model.em.prepared import standardise
 from .sex import Sex, find_sex
@@ -194,7 +194,7 @@ def _tested_values(data: Dataset, name: str, level: Any) -> tuple[np.ndarray, st
         raise InputError(f"{name!r} is numeric, so it has no level {level!r} to count as a case.")
     codes = covariate.codes_in(y)
     if level is None:
-        case = labels[1] if len(labels) == 2 else labels[np.bincount(codes).argmax()]
+        case = covariate.case or labels[np.bincount(codes).argmax()]
     elif (case := level_label(level)) not in labels:
         raise InputError(f"{name!r} has no level {level!r}. Choose from {first_few(labels, 12)}.")
     values[present] = codes == labels.index(case)
@@ -204,7 +204,7 @@ def _tested_values(data: Dataset, name: str, level: Any) -> tuple[np.ndarray, st
 
 def _adjusting_lines(data: Dataset, name: str, rows: np.ndarray) -> np.ndarray:
     series, covariate = _series(data, name).iloc[rows], _covariate(data, name)
-    values = plain_values(series, name)
+    values = plain_values(series if covariate else with_amounts_read(series, name)[0], name)
     is_declared = isinstance(series.dtype, pd.CategoricalDtype)
     if values.dtype != object and not is_declared:
         return values[None].astype(float)

@@ -214,7 +214,7 @@ def _hits(table: pd.DataFrame, data: Dataset, found: pd.DataFrame) -> str:
 def method_and_cautions(table: pd.DataFrame, rule: str) -> tuple[list[str], list[str]]:
     """How a table's columns were tested and which checks gave no alarm; and its cautions and notes."""
     attrs, groups = table.attrs, len(table.attrs.get("group_sizes", []))
-    where = f", overall and in each of {groups} groups that were fitted without it" if groups > 1 else ""
+    where = f", overall and in each of {groups} groups found from the matrix alone" if groups > 1 else ""
     details = [
         f"{attrs['covariate']} was tested in {counted(attrs['rows'], 'row')} by a {attrs['method']}{where}. "
         + rule

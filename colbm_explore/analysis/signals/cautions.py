@@ -28,14 +28,18 @@ class Doubts:
     def __init__(self, study: Study, leads: list[int], threshold: float, has_few_columns: bool) -> None:
         self._study, self._leads, self._threshold = study, leads, threshold
         self._has_few_columns, self._name = has_few_columns, study.trait.name
+        self._trusted: list[int] = []
 
     def about(self, lead: int, p: float) -> str:
-        """What overturns a signal of this p-value, in sentences, or ""."""
-        return " ".join([*self._sex(lead, p), *self._structure(lead, p), *self._rows(lead)])
+        """What overturns a signal of this p-value, in sentences, or "". Ask about the strongest first."""
+        overturned = [*self._sex(lead, p), *self._structure(lead, p)]
+        self._trusted += [lead] * (not overturned)
+        return " ".join([*overturned, *self._rows(lead)])
 
     def _overturned(self, study: Study, lead: int, p: float) -> str:
         """The p-value under other assumptions, in words, if they overturn the signal."""
-        again = study.p_of(lead, self._leads)
+        # Leads in doubt may be the largest of many chance effects, so they must not lower τ.
+        again = study.p_of(lead, self._leads, self._trusted)
         is_lost = again >= self._threshold and deviates(again) ** 2 < _KEPT_EVIDENCE * deviates(p) ** 2
         return f"(p = {format_p(again)})" if is_lost else ""
 

@@ -63,7 +63,7 @@ def find_signals(
         Doubts(study, leads, threshold, kinship.kind == "others"),
     )
     found, strengths = [], strength(scan.loc[leads])
-    for lead in leads:
+    for lead in strengths.sort_values(ascending=False, kind="stable").index.tolist():
         finishing.reached(len(found) / len(leads))
         effect, se, p = scan.loc[lead, ["effect", "se", "p"]]
         chances = credible_set(study, lead, leads)

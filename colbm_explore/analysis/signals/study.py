@@ -83,49 +83,55 @@ class Study:
 
     def scans(
         self,
-        leads: Sequence[int],
+        given: Sequence[int],
         columns: np.ndarray,
-        in_place_of: int | None = None,
+        fixed: Sequence[int] | None = None,
         monitor: Monitor | None = None,
     ) -> tuple[Scan, list[Scan | None]]:
-        """Test columns given the leads, or given all but one, overall and in each group. τ is that of all."""
-        given = [lead for lead in leads if lead != in_place_of]
+        """Test columns given some leads, overall and in each group.
+
+        τ is estimated with the leads in `fixed` as fixed effects; by default those that are given.
+        """
+        fixed = given if fixed is None else fixed
         # A chromosome that has a lead stays in the kinship, or one locus would come back as many.
-        parts = np.where((self.parts >= 0) & np.isin(self.parts, self.parts[given]), NOTHING, self.parts)
+        parts = np.where(
+            (self.parts >= 0) & np.isin(self.parts, self.parts[list(given)]), NOTHING, self.parts
+        )
         first, *rest = (monitor or self.monitor).split(2, *[1 / len(self.inside) for _ in self.inside])
-        overall = self.overall.test(given, self.overall.ratio(leads), columns, parts, first)
+        overall = self.overall.test(given, self.overall.ratio(fixed), columns, parts, first)
         parts = np.where(parts == ITSELF, ITSELF, NOTHING)
         return overall, [
-            tests and tests.test(given, tests.ratio(leads), columns, parts, part)
+            tests and tests.test(given, tests.ratio(fixed), columns, parts, part)
             for tests, part in zip(self.inside, rest, strict=True)
         ]
 
     def test(
         self,
-        leads: Sequence[int],
+        given: Sequence[int],
         columns: np.ndarray,
-        in_place_of: int | None = None,
+        fixed: Sequence[int] | None = None,
         monitor: Monitor | None = None,
     ) -> pd.DataFrame:
         """`scans` as a table by column position. Its `p` is the one that decides."""
-        overall, inside = self.scans(leads, columns, in_place_of, monitor)
+        overall, inside = self.scans(given, columns, fixed, monitor)
         found = {"effect": overall.effect, "se": overall.se, "p": overall.p, "p_overall": overall.p}
         if inside:
             found |= group_columns(overall, inside)
-            by_group = np.where(
-                found["p_heterogeneity"] < LEVEL, _GROUP_PENALTY * found["p_by_group"], np.inf
-            )
-            found["p"] = np.minimum(overall.p, by_group)
+            differs = found["p_heterogeneity"] < LEVEL
+            found["p"] = np.minimum(overall.p, np.where(differs, _GROUP_PENALTY * found["p_by_group"], 1))
         return pd.DataFrame(found, columns)
 
-    def p_of(self, lead: int, leads: Sequence[int]) -> float:
+    def p_of(self, lead: int, leads: Sequence[int], fixed: Sequence[int] | None = None) -> float:
         """One lead's p-value given the others; 1 if it has no test."""
-        return float(self.test(leads, np.array([lead]), lead).p.fillna(1).iloc[0])
+        others = [other for other in leads if other != lead]
+        return float(
+            self.test(others, np.array([lead]), leads if fixed is None else fixed).p.fillna(1).iloc[0]
+        )
 
     def around(self, lead: int, leads: Sequence[int]) -> pd.DataFrame:
-        """The tests of a lead and of its neighbours, each in its place. The lead is first."""
-        near = self.linkage.neighbours(lead)[0]
-        return self.test(leads, near[(near == lead) | ~np.isin(near, leads)], lead)
+        """The tests of a lead and of its neighbours, each given the other leads. The lead is first."""
+        near, others = self.linkage.neighbours(lead)[0], [other for other in leads if other != lead]
+        return self.test(others, near[~np.isin(near, others)], leads)
 
     @cached_property
     def every_column(self) -> np.ndarray:

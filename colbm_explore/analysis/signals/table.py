@@ -16,10 +16,10 @@ from ...io.genes import read_genes
 from ...jobs import StopCheck
 from ...model.estimator import CoLBM
 from ...model.matching import require_fitted_to
+from ..effects.arguments import read_arguments
 from ..effects.groups import groups_without_y
-from ..effects.kinship import choose_kinship, explaining_failure
+from ..effects.kinship import explaining_failure
 from ..effects.monitor import monitored
-from ..effects.trait import read_trait
 from .genes import with_genes
 from .leads import Linkage
 from .one_trait import Signal, find_signals
@@ -87,25 +87,21 @@ def signals(
         raise InputError(
             f"signals needs a Dataset, not a {type(data).__name__}. Make one with cx.Dataset(X, y)."
         )
-    # Everything that can be refused is read before the long work starts.
-    traits = {
-        each.name: each for each in (read_trait(data, one, adjust, level, sex) for one in _listed(covariate))
-    }
-    chosen = choose_kinship(
-        kinship, data.dosages, np.unique(np.hstack([each.rows for each in traits.values()]))
+    traits, chosen = read_arguments(
+        data, _listed(covariate), adjust, kinship, level, sex, should_stop is None
     )
     genes = None if genes is None else read_genes(genes)
 
     @cache
     def groups() -> np.ndarray:
         assert model is not None
-        return groups_without_y(model, data, n_jobs=n_jobs, should_stop=should_stop)
+        return groups_without_y(model, data, should_stop=should_stop)
 
     linkage, is_automatic = Linkage(data.dosages), isinstance(kinship, str) and kinship == "auto"
     with monitored(n_jobs, progress, callback, should_stop) as monitor, explaining_failure(chosen):
         results = [
             find_signals(data.dosages, trait, chosen, is_automatic, linkage, model, groups, part)
-            for trait, part in zip(traits.values(), monitor.split(*[1] * len(traits)), strict=True)
+            for trait, part in zip(traits, monitor.split(*[1] * len(traits)), strict=True)
         ]
     found = sorted((signal for own, _ in results for signal in own), key=lambda signal: -signal.strength)
     table = _table(found, data)
@@ -113,7 +109,7 @@ def signals(
         "position_unit": position_unit(data),
         "unit": results[0][1].attrs["unit"],
         "notes": [],
-        "traits": {name: _facts(scan, found) for name, (_, scan) in zip(traits, results, strict=True)},
+        "traits": {scan.attrs["covariate"]: _facts(scan, found) for _, scan in results},
     }
     return table if genes is None else with_genes(table, data, genes)
 
