@@ -79,11 +79,10 @@ def test_a_run_of_linked_columns_is_not_taken_for_structure():
 def test_counts_of_species_get_no_kinship():
     rng = np.random.default_rng(0)
     moisture = rng.standard_normal(70)
-    table = overall(
-        cx.Dataset(rng.poisson(np.exp(np.outer(moisture, [-2, 2] * 15))), moisture, coding="presence")
-    )
+    counts = rng.poisson(np.exp(np.outer(moisture, [-2, 2] * 15)))
+    table = effects(cx.Dataset(counts, moisture, coding="presence"), 1)
     assert table.attrs["kinship"] == "none" and "not genotypes" in table.attrs["notes"][0]
-    assert (np.sign(table.effect) == [-1, 1] * 15).all() and (table.p_mixed < 0.01).all()
+    assert (np.sign(table.effect) == [-1, 1] * 15).all() and (table.q_value < 0.01).all()
 
 
 def test_the_tested_groups_have_not_seen_the_trait():
@@ -217,7 +216,7 @@ def test_text_traits():
         ({"adjust": "y"}, "is the trait to test"),
         ({"adjust": Y}, "names of traits"),
         ({"adjust": ["name"]}, "too many to adjust for"),
-        ({"adjust": ["dose"]}, "'trace', among its numbers"),
+        ({"adjust": ["dose"]}, "'spilt', among its numbers"),
         ({"adjust": ["empty"]}, "No row has"),
         ({"kinship": "king"}, "must be"),
         ({"kinship": "loco"}, "two chromosomes"),
@@ -230,7 +229,7 @@ def test_text_traits():
     ],
 )
 def test_bad_arguments_are_named(options, message):
-    names, dose = [f"n{row}" for row in range(200)], ["trace", *map(str, np.arange(199) % 9)]
+    names, dose = [f"n{row}" for row in range(200)], ["spilt", *map(str, np.arange(199) % 9)]
     with pytest.raises(cx.InputError, match=message):
         overall(plain.dataset(X, Y, name=names, dose=dose, empty=np.nan), **options)
 

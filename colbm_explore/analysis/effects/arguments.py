@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...data.dataset import Dataset
-from ...errors import InputError, InputWarning
+from ...errors import InputError
 from .kinship import Kinship, choose_kinship
 from .trait import Trait, read_trait
 
@@ -24,16 +24,11 @@ def read_arguments(
     chosen = choose_kinship(kinship, data, np.unique(np.hstack([trait.rows for trait in traits.values()])))
     warned = set(map(str, data.warnings))
     for name, trait in traits.items():
-        doubts = [
-            note
-            for note in data.notes_on([name, *trait.arguments["adjust"]])
-            if isinstance(note, InputWarning)
-        ]
-        for note in [*doubts, *chosen.doubts]:
-            if warn and str(note) not in warned:
+        for note in [*data.notes_on([name, *trait.arguments["adjust"]]), *chosen.doubts]:
+            trait.notes.append(note if isinstance(note, str) else note.cause)
+            if warn and not isinstance(note, str) and str(note) not in warned:
                 warned.add(str(note))
                 warnings.warn(note, stacklevel=3)
-        trait.notes.extend(note.cause for note in [*doubts, *chosen.doubts])
         if chosen.has_row is not None:
             if not chosen.has_row[trait.rows].any():
                 raise InputError(f"The kinship has none of the rows that have a value for {name!r}.")
