@@ -1,4 +1,4 @@
-"""Stepwise selection as a textbook would write it, with a dense matrix for every test, and data to try it on."""
+"""Stepwise selection as a textbook would write it, with dense matrices, and data to try it on."""
 
 import numpy as np
 from scipy import stats

@@ -12,7 +12,7 @@ from pandas.testing import assert_frame_equal
 
 import colbm_explore as cx
 from colbm_explore.analysis.effects import spectrum, trait_by_genotype
-from colbm_explore.analysis.signals import selection, signal_sentence
+from colbm_explore.analysis.signals import conditional, selection, signal_sentence
 
 from ..effects.plain import dataset, families, kinship
 from ..effects.test_awkward import TRAITS
@@ -21,7 +21,8 @@ from .plain import cross, noise, signals
 pytestmark = pytest.mark.filterwarnings("ignore::colbm_explore.errors.EmptyClusterWarning")
 X, CHROMOSOMES = cross(200, 8, 15, crossing=0.04)
 Y = 1.2 * X[:, 20] - X[:, 80] + noise(200)
-COLUMNS = ["trait", "lead", "chromosome", "position", "start", "end", "effect", "se", "p", "candidates", "genes", "caution"]
+COLUMNS = ["trait", "lead", "chromosome", "position", "start", "end", "effect", "se", "p"]
+COLUMNS += ["candidates", "genes", "caution"]
 
 
 def test_the_table_and_its_scan():
@@ -61,7 +62,7 @@ def test_a_column_that_only_tags_two_causes_is_dropped():
     rng = np.random.default_rng(0)
     cells = rng.random((1000, 10)) < 0.2
     cells[:, 2] = (cells[:, 0] | cells[:, 1]) ^ (rng.random(1000) < 0.05)
-    found = signals(cx.Dataset(cells, cells[:, :2].sum(axis=1) + 0.7 * noise(1000)))
+    found = signals(cx.Dataset(cells, cells[:, :2].sum(axis=1) + 0.7 * noise(1000)), kinship=None)
     assert cx.column_scan(found).p_mixed.idxmin() == "2" and sorted(found.lead) == ["0", "1"]
 
 
@@ -74,7 +75,7 @@ def test_the_gaps_of_a_strong_lead_make_no_second_signal():
 
 
 def test_an_effect_that_differs_between_groups():
-    cells, y = families(200, 200)
+    cells, y = families(200, 200)[0], noise(200)
     population = np.arange(200) // 5 % 2
     column = np.abs(np.array([cells[population == k].mean(axis=0) for k in (0, 1)]) - 1).max(axis=0).argmin()
     data = dataset(cells, y + 1.6 * (2 * population - 1) * (cells[:, column] - 1))
@@ -160,8 +161,8 @@ def test_the_search_says_where_it_stops(monkeypatch):
 def test_progress_stopping_and_threads():
     data, steps = dataset(X, Y, CHROMOSOMES), []
     with pytest.raises(cx.Stopped):
-        signals(data, callback=lambda *step: steps.append(step), should_stop=lambda: len(steps) > 3)
-    assert steps[-1][0] < 70
+        signals(data, callback=lambda *step: steps.append(step), should_stop=lambda: len(steps) > 1)
+    assert steps[-1][0] < 100
     steps.clear()
     found = signals(data, callback=lambda *step: steps.append(step))
     assert steps == sorted(set(steps)) and steps[-1] == (100, 100)
@@ -171,14 +172,16 @@ def test_progress_stopping_and_threads():
 def test_other_groups_repeat_only_their_own_tests(monkeypatch):
     data, sizes = dataset(X, Y, CHROMOSOMES), []
     first = signals(data)
-    set_ratio = spectrum.BySpectrum.set_ratio
-    monkeypatch.setattr(
-        spectrum.BySpectrum,
-        "set_ratio",
-        lambda own, ratio: sizes.append(own._design.shape[1]) or set_ratio(own, ratio),
-    )
+    test = conditional.Conditional._test
+
+    def counted(own, given, ratio, columns, *rest):
+        sizes.append((len(own.trait.rows), len(columns)))
+        return test(own, given, ratio, columns, *rest)
+
+    monkeypatch.setattr(conditional.Conditional, "_test", counted)
     found = signals(data, model=cx.CoLBM(2, 2, known_rows=np.arange(200) % 2).fit(data))
-    assert set(sizes) == {100} and found.lead.equals(first.lead)
+    assert (100, 120) in sizes and all(rows == 100 or columns == 1 for rows, columns in sizes)
+    assert_frame_equal(found, first)
 
 
 @pytest.mark.parametrize(

@@ -37,7 +37,7 @@ class ColumnTest:
 
     def __init__(self, fit: NullFit, sample: Sample) -> None:
         self._fit, self._sample = fit, sample
-        self._factors = variance_factors(sample, fit.residual)
+        self._factors = variance_factors(sample, fit.response)
 
     def __call__(self, lines: np.ndarray, columns: np.ndarray, terms: np.ndarray) -> np.ndarray:
         """Effect, standard error, p, and whether it was overruled (4 × columns); NaN where there is no test.

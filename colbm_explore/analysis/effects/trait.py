@@ -78,6 +78,8 @@ def read_trait(data: Dataset, covariate: int | str | None, adjust: Any, level: A
         )
     if lacking:
         notes.append(f"Left out {counted(len(values) - len(rows), 'row')} with no {' or '.join(lacking)}.")
+    if not isinstance(sex, str | bool | np.bool_ | None):
+        raise InputError(f"sex must be True, False or the name of a trait, not {type(sex).__name__}.")
     arguments = {"adjust": names, "sex": sex if isinstance(sex, str) else bool(sex)}
     trait = Trait(name, case, rows, values[rows], np.empty((0, len(rows))), names, notes, arguments)
     rank = 1
@@ -95,8 +97,6 @@ def read_trait(data: Dataset, covariate: int | str | None, adjust: Any, level: A
 
 
 def _with_sex(trait: Trait, data: Dataset, choice: Any) -> Trait:
-    if not isinstance(choice, str | bool | np.bool_ | None):
-        raise InputError(f"sex must be True, False or the name of a trait, not {type(choice).__name__}.")
     name = choice if isinstance(choice, str) else None
     if name is not None:
         _adjusting_lines(

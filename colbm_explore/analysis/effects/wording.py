@@ -117,6 +117,8 @@ def effect_sentence(table: pd.DataFrame, data: Dataset, column: int | str) -> st
         claim = f"have {size} times the odds of {_outcome(table)}"
     sentence = f"{_subject(data, position)} {claim} (95% CI {start} to {end})"
     if "p" in line and line.p < p:  # the scan behind `signals` has one p-value, which here is the groups'
+        if line.p >= table.attrs["threshold"]:
+            return f"{sentence} overall; with the effects inside the groups, {_p_is(line.p)}."
         return f"{sentence} overall. {_difference(table, by_group, '')}, and with that {_p_is(line.p)}."
     sentence += f", {_p_is(p)}."
     # One column in twenty seems to differ between the groups by chance, so it must also be a hit.

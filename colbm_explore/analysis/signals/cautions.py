@@ -91,7 +91,7 @@ class Doubts:
         related = Study.of(
             study.sample, study.trait, Kinship("all"), study.linkage, study.parts, study.monitor
         )
-        return related if study.groups is None else related.with_groups(study.groups, len(study.inside))
+        return related if study.groups is None else related.with_groups(study.groups, len(study.inside), [])
 
     def _structure(self, lead: int, p: float) -> Iterator[str]:
         for study, what in (

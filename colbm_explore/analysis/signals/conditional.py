@@ -125,8 +125,8 @@ class _Tests:
         self._responses = fit.adjustment.apply(responses) if fit.log_odds is None else fit.response[None]
         self._residuals = fit.covariance.solve(self._responses)
         self._tests: list[ColumnTest] = []
-        for at, residual in enumerate(self._residuals):
-            own, is_last = fit._replace(residual=residual), at == len(responses) - 1
+        for at, (response, residual) in enumerate(zip(self._responses, self._residuals, strict=True)):
+            own, is_last = fit._replace(response=response, residual=residual), at == len(responses) - 1
             is_linear = fit.log_odds is None
             self._tests.append(
                 LinearTest(own, self._sample, is_last)

@@ -55,7 +55,7 @@ def find_signals(
     hints = pd.DataFrame({"effect": plain.effect, "se": plain.se, "p": plain.p})
     leads = select(study, [], threshold, selecting, hints)
     if g > 1:
-        study = study.with_groups(groups()[trait.rows], g)
+        study = study.with_groups(groups()[trait.rows], g, leads)
         leads = select(study, leads, threshold, grouping)
 
     scan, doubts = (

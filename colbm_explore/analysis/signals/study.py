@@ -32,6 +32,7 @@ class Study:
     monitor: Monitor
     groups: np.ndarray | None = None  # of the tested rows
     inside: tuple[Conditional | None, ...] = ()  # for each group; None if it is too small
+    by_group: np.ndarray | None = None  # the columns that may pass by their effects inside the groups
 
     @classmethod
     def of(
@@ -54,7 +55,9 @@ class Study:
     def sample(self) -> Sample:
         return self.overall.background.sample
 
-    def with_groups(self, groups: np.ndarray, g: int) -> Study:
+    def with_groups(self, groups: np.ndarray, g: int, leads: Sequence[int]) -> Study:
+        """The same with groups, which may add signals away from these leads, and so never split one."""
+
         def inside(k: int) -> Conditional | None:
             trait, kinship = self.trait.within(groups == k), self.overall.background.kinship
             if len(trait.rows) < LEAST_GROUP:
@@ -62,7 +65,10 @@ class Study:
             sample = Sample(self.sample.bits, trait.rows)
             return Study.of(sample, trait, kinship, self.linkage, self.parts, self.monitor).overall
 
-        return replace(self, groups=groups, inside=tuple(map(inside, range(g))))
+        by_group = ~((self.parts >= 0) & np.isin(self.parts, self.parts[list(leads)]))
+        for lead in leads:
+            by_group[self.linkage.neighbours(lead)[0]] = False
+        return replace(self, groups=groups, inside=tuple(map(inside, range(g))), by_group=by_group)
 
     def adjusted_also_for(self, lines: np.ndarray) -> Study:
         def adjusted(tests: Conditional, rows: np.ndarray | slice) -> Conditional:
@@ -115,9 +121,9 @@ class Study:
         """`scans` as a table by column position. Its `p` is the one that decides."""
         overall, inside = self.scans(given, columns, fixed, monitor)
         found = {"effect": overall.effect, "se": overall.se, "p": overall.p, "p_overall": overall.p}
-        if inside:
+        if self.by_group is not None:
             found |= group_columns(overall, inside)
-            differs = found["p_heterogeneity"] < LEVEL
+            differs = (found["p_heterogeneity"] < LEVEL) & self.by_group[columns]
             found["p"] = np.minimum(overall.p, np.where(differs, _GROUP_PENALTY * found["p_by_group"], 1))
         return pd.DataFrame(found, columns)
 
