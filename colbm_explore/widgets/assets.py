@@ -3,23 +3,30 @@
 import json
 import posixpath
 import re
+import zlib
 from pathlib import Path
 
 _STATIC = Path(__file__).parent / "static"
 _IMPORT = re.compile(r'(?<=from ")\.\.?/[\w./-]+\.js(?=";)')
 
 # A blob has no folder for relative imports, so each module becomes a blob that names the blobs before it.
+# anywidget gives up on a script that takes 2 s to load, so they wait for the first view, and a page's
+# explorers share them.
 _LOADER = """
-const urls = {};
-for (const [name, source] of MODULES) {
-  const linked = source.replace(/colbm:([\\w./-]+)/g, (_, other) => urls[other]);
-  urls[name] = URL.createObjectURL(new Blob([linked], { type: "text/javascript" }));
+async function load() {
+  const urls = {};
+  for (const [name, source] of MODULES) {
+    const linked = source.replace(/colbm:([\\w./-]+)/g, (_, other) => urls[other]);
+    urls[name] = URL.createObjectURL(new Blob([linked], { type: "text/javascript" }));
+  }
+  const loadPart = async ([title, name]) => ({ title, ...(await import(urls[name])) });
+  const [main, ...parts] = await Promise.all([import(urls["main.js"]), ...PARTS.map(loadPart)]);
+  for (const url of Object.values(urls)) URL.revokeObjectURL(url);
+  return main.widget(parts);
 }
-const main = await import(urls["main.js"]);
-const parts = [];
-for (const [title, name] of PARTS) parts.push({ title, ...(await import(urls[name])) });
-for (const url of Object.values(urls)) URL.revokeObjectURL(url);
-export default main.widget(parts);
+export default {
+  render: async (context) => (await (globalThis[Symbol.for(NAME)] ??= load())).render(context),
+};
 """
 
 
@@ -37,7 +44,8 @@ def script(parts: list[tuple[str, str]]) -> str:
 
     for name in ("main.js", *(name for _, name in parts)):
         add(name)
-    return f"const PARTS = {json.dumps(parts)}, MODULES = {json.dumps(list(modules.items()))};{_LOADER}"
+    code = f"PARTS = {json.dumps(parts)}, MODULES = {json.dumps(list(modules.items()))}"
+    return f'const NAME = "colbm-explore {zlib.crc32(code.encode())}", {code};{_LOADER}'
 
 
 def style() -> str:

@@ -49,7 +49,7 @@ class Page:
         self.parts: list[Any] = []
         self.views: set[str] = set()
         self.wire = Wire(lambda *message: controls.send(*message), {}, self.report)
-        self.fitter = Fitter(self._on_fitter, self.report)
+        self.fitter = Fitter(self._on_fitter, self._on_compile, self.report)
         self.player = Player(lambda: self.mark("frame"), self.report)
         self._workers = [self.wire.worker, self.fitter.worker, self.fitter.climber, self.player.worker]
         self._fitted_study: Study | None = None
@@ -273,9 +273,11 @@ class Page:
         else:
             self.mark("status")
 
-    def _on_fitter(self) -> None:
+    def _on_compile(self) -> None:
         compiling = self.fitter.compiling
         self.controls._compiled, self.controls.is_compiling = compiling.done, compiling.is_active
+
+    def _on_fitter(self) -> None:
         with self.fitter.lock:
             if not (fit := self.fit):
                 return

@@ -36,6 +36,7 @@ class Compiling(event.Listener):
                 del self._has_compiled[threading.get_ident()]
                 if not self._has_compiled:
                     event.unregister("numba:compile", self)
+            self._on_change()
 
     def on_start(self, _: event.Event) -> None:
         if self._has_compiled.get(threading.get_ident()) is False:

@@ -25,13 +25,14 @@ _has_climbed = threading.Event()  # in this process, so the kernels of a climb a
 class Fitter:
     """Runs the fit, and on another thread the climb that is shown while it does.
 
-    `on_change` is called when either first has labels, compiles, or ends.
+    `on_change` is called when either first has labels, or ends. `on_compile` is called under numba's own
+    lock, so it must take no other.
     """
 
-    def __init__(self, on_change: Callable[[], None], on_error: ErrorHandler) -> None:
+    def __init__(self, on_change: Callable[[], None], on_compile: Callable[[], None], on_error: ErrorHandler) -> None:
         self.fit: Fit | None = None
         self.is_waiting = False
-        self.compiling = Compiling(on_change)
+        self.compiling = Compiling(on_compile)
         self.earlier: deque[tuple[FitSpec, np.ndarray]] = deque(maxlen=_MOST_CURVES)  # curves of this g and d
         self.cache = FitCache()
         self.lock = threading.RLock()
