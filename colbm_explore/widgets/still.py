@@ -12,7 +12,7 @@ from .fitting.fits import Fit
 _WIDTH, _HEIGHT, _CAPTION_HEIGHT = 675, 420, 30
 # JupyterLab's "model not found", which stands just above. Only a trusted notebook may use a style.
 _HIDE_LOST_WIDGET = (
-    ".jp-OutputArea-child:has(> .jupyter-widgets:not(:has(*))):has(+ * .cx-stand-in) { display: none; }"
+    ".jp-OutputArea-child:has(+ * .cx-stand-in) > .jupyter-widgets:not(:has(*)) { display: none; }"
 )
 
 

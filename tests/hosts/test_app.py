@@ -87,7 +87,9 @@ def test_from_the_sorghum_files_to_a_locus_and_a_report(app, page, public_data, 
     lead = effects.get_by_role("button", name=re.compile(r"^Chr09_60[89]\d{5}$")).first
     lead.click()
     expect(view.details.get_by_role("heading").first).to_have_text(name := lead.inner_text())
-    expect(view.details).to_contain_text(re.compile(r"Carriers of [ACGT] are [\d.]+ .*PlantHeight.*p = "))
+    expect(view.details).to_contain_text(
+        re.compile(r"For each copy of [ACGT], rows are [\d.]+ .*PlantHeight.*p = ")
+    )
     assert_on_one_screen(view, effects)
     assert name in report_of(view)
 
@@ -99,7 +101,7 @@ def test_from_the_mite_counts_to_a_species_and_a_report(app, page, public_data, 
     view.button("Treat counts as present or absent").click()
     view.choose_trait("WatrCont")
     effects = view.open("Effects")
-    lead = effects.get_by_role("button", name=re.compile("^(FSET|TVEL|HMIN)$")).first
+    lead = effects.get_by_role("button", name=re.compile("^FSET$")).first
     lead.click()
     expect(view.details.get_by_role("heading").first).to_have_text(name := lead.inner_text())
     expect(view.details).to_contain_text(re.compile(r"lower in WatrCont.*p = "))
@@ -114,7 +116,7 @@ def test_from_the_asthma_file_to_odds_ratios_by_dosage_adjusted_for_country(app,
     view.open("Model").get_by_role("button", name="Additive").click()
     expect(view.root).to_contain_text("the number of copies")
     effects = view.converged().open("Effects")
-    view.button("Adjust").click()
+    effects.get_by_role("combobox", name="Views of Effects").select_option("Adjust")
     effects.get_by_label("country").check()
     expect(view.details).to_contain_text(re.compile(r"cop(y|ies) of [ACGT].*odds", re.IGNORECASE))
     table = pd.read_csv(io.BytesIO(view.download("Effects")[1]), index_col=0)

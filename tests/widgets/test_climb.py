@@ -2,6 +2,7 @@
 
 import threading
 
+import numba
 import numpy as np
 import pytest
 from sklearn.metrics import adjusted_rand_score
@@ -98,6 +99,7 @@ def test_the_first_climb_of_a_process_runs_before_the_search_is_compiled(explore
 
     def noted(model, *arguments, **options):
         begun.append(model.init)
+        numba.njit(lambda: 1)()
         yield from iter_fit(model, *arguments, **options)
         begun.append("ended")
 

@@ -105,14 +105,14 @@ def test_data_with_no_trait_opens_on_its_groups_with_the_columns_named(notebook)
 
 
 def test_exports_are_light_with_margins_and_no_hints_in_a_dark_theme(notebook):
-    view = notebook.explore(MALARIA)
+    view = notebook.explore("cx.explore(cx.simulate(100, 200, 3, 6)[0], 3, 6)")
     notebook.command("apputils:change-theme", theme="JupyterLab Dark")
     try:
         expect(view.root).to_have_attribute("data-theme", "dark")
         png, svg, gif = (view.download(name)[1] for name in ("PNG", "SVG", "The climb as a GIF"))
     finally:
         notebook.command("apputils:change-theme", theme="JupyterLab Light")
-    assert b"885 rows" in svg
+    assert b"100 rows" in svg
     assert b"zoom" not in svg
     pictures = [
         np.array(each.convert("L"), float) for each in ImageSequence.Iterator(Image.open(io.BytesIO(gif)))

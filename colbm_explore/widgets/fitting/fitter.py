@@ -18,6 +18,7 @@ from .spec import FitSpec, can_climb
 from .trace import Trace
 
 _MOST_CURVES = 12
+_TURN_SECONDS = 0.1
 _QUIET_SECONDS = 0.3  # after a slider's move, another is likely
 _has_climbed = threading.Event()  # in this process, so the kernels of a climb are compiled
 
@@ -29,7 +30,9 @@ class Fitter:
     lock, so it must take no other.
     """
 
-    def __init__(self, on_change: Callable[[], None], on_compile: Callable[[], None], on_error: ErrorHandler) -> None:
+    def __init__(
+        self, on_change: Callable[[], None], on_compile: Callable[[], None], on_error: ErrorHandler
+    ) -> None:
         self.fit: Fit | None = None
         self.is_waiting = False
         self.compiling = Compiling(on_compile)
@@ -125,7 +128,9 @@ class Fitter:
         has_converged = False
         try:
             with self.compiling.watching():
-                fit.data.bits.binned([0], [0, 1], [0], [0, 1])  # or no picture could be made during a compile
+                # The picture's kernel goes first, and a thread that waits to draw with it gets its turn.
+                fit.data.bits.binned([0], [0, 1], [0], [0, 1])
+                cancelled.wait(_TURN_SECONDS * self.compiling.is_active)
                 model = fit.spec.climber(trace.shuffle or 0)
                 self._iterate(model, fit, trace, cancelled)
                 has_converged = not cancelled.is_set() and model.converged_
@@ -141,6 +146,8 @@ class Fitter:
                 trace.add(step)
                 if len(trace.steps) == 1:
                     self._on_change()
+                if trace.is_climb and step.iteration > 1 and not self.compiling.is_active:
+                    _has_climbed.set()
 
     def _end(self, fit: Fit, trace: Trace, has_converged: bool = False) -> None:
         with self.lock:

@@ -160,4 +160,7 @@ class Trace:
         return rows, columns
 
     def stops(self, half_steps: bool) -> list[int]:
-        return [at for at, step in enumerate(self.steps[:]) if half_steps or step.ends_iteration]
+        last = len(self.steps) - 1 if self.is_whole else None
+        return [
+            at for at, step in enumerate(self.steps[:]) if half_steps or step.ends_iteration or at == last
+        ]

@@ -84,7 +84,7 @@ export class Store {
     }
     for (const name of this.constants.lookTraits) follow(name, () => this.emit(name, "look"));
     for (const name of this.constants.testTraits) follow(name, () => this.emit(name));
-    for (const name of ["is_compiling", "_compiled"]) follow(name, () => this.emit("status"));
+    for (const name of ["is_compiling", "_compiled", "_still"]) follow(name, () => this.emit("status"));
     closed.addEventListener("abort", () => this.link.close());
   }
 

@@ -34,8 +34,13 @@ function headOf(store, column) {
     note(facts.flatMap((fact) => (fact ? [String(fact).replaceAll(" ", "\u00a0")] : [])).join(" · ")),
     div(
       "scores-of-column",
-      scoreLine(store, column, "influence", "How well the fit predicts it; rare ones lead."),
-      trait && scoreLine(store, column, "evidence", `How closely it follows ${trait} in each group.`),
+      scoreLine(
+        store,
+        column,
+        "influence",
+        "How well the fit predicts it. Very rare and very common columns tend to lead.",
+      ),
+      trait && scoreLine(store, column, "evidence", `How it follows ${trait} within groups.`),
     ),
   ];
 }

@@ -45,16 +45,18 @@ export function details(store) {
   const clear = button("Clear", () => store.select({ rows: [], columns: [] }), "link");
   const many = note();
   const [choices, invitation] = [div("heading", which.element, clear), note()];
-  store.on(["selection", "score"], () => {
+  store.on(["fit", "score"], () => {
+    if (!store.fit) invitation.textContent = "The details follow when the fit ends.";
+    else if (store.data?.covariates.length) invitation.textContent = `Click any column. Top ${store.score}:`;
+    else invitation.textContent = "Click any column, or a group's band.";
+  });
+  store.on(["selection"], () => {
     const { band, selection } = store;
     const [rows, columns] = [selection.rows.list.length, selection.columns.list.length];
     const sizes = [rows && counted(rows, "row"), columns && counted(columns, "column")];
     const hasTrait = Boolean(store.data?.covariates.length);
     choices.hidden = !(rows || columns || band);
     invitation.hidden = !choices.hidden;
-    invitation.textContent = hasTrait
-      ? `Click any column. Top ${store.score}:`
-      : "Click any column, or a group's band.";
     many.hidden = Math.max(rows, columns) < 2;
     many.textContent = `Selected: ${sizes.filter(Boolean).join(" × ")}`;
     const isOtherColumn =

@@ -19,7 +19,7 @@ export function compileProgress(store) {
     if (!isCompiling || store.closed.aborted) return;
     began ||= performance.now();
     const seconds = Math.round((performance.now() - began) / 1000);
-    title.textContent = `Compiling the ${hasSteps ? "search for the best fit" : "fitting code"}`;
+    title.textContent = `Compiling the ${hasSteps && store.frame?.step?.position ? "search for the best fit" : "fitting code"}`;
     count.textContent = `${counted(store.model.get("_compiled"), "function")} in ${seconds} s. This happens only once.`;
     timer = setTimeout(update, 1000);
   }

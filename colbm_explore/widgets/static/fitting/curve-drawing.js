@@ -74,10 +74,6 @@ function drawAxes(pen, theme, box, span, last, spare, size) {
     linear([0, Math.sqrt(last)], [box.left + 6, right - spare]),
   ];
   const x = (/** @type {number} */ time) => along(Math.sqrt(time));
-  for (const [value, label] of ticks(span, clamp(box.height / 24, 5, 7))) {
-    pen.rect(box.left, Math.round(y(value)), box.width, 1, theme.line);
-    pen.text(label, box.left - 5, y(value), theme.muted, { align: "right", size });
-  }
   pen.rect(box.left, Math.round(bottom), box.width, 1, theme.muted, 0.5);
   let taken = -Infinity;
   for (const iteration of ITERATIONS.filter((each) => each <= last)) {
@@ -88,6 +84,15 @@ function drawAxes(pen, theme, box, span, last, spare, size) {
   }
   pen.text("iteration", box.left - 5, bottom + size, theme.muted, { align: "right", size });
   return { x, y };
+}
+
+/** @param {Pen} pen @param {Theme} theme @param {Box} box @param {Span} span @param {number} size */
+function drawLevels(pen, theme, box, span, size) {
+  const y = linear(span, [box.top + box.height, box.top]);
+  for (const [value, label] of ticks(span, clamp(box.height / 24, 5, 7))) {
+    pen.rect(box.left, Math.round(y(value)), box.width, 1, theme.line);
+    pen.text(label, box.left - 5, y(value), theme.muted, { align: "right", size });
+  }
 }
 
 /**
@@ -121,11 +126,19 @@ export function drawCurve(store, pen, width, height, hasEarlier) {
     extent(step.energies, ...lines.map(({ points }) => points.map((each) => each.energy))),
     0.05,
   );
-  const labels = ["iteration", ...ticks(span, 7).map(([, label]) => label)];
+  // A start alone has no scale yet, and stands where it will stand later.
+  const isBare = lines.length === 1 && lines[0].points.length === 1 && step.shuffle !== null;
+  if (isBare) span.splice(0, 2, step.energies[0] - 0.05, step.energies[0] + 1.05);
+  const labels = [
+    "iteration",
+    fixed(step.energies[0]),
+    ...(isBare ? [] : ticks(span, 7)).map(([, label]) => label),
+  ];
   const left = 7 + Math.max(...labels.map((label) => pen.measure(label, size)));
   const box = { left, top: 1.6 * size, width: width - left - 2, height: height - 3.4 * size };
   const last = Math.max(4, ...lines.map(({ points }) => points.at(-1)?.time ?? 0));
   const { x, y } = drawAxes(pen, theme, box, span, last, step.shuffle === null ? 8 : 3 * size, size);
+  if (!isBare) drawLevels(pen, theme, box, span, size);
   const position = reach(store, step);
   /** @type {Placed[]} */
   const placed = [];
