@@ -1,5 +1,6 @@
 """The quickstart, as a new user meets it."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -18,8 +19,11 @@ def test_a_slider_refits_live_and_a_click_gives_the_score_that_python_gives(tmp_
         page, problems = watched_page(browser)
         notebook = Notebook(page, server, QUICKSTART.name)
         notebook.command("notebook:run-all-cells")
-        View(page, 0).converged(2, 11)
-        view = View(page, 1).converged(2, 8)
+        first = View(page, 0).converged(2, 11)
+        # The first example's top column both goes with the trait and has an effect of its own.
+        expect(first.details).to_contain_text(re.compile(r"p = [\d.]+e[-−]\d\d"))
+        expect(first.details.locator(".cx-contrast")).to_be_empty()
+        view = View(page, 2).converged(2, 8)
         expect(view.details.get_by_role("heading")).to_have_text(notebook.python("top.index[0]"))
 
         frames = view.record_frames()
