@@ -1,8 +1,7 @@
 """CPU time and peak memory of cx.load on simulated genotypes, against the plain reader of each format.
 
-Run `python benchmarks/loading.py`. `--full` takes a .bed of 20,000 × 50,000 (250 MB on disk), and `--wide`
-compares the codings on 500 × 500,000 (1.1 GB on disk). Memory is the peak of the process, and its rise over
-the imports. The packed size is two bits for a cell.
+Run `python -m benchmarks.loading`. `--full` takes a .bed of 20,000 × 50,000 (250 MB on disk). Memory is the
+rise of the process's peak over the imports.
 """
 
 import argparse
@@ -23,7 +22,7 @@ def peak():
     return most / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
 start, before = time.process_time(), peak()
 {}
-print(time.process_time() - start, peak() - before, peak())
+print(time.process_time() - start, peak() - before)
 """
 
 
@@ -63,8 +62,14 @@ def write_vcf(folder: Path, n: int, m: int) -> None:
             file.write(b"1\t%d\trs%d\tA\tG\t.\t.\t.\tGT%s\n" % (j + 1, j, calls[line].tobytes()))
 
 
+def write_triplets(folder: Path, n: int, m: int) -> None:
+    with (folder / "long.csv").open("w") as file:
+        for i, line in enumerate(draws(n, m)):
+            file.writelines(f"{i},{j},{1 + j % 3}\n" for j in np.flatnonzero(line == 3))
+
+
 def measure(statement: str, folder: Path) -> list[float]:
-    """CPU seconds, the rise of the peak in MB, and the peak."""
+    """CPU seconds, and the rise of the peak in MB."""
     command = [sys.executable, "-c", MEASURE.format(statement)]
     return list(
         map(float, subprocess.run(command, cwd=folder, capture_output=True, check=True).stdout.split())
@@ -74,50 +79,30 @@ def measure(statement: str, folder: Path) -> list[float]:
 def against_plain_readers(folder: Path, bed: tuple[int, int], text: tuple[int, int]) -> None:
     plain_bed = "bed_reader.open_bed('g.bed', num_threads=1).read(dtype='int8')"
     cases = [
-        (".bed", bed, "load('g.bed', covariates='phenotype')", plain_bed),
-        (".bed, 2% of rows dropped", bed, "load('g.bed', 'most.csv', 'y')", plain_bed),
+        ("`.bed`, joined to traits", bed, "load('g.bed', 'most.csv', 'y')", plain_bed),
         ("CSV", text, "load('g.csv')", "pandas.read_csv('g.csv')"),
         ("VCF", text, "load('g.vcf')", "[record.genotype.array() for record in cyvcf2.VCF('g.vcf')]"),
+        ("Triplets", text, "load('long.csv')", "pandas.read_csv('long.csv')"),
     ]
     write_bed(folder, *bed)
     write_csv(folder, *text)
     write_vcf(folder, *text)
-    print("| File | Size | CPU seconds | Rise, MB | Memory / packed | Time / plain | Memory / plain |")
-    print("|---|---|---|---|---|---|---|")
-    for title, (n, m), ours, plain in cases:
-        (seconds, rise, _), (plain_seconds, plain_rise, _) = measure(ours, folder), measure(plain, folder)
-        ratios = f"{rise / (n * m / 4e6):.2f} | {seconds / plain_seconds:.2f} | {rise / plain_rise:.2f}"
-        print(f"| {title} | {n:,} × {m:,} | {seconds:.1f} | {rise:.0f} | {ratios} |", flush=True)
-
-
-def wide_panel(folder: Path, n: int = 500, m: int = 500_000) -> None:
-    write_bed(folder, n, m)
-    write_vcf(folder, n, m)
-    print(
-        "| File | CPU seconds | Peak, MB | Rise, MB | Additive: time / dominant | Additive: rise / dominant |"
-    )
+    write_triplets(folder, *text)
+    print("| File | Size | CPU time | Memory | Time / plain reader | Memory / plain reader |")
     print("|---|---|---|---|---|---|")
-    for name in ("g.bed", "g.vcf"):
-        (seconds, rise, peak), additive = (
-            measure(f"load({name!r}, 'most.csv', 'y', coding={coding!r})", folder)
-            for coding in ("dominant", "additive")
-        )
-        ratios = f"{additive[0] / seconds:.2f} | {additive[1] / rise:.2f}"
-        print(f"| {name[1:]} | {seconds:.1f} | {peak:.0f} | {rise:.0f} | {ratios} |", flush=True)
+    for title, (n, m), ours, plain in cases:
+        (seconds, rise), (plain_seconds, plain_rise) = measure(ours, folder), measure(plain, folder)
+        ratios = f"{seconds / plain_seconds:.1f} | {rise / max(plain_rise, 1):.2f}"
+        print(f"| {title} | {n:,} × {m:,} | {seconds:.1f} s | {rise:.0f} MB | {ratios} |", flush=True)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--full", action="store_true")
-    parser.add_argument("--wide", action="store_true")
-    arguments = parser.parse_args()
+    is_full = parser.parse_args().full
+    sizes = [(20_000, 50_000), (5_000, 20_000)] if is_full else [(8_000, 25_000), (2_000, 10_000)]
     with tempfile.TemporaryDirectory() as name:
-        if arguments.wide:
-            wide_panel(Path(name))
-        elif arguments.full:
-            against_plain_readers(Path(name), (20_000, 50_000), (5_000, 20_000))
-        else:
-            against_plain_readers(Path(name), (4_000, 10_000), (1_000, 5_000))
+        against_plain_readers(Path(name), *sizes)
 
 
 if __name__ == "__main__":

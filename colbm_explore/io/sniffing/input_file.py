@@ -230,6 +230,9 @@ def _without_foot(rows: Iterable[Row], skipped: list[Row], wanted: Sequence[str]
     last = 0
     for above, row in enumerate(rows):
         (number, cells), before, last = row, last, row[0]
+        if not held and cells[0][:1].isdigit():  # spares the patterns on millions of triplets
+            yield row
+            continue
         is_apart = bool(held) or 0 < before < number - 1
         is_note = _NOTE.match(cells[0]) or (is_apart and _PROSE.match(cells[0]))
         held.append(row)
