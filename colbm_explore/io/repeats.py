@@ -62,7 +62,7 @@ def one_value_each(
         if len(differing[trait.name]) and values.dtype != object:
             column = column._replace(averaged=values)
         elif len(differing[trait.name]):
-            if pd.isna(pooled).all() and not is_covariate:
+            if pd.notna(pooled).sum() < len(differing[trait.name]) and not is_covariate:
                 continue  # such as the environment itself
             cause = f"{trait.name!r} holds text, which has no mean, so it is missing for the"
             column.notes.append(
