@@ -1,9 +1,8 @@
 """Redraw the images of gallery.md by running its code: python docs/draw_gallery.py FOLDER
 
-FOLDER holds the public data sets sorghum/, asthma/ and maize_mdp/. The report's picture needs Chromium.
+FOLDER holds the downloads of the sorghum and maize examples. The report's picture needs Chromium.
 """
 
-import doctest
 import io
 import os
 import re
@@ -18,7 +17,7 @@ from matplotlib import pyplot
 from PIL import Image
 
 DOCS = Path(__file__).resolve().parent
-BLOCK = re.compile(r"^```(python|pycon)\n(.*?)^```\n(?:\n!\[[^]]*\]\(([^)]+)\))?", re.M | re.S)
+BLOCK = re.compile(r"^```python\n(.*?)^```\n(?:\n!\[[^]]*\]\(([^)]+)\))?", re.M | re.S)
 
 
 def current_plot() -> bytes:
@@ -41,11 +40,9 @@ def main(folder: Path) -> None:
     matplotlib.use("Agg")
     os.environ["COLBM_EXPLORE_DATA"] = str(folder)
     names: dict[str, object] = {}
-    with tempfile.TemporaryDirectory() as scratch:
-        for language, code, image in BLOCK.findall((DOCS / "gallery.md").read_text("utf-8")):
-            # Only the blocks that read the public files run in their folder, so nothing is written there.
-            with chdir(folder if language == "pycon" else scratch):
-                exec(doctest.script_from_examples(code) if language == "pycon" else code, names)
+    with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
+        for code, image in BLOCK.findall((DOCS / "gallery.md").read_text("utf-8")):
+            exec(code, names)
             if image:
                 content = current_plot() if pyplot.get_fignums() else top_of(Path(scratch) / "report.html")
                 (DOCS / image).parent.mkdir(exist_ok=True)

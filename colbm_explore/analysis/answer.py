@@ -18,6 +18,7 @@ from .effects import Findings, effect_sentence
 from .effects.checks import Check
 from .effects.groups import tested_noun
 from .effects.wording import listed
+from .pvalues import LEAST_P, format_p
 from .signals import column_scan, findings, genes_of
 
 
@@ -55,6 +56,11 @@ def notes_beyond_the_fit(data: Dataset, traits: list[str]) -> list[Note]:
     """How these traits were read, less the covariates, which the data's own report covers."""
     fitted = [covariate.name for covariate in data.covariates]
     return data.notes_on([name for name in dict.fromkeys(traits) if name not in fitted])
+
+
+def p_text(p: float) -> str:
+    """A p-value for a table. One at the floor is only a bound."""
+    return f"< {LEAST_P:g}" if p <= LEAST_P else format_p(p)
 
 
 def place_text(chromosome: Any, start: Any, end: Any, unit: str) -> str:
@@ -115,8 +121,12 @@ class Answer:
     @cached_property
     def checks(self) -> list[Check]:
         """Those of the signals, of the genes, of how the traits were read, and of the test."""
-        doubted = self.signals.lead[self.signals.caution != ""].tolist()
-        doubts = [f"Read the caution that stands with {listed(doubted)}."] if doubted else []
+        # Signals whose cautions differ only in a p-value share a line.
+        doubted = self.signals[self.signals.caution != ""]
+        kinds = doubted.lead.groupby(
+            doubted.caution.str.replace(r" \(p [=<] [^)]*\)", "", regex=True), sort=False
+        )
+        doubts = [f"For {listed(list(leads))}: {text}" for text, leads in kinds]
         notes = notes_beyond_the_fit(self.data, [self.trait, *self.scan.attrs["adjust"]])
         read = [
             Check("Caution", "Trait", note.cause)

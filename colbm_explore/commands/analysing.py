@@ -12,12 +12,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..analysis.answer import Answer, notes_beyond_the_fit
+from ..analysis.answer import Answer, notes_beyond_the_fit, p_text
 from ..analysis.association import associate
 from ..analysis.effects import effects
 from ..analysis.loci import loci
 from ..analysis.populations import known_populations, trait_named
-from ..analysis.pvalues import format_p
 from ..analysis.replication.table import replication
 from ..analysis.results import TABLES, Results
 from ..analysis.scales import short_number
@@ -72,6 +71,10 @@ def analyse(source: DataSource, options: dict[str, Any], given: argparse.Namespa
     tell(f"g = {model.g}, d = {model.d}: BIC {model.bic_:,.1f}{chosen}.")
     if model.grouping_note_:
         tell(model.grouping_note_)
+        if selection and selection.table.g.nunique() > 1:
+            warnings.warn(
+                "With these groups BIC is a guide to d only. Choose -g by --replication.", stacklevel=1
+            )
     is_complete = (selection is None or selection.complete) and model.stopped_ != "interrupted"
     try:
         is_complete = is_complete and _examine(results, tests, given, running, tell)
@@ -200,7 +203,7 @@ def _tell_signals(answers: list[Answer], tell: Callable[[str], None]) -> None:
             effect = (
                 f"{'odds ratio' if answer.is_odds else 'effect'} {short_number(answer.as_shown(line.effect))}"
             )
-            facts = [answer.place(row, whole=True), effect, f"p {format_p(line.p)}"]
+            facts = [answer.place(row, whole=True), effect, f"p {p_text(line.p)}"]
             facts.append(counted(len(line.candidates), "candidate"))
             tell(f"  {line.lead}  {'; '.join(filter(None, facts))}")
             for note in answer.notes(row):

@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..analysis.answer import Answer, place_text
+from ..analysis.answer import Answer, p_text, place_text
 from ..analysis.description.tables import Description
 from ..analysis.effects import group_effects, groups_without_y
 from ..analysis.effects.views import counted_allele
-from ..analysis.pvalues import format_p
 from ..analysis.results import Results
 from ..analysis.scales import short_number
 from ..analysis.signals import across_traits
@@ -28,7 +27,7 @@ _NONE = "–"
 def signals(answer: Answer) -> pd.DataFrame:
     own = answer.signals
     table = _estimates(answer.scan, own.lead, answer.data).assign(
-        p=own.p.map(format_p).to_numpy(), Candidates=own.candidates.map(len).to_numpy()
+        p=own.p.map(p_text).to_numpy(), Candidates=own.candidates.map(len).to_numpy()
     )
     table.insert(0, "Where", [answer.place(row, whole=True) or None for row in own.index])
     return _as_text(table.dropna(axis=1, how="all").rename_axis("Lead column"))
@@ -62,7 +61,7 @@ def loci(found: pd.DataFrame, effects: pd.DataFrame, data: Dataset) -> pd.DataFr
     if not found.p.equals(found.p_mixed):
         tests["p"] = "p, combined" if test == "p_combined" else test
     for name, title in tests.items():
-        table[title] = found[name].map(format_p, na_action="ignore").to_numpy()
+        table[title] = found[name].map(p_text, na_action="ignore").to_numpy()
     table = table.assign(Columns=found["size"].to_numpy(), Hits=found.hits.to_numpy())
     return _as_text(table.dropna(axis=1, how="all").rename_axis("Lead column"))
 
@@ -70,7 +69,7 @@ def loci(found: pd.DataFrame, effects: pd.DataFrame, data: Dataset) -> pd.DataFr
 def nearest_misses(tests: pd.DataFrame, data: Dataset) -> pd.DataFrame:
     """The three strongest columns of a scan or of a table of effects, for when none is significant."""
     p = tests[tests.attrs["test"]].dropna().nsmallest(3)
-    table = _estimates(tests, p.index, data).assign(p=p.map(format_p).to_numpy())
+    table = _estimates(tests, p.index, data).assign(p=p.map(p_text).to_numpy())
     places = placed_columns(data).reindex(p.index).to_numpy()
     table.insert(0, "Where", [place_text(name, at, at, position_unit(data)) or None for name, at in places])
     return _as_text(table.dropna(axis=1, how="all").rename_axis("Column"))

@@ -6,8 +6,12 @@ import numpy as np
 import pytest
 
 import colbm_explore as cx
+from colbm_explore.analysis.results import Results
+from colbm_explore.report.trust import checks
 from colbm_explore.widgets.tabs.groups import rivals
 from colbm_explore.widgets.tabs.groups.comparison import compare
+from colbm_explore.widgets.tabs.groups.rivals import Rivals
+from colbm_explore.widgets.tabs.groups.tab import description_of
 from colbm_explore.widgets.tabs.how_many import tab as how_many
 from tests.widgets.client import Client, assert_repeats, until
 
@@ -124,6 +128,25 @@ def test_a_better_fit_is_offered_but_not_swapped_in_and_every_rival_repeats(expl
         assert_repeats(explorer)
     assert explorer.model.free_energy_ == thorough.free_energy_
     assert not searched(client)["isBetter"]
+
+
+def test_the_report_counts_the_starts_that_the_screen_does(explore):
+    client = Client(explore(cx.simulate(60, 12, 2, 2, p=0, effect=2)[0], 2, 2))
+    search = client.topic("rivals", lambda topic: topic["search"] and topic["search"]["stopped"])["search"]
+    fit = client.explorer._page.fit
+    results = Results(fit.model, fit.data, **client.explorer._page.part(Rivals).report_arguments(fit))
+    assert search["starts"] > fit.model.n_starts_
+    (check,) = [check for check in checks(results, description_of(fit), [], None) if check.topic == "Search"]
+    assert (
+        f"best of {search['starts']} starts was found {search['rivals'][0]['timesFound']} times" in check.text
+    )
+
+
+def test_with_no_trait_each_group_is_told_by_its_columns(explore):
+    explorer = explore(cx.example("zoo"), 4, 6)
+    mammals = explorer.model.row_labels_[explorer.data.row_ids.index("aardvark")]
+    group = Client(explorer).ask("groups")["groups"][mammals]
+    assert (group["more"][0], group["less"][0], group["members"][0]) == ("milk", "eggs", "aardvark")
 
 
 def test_the_search_waits_for_other_work_and_stop_holds(explore, study, monkeypatch):

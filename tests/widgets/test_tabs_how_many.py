@@ -69,6 +69,18 @@ def test_replication_recommends_the_true_g_and_outlives_a_change_of_options(expl
     assert (part.topic_map()["cells"], part.topic_replication()["result"]["recommended"]) == ([], 3)
 
 
+def test_with_groups_from_the_matrix_the_map_chooses_only_d(explore, small_map):
+    data = cx.simulate(120, 60, 2, 4, p=0, effect=2)[0]
+    client = Client(explore(data, 1, 1, groups_from="matrix"))
+    client.tell("fill_map")
+    found = ended(client, "map")
+    assert min(found["cells"], key=lambda cell: cell[2])[0] == 2
+    assert (
+        found["best"] == min((cell for cell in found["cells"] if cell[0] == 1), key=lambda cell: cell[2])[:2]
+    )
+    assert "g" not in found["edges"]
+
+
 def test_the_map_starts_at_the_number_of_known_groups(explore, study, small_map):
     explorer = explore(study, 3, 2, known_rows="site")
     client = Client(explorer)

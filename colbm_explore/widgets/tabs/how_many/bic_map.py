@@ -72,15 +72,18 @@ class BicMap:
     def payload(self, spec: FitSpec) -> Payload:
         job, found = self.job.payload(), self._of(spec) or _Map(spec.family, self._grid(spec))
         bics = found.bics.copy()
-        best = min(bics, key=bics.__getitem__, default=None)
+        # BIC had no part in groups from the matrix, so it then compares only the cells of one g.
+        is_held = spec.arguments().get("groups_from") == "matrix"
+        rivals = {cell: bic for cell, bic in bics.items() if not is_held or cell[0] == spec.g}
+        best = min(rivals, key=rivals.__getitem__, default=None)
+        edges = edges_of(best, rivals, spec.data.shape, spec.least_sizes) if best else []
         return {
             "g": list(found.grid[0]),
             "d": list(found.grid[1]),
             "cells": [[*cell, bic] for cell, bic in bics.items()],
             "best": best,
-            "edges": [name for name, _ in edges_of(best, bics, spec.data.shape, spec.least_sizes)]
-            if best
-            else [],
+            "edges": [name for name, _ in edges if not (is_held and name == "g")],
+            "choosesOnlyD": is_held,
             "job": job,
         }
 

@@ -36,6 +36,7 @@ class HowManyTab(Part):
 
     def on_fit(self, fit: Fit) -> None:
         self._map.drop_unless_of(fit.spec)
+        self.page.mark("map")
         # Replication depends on none of the model's options, so only other data outdates it.
         if self._data is not fit.data:
             self._data, self._replication = fit.data, None

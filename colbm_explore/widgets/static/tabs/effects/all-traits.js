@@ -11,11 +11,7 @@ function tableOf(store, { traits, leads }) {
   const lines = leads.map(({ name, column, cells }) => ({
     name,
     cells: cells.map(({ effect, p, isSignal }) =>
-      h(
-        isSignal ? "b" : "span",
-        { class: !isSignal && "cx-aside", title: `p = ${pValue(p)}` },
-        brief(effect),
-      ),
+      h(isSignal ? "b" : "span", { class: !isSignal && "cx-aside", title: `p: ${pValue(p)}` }, brief(effect)),
     ),
     onPick: () => store.select({ columns: [column] }),
   }));

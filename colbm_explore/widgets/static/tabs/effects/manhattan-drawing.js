@@ -15,7 +15,7 @@ const SHADES = 5;
 export const chromosomeColor = (theme, { ranks }, dot) => theme.chromosomes[Math.max(0, ranks[dot]) % 2];
 
 /** @param {number} height */
-export const describeHeight = (height) => `p ${height >= 300 ? "≤" : "="} ${pValue(10 ** -height)}`;
+export const describeHeight = (height) => (height >= 300 ? `p ${pValue(0)}` : `p = ${pValue(10 ** -height)}`);
 
 /**
  * The scale along the bottom.

@@ -8,7 +8,7 @@ import { mix } from "../../ui/theme.js";
 const COMPACT = new Intl.NumberFormat("en-US", { notation: "compact" });
 
 /** @param {BicMap} map */
-function standing({ job, cells, best, edges, g, d, isStopped }) {
+function standing({ job, cells, best, edges, g, d, isStopped, choosesOnlyD }) {
   if (job.failure) return job.failure;
   if (job.state !== "done" && isStopped) return "Stopped.";
   if (job.state !== "done" || !best) {
@@ -17,7 +17,9 @@ function standing({ job, cells, best, edges, g, d, isStopped }) {
       ? `Fitted ${cells.length} of ${total}.`
       : "Seeding cells from their neighbours.";
   }
-  const lowest = `The lowest BIC is at g = ${best[0]}, d = ${best[1]}`;
+  const lowest = choosesOnlyD
+    ? `With these groups BIC chooses only d. At g = ${best[0]} it is lowest at d = ${best[1]}`
+    : `The lowest BIC is at g = ${best[0]}, d = ${best[1]}`;
   if (!edges.length) return `${lowest}.`;
   const advice = edges.includes("g") ? "so choose g by replication" : "so take a d that you can read";
   return `${lowest}, on the map's edge. On real data it often keeps falling, ${advice}.`;

@@ -8,8 +8,7 @@ import { answerText, jobControls, say } from "../shared/pieces.js";
 import { view } from "../shared/views.js";
 import { bicMap } from "./bic-map.js";
 
-const METHOD =
-  "Groups that are real turn up in either half of the columns. Each half is fitted alone.";
+const METHOD = "Groups that are real turn up in either half of the columns. Each half is fitted alone.";
 
 /** @param {Replication} result @returns {import("../../charts/intervals.js").Intervals} */
 function agreementOf({ lines, recommended }) {

@@ -13,6 +13,8 @@ interface BicMap {
   best: [number, number] | null;
   /** Those of "g" and "d" in which the best cell lies on an edge that could be moved. */
   edges: string[];
+  /** The groups come from the matrix alone, and `best` is the best at the g on screen. */
+  choosesOnlyD: boolean;
   job: Job;
   /** The user pressed Stop, and has not started again. */
   isStopped: boolean;

@@ -8,6 +8,7 @@ import { groupColor } from "../../ui/theme.js";
 /** @param {number | null | undefined} p */
 export function pValue(p) {
   if (p == null) return "–";
+  if (p <= 1e-300) return "< 1e-300"; // the floor of every p-value
   return p < 0.001 ? p.toExponential(1) : p.toPrecision(2);
 }
 
