@@ -52,8 +52,8 @@ def broken_links(page):
 @pytest.mark.slow
 @pytest.mark.parametrize("page", list(filter(python_blocks, PAGES)), ids=lambda page: page.name)
 def test_the_code_of_a_page_runs(page, request, monkeypatch):
-    uses_sorghum = re.search(r"example\(\s*(name=)?[\"']sorghum", "".join(python_blocks(page)))
-    folder = request.getfixturevalue("public_data").resolve() if uses_sorghum else None
+    downloads = re.search(r"example\(\s*(name=)?[\"'](sorghum|maize)", "".join(python_blocks(page)))
+    folder = request.getfixturevalue("public_data").resolve() if downloads else None
     request.getfixturevalue("sandbox")
     if folder:
         monkeypatch.setenv("COLBM_EXPLORE_DATA", str(folder))
