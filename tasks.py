@@ -176,7 +176,7 @@ def notebooks() -> None:
 
 def bench() -> None:
     """Measure speed and memory."""
-    install(*DEVELOPMENT, "bench")
+    install(*DEVELOPMENT)
     install_browser()
     for name in BENCHMARKS:
         run("python", "-m", f"benchmarks.{name}")
@@ -192,8 +192,8 @@ def experiments() -> None:
 def constraints() -> None:
     """Move constraints.txt to the newest versions that fit together, on every system."""
     install(*DEVELOPMENT)
-    # The three that may be built from source serve extras only.
-    wheels = ("--only-binary", ":all:", "--no-binary", "gputil,h5py,pgenlib")
+    # The two that may be built from source serve extras only.
+    wheels = ("--only-binary", ":all:", "--no-binary", "h5py,pgenlib")
     options = ("--upgrade", "--universal", "--all-extras", "--python-version", "3.11", *wheels)
     output = ("--quiet", "--no-header", "--no-annotate", "-o", "constraints.txt")
     # pandas is named because anndata would otherwise hold it back.

@@ -134,7 +134,7 @@ def _sorghum(coding: Coding) -> Dataset:
     from .loading import load
 
     genotypes, traits = files_of(SOURCES["sorghum"])
-    data = load(genotypes, traits, "PlantHeight", coding=coding)
+    data = load(genotypes, traits, "PlantHeight", coding=coding, progress=False)
     data.name = "sorghum"
     data.notes.append(
         "From Mangal et al. 2025, by way of github.com/jschnable/PANICLE (MIT licence), "
@@ -149,7 +149,7 @@ def _maize(coding: Coding) -> Dataset:
     from .loading import load
 
     genotypes, traits, structure = files_of(SOURCES["maize"])
-    data = load(genotypes, traits, "EarHT", coding=coding)
+    data = load(genotypes, traits, "EarHT", coding=coding, progress=False)
     shares = pd.read_csv(structure, sep="\t", skiprows=1, dtype={"<Trait>": str}).set_index("<Trait>")
     names = {"Q1": "stiff stalk", "Q2": "non-stiff stalk", "Q3": "tropical"}
     data.traits = data.traits.assign(subpopulation=shares[list(names)].idxmax(axis=1).map(names))
