@@ -73,14 +73,16 @@ def test_every_way_to_the_covariance_gives_the_same_model(monkeypatch, n, change
     assert_is_the_joint_model(found, X, y, chromosomes)
 
 
-def test_a_credible_set_follows_the_likelihood():
-    X, chromosomes = plain.cross(150, 4, 30, crossing=0.015)
+@pytest.mark.parametrize("has_few_columns", [True, False])
+def test_a_credible_set_follows_the_likelihood(monkeypatch, has_few_columns):
+    monkeypatch.setattr(kinship, "_FEW_DISTINCT", 500 * has_few_columns)
+    X, chromosomes = plain.cross(150, 4, 30, crossing=0.004)
     small = X @ noise(120, 2)
-    y = X[:, 45] + 0.5 * small / small.std() + noise(150)
+    y = 0.9 * X[:, 45] + 0.5 * small / small.std() + noise(150)
     found = signals(dataset(X, y, chromosomes))
     leads, scan = found.lead.astype(int).tolist(), cx.column_scan(found)
     near = np.flatnonzero((np.corrcoef(X.T)[leads[0]] ** 2 >= 0.1) & (chromosomes == 2))
-    p = plain.given_others(X, y, chromosomes, leads[1:], near, leads, leaves_out=False)[:, 2]
+    p = plain.given_others(X, y, chromosomes, leads[1:], near, leads, leaves_out=has_few_columns)[:, 2]
     chances = special.softmax(stats.chi2.isf(p, 1) / 2)
     order = np.argsort(-chances)
     count = np.searchsorted(chances[order].cumsum(), 0.95) + 1

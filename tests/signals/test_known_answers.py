@@ -13,7 +13,7 @@ def signals(folder, files, trait):
 def test_the_backcross(public_data):
     found, data = signals(public_data, ["hyper/hyper.csv"], "bp")
     assert found.chromosome.tolist() == ["4", "1"] and (found.caution == "").all()
-    assert found.start[0] <= 29.5 <= found.end[0] and found.attrs["position_unit"] == "cM"
+    assert 15 < found.start[0] <= 29.5 <= found.end[0] < 40 and found.attrs["position_unit"] == "cM"
     assert "cM on chromosome 4" in cx.findings(found, data).headline
 
 
@@ -33,6 +33,7 @@ def test_sorghum(public_data):
 @pytest.mark.slow
 def test_hiv(public_data):
     found, _ = signals(public_data / "hiv", ["mutations.csv", "resistance.csv"], "AZT")
+    assert found.lead[0] == "184V" and found.caution[0] == ""
     effects = found.set_index("lead").effect
     assert (effects[["41L", "67N", "70R", "151M", "210W", "215F", "215Y"]] > 0).all() and len(found) <= 16
 

@@ -25,7 +25,7 @@ def observed_excess(sample: Sample, values: np.ndarray) -> tuple[np.ndarray, np.
 def variance_factors(sample: Sample, residual: np.ndarray) -> np.ndarray:
     """How much more each column's score varies than the model says, since it sums the observed rows alone.
 
-    `residual` is that of the adjusting traits alone. A kinship would take up some of the difference in spread,
+    `residual` is that of the adjusting traits alone. A kinship would take up some of the wider spread,
     as rows with few gaps are also those that it lets vary most.
     """
     if not sample.bits.has_missing or not residual.any():

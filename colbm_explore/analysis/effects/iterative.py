@@ -16,6 +16,7 @@ from .sample import Sample, chunks
 _COMPONENTS = 64
 _PROBES = 16  # columns whose variance is found exactly
 _TOLERANCE = 1e-3
+_ROUNDING = 1e-16  # the squared length of what is left of a line that was adjusted for
 _MOST_STEPS = 500
 
 
@@ -40,6 +41,7 @@ class Iterative(Covariance):
         self._ratio = ratio
 
     def solve(self, lines: np.ndarray) -> np.ndarray:
+        lines = lines * (squares(lines) > _ROUNDING)[:, None]  # on which the steps would not converge
         solution, residual, direction = np.zeros_like(lines), lines.copy(), lines.copy()
         size = squares(residual)
         goal = _TOLERANCE**2 * size

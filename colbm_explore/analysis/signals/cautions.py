@@ -19,7 +19,7 @@ from .study import Study
 _KEPT_EVIDENCE = 0.7  # the share of its χ² below which a signal that no longer passes is overturned
 _COLUMNS_FOR_STRUCTURE = 400
 _UNLINKED = 0.1  # r²
-_RELATED = 1.2  # the inflation of correlations between chromosomes
+_RELATED = 1.2  # the inflation of correlations between unlinked columns
 
 
 class Doubts:
@@ -28,18 +28,16 @@ class Doubts:
     def __init__(self, study: Study, leads: list[int], threshold: float, has_few_columns: bool) -> None:
         self._study, self._leads, self._threshold = study, leads, threshold
         self._has_few_columns, self._name = has_few_columns, study.trait.name
-        self._trusted: list[int] = []
 
     def about(self, lead: int, p: float) -> str:
-        """What overturns a signal of this p-value, in sentences, or "". Ask about the strongest first."""
-        overturned = [*self._sex(lead, p), *self._structure(lead, p)]
-        self._trusted += [lead] * (not overturned)
-        return " ".join([*overturned, *self._rows(lead)])
+        """What overturns a signal of this p-value, in sentences, or ""."""
+        return " ".join([*self._sex(lead, p), *self._structure(lead, p), *self._rows(lead)])
 
     def _overturned(self, study: Study, lead: int, p: float) -> str:
         """The p-value under other assumptions, in words, if they overturn the signal."""
-        # Leads in doubt may be the largest of many chance effects, so they must not lower τ.
-        again = study.p_of(lead, self._leads, self._trusted)
+        # The lead may be the largest of many chance effects, so here it must not lower τ.
+        others = [other for other in self._leads if other != lead]
+        again = study.test(others, np.array([lead])).p.fillna(1).iloc[0]
         is_lost = again >= self._threshold and deviates(again) ** 2 < _KEPT_EVIDENCE * deviates(p) ** 2
         return f"(p = {format_p(again)})" if is_lost else ""
 
@@ -65,9 +63,7 @@ class Doubts:
         sample = self._study.sample
         columns = np.unique(np.linspace(0, sample.m - 1, _COLUMNS_FOR_STRUCTURE).astype(int))
         parts, some = self._study.parts[columns], sample.with_columns(columns)
-        together = (parts[:, None] == parts) & (parts >= 0)
-        if not together.any() or together.all():
-            return some, True
+        together = ((parts[:, None] == parts) & (parts >= 0)) | np.eye(len(parts), dtype=bool)
         lines = some.centred(slice(None))
         observed = (lines != 0).astype(float)
         sizes = lines**2 @ observed.T

@@ -124,6 +124,7 @@ class _Tests:
         self._column_ratio = fit.ratio / self._sample.mean_square  # the share of τ that one column carries
         self._responses = fit.adjustment.apply(responses) if fit.log_odds is None else fit.response[None]
         self._residuals = fit.covariance.solve(self._responses)
+        self._is_alone = False
         self._tests: list[ColumnTest] = []
         for at, (response, residual) in enumerate(zip(self._responses, self._residuals, strict=True)):
             own, is_last = fit._replace(response=response, residual=residual), at == len(responses) - 1
@@ -133,11 +134,13 @@ class _Tests:
                 if is_linear
                 else LogisticTest(own, self._sample, responses[0])
             )
-        fit.covariance.prepare_for(self._sample)
 
     def of(self, columns: np.ndarray, parts: np.ndarray, monitor: Monitor) -> np.ndarray:
         """Effect, standard error and p (3 × columns)."""
         results, covariance = np.empty((3, self._sample.m)), self._fit.covariance
+        self._is_alone = len(columns) == 1
+        if not self._is_alone:
+            covariance.prepare_for(self._sample)
         is_wanted = np.isin(np.arange(self._sample.m), columns)
         members = pd.Series(parts).groupby(parts).indices
         blocks, long = [], []
@@ -189,7 +192,10 @@ class _Tests:
             freed, information = factor.solve(scores), joint.diagonal() + c * squares(factor.whiten(joint))
             regained = (scores * freed).sum(axis=1, keepdims=True)
         else:
-            information = covariance.information(lines, columns)
+            if self._is_alone:  # as a lead is, which is worth a solve where the rest are approximated
+                information = (lines * covariance.solve(lines)).sum(axis=1)
+            else:
+                information = covariance.information(lines, columns)
             kept = np.maximum(1 - c * information, 1e-9) if part == ITSELF else 1.0
             freed, information = scores / kept, information / kept
             regained = scores * freed * (part == ITSELF)

@@ -58,15 +58,19 @@ def find_signals(
         study = study.with_groups(groups()[trait.rows], g, leads)
         leads = select(study, leads, threshold, grouping)
 
+    # Small effects nearby would count as evidence of where a signal lies, unless the kinship has them. But a
+    # kinship of few columns would take up the signal itself.
+    has_few_columns = kinship.kind == "others"
+    locating = study if has_few_columns else study.with_whole_kinship()
     scan, doubts = (
         _given_other_signals(study, leads),
-        Doubts(study, leads, threshold, kinship.kind == "others"),
+        Doubts(study, leads, threshold, has_few_columns),
     )
     found, strengths = [], strength(scan.loc[leads])
-    for lead in strengths.sort_values(ascending=False, kind="stable").index.tolist():
+    for lead in leads:
         finishing.reached(len(found) / len(leads))
         effect, se, p = scan.loc[lead, ["effect", "se", "p"]]
-        chances = credible_set(study, lead, leads)
+        chances = credible_set(locating, lead, leads)
         found.append(Signal(trait.name, lead, effect, se, p, strengths[lead], chances, doubts.about(lead, p)))
 
     scan = scan.assign(p_mixed=plain.p).set_axis(column_index(data))

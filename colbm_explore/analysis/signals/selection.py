@@ -88,11 +88,8 @@ def _settled(study: Study, leads: list[int], threshold: float, is_new: IsNew) ->
 
 
 def credible_set(study: Study, lead: int, leads: list[int]) -> pd.Series:
-    """The chances of the fewest columns that hold a signal's cause with 95% probability, the likeliest first.
-
-    The whole kinship is used, since small effects nearby would otherwise count as evidence of where it lies.
-    """
-    tests = study.with_whole_kinship().around(lead, leads)
+    """The chances of the fewest columns that hold a signal's cause with 95% probability, likeliest first."""
+    tests = study.around(lead, leads)
     scores = strength(tests[tests.p.notna() | (tests.index == lead)])
     chances = np.exp((scores - scores.max()) / 2).sort_values(ascending=False, kind="stable")
     chances /= chances.sum()

@@ -127,17 +127,18 @@ class Study:
             found["p"] = np.minimum(overall.p, np.where(differs, _GROUP_PENALTY * found["p_by_group"], 1))
         return pd.DataFrame(found, columns)
 
-    def p_of(self, lead: int, leads: Sequence[int], fixed: Sequence[int] | None = None) -> float:
+    def p_of(self, lead: int, leads: Sequence[int]) -> float:
         """One lead's p-value given the others; 1 if it has no test."""
         others = [other for other in leads if other != lead]
-        return float(
-            self.test(others, np.array([lead]), leads if fixed is None else fixed).p.fillna(1).iloc[0]
-        )
+        return float(self.test(others, np.array([lead]), leads).p.fillna(1).iloc[0])
 
     def around(self, lead: int, leads: Sequence[int]) -> pd.DataFrame:
         """The tests of a lead and of its neighbours, each given the other leads. The lead is first."""
         near, others = self.linkage.neighbours(lead)[0], [other for other in leads if other != lead]
-        return self.test(others, near[~np.isin(near, others)], leads)
+        tests = self.test(others, near[~np.isin(near, others)], leads)
+        if not self.overall.background.is_exact:
+            tests.loc[[lead]] = self.test(others, np.array([lead]), leads)
+        return tests
 
     @cached_property
     def every_column(self) -> np.ndarray:
