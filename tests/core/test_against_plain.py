@@ -139,18 +139,21 @@ def test_sums_of_a_long_matrix_agree_with_numpy():
     em = BlockEM(prepared, t, r, np.zeros((3, 9, 2)))
     for step in (em.row_e, em.column_e, em.row_e):
         step(em.state.theta, prepared.algorithm.labelling)
-    t, r, points = em.state.t, em.state.r, em.state.theta.points
+    t, r, points = em.state.t, em.state.r, prepared.points.fewest_for(np.zeros((9, 2)))
     assert_allclose(em.sums.row_sums(), r @ x.T, atol=1e-9)
     assert_allclose(em.sums.column_sums, (t[:, None] * prepared.design).reshape(6, -1) @ x, atol=1e-11)
-    assert_allclose(em.sums.block_trials(points).sum(axis=(2, 3)), 2 * t @ ~np.isnan(data.to_numpy()) @ r.T)
+    trials = [em.sums.block_trials(k, points).sum(axis=(1, 2)) for k in range(3)]
+    assert_allclose(trials, 2 * t @ ~np.isnan(data.to_numpy()) @ r.T)
 
 
 def at_coefficients(prepared, t, r, beta):
     """Block EM at these labels, θ with this β, and each block's log-likelihood there, less Σ x α."""
-    em, points = BlockEM(prepared, t.T, r.T, np.zeros(beta.shape)), prepared.points.fewest_for(beta)
-    theta = em.state.theta._replace(beta=beta, points=points, softplus=tabulated(prepared, beta, points))
-    costs = (em.sums.block_trials(points) * theta.softplus).sum(axis=(2, 3))
-    return em, theta, (em.sums.block_successes() * beta).sum(axis=2) - costs
+    em = BlockEM(prepared, t.T, r.T, np.zeros(beta.shape))
+    values = (em.sums.block_successes() * beta).sum(axis=2)
+    for k, own in enumerate(beta):
+        points = prepared.points.fewest_for(own, t[:, k])
+        values[k] -= (em.sums.block_trials(k, points) * tabulated(prepared, own, points)).sum(axis=(1, 2))
+    return em, em.state.theta._replace(beta=beta), values
 
 
 @pytest.mark.parametrize("slope", [0.05, 1, 3, 30])

@@ -1,6 +1,6 @@
 """The missing cells: what they take from a fit's sums, which are first made as if no cell were missing."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -48,29 +48,31 @@ class Gaps:
         changes *= self._trials
         count_absent(self._absent, columns, changes, *self._layout)
 
-    def _members(self, t: np.ndarray, points: Interpolation) -> Iterator[tuple[np.ndarray, Interpolation]]:
-        """For each group, the places of its rows with gaps, and their interpolation times their labels."""
-        for labels in t.take(self._rows, axis=1):
-            places = np.flatnonzero(labels)
-            yield places, points.of(self._rows[places], labels[places])
+    def _of_members(self, labels: np.ndarray, points: Interpolation) -> tuple[np.ndarray, Interpolation]:
+        """The places of a group's rows with gaps, and their interpolation times their labels."""
+        places = np.flatnonzero(labels[self._rows])
+        rows = self._rows[places]
+        return places, points.of(rows, labels[rows])
 
-    def of_blocks(self, t: np.ndarray, points: Interpolation) -> np.ndarray:
-        """The trials that each block lacks at each case: g × d × cases."""
-        absent = self._absent.reshape(-1, len(self._rows))
-        by_group = [own.at_nodes(absent.take(places, axis=1)) for places, own in self._members(t, points)]
-        return np.reshape(by_group, (len(t), len(self._absent), -1))
+    def of_blocks(self, labels: np.ndarray, points: Interpolation) -> np.ndarray:
+        """The trials that each block of a group lacks at each case: d × cases."""
+        places, own = self._of_members(labels, points)
+        absent = self._absent.reshape(-1, len(self._rows)).take(places, axis=1)
+        return own.at_nodes(absent).reshape(len(self._absent), -1)
 
     def refund_rows(self, logits: np.ndarray, softplus: np.ndarray, points: Interpolation) -> None:
-        """Add Σ softplus η over each row's missing cells to its logits."""
-        absent, own = self._absent.reshape(-1, len(self._rows)), points.of(self._rows)
-        for line, table in zip(logits, softplus, strict=True):
-            line[self._rows] += np.einsum("ci,ci->i", own.at_items(table.reshape(len(absent), -1)), absent)
+        """Add Σ softplus η over each row's missing cells to its logit in one group."""
+        absent = self._absent.reshape(-1, len(self._rows))
+        at_rows = points.of(self._rows).at_items(softplus.reshape(len(absent), -1))
+        logits[self._rows] += np.einsum("ci,ci->i", at_rows, absent)
 
     def refund_columns(
-        self, logits: np.ndarray, softplus: np.ndarray, t: np.ndarray, points: Interpolation
+        self, logits: np.ndarray, groups: Iterable[tuple[np.ndarray, np.ndarray, Interpolation]]
     ) -> None:
-        """Add Σ t softplus η over each column's missing cells to its logits."""
-        costs = np.zeros(self._absent.shape[::-1]).reshape(len(self._rows), -1)
-        for (places, own), table in zip(self._members(t, points), self._trials * softplus, strict=True):
-            costs[places] += own.at_items(table.swapaxes(0, 1).reshape(costs.shape[1], -1)).T
+        """Add Σ t softplus η over each column's missing cells, given each group's t, softplus and points."""
+        d, nodes, rows = self._absent.shape
+        costs = np.zeros((rows, nodes * d))
+        for labels, softplus, points in groups:
+            places, own = self._of_members(self._trials * labels, points)
+            costs[places] += own.at_items(softplus.swapaxes(0, 1).reshape(nodes * d, -1)).T
         refund_columns(logits, costs, self._columns, *self._layout)

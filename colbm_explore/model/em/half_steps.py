@@ -14,10 +14,9 @@ from ...kernels.em.dense import add_product
 from ...kernels.em.labels import adopt_labels
 from .algorithms import Labelling, likeliest, one_hot
 from .covariates import Law
-from .points import Points
 from .prepared import PreparedData, forbidden_classes, has_choice
 from .products import product
-from .statistics import Statistics
+from .statistics import Statistics, tabulated
 
 FORBIDDEN = -1e30  # the logit of a class that a known label rules out
 _CUTOFFS = 8.0, 32.0  # a class this many nats below an item's best gets 0, so that sure labels are hard
@@ -31,8 +30,6 @@ class Parameters(NamedTuple):
     rho: np.ndarray
     law: Law
     beta: np.ndarray  # g × d × P
-    points: Points  # that are accurate for this β
-    softplus: np.ndarray  # of η: g × d × nodes × points
 
 
 @dataclass
@@ -78,9 +75,10 @@ class BlockEM:
         t, r = self.rows.labels, self.columns.labels
         self.sums = sums = Statistics(prepared, t, r)
         pi, rho = (sizes / sizes.sum() for sizes in (sums.group_sizes, sums.cluster_sizes))
-        blocks, *fitted = self._fitted_blocks(np.ascontiguousarray(beta), _ROUGH_GAIN)
-        self.state = State(t, r, Parameters(pi, rho, prepared.covariate_model.fit(t), *fitted))
-        self._measure(blocks)
+        self.state = State(
+            t, r, Parameters(pi, rho, prepared.covariate_model.fit(t), np.array(beta, order="C"))
+        )
+        self._maximise(self.state.theta, _ROUGH_GAIN)
         if self.columns.is_partial:
             self.column_e(self.state.theta, likeliest)
             self.column_m(_ROUGH_GAIN)
@@ -91,23 +89,31 @@ class BlockEM:
     def row_logits(self, theta: Parameters) -> np.ndarray:
         """log π_k + ω log φ_k(y_i) + Σ_l (U_il η_ikl − N_il softplus η_ikl): g × n."""
         prepared, sums, (g, d, size) = self.prepared, self.sums, theta.beta.shape
-        costs = np.einsum("lh,klhq->kq", sums.column_trials, theta.softplus)
-        logits = theta.points.rows.at_items(log(theta.pi)[:, None] - costs)
-        logits += prepared.covariate_weight * theta.law.log_density
         slopes = product(theta.beta.swapaxes(1, 2).reshape(-1, d), sums.row_sums())
-        logits += np.einsum("kai,ai->ki", slopes.reshape(g, size, -1), prepared.design)
-        if sums.gaps:
-            sums.gaps.refund_rows(logits, theta.softplus, theta.points.rows)
+        logits = np.einsum("kai,ai->ki", slopes.reshape(g, size, -1), prepared.design)
+        logits += log(theta.pi)[:, None] + prepared.covariate_weight * theta.law.log_density
+        for k, beta in enumerate(theta.beta):
+            points = prepared.points.fewest_for(beta)
+            softplus = tabulated(prepared, beta, points)
+            logits[k] -= points.rows.at_items(np.einsum("lh,lhq->q", sums.column_trials, softplus)[None])[0]
+            if sums.gaps:
+                sums.gaps.refund_rows(logits[k], softplus, points.rows)
         return logits
 
     def column_logits(self, theta: Parameters) -> np.ndarray:
         """log ρ_l + Σ_ik t_ik (x_ij η_ikl − softplus η_ikl), over the observed cells: d × m."""
-        prepared, sums, d = self.prepared, self.sums, len(theta.rho)
-        costs = prepared.bits.trials * np.einsum("kq,klhq->lh", sums.row_masses(theta.points), theta.softplus)
-        logits = prepared.spline[0].at_items(log(theta.rho)[:, None] - costs)
-        add_product(logits, np.ascontiguousarray(theta.beta.swapaxes(0, 1)).reshape(d, -1), sums.column_sums)
+        prepared, sums, offsets, groups = self.prepared, self.sums, self.prepared.spline[0], []
+        costs = np.zeros((len(theta.rho), offsets.size))
+        for k, (beta, labels) in enumerate(zip(theta.beta, self.state.t, strict=True)):
+            points = prepared.points.fewest_for(beta, labels)
+            softplus = tabulated(prepared, beta, points)
+            costs += np.einsum("q,lhq->lh", sums.row_masses(k, points)[0], softplus)
+            groups.append((labels, softplus, points.rows))
+        logits = offsets.at_items(log(theta.rho)[:, None] - prepared.bits.trials * costs)
+        slopes = np.ascontiguousarray(theta.beta.swapaxes(0, 1)).reshape(len(logits), -1)
+        add_product(logits, slopes, sums.column_sums)
         if sums.gaps:
-            sums.gaps.refund_columns(logits, theta.softplus, self.state.t, theta.points.rows)
+            sums.gaps.refund_columns(logits, groups)
         return logits
 
     def row_e(
@@ -170,29 +176,27 @@ class BlockEM:
         return True
 
     def _maximise(self, theta: Parameters, least_gain: float) -> None:
-        blocks, beta, points, softplus = self._fitted_blocks(theta.beta, least_gain)
-        self.state.theta = Parameters(theta.pi, theta.rho, theta.law, beta, points, softplus)
-        self._measure(blocks)
-
-    def _fitted_blocks(
-        self, start: np.ndarray, least_gain: float
-    ) -> tuple[float, np.ndarray, Points, np.ndarray]:
-        """Newton's method in every block, again with more points if the slopes outgrow them."""
-        sums, successes, (g, d, _), beta = self.sums, self.sums.block_successes(), start.shape, start
-        while True:
-            points = self.prepared.points.fewest_for(beta)
-            beta, softplus = start.copy(), np.empty((g, d, points.cases.shape[1]))
-            trials = sums.row_masses(points), sums.column_trials, sums.block_gaps(points)
-            spacing = self.prepared.spline[1]
-            value = fit_blocks(beta, successes, *trials, points.cases, spacing, least_gain, softplus)
-            if points.serve(beta):
-                return value, beta, points, softplus.reshape(g, d, -1, points.rows.size)
-
-    def _measure(self, blocks: float) -> None:
-        theta = self.state.theta
+        """Take θ, with every β fitted by Newton's method."""
+        beta, successes = theta.beta.copy(), self.sums.block_successes()
+        blocks = sum(self._fit_group(k, beta[k], successes[k], least_gain) for k in range(len(beta)))
+        self.state.theta = theta._replace(beta=beta)
         self.free_energy = (
             blocks + self._row_terms(theta) + self._column_terms(theta) + self.prepared.constant
         )
+
+    def _fit_group(self, k: int, beta: np.ndarray, successes: np.ndarray, least_gain: float) -> float:
+        """Fit one group's β in place, again with more points if its slopes outgrow them."""
+        prepared, sums, start = self.prepared, self.sums, beta.copy()
+        while True:
+            points = prepared.points.fewest_for(beta, self.state.t[k])
+            trials = sums.row_masses(k, points), sums.column_trials, sums.block_gaps(k, points)
+            beta[:], softplus = start, np.empty((1, len(beta), points.cases.shape[1]))
+            spacing = prepared.spline[1]
+            value = fit_blocks(
+                beta[None], successes[None], *trials, points.cases, spacing, least_gain, softplus
+            )
+            if points.serve(beta):
+                return value
 
     def _row_terms(self, theta: Parameters) -> float:
         """Σ t log π + ω Σ t log φ + H(t)."""

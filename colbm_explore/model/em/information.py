@@ -14,14 +14,17 @@ def coefficient_covariances(
     """Each block's inverse information (g × d × P × P) in y's own units, given t (g × n) and r (d × m)."""
     prepared = PreparedData(bits, y, 0.0, column_offsets=False)
     prepared.offsets = offsets
-    beta = coef.copy()
+    beta = np.array(coef, order="C")
     beta[..., 0] += beta[..., 1:] @ prepared.centre
     beta[..., 1:] *= prepared.scale
-    points = prepared.points.fewest_for(beta)
-    trials = Statistics(prepared, np.ascontiguousarray(t), np.ascontiguousarray(r)).block_trials(points)
-    variances, design = tabulated(prepared, beta, points, derivative=2), points.rows.nodes
-    information = np.einsum("klq,aq,bq->klab", (trials * variances).sum(axis=2), design, design)
-    information += RIDGE * np.eye(len(design))
+    sums = Statistics(prepared, np.ascontiguousarray(t), np.ascontiguousarray(r))
+    information = np.tile(RIDGE * np.eye(beta.shape[2]), (*beta.shape[:2], 1, 1))
+    for k, own in enumerate(beta):
+        points = prepared.points.fewest_for(own, t[k])
+        weights = sums.block_trials(k, points) * tabulated(prepared, own, points, derivative=2)
+        information[k] += np.einsum(
+            "lq,aq,bq->lab", weights.sum(axis=1), points.rows.nodes, points.rows.nodes
+        )
     to_own_units = np.diag(np.append(1, 1 / prepared.scale))
     to_own_units[0, 1:] = -prepared.centre / prepared.scale
     return to_own_units @ np.linalg.inv(information) @ to_own_units.T

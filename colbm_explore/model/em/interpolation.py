@@ -44,9 +44,11 @@ class Interpolation(NamedTuple):
 
 def exactly(nodes: np.ndarray, places: np.ndarray) -> Interpolation:
     """Each item lies on the node at its place."""
-    return Interpolation(nodes, places.astype(np.uint32), np.ones((1, len(places))))
+    return Interpolation(np.ascontiguousarray(nodes), places.astype(np.uint32), np.ones((1, len(places))))
 
 
 def cases_of(points: np.ndarray, offsets: np.ndarray) -> np.ndarray:
     """Every offset with every point of ỹ (P × points), as the blocks' kernels take them."""
-    return np.vstack([np.tile(points, len(offsets)), offsets.repeat(points.shape[1])])
+    cases = np.empty((len(points) + 1, len(offsets), points.shape[1]))
+    cases[:-1], cases[-1] = points[:, None], offsets[:, None]
+    return cases.reshape(len(cases), -1)

@@ -1,7 +1,7 @@
 """The points of ỹ at which the logistic terms are evaluated, in place of every row.
 
 The distinct rows of ỹ are exact. With one numeric covariate the terms are smooth in it, so a few Chebyshev
-points serve as well: the steeper the slopes, the more.
+points serve as well: the steeper a group's slopes, the more.
 """
 
 import math
@@ -13,8 +13,13 @@ import numpy as np
 from .interpolation import Interpolation, cases_of, exactly
 
 _COUNTS = 8, 12, 16, 24, 32, 48, 64, 96
+_SAVING = 1.5  # fewer points pay only if they are this many times fewer
 _ERROR = 1e-10  # a bound on that of one cell's log-likelihood
 _ERROR_WITH_OFFSETS = 1e-7  # which is still far finer than their own interpolation
+
+
+def _steepest_of(beta: np.ndarray) -> float:
+    return max(map(abs, beta[:, 1].tolist()))
 
 
 class Points(NamedTuple):
@@ -23,7 +28,7 @@ class Points(NamedTuple):
     steepest: float  # the largest slope at which they are accurate
 
     def serve(self, beta: np.ndarray) -> bool:
-        return self.steepest == math.inf or np.abs(beta[..., 1]).max() <= self.steepest
+        return self.steepest == math.inf or _steepest_of(beta) <= self.steepest
 
 
 def distinct_rows(design: np.ndarray) -> Interpolation:
@@ -32,7 +37,7 @@ def distinct_rows(design: np.ndarray) -> Interpolation:
     is_new = np.append(True, (ordered[:, 1:] != ordered[:, :-1]).any(axis=0))
     places = np.empty(len(order), np.int64)
     places[order] = is_new.cumsum() - 1
-    return exactly(np.ascontiguousarray(ordered[:, is_new]), places)
+    return exactly(ordered[:, is_new], places)
 
 
 def chebyshev(y: np.ndarray, count: int) -> Interpolation:
@@ -60,7 +65,7 @@ class PointChooser:
             self._steepest = {
                 count: math.pi / (radius * math.sinh(-math.log(error) / count))
                 for count in _COUNTS
-                if 1.5 * count <= distinct
+                if _SAVING * count <= distinct
             }
 
     def _points(self, rows: Interpolation, steepest: float) -> Points:
@@ -70,11 +75,18 @@ class PointChooser:
     def _exact(self) -> Points:
         return self._points(distinct_rows(self._design), math.inf)
 
-    def fewest_for(self, beta: np.ndarray) -> Points:
-        slope = np.abs(beta[..., 1]).max() if self._steepest else math.inf
+    def fewest_for(self, beta: np.ndarray, labels: np.ndarray | None = None) -> Points:
+        """For one group's β (d × P): to stand for all the rows, or for those that its `labels` weigh."""
+        rows = self._design.shape[1] if labels is None else np.count_nonzero(labels)
+        slope = _steepest_of(beta) if self._steepest else math.inf
         for count, steepest in self._steepest.items():
-            if slope <= steepest:
+            if slope <= steepest and _SAVING * count <= rows:
                 if count not in self._made:
                     self._made[count] = self._points(chebyshev(self._design[1], count), steepest)
                 return self._made[count]
-        return self._exact
+        exact = self._exact
+        if labels is None or _SAVING * rows > exact.rows.size:
+            return exact
+        members = labels > 0
+        members[0] = True  # so that an empty group has a point too
+        return self._points(exactly(self._design[:, members], (members.cumsum() - 1) * members), math.inf)

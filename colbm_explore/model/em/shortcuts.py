@@ -12,7 +12,6 @@ import numpy as np
 
 from .half_steps import Parameters
 from .prepared import PreparedData
-from .statistics import tabulated
 
 _PLAIN_TURNS = 2  # of each side, before any momentum or rest
 _LITTLE = 0.02  # a gain is next to nothing below this share of another
@@ -64,5 +63,4 @@ def carried_on(
         law = prepared.covariate_model.law(*moments, law.shares)
     else:
         rho = shares_ahead(rho, before.rho)
-    points = prepared.points.fewest_for(beta)
-    return Parameters(pi, rho, law, beta, points, tabulated(prepared, beta, points))
+    return Parameters(pi, rho, law, beta)
