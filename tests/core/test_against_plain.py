@@ -139,10 +139,10 @@ def test_sums_of_a_long_matrix_agree_with_numpy():
     em = BlockEM(prepared, t, r, np.zeros((3, 9, 2)))
     for step in (em.row_e, em.column_e, em.row_e):
         step(em.state.theta, prepared.algorithm.labelling)
-    t, r, points = em.state.t, em.state.r, prepared.points.fewest_for(np.zeros((9, 2)))
+    t, r, points = em.state.t, em.state.r, prepared.points.fewest_for(np.zeros((3, 9, 2)))
     assert_allclose(em.sums.row_sums(), r @ x.T, atol=1e-9)
     assert_allclose(em.sums.column_sums, (t[:, None] * prepared.design).reshape(6, -1) @ x, atol=1e-11)
-    trials = [em.sums.block_trials(k, points).sum(axis=(1, 2)) for k in range(3)]
+    trials = em.sums.block_trials(t, points).sum(axis=(2, 3))
     assert_allclose(trials, 2 * t @ ~np.isnan(data.to_numpy()) @ r.T)
 
 
@@ -150,9 +150,11 @@ def at_coefficients(prepared, t, r, beta):
     """Block EM at these labels, θ with this β, and each block's log-likelihood there, less Σ x α."""
     em = BlockEM(prepared, t.T, r.T, np.zeros(beta.shape))
     values = (em.sums.block_successes() * beta).sum(axis=2)
-    for k, own in enumerate(beta):
-        points = prepared.points.fewest_for(own, t[:, k])
-        values[k] -= (em.sums.block_trials(k, points) * tabulated(prepared, own, points)).sum(axis=(1, 2))
+    for groups in prepared.points.batches(beta):
+        own, labels = beta[groups], em.state.t[groups]
+        points = prepared.points.fewest_for(own, labels)
+        costs = em.sums.block_trials(labels, points) * tabulated(prepared, own, points)
+        values[groups] -= costs.sum(axis=(2, 3))
     return em, em.state.theta._replace(beta=beta), values
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...data.covariates import Covariate
+from ...kernels.em.gaussian import LEAST_WEIGHT, add_log_densities, weighted_moments
 
 _LEAST_SPREAD = 0.01
 _LEAST_ROWS = 0.1  # no share is below this many rows in n, so that a level can always return to a group
@@ -18,6 +19,9 @@ class Law(NamedTuple):
     covariances: np.ndarray
     shares: tuple[np.ndarray, ...]  # for each discrete covariate: g × levels
     log_density: np.ndarray  # g × n
+
+
+NO_LAW = Law(np.empty(0), np.empty(0), (), np.empty(0))  # before the first M step
 
 
 def spread_floor(standardised: np.ndarray) -> float:
@@ -33,16 +37,10 @@ def spread_floor(standardised: np.ndarray) -> float:
     return float(min(max(resolution / np.sqrt(2 * np.pi), tied_share, _LEAST_SPREAD), 1))
 
 
-def _row_weights(t: np.ndarray) -> np.ndarray:
-    """Each group's labels, scaled to add up to 1. An empty group weighs every row alike."""
-    weights = t + 1e-100
-    return weights / weights.sum(axis=1, keepdims=True)
-
-
-def _moments(weights: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    means = np.einsum("ki,ai->ka", weights, y)
-    centred = y - means[..., None]
-    return means, np.einsum("kai,kbi->kab", weights[:, None] * centred, centred)
+def _moments(t: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    means, covariances = np.empty((len(t), len(y))), np.empty((len(t), len(y), len(y)))
+    weighted_moments(t, y, means, covariances)
+    return means, covariances
 
 
 def _floored_shares(shares: np.ndarray, floor: float) -> np.ndarray:
@@ -74,35 +72,35 @@ class CovariateModel:
         return p + p * (p + 1) // 2 + sum(len(own.levels) - 1 for own in self.discrete)
 
     def fit(self, t: np.ndarray) -> Law:
-        weights, shares = _row_weights(t), []
+        shares = []
         for covariate, codes in zip(self.discrete, self.codes, strict=True):
             count = len(covariate.levels)
-            observed = np.array([np.bincount(codes, line, count) for line in weights])
+            observed = np.array([np.bincount(codes, line + LEAST_WEIGHT, count) for line in t])
+            observed /= observed.sum(axis=1, keepdims=True)
             shares.append(_floored_shares(observed, _LEAST_ROWS / max(len(codes), count)))
-        return self.law(*_moments(weights, self._y), tuple(shares))
+        return self.law(*_moments(t, self._y), tuple(shares))
 
     def law(self, means: np.ndarray, covariances: np.ndarray, shares: tuple[np.ndarray, ...]) -> Law:
-        """With the covariances' eigenvalues raised to the floor, which is the exact maximum above it."""
-        log_density = np.zeros((len(means), self._y.shape[1]))
-        if self.numeric:
-            variances, axes = np.linalg.eigh(covariances / self._floor_products)
-            spreads = np.sqrt(np.maximum(variances, 1))[:, None]
-            root, whitening = axes * spreads, axes / (spreads * self.floors[:, None])
-            covariances = np.einsum("kac,kbc->kab", root, root) * self._floor_products
-            scores = np.einsum("kac,kai->kci", whitening, self._y - means[..., None])
-            log_density -= 0.5 * np.einsum("kci,kci->ki", scores, scores)
-            log_density -= np.log(np.sqrt(2 * np.pi) * spreads * self.floors).sum(axis=2)
+        covariances, log_density = self._floored(covariances), np.zeros((len(means), self._y.shape[1]))
+        add_log_densities(log_density, self._y, means, covariances)
         for own, codes in zip(shares, self.codes, strict=True):
             log_density += np.log(own).take(codes, axis=1)
         return Law(means, covariances, shares, log_density)
 
+    def _floored(self, covariances: np.ndarray) -> np.ndarray:
+        """With their eigenvalues raised to the floor, which gives the exact maximum above it."""
+        if len(self.numeric) <= 1:
+            return np.maximum(covariances, self._floor_products)
+        variances, axes = np.linalg.eigh(covariances / self._floor_products)
+        return np.einsum("kac,kc,kbc->kab", axes, np.maximum(variances, 1), axes) * self._floor_products
+
     def first_means(self, t: np.ndarray, law: Law) -> np.ndarray:
         """Each group's mean of the first column of y."""
-        return law.means[:, 0] if 0 in self.numeric else np.einsum("ki,i->k", _row_weights(t), self._all[0])
+        return law.means[:, 0] if 0 in self.numeric else _moments(t, self._all[:1])[0][:, 0]
 
     def moments(self, t: np.ndarray, law: Law) -> tuple[np.ndarray, np.ndarray]:
         """Means (g × p) and covariances of all of y. A discrete column has its variance alone."""
-        means, covariances = _moments(_row_weights(t), self._all)
+        means, covariances = _moments(t, self._all)
         covariances = np.maximum(covariances, _LEAST_SPREAD**2) * np.eye(len(self._all))
         means[:, self.numeric] = law.means
         covariances[np.ix_(range(len(t)), self.numeric, self.numeric)] = law.covariances

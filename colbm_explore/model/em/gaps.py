@@ -61,10 +61,10 @@ class Gaps:
         return own.at_nodes(absent).reshape(len(self._absent), -1)
 
     def refund_rows(self, logits: np.ndarray, softplus: np.ndarray, points: Interpolation) -> None:
-        """Add Σ softplus η over each row's missing cells to its logit in one group."""
-        absent = self._absent.reshape(-1, len(self._rows))
-        at_rows = points.of(self._rows).at_items(softplus.reshape(len(absent), -1))
-        logits[self._rows] += np.einsum("ci,ci->i", at_rows, absent)
+        """Add Σ softplus η over each row's missing cells to its logits in some groups."""
+        absent, own = self._absent.reshape(-1, len(self._rows)), points.of(self._rows)
+        for line, table in zip(logits, softplus, strict=True):
+            line[self._rows] += np.einsum("ci,ci->i", own.at_items(table.reshape(len(absent), -1)), absent)
 
     def refund_columns(
         self, logits: np.ndarray, groups: Iterable[tuple[np.ndarray, np.ndarray, Interpolation]]

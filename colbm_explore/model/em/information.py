@@ -17,14 +17,11 @@ def coefficient_covariances(
     beta = np.array(coef, order="C")
     beta[..., 0] += beta[..., 1:] @ prepared.centre
     beta[..., 1:] *= prepared.scale
-    sums = Statistics(prepared, np.ascontiguousarray(t), np.ascontiguousarray(r))
-    information = np.tile(RIDGE * np.eye(beta.shape[2]), (*beta.shape[:2], 1, 1))
-    for k, own in enumerate(beta):
-        points = prepared.points.fewest_for(own, t[k])
-        weights = sums.block_trials(k, points) * tabulated(prepared, own, points, derivative=2)
-        information[k] += np.einsum(
-            "lq,aq,bq->lab", weights.sum(axis=1), points.rows.nodes, points.rows.nodes
-        )
+    t, points = np.ascontiguousarray(t), prepared.points.fewest_for(beta)
+    trials = Statistics(prepared, t, np.ascontiguousarray(r)).block_trials(t, points)
+    variances, design = tabulated(prepared, beta, points, derivative=2), points.rows.nodes
+    information = np.einsum("klq,aq,bq->klab", (trials * variances).sum(axis=2), design, design)
+    information += RIDGE * np.eye(len(design))
     to_own_units = np.diag(np.append(1, 1 / prepared.scale))
     to_own_units[0, 1:] = -prepared.centre / prepared.scale
     return to_own_units @ np.linalg.inv(information) @ to_own_units.T

@@ -12,10 +12,10 @@ NO_GAPS = np.empty((0, 0, 0))
 
 
 def tabulated(prepared: PreparedData, beta: np.ndarray, points: Points, derivative: int = 0) -> np.ndarray:
-    """softplus η in one group, or a derivative of it: d × nodes × points."""
-    out = np.empty((1, len(beta), points.cases.shape[1]))
-    tabulate(beta[None], points.cases, prepared.spline[1], derivative, out)
-    return out.reshape(len(beta), -1, points.rows.size)
+    """softplus η, or a derivative of it: groups × d × nodes × points."""
+    out = np.empty((*beta.shape[:2], points.cases.shape[1]))
+    tabulate(beta, points.cases, prepared.spline[1], derivative, out)
+    return out.reshape(*beta.shape[:2], -1, points.rows.size)
 
 
 class Statistics:
@@ -44,19 +44,16 @@ class Statistics:
         """U_il = Σ_j r_jl x_ij (d × n). Only the row E step reads it, so it is made on demand."""
         return self._by_columns.of(self._r)
 
-    def row_masses(self, k: int, points: Points) -> np.ndarray:
-        """The rows that each point stands for in group k: 1 × points."""
-        return points.rows.at_nodes(self._t[k : k + 1])
-
     def block_successes(self) -> np.ndarray:
         """Σ_ij t_ik r_jl x_ij ỹ_i: g × d × P."""
         sums = inner_products(self.column_sums, self._r).reshape(len(self._t), -1, len(self._r))
         return np.ascontiguousarray(sums.swapaxes(1, 2))
 
-    def block_gaps(self, k: int, points: Points) -> np.ndarray:
-        return self.gaps.of_blocks(self._t[k], points.rows)[None] if self.gaps else NO_GAPS
+    def block_gaps(self, t: np.ndarray, points: Points) -> np.ndarray:
+        """The trials that the blocks of some groups lack: groups × d × cases."""
+        return np.array([self.gaps.of_blocks(labels, points.rows) for labels in t]) if self.gaps else NO_GAPS
 
-    def block_trials(self, k: int, points: Points) -> np.ndarray:
-        """The observed trials of group k's blocks: d × nodes × points."""
-        trials = self.column_trials[..., None] * self.row_masses(k, points)
-        return trials - self.block_gaps(k, points).reshape(trials.shape) if self.gaps else trials
+    def block_trials(self, t: np.ndarray, points: Points) -> np.ndarray:
+        """Their observed trials: groups × d × nodes × points."""
+        trials = np.einsum("lh,kq->klhq", self.column_trials, points.rows.at_nodes(t))
+        return trials - self.block_gaps(t, points).reshape(trials.shape) if self.gaps else trials
