@@ -119,7 +119,7 @@ def test_structure_too_faint_for_the_sketch_is_found_in_the_whole_matrix(monkeyp
     monkeypatch.setattr(sketching, "SMALL", sketching.Size(999, 12, 10**6))
     data, truth = cx.simulate(300, 4000, 3, 3, 0, random_state=3, effect=0.2)
     planted = cx.CoLBM(3, 3, init=(truth.row_labels, truth.column_labels), split_merge=False).fit(data)
-    assert cx.CoLBM(3, 3, split_merge=False).fit(data).free_energy_ > planted.free_energy_ - 10
+    assert cx.CoLBM(3, 3, split_merge=False).fit(data).free_energy_ > planted.free_energy_ - 1
 
 
 @pytest.mark.parametrize("coding", [None, "additive"])

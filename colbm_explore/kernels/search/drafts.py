@@ -10,7 +10,7 @@ from ..jit import kernel
 CELL_SCALE = 8  # a stored cell counts eighths, so that a missing one can hold a guess
 SMALLEST_SIZE = 1e-3  # that a class counts as having
 ITEM, CLASS, SIGN = range(3)  # the parts of a move
-_MOST_MOVES = 2000  # whose cells a 16-bit number can sum
+_MOST_MOVES = 127 // (2 * CELL_SCALE)  # whose cells a byte can sum, even if they are dosages
 
 
 @kernel
@@ -144,12 +144,12 @@ def move_cells(
 ) -> None:
     """Bring each class's Σ level × cells (classes × P × cells) up to date with the moves.
 
-    The cells of the items that enter or leave a class at one level are first added up as whole numbers.
+    The cells of the items that enter or leave a class at one level are first added up as bytes.
     """
     count = levels.shape[1]
     # A linked list of moves for each class and level.
     heads, links = np.empty(len(sums) * count, np.int32), np.empty(len(moves), np.int32)
-    tally = np.empty(cells.shape[1], np.int16)
+    tally = np.empty(cells.shape[1], np.int8)
     for key in range(len(heads)):
         heads[key] = -1
     for move in range(len(moves)):
@@ -161,9 +161,13 @@ def move_cells(
             for cell in range(len(tally)):
                 tally[cell] = 0
             for _ in range(_MOST_MOVES):
-                item, sign = np.uint64(moves[move, ITEM]), moves[move, SIGN]
-                for cell in range(len(tally)):
-                    tally[cell] += sign * cells[item, cell]
+                item = np.uint64(moves[move, ITEM])
+                if moves[move, SIGN] > 0:
+                    for cell in range(len(tally)):
+                        tally[cell] += cells[item, cell]
+                else:
+                    for cell in range(len(tally)):
+                        tally[cell] -= cells[item, cell]
                 move = links[move]
                 if move < 0:
                     break

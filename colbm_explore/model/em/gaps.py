@@ -50,7 +50,7 @@ class Gaps:
 
     def _of_members(self, labels: np.ndarray, points: Interpolation) -> tuple[np.ndarray, Interpolation]:
         """The places of a group's rows with gaps, and their interpolation times their labels."""
-        places = np.flatnonzero(labels[self._rows])
+        places = np.flatnonzero(labels[self._rows] > 0)
         rows = self._rows[places]
         return places, points.of(rows, labels[rows])
 

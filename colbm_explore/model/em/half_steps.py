@@ -55,7 +55,7 @@ class Side:
         self.forbidden, self.is_free = forbidden_classes(known, classes), has_choice(known, classes)
         self.is_partial = is_hard and self.is_free and labels.min() < 0
         self.terms = 0.0  # of the free energy, as of its last M step: its priors and its entropy
-        self.passed_up = 0.0  # by the labels that its last E step left as they were
+        self.passed_up = 0.0  # the gain, by labels that its last E step left as they were
 
 
 def log(shares: np.ndarray) -> np.ndarray:
@@ -84,6 +84,9 @@ class BlockEM:
         if self.rows.is_partial:
             self.row_e(self.state.theta, likeliest)
             self.row_m(_ROUGH_GAIN)
+
+    def other(self, side: Side) -> Side:
+        return self.columns if side is self.rows else self.rows
 
     def row_logits(self, theta: Parameters) -> np.ndarray:
         """log π_k + ω log φ_k(y_i) + Σ_l (U_il η_ikl − N_il softplus η_ikl): g × n."""
@@ -170,8 +173,7 @@ class BlockEM:
         cutoff = min(max(-math.log(patience / items + 1e-300), _CUTOFFS[0]), _CUTOFFS[1])
         proposed, values = labelling(logits, cutoff)
         ridge = RIDGE / 2 * float(np.square(theta.beta).sum())
-        other = self.columns if side is self.rows else self.rows
-        reached = float(values.sum()) + other.terms - ridge + self.prepared.constant
+        reached = float(values.sum()) + self.other(side).terms - ridge + self.prepared.constant
         if reached - patience < floor:
             return False
         least_gain = patience / items if patience else -math.inf

@@ -23,7 +23,9 @@ class Interpolation(NamedTuple):
 
     def of(self, items: np.ndarray, factors: np.ndarray | float = 1.0) -> Interpolation:
         """For these items alone, each times its factor."""
-        return Interpolation(self.nodes, self.first[items], self.weights.take(items, axis=1) * factors)
+        return Interpolation(
+            self.nodes, self.first[items], np.multiply(self.weights[:, items], factors, order="C")
+        )
 
     def at_items(self, values: np.ndarray) -> np.ndarray:
         """From classes × nodes to classes × items."""

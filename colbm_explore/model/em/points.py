@@ -19,7 +19,7 @@ _ERROR_WITH_OFFSETS = 1e-7  # which is still far finer than their own interpolat
 
 
 def _steepest_of(beta: np.ndarray) -> float:
-    return float(np.abs(beta[..., 1]).max())
+    return max(map(abs, beta[..., 1].ravel().tolist()))
 
 
 class Points(NamedTuple):

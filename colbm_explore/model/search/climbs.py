@@ -99,5 +99,4 @@ def polish(settings: SearchSettings, run: Run, number: int = 0, pace: str | None
     yield from _shown(run, run.climb(settings.tolerance, settings.max_iter), number, pace)
     if run.converged and len(run.history) < settings.max_iter:
         yield from _shown(run, run.climb(math.inf, settings.max_iter, shortcuts=False), number, pace)
-        run.converged = True
     return run
