@@ -47,7 +47,7 @@ def test_a_kicked_draft_has_the_objective_and_the_labels_of_plain_sums(p, offset
     rows, columns = plain_logits(data, prepared.offsets, draft)
     sizes = np.bincount(draft.labels[COLUMNS])
     objective = rows[draft.labels[ROWS], np.arange(150)].sum() + sizes @ np.log(sizes / 60)
-    assert draft.objective == pytest.approx(objective, abs=0.1 * 60 if offsets else 0.2)
+    assert draft.objective == pytest.approx(objective, abs=0.5 if offsets else 0.2)
     assert (rows.argmax(axis=0) == draft.labels[ROWS]).mean() > 0.98
     assert (columns.argmax(axis=0) == draft.labels[COLUMNS]).mean() > 0.98
     softening = sum((np.logaddexp.reduce(own) - own.max(axis=0)).sum() for own in (rows, columns))
@@ -100,7 +100,7 @@ def test_a_gap_in_the_sketch_holds_a_better_guess_than_its_columns_mean():
     sketch = sketch_of(prepare(cx.CoLBM(column_offsets=True), data))
     errors = (sketch.by_row / 8)[:, np.argsort(sketch.columns)] - whole
     assert not errors[~gaps].any()
-    assert errors[gaps].var() < 0.96 * whole.var(axis=0).mean()
+    assert errors[gaps].var() < 0.9 * whole.var(axis=0).mean()
     assert_array_equal(sketch.by_column[:, :300], sketch.by_row[:, :200].T)
 
 
@@ -119,7 +119,10 @@ def test_structure_too_faint_for_the_sketch_is_found_in_the_whole_matrix(monkeyp
     monkeypatch.setattr(sketching, "SMALL", sketching.Size(999, 12, 10**6))
     data, truth = cx.simulate(300, 4000, 3, 3, 0, random_state=3, effect=0.2)
     planted = cx.CoLBM(3, 3, init=(truth.row_labels, truth.column_labels), split_merge=False).fit(data)
-    assert cx.CoLBM(3, 3, split_merge=False).fit(data).free_energy_ > planted.free_energy_ - 1
+    found, sketched = (cx.CoLBM(3, 3, n_init=n_init, split_merge=False).fit(data) for n_init in (4, 1))
+    assert adjusted_rand_score(planted.row_labels_, found.row_labels_) == 1
+    # Most columns are soft here, and two climbs with the same groups end a nat or two apart.
+    assert found.free_energy_ > planted.free_energy_ - 2 > sketched.free_energy_
 
 
 @pytest.mark.parametrize("coding", [None, "additive"])

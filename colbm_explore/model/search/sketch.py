@@ -24,6 +24,7 @@ from .kmeans import k_means
 _LEVELS_PER_COVARIATE, _MOST_LEVELS = 12, 48
 _GRAIN = 64  # levels are multiples of one over this, so that single-precision sums of them are exact
 _FINE_GRAIN = 4096  # rounding y to this hides the last digits, which its units would change
+_SPACING = 1.0  # of the offsets' nodes, at which a cell's log-likelihood errs by about 1e-4
 _LEEWAY = 1.5
 _CHEAP_CELLS = 500_000  # in a smaller matrix, a climb costs little more than the Python around it
 
@@ -83,12 +84,17 @@ def _dense(bits: BitMatrix, lines: Axis) -> np.ndarray:
     return cells
 
 
+def _stand_out(scores: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
+    """Whether each principal component stands clear of the largest that independent cells would give."""
+    return (scores**2).sum(axis=1) > 1.5 * np.sqrt(shape).sum() ** 2
+
+
 def _guesses(bits: BitMatrix, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The column and the row of each gap, and what the principal components expect there.
 
     A column's mean would count against exactly those blocks that explain the column best.
     """
-    sums, axes = Sums(bits, "columns"), scores.copy()
+    sums, axes = Sums(bits, "columns"), scores[_stand_out(scores, bits.shape)]
     orthonormalise(axes)
     means = bits.trials * smoothed_frequencies(bits)
     loadings = sums.over_ones(axes) - means * sums.over_observed(axes)
@@ -140,9 +146,8 @@ class Sketch:
         self.covariate_weight = prepared.covariate_weight * m / bits.shape[1]
         self.view_weights = starts.covariate_weights(prepared)
 
-        # The nodes lie close enough that a column's log-likelihood errs by well under a nat.
         offsets, self.spacing = spline(
-            prepared.offsets[self.columns], min(1.5, 7 / (bits.trials * n) ** 0.25)
+            prepared.offsets[self.columns], _SPACING
         )
         self.cases = cases_of(self.levels, offsets.nodes)
         self.first_nodes = offsets.first
@@ -158,8 +163,7 @@ class Sketch:
         """Whether the g − 1 components that could part g groups fail to stand clear of noise."""
         if not has_choice(self.known[0], g):
             return False
-        noise = np.sqrt(self.shape).sum() ** 2  # the largest eigenvalue of independent cells
-        return bool((self.row_scores(g)[g - 2] ** 2).sum() < 1.5 * noise)
+        return not _stand_out(self.row_scores(g), self.shape)[g - 2]
 
 
 def sketch_of(prepared: PreparedData, large: bool = False) -> Sketch:
