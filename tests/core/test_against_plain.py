@@ -266,7 +266,7 @@ def test_reported_figures_of_each_part(levels, coding, algorithm):
     assert model.free_energy_ == pytest.approx(plain.free_energy(x, y, t, r, theta, 1), rel=1e-10)
     assert model.bic_ == pytest.approx(plain.bic(x, y, t, r, theta), rel=1e-10)
     assert_close(model.predict_proba(data), plain.row_e(x, y, r, theta, 1))
-    assert np.isin(t, [0, 1]).all() == (algorithm == "cem")
+    assert np.isin(np.append(t, r), [0, 1]).all() == (algorithm == "cem")
 
 
 def test_a_level_that_a_group_lacks_keeps_its_least_share():

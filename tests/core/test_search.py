@@ -172,6 +172,12 @@ def test_moves_lead_a_random_start_out_of_its_optimum():
     assert steps[move - 1].free_energy + 50 < planted.free_energy_ < steps[-1].free_energy + 2
 
 
+def test_clusters_that_overlap_too_much_for_a_draft_are_not_left_empty():
+    data = cx.simulate(90, 2000, 2, 3, effect=0.25, missing=0.3, column_offsets=True)[0]
+    drafted, found = (cx.CoLBM(2, 3, column_offsets=True, split_merge=own).fit(data) for own in (False, True))
+    assert found.n_clusters_ > 1 and found.free_energy_ > drafted.free_energy_ + 10
+
+
 def test_a_group_that_no_known_row_has_stays_empty():
     data, truth = cx.simulate(200, 60, 2, 3, random_state=0)
     found = cx.select(data, g=[3], d=[2, 3, 4], known_rows=2 * truth.row_labels, progress=False)

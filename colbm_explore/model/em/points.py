@@ -73,7 +73,7 @@ class PointChooser:
     def fewest_for(self, beta: np.ndarray, t: np.ndarray | None = None) -> Points:
         """For some groups' β: to stand for all the rows, or only for those that their labels t weigh."""
         exact_size = self._distinct
-        if t is not None and len(t) == 1 and exact_size > _FEW:
+        if t is not None and len(t) == 1 and exact_size > _FEW:  # a small group's own rows are exact too
             exact_size = min(exact_size, int(_SAVING * np.count_nonzero(t)))
         slope = _steepest_of(beta) if self._steepest else math.inf
         for count, steepest in self._steepest.items():

@@ -15,7 +15,7 @@ import numpy as np
 from ..em.prepared import PreparedData, has_choice
 from ..em.run import Run
 from . import symmetry
-from .drafts import COLUMNS, ROWS, Draft, DraftLabels
+from .drafts import COLUMNS, ROWS, Draft
 from .settings import SearchSettings
 from .sketch import Sketch
 from .steps import RunInProgress
@@ -40,9 +40,10 @@ def start_of(prepared: PreparedData, draft: Draft) -> Start:
 
 
 def draft_of(sketch: Sketch, run: Run) -> Draft:
+    """With the run's likeliest labels."""
     state = run.state
     rows, columns = state.t[:, sketch.rows].argmax(axis=0), state.r[:, sketch.columns].argmax(axis=0)
-    return DraftLabels(rows, columns, state.theta.beta).climbed(sketch)
+    return Draft(sketch, state.theta.beta).relabelled(rows, columns)
 
 
 def beats(challenger: Run, free_energy: float, settings: SearchSettings) -> bool:

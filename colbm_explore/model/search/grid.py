@@ -41,7 +41,7 @@ class _Seeding(NamedTuple):
 
 def _fit_cell(prepared: PreparedData, settings: SearchSettings) -> Work[tuple[Findings, DraftLabels, float]]:
     found = yield from survey(prepared, settings)
-    draft = draft_of(sketch_of(prepared, large=True), found.run)
+    draft = draft_of(sketch_of(prepared, large=True), found.run).climb()
     return found, draft.compact(), draft.sketch.tolerance
 
 

@@ -125,7 +125,6 @@ KICKS: tuple[tuple[int, Kick], ...] = (
     (ROWS, split_along_components),
 )
 WALKING_KICKS = (*KICKS, (ROWS, split_by_a_column), (ROWS, split_by_a_column))
-CLUSTER_MOVES = (_MOVE_CLUSTERS,)
 
 
 def kicked(
@@ -158,6 +157,12 @@ def kicked(
         if failed >= failures:
             break
     return best
+
+
+def improved(draft: Draft, rng: np.random.Generator) -> Work[Draft]:
+    """Kicks of every kind until many in a row have failed, and then moves of the clusters alone."""
+    draft = yield from kicked(draft, rng, most=33, failures=9)
+    return (yield from kicked(draft, rng, most=32, failures=8, kicks=[_MOVE_CLUSTERS]))
 
 
 def walked(draft: Draft, rng: np.random.Generator, count: int) -> Work[Draft]:

@@ -13,9 +13,10 @@ from ..em.algorithms import one_hot
 from ..em.prepared import PreparedData, has_choice
 from ..em.run import Run
 from . import starts
-from .climbs import Stage, Start, beats, climb_from, draft_of, matched_across_levels, polish, start_of
+from .climbs import Stage, Start, beats, climb_from, matched_across_levels, polish, start_of
 from .drafts import SAME_SCORE, Draft, best_first
-from .kicks import CLUSTER_MOVES, best_drafts, kicked
+from .improving import after_kicks, after_moves
+from .kicks import best_drafts, improved, kicked
 from .optima import Tally
 from .settings import SearchSettings
 from .sketch import Sketch, sketch_of
@@ -42,12 +43,6 @@ def plain_start(prepared: PreparedData, settings: SearchSettings, number: int) -
         columns = starts.structured_columns(prepared, one_hot(rows, g), d, rng)
         columns = starts.matched_to_known(columns, prepared.known_columns, d)
     return Start(rows, columns)
-
-
-def improved(draft: Draft, rng: np.random.Generator) -> Work[Draft]:
-    """Kicks of every kind until many in a row have failed, and then moves of the clusters alone."""
-    draft = yield from kicked(draft, rng, most=33, failures=9)
-    return (yield from kicked(draft, rng, most=32, failures=8, kicks=CLUSTER_MOVES))
 
 
 def _drafts(sketch: Sketch, settings: SearchSettings) -> Work[list[Draft]]:
@@ -86,21 +81,12 @@ def _starts(
     return listed + [(len(kept), partial(plain_start, prepared, settings, 1), 0)] * faint
 
 
-def _moved(prepared: PreparedData, settings: SearchSettings, run: Run, number: int) -> Stage:
-    """Kick a draft of the run, and climb from there. If that helps, it counts as one iteration."""
-    rng = np.random.default_rng([settings.seed, 7])
-    draft = yield from improved(draft_of(sketch_of(prepared), run), rng)
-    trial = yield from climb_from(prepared, settings, start_of(prepared, draft), target=run.free_energy)
-    if not beats(trial, run.free_energy + settings.rough_tolerance(prepared), settings):
-        return run
-    trial.history = [*run.history, trial.free_energy]
-    yield RunInProgress(number, "move", trial, "split and merged classes")
-    return trial
-
-
 def finished(
     prepared: PreparedData, settings: SearchSettings, run: Run, number: int = 0, pace: str | None = None
 ) -> Stage:
+    """The last moves, and the polish."""
+    if settings.split_merge:
+        run = yield from after_moves(prepared, settings, run, number)
     if (matched := (yield from matched_across_levels(prepared, settings, run))) is not run:
         # It may lie a little lower, so it goes on as a start of its own.
         run, number = matched, settings.n_init
@@ -137,6 +123,6 @@ def quick_search(
     assert best is not None
     if len(best.history) >= settings.max_iter and winner < number:
         yield RunInProgress(winner, "iteration", best)  # the last step is always the result
-    if settings.split_merge and settings.init != "structured" and len(best.history) < settings.max_iter - 1:
-        best = yield from _moved(prepared, settings, best, winner)
+    if settings.split_merge and settings.init != "structured":
+        best = yield from after_kicks(prepared, settings, best, winner)
     return (yield from finished(prepared, settings, best, winner, pace))

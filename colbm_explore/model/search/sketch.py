@@ -146,9 +146,7 @@ class Sketch:
         self.covariate_weight = prepared.covariate_weight * m / bits.shape[1]
         self.view_weights = starts.covariate_weights(prepared)
 
-        offsets, self.spacing = spline(
-            prepared.offsets[self.columns], _SPACING
-        )
+        offsets, self.spacing = spline(prepared.offsets[self.columns], _SPACING)
         self.cases = cases_of(self.levels, offsets.nodes)
         self.first_nodes = offsets.first
         self.trials = (bits.trials * offsets.weights).astype(np.float32)

@@ -18,9 +18,9 @@ from ..em.prepared import PreparedData
 from ..em.run import Run
 from .climbs import Start, beats, climb_from, draft_of, matched_across_levels, start_of
 from .drafts import Draft, DraftLabels
-from .kicks import best_drafts, kicked, walked
+from .kicks import best_drafts, improved, kicked, walked
 from .optima import Findings, Optimum, Tally
-from .quick import finished, improved, plain_start
+from .quick import finished, plain_start
 from .settings import SearchSettings
 from .sketch import sketch_of
 from .steps import RunInProgress
@@ -58,7 +58,7 @@ def _drafted(prepared: PreparedData, job: _Job) -> Work[tuple[Draft, float]]:
         run = yield from climb_from(
             prepared, settings, plain_start(prepared, settings, job.number), job.number
         )
-        draft = draft_of(sketch, run)
+        draft = draft_of(sketch, run).climb()
     else:
         views = range(_DRAFTS_PER_START * job.number, _DRAFTS_PER_START * (job.number + 1))
         (draft,) = yield from best_drafts(sketch, g, d, views, 1, rng)
