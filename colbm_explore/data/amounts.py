@@ -25,7 +25,11 @@ _METRIC = re.compile(r"([kcmµμun]?)((?:m|g|l|L|M|mol)(?:/\w+)?)")
 _SECONDS = {"s|secs?|seconds?": 1, "mins?|minutes?": 60, "h|hrs?|hours?": 3600, "d|days?": 86400}
 _SECONDS |= {"wks?|weeks?": 7 * 86400, "mos?|months?": 2629800, "y|yrs?|years?": 12 * 2629800}
 _TITRE = re.compile(r"([<>≤≥=\s]*)1\s?:\s?([1-9]\d*)")
-_TWO_DRUGS = re.compile(r"([<>≤≥=\s]*)([\d.]+)/[\d.]+")
+_TWO_DRUGS = re.compile(r"([<>≤≥=\s]*)(\d*\.?\d+)/(\d*\.?\d+)")
+_CLOCK = re.compile(r"\d{1,4}(:[0-5]\d){1,2}")
+_WITH_ERROR = re.compile(r"\s*(±|\+/?-)\s*[\d.,]+")
+_BEGINS_AS_AMOUNT = re.compile(r"[<>≤≥=~$€£¥(\s-]*\d+[ .,:%/'±*×]")
+_RANGE = re.compile(r"[\d.]+\s*(-|–|to|and|or)\s*\w")
 _SHORT_UNITS = {"d", "h", "s", "t", "x", "y"}  # any other single letter makes a code, such as 3a
 
 _ORDERS = {"day-first": ("%d %m %Y", "%d %m %y"), "month-first": ("%m %d %Y", "%m %d %y")}
@@ -51,6 +55,14 @@ def is_amount(text: str) -> bool:
     return bool(_split(text) or _FULL_DATE.match(text))
 
 
+def look_like_amounts(texts: Sequence[str]) -> bool:
+    """Whether most of these distinct texts begin as an amount does, and not as a class such as 18-25."""
+    alike = sum(
+        bool(_BEGINS_AS_AMOUNT.match(text) or is_amount(text)) and not _RANGE.match(text) for text in texts
+    )
+    return alike > max(2, len(texts) / 2)
+
+
 def read_amounts(
     name: str,
     texts: Sequence[str],
@@ -64,22 +76,31 @@ def read_amounts(
     return _dates(name, texts, date_order, is_from_file) or _measures(name, texts, to_numbers)
 
 
-def _without_ratios(texts: Sequence[str]) -> tuple[Sequence[str], str]:
-    """A titre of 1:40 is 40, and the MIC of two drugs is the first's. Times and fractions are neither."""
+def _simplified(texts: Sequence[str]) -> tuple[Sequence[str], str]:
+    """Texts that hold two numbers, as the one that they stand for; and what that is."""
+    if any(map(_WITH_ERROR.search, texts)):
+        return [_WITH_ERROR.sub("", text) for text in texts], "without what follows ±"
     has_limit = any(text[:1] in "<>≤≥" for text in texts)
-    for ratio, unit in ((_TITRE, "the dilution"), (_TWO_DRUGS, "the first of each pair")):
-        found = [parts for text in texts if (parts := ratio.fullmatch(text))]
-        if len(found) == len(texts) and (
-            has_limit or _are_doublings(np.array(plain_numbers([parts[2] for parts in found]), float))
-        ):
-            return [parts[1] + parts[2] for parts in found], unit
+    titres = _all_like(_TITRE, texts)
+    if titres and (has_limit or _are_doublings(np.array([float(parts[2]) for parts in titres]))):
+        return [parts[1] + parts[2] for parts in titres], "the dilution"
+    if pairs := _all_like(_TWO_DRUGS, texts):
+        first, second = (np.array([float(parts[at]) for parts in pairs]) for at in (2, 3))
+        # 17/20 is no MIC. In one, the second drug is fixed or doubles too.
+        if _are_doublings(first) and (len(set(second)) == 1 or _are_doublings(second)):
+            return [parts[1] + parts[2] for parts in pairs], "the first of each pair, as for an MIC"
+    if times := _all_like(_CLOCK, texts):
+        totals = [
+            sum(60**at * int(part) for at, part in enumerate(parts[0].split(":")[::-1])) for parts in times
+        ]
+        if len({text.count(":") for text in texts}) == 1:
+            return list(map(str, totals)), f"a time, in which {texts[0]} is {totals[0]}"
     return texts, ""
 
 
-def plain_numbers(texts: list[str]) -> list[float | None]:
-    """Numbers as Python writes them; None for any other text."""
-    numbers = pd.to_numeric(np.array(texts, object), errors="coerce").tolist()
-    return [None if np.isnan(number) else number for number in numbers]
+def _all_like(pattern: re.Pattern[str], texts: Sequence[str]) -> list[re.Match[str]]:
+    found = [parts for text in texts if (parts := pattern.fullmatch(text))]
+    return found if len(found) == len(texts) else []
 
 
 def _are_doublings(values: np.ndarray) -> bool:
@@ -105,7 +126,7 @@ def _split(text: str) -> _Amount | None:
 def _measures(
     name: str, texts: Sequence[str], to_numbers: Callable[[list[str]], Sequence[float | None]]
 ) -> Amounts | None:
-    simple, meaning = _without_ratios(texts)
+    simple, meaning = _simplified(texts)
     amounts = [amount for text in simple if (amount := _split(text))]
     if len(amounts) < len(texts) or all(amount.limit for amount in amounts):  # <50 and ≥50 are classes
         return None
@@ -131,6 +152,7 @@ def _measures(
         )
     if len(set(values)) < min(2, len(texts)):
         return None
+    notes = notes or [f"{name!r} was read as numbers: {texts[0]!r} is {values[0]:g}."]
     return Amounts(dict(zip(texts, values.tolist(), strict=True)), notes)
 
 

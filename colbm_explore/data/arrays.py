@@ -191,3 +191,10 @@ def _takes(X: Any, coding: Coding) -> bool:
 
 def _plain(value: Any) -> Any:
     return value.item() if isinstance(value, np.generic) else value
+
+
+def share_missing(bits: BitMatrix) -> str:
+    if not bits.has_missing:
+        return "no cell"
+    share = 1 - bits.counts("columns")[1].sum() / (bits.trials * bits.shape[0] * bits.shape[1])
+    return f"{share:.1%}" if share >= 0.001 else "under 0.1%"

@@ -13,14 +13,14 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, InputWarning, as_keywords
-from .arrays import as_bits
+from .arrays import as_bits, share_missing
 from .bitmatrix import MISSING, BitMatrix
 from .codings import MEANINGS, Coding, checked_coding, coded
 from .covariates import Kind, column_names
 from .doubts import doubts_of
 from .labelled import LabelledMatrix, labelled_matrix, labelled_traits, names_traits
 from .limits import require_memory
-from .names import as_index, as_names, checked_names, is_labelled, number_repeats
+from .names import as_index, as_names, checked_names, chosen_positions, is_labelled, number_repeats
 from .notes import Note, Report, counted, first_few
 from .pairing import pair_rows, require_unique
 from .traits import checked_kinds, encode, is_absent, trait_columns, with_amounts_read
@@ -270,7 +270,7 @@ class Dataset:
     def worded_report(self, spell: Callable[[Mapping[str, Any]], str]) -> Report:
         """The report, with the arguments that a warning proposes as `spell` writes them."""
         n, m = self.shape
-        size = f"{counted(n, 'row')} × {counted(m, 'column')}, {_share_missing(self.bits)} missing"
+        size = f"{counted(n, 'row')} × {counted(m, 'column')}, {share_missing(self.bits)} missing"
         names = ", ".join(covariate.name for covariate in self.covariates) or "none"
         lines = [note if isinstance(note, str) else note.worded(spell) for note in self._lines()]
         return Report("\n".join([f"{self.name}: {size}; covariates: {names}.", *lines]))
@@ -367,7 +367,10 @@ class Dataset:
         >>> cx.example("malaria_like")[:100, [0, 3]].column_ids
         ['snp_01', 'snp_04']
         """
-        i, j = _positions(rows, self.shape[0], "row"), _positions(columns, self.shape[1], "column")
+        i, j = (
+            chosen_positions(rows, self.shape[0], "row"),
+            chosen_positions(columns, self.shape[1], "column"),
+        )
         other = self._copy()
         other._set_bits(self._uncoded.take(i, j))
         other.source = other.origin = None
@@ -395,24 +398,3 @@ class Dataset:
         n, m = self.shape
         names = [covariate.name for covariate in self.covariates]
         return f"<Dataset {self.name!r}: {n:,} × {m:,}, covariates {names}>"
-
-
-def _positions(chosen: Any, size: int, noun: str) -> np.ndarray | None:
-    if chosen is None or chosen is ... or (isinstance(chosen, slice) and chosen == slice(None)):
-        return None
-    try:
-        positions = np.atleast_1d(np.arange(size)[chosen])
-    except (IndexError, TypeError, ValueError) as error:
-        raise InputError(
-            f"Choose among the {counted(size, noun)} by position or by a mask ({error})."
-        ) from None
-    if positions.ndim != 1 or not len(positions):
-        raise InputError(f"Choose at least one {noun}, in a flat list of positions or by a mask.")
-    return positions
-
-
-def _share_missing(bits: BitMatrix) -> str:
-    if not bits.has_missing:
-        return "no cell"
-    share = 1 - bits.counts("columns")[1].sum() / (bits.trials * bits.shape[0] * bits.shape[1])
-    return f"{share:.1%}" if share >= 0.001 else "under 0.1%"

@@ -12,8 +12,9 @@ import numpy as np
 import pandas as pd
 
 from ..errors import Fix, InputWarning
-from .amounts import is_amount, plain_numbers, read_amounts
+from .amounts import look_like_amounts, read_amounts
 from .notes import counted, first_few
+from .numbers import plain_numbers
 
 _USUAL_CODES = (-9, -99, -999, -9999, 999, 9999)
 # Surveys write these for "refused" and "do not know", with more digits than any answer has.
@@ -24,8 +25,6 @@ _NO_ANSWER = {
     *("na", "n/a", "nan", "<na>", "null", "missing", "?", "."),
 }
 _MOST_LEVELS_COMPARED = 250
-_AMOUNT = re.compile(r"[<>≤≥]?=?\s*\d+[ .,:%/'±]")
-_RANGE = re.compile(r"[\d.]+\s*(-|–|to|and|or)\s*\w")
 
 
 class Doubt(NamedTuple):
@@ -63,11 +62,8 @@ def doubts_of(name: str, trait: pd.Series) -> list[Doubt]:
             f"{name!r} has the levels {first_few([level, slip])}, in {counts[level]:,} and {counts[slip]:,}"
         )
         doubts.append(Doubt(f"{cause} rows. The second may be a slip.", {slip: level}))
-    amounts = [
-        level for level in counts if (_AMOUNT.match(level) or is_amount(level)) and not _RANGE.match(level)
-    ]
     # Amounts that could be read are levels only because the user has said so.
-    if len(amounts) > max(2, len(counts) / 2) and not read_amounts(name, list(counts), plain_numbers):
+    if look_like_amounts(amounts := list(counts)) and not read_amounts(name, amounts, plain_numbers):
         cause = f"{name!r} seems to hold amounts ({first_few(amounts, 3)}), but they cannot be read, so each"
         doubts.append(Doubt(f"{cause} was taken as a level. Write them as plain numbers.", {}))
     return doubts

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..errors import InputError
@@ -73,3 +74,17 @@ def number_repeats(names: list[str]) -> tuple[list[str], list[str]]:
             renamed.append(name := f"{name}#{copies[name]}")
         distinct.append(name)
     return distinct, renamed
+
+
+def chosen_positions(chosen: Any, size: int, noun: str) -> np.ndarray | None:
+    if chosen is None or chosen is ... or (isinstance(chosen, slice) and chosen == slice(None)):
+        return None
+    try:
+        positions = np.atleast_1d(np.arange(size)[chosen])
+    except (IndexError, TypeError, ValueError) as error:
+        raise InputError(
+            f"Choose among the {counted(size, noun)} by position or by a mask ({error})."
+        ) from None
+    if positions.ndim != 1 or not len(positions):
+        raise InputError(f"Choose at least one {noun}, in a flat list of positions or by a mask.")
+    return positions

@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 
 from ..errors import Fix, InputError
-from .amounts import plain_numbers, read_amounts
+from .amounts import look_like_amounts, read_amounts
 from .covariates import CASE_WORDS, KINDS, Covariate, Kind, Level, is_antibiogram, level_label
 from .notes import Note, counted, first_few
+from .numbers import plain_numbers
 
 _MOST_ORDINAL_LEVELS = 5
 _ROWS_PER_ORDINAL_LEVEL = 4  # with fewer, values may be few only because the rows are
@@ -22,7 +23,7 @@ _MOST_LEVELS = 250
 # By the alphabet alone, "case" would be the reference of "control", and every odds ratio upside down.
 _REFERENCE_WORDS = {
     *("control", "controls", "ctrl", "unaffected", "healthy", "normal", "placebo", "untreated", "never"),
-    *("no", "false", "none", "absent", "negative", "neg", "inactive", "low"),
+    *("no", "false", "none", "absent", "negative", "neg", "-", "inactive", "low"),
     *("susceptible", "sensitive", "sus", "susc", "sens", "wildtype", "wt"),
 }
 
@@ -216,6 +217,11 @@ def _guess(name: str, values: np.ndarray, count: int, is_declared: bool, kinds: 
         )
     if count == 2:
         return "binary"
+    if not are_few and look_like_amounts(distinct := list(dict.fromkeys(values))):
+        raise InputError(
+            f"The trait {name!r} seems to hold amounts ({first_few(distinct, 3)}), but they cannot be read. "
+            "Write them as plain numbers, in one unit."
+        )
     if not are_few:
         raise InputError(
             f"The trait {name!r} holds text with {count:,} different values in {counted(n, 'row')} "

@@ -20,10 +20,11 @@ from .column_info import column_info
 from .covariates import choose_traits, require_covariates_named
 from .files import matrix_files, trait_files
 from .joining import join_rows, require_id_column
+from .merging import merged_calls
 from .opening import open_files
 from .options import LOAD_OPTIONS, as_list, checked_options
 from .reading import readings
-from .repeats import merged_calls, require_split_columns
+from .repeats import require_split_columns
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Set the markers of several files side by side, joined by sample ID."""
+"""Set the markers of several files side by side, joined by sample ID; and merge repeated samples."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from ..data.notes import counted, first_few
 from ..data.pairing import require_unique
@@ -114,3 +115,21 @@ def _extend(markers: Markers, more: Markers) -> None:
     for heading in markers.descriptors | more.descriptors:
         known = markers.descriptors.setdefault(heading, [""] * before)
         known += more.descriptors.get(heading, [""] * added)
+
+
+def merged_calls(chunks: Iterator[Calls], same: np.ndarray) -> Iterator[Calls]:
+    """Give the samples that share a number their commonest call. A tie is missing."""
+    groups = [at for at in pd.Series(same).groupby(same).indices.values() if len(at) > 1]
+    for calls in chunks:
+        distinct = {
+            call: at
+            for at, call in enumerate(dict.fromkeys([(), *(tuple(sorted(call)) for call in calls.genotypes)]))
+        }
+        renumbered = [distinct[tuple(sorted(call))] for call in calls.genotypes]
+        codes = np.array(renumbered, np.min_scalar_type(len(distinct)))[calls.codes]
+        for group in groups:
+            votes = (codes[:, group, None] == np.arange(len(distinct))).sum(axis=1)
+            votes[:, 0] = 0
+            is_clear = (votes == votes.max(axis=1, keepdims=True)).sum(axis=1) == 1
+            codes[:, group] = (votes.argmax(axis=1) * is_clear)[:, None]
+        yield calls._replace(codes=codes, genotypes=list(distinct))

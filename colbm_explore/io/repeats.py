@@ -1,4 +1,4 @@
-"""IDs that are on several lines: give each one value of every trait, and one call of every marker."""
+"""IDs that are on several lines: give each one value of every trait."""
 
 from __future__ import annotations
 
@@ -14,7 +14,6 @@ from ..data.keys import Key, plain
 from ..data.notes import Note, counted, first_few
 from ..data.pairing import doubt_rounded
 from ..errors import Fix, InputError, InputWarning
-from .matrix import Calls
 from .reading import Reading
 from .samples import Samples, Trait
 from .spelling import MISSING_WORDS, any_number, find_name
@@ -62,7 +61,7 @@ def one_value_each(
         if len(differing[trait.name]) and values.dtype != object:
             column = column._replace(averaged=values)
         elif len(differing[trait.name]):
-            if pd.notna(pooled).sum() < len(differing[trait.name]) and not is_covariate:
+            if pd.notna(pooled).sum() < len(differing[trait.name]) and not (is_covariate or trait.notes):
                 continue  # such as the environment itself
             cause = f"{trait.name!r} holds text, which has no mean, so it is missing for the"
             column.notes.append(
@@ -220,21 +219,3 @@ def _splits(file: Samples, lines: Lines, reading: Reading) -> list[tuple[Trait, 
         if is_few and (is_enough or is_named or is_text):
             found.append(((is_named, is_text), trait, is_enough))
     return [(trait, is_enough) for _, trait, is_enough in sorted(found, key=lambda one: one[0], reverse=True)]
-
-
-def merged_calls(chunks: Iterator[Calls], same: np.ndarray) -> Iterator[Calls]:
-    """Give the samples that share a number their commonest call. A tie is missing."""
-    groups = [at for at in pd.Series(same).groupby(same).indices.values() if len(at) > 1]
-    for calls in chunks:
-        distinct = {
-            call: at
-            for at, call in enumerate(dict.fromkeys([(), *(tuple(sorted(call)) for call in calls.genotypes)]))
-        }
-        renumbered = [distinct[tuple(sorted(call))] for call in calls.genotypes]
-        codes = np.array(renumbered, np.min_scalar_type(len(distinct)))[calls.codes]
-        for group in groups:
-            votes = (codes[:, group, None] == np.arange(len(distinct))).sum(axis=1)
-            votes[:, 0] = 0
-            is_clear = (votes == votes.max(axis=1, keepdims=True)).sum(axis=1) == 1
-            codes[:, group] = (votes.argmax(axis=1) * is_clear)[:, None]
-        yield calls._replace(codes=codes, genotypes=list(distinct))

@@ -113,7 +113,7 @@ class Trait:
         fault = f"{self.place(row)}: {first_few(faults[:1])} is not a finite number, as the others are."
         if (number := any_number(faults[0])) is not None and np.isfinite(number):
             return InputError(f"{fault} Write the whole column with one decimal mark.")
-        meant = {text: number for text in faults if (number := _likely_number(text))}
+        meant = {text: likely for text in faults if (likely := _likely_number(text))}
         fixes = []
         if meant:
             action = f"Read {first_few(list(meant), 2)} as {first_few(list(meant.values()), 2)}"

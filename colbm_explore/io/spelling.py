@@ -2,37 +2,19 @@
 
 from __future__ import annotations
 
-import re
 import unicodedata
 from collections.abc import Iterable
 from string import ascii_uppercase
+
+from ..data.numbers import any_number, as_number
+
+__all__ = ["MISSING_WORDS", "any_number", "as_number", "as_position", "find_name"]
 
 _SPREADSHEET_ERRORS = {"#N/A", "#NULL!", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?"}
 _STATA_AND_SAS = {f".{letter}" for letter in (*ascii_uppercase, "_")}
 MISSING_WORDS = frozenset(
     {"", "NA", "NAN", "N/A", "<NA>", "NULL", ".", "-", "--", "?"} | _SPREADSHEET_ERRORS | _STATA_AND_SAS
 )
-_DIGITS = r"(?:[0-9]+|[1-9][0-9]{0,2}(?:[GROUP '’][0-9]{3})+)"
-_NUMBER = {
-    point: re.compile(
-        rf"[+-]?(?:{_DIGITS.replace('GROUP', group)}(?:[{point}][0-9]*)?|[{point}][0-9]+)(?:[eE][+-]?[0-9]+)?"
-    )
-    for point, group in (".,", ",.")
-}
-_AS_PYTHON = {point: str.maketrans(point, ".", group + " '’") for point, group in (".,", ",.")}
-
-
-def as_number(text: str, point: str = ".") -> float | None:
-    """The number that a text spells with this decimal mark, or None."""
-    if not text.isascii():
-        text = unicodedata.normalize("NFKC", text).replace("−", "-")
-    return float(text.translate(_AS_PYTHON[point])) if _NUMBER[point].fullmatch(text) else None
-
-
-def any_number(text: str) -> float | None:
-    """The number that a text spells with either decimal mark, or None."""
-    number = as_number(text, "," if text.count(",") == 1 and "." not in text else ".")
-    return as_number(text, ",") if number is None else number
 
 
 def find_name(name: str, names: Iterable[str]) -> str | None:

@@ -263,5 +263,5 @@ def test_text_traits_and_kinds(load):
     assert [(c.kind, c.labels) for c in data.covariates] == [
         ("binary", ["Control", "case"]),
         ("categorical", ["1", "2", "3"]),
-        ("binary", ["+", "-"]),
+        ("binary", ["-", "+"]),
     ]

@@ -41,6 +41,9 @@ def files(write):
         ("<1:20|1:40|1:160", [10, 40, 160]),
         ("<=0.25/4.75|1/19|>4/76", [0.25, 1, 8]),
         ("2023-01-31|13/02/2023|2 Feb 2023", [31, 44, 33]),
+        ("$1,970|$850|$12,000.5", [1970, 850, 12000.5]),
+        ("1:10|0:45|12:00", [70, 45, 720]),
+        ("19.7±0.3|21 ± 1|18", [19.7, 21, 18]),
         ("-3 °C|21.5 °C|4 °C", [-3, 21.5, 4]),
         ("<=0.12|0.5|8|32|>32", [0.12, 0.5, 8, 32, 64]),
         ("<0.5 mg/L|0.5 mg/L|1 mg/L|≥4 mg/L", [0.25, 0.5, 1, 4]),
@@ -87,6 +90,9 @@ def test_dates_that_can_be_read_in_two_ways(files):
 def test_amounts_that_cannot_be_read_are_never_quietly_levels(files):
     with pytest.warns(cx.InputWarning, match="seems to hold amounts"):
         cx.load(*files([f"{at} {unit}" for at in range(4) for unit in ("ft", "m")] * 2))
+    with pytest.warns(cx.InputWarning, match="seems to hold amounts"):
+        cx.load(*files(["8/20", "16/25", "4/18"] * 3))
+    assert "in one unit" in refusal(*files([f"{at}/20" for at in range(9)])).cause
     assert "'dead' is not" in refusal(*files(["5%", "7%", "dead", "9%"])).cause
 
 

@@ -68,7 +68,7 @@ def test_plink_formats_agree(public_data, bed, other, coding):
 
 def test_every_sample_file_loads_but_the_invalid_one(public_data):
     refused = {}
-    paths = [path for path in public_data.glob("formats/*/*") if "LICENSE" not in path.name]
+    paths = [path for path in (public_data / "formats").glob("*/*") if "LICENSE" not in path.name]
     for path in paths:
         try:
             cx.load(path)

@@ -45,9 +45,8 @@ def _baskets(rows: Iterable[Row]) -> Iterator[list[str]]:
 
 def recognises(file: InputFile) -> bool:
     """Lines of many lengths, with no gap and no word twice, whose words come again in other lines."""
-    if file.reading.markers_in or len({len(items) for items in _baskets(file.top_rows)}) == 1 < len(
-        file.top_rows[0][1]
-    ):
+    is_even = len({len(items) for items in _baskets(file.top_rows)}) == 1 and len(file.top_rows[0][1]) > 1
+    if is_even or file.reading.markers_in:
         return False
     baskets = list(_baskets(_separated(file).top_rows))
     lengths, items = Counter(map(len, baskets)), [item for basket in baskets for item in basket]
@@ -95,7 +94,7 @@ def _lines_above(file: InputFile, lone: set[str]) -> int:
     """Count the titles and the header, such as "id, items". No word of theirs comes again."""
     if file.reading.header_line is not None:
         return int(file.reading.header_line > 0)
-    above = []
+    above: list[str] = []
     for row, following in pairwise(_separated(file).top_rows):
         for cells in _baskets([row]):
             is_title = len(cells) == 1 and (" " in cells[0] or following[0] > row[0] + 1)

@@ -132,7 +132,7 @@ def _describing(
     """Flag those of the titled columns that are what their headings say."""
     describing = titled & ~likeness.is_sure
     among_samples = _span(samples)
-    for at in np.flatnonzero(titled & likeness.is_sure):
+    for at in np.flatnonzero(titled & likeness.is_sure).tolist():
         name = table.names[at]
         # A chromosome that is 1 or 2 looks like a call, but stands beside a position.
         is_beside = any(
@@ -140,8 +140,8 @@ def _describing(
             for other in (at - 1, at + 1)
             if 0 <= other < len(titled)
         )
-        describing[at] = (is_beside or not among_samples[at]) and bool(role_of(table, at))
-        describing[at] |= is_beside and not among_samples[at]
+        # It takes two of three signs: such a neighbour, a place outside the samples, and cells that suit it.
+        describing[at] = sum([is_beside, not among_samples[at], bool(role_of(table, at))]) >= 2
         if not (describing[at] or among_samples[at]):
             reading.warn(
                 f"The column {name!r} of {table.where} was taken for a sample, by its cells.",
