@@ -6,10 +6,12 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
+from playwright.sync_api import expect
 
 from colbm_explore.io.options import LOAD_OPTIONS, MAPPINGS, PER_FILE
 from colbm_explore.widgets.forms import as_text, parsed
 from tests.data.writers import CASES
+from tests.widgets.browser import View
 from tests.widgets.client import Client, Refusal, assert_repeats
 from tests.widgets.tables import write_counts, write_vcfs
 
@@ -130,3 +132,16 @@ def test_a_session_cannot_ask_for_more_than_the_sliders(explore):
     client.upload(CASES / "big.colbm-session")
     with pytest.raises(Refusal, match="the slider ends at 3,000"):
         client.ask("files")
+
+
+@pytest.mark.browser
+def test_a_fix_is_a_button_and_each_file_has_its_role(notebook):
+    notebook.run("ex = cx.explore()\nex")
+    view = View(notebook.page)
+    view.upload(*(CASES / "replicates" / name for name in ("covar.csv", "geno.csv", "envs.csv")))
+    expect(view.root.get_by_role("group", name="Traits").get_by_label("envs.csv")).to_be_checked()
+    view.root.get_by_role("button", name="Take the mean").click()
+    expect(view.root.get_by_label("Data report")).to_contain_text("Took the mean")
+    assert notebook.python("ex.data.traits.loc['LN101', ['age', 'height']].tolist()") == pytest.approx(
+        [20, 54.2]
+    )
