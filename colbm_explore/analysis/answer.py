@@ -12,7 +12,7 @@ import pandas as pd
 
 from ..data.dataset import Dataset
 from ..data.genome import position_unit
-from ..data.notes import Note, counted
+from ..data.notes import counted
 from ..errors import InputWarning
 from .effects import Findings, effect_sentence
 from .effects.checks import Check
@@ -50,12 +50,6 @@ def qq_tests(scan: pd.DataFrame) -> dict[str, str]:
     if np.allclose(scan.p, scan.p_mixed, rtol=1e-6, atol=0, equal_nan=True):
         return {"p": "The signals' test"}
     return {"p": "The signals' test", "p_mixed": "Check of confounding"}
-
-
-def notes_beyond_the_fit(data: Dataset, traits: list[str]) -> list[Note]:
-    """How these traits were read, less the covariates, which the data's own report covers."""
-    fitted = [covariate.name for covariate in data.covariates]
-    return data.notes_on([name for name in dict.fromkeys(traits) if name not in fitted])
 
 
 def p_text(p: float) -> str:
@@ -106,10 +100,8 @@ class Answer:
     @property
     def methods(self) -> list[str]:
         """How the trait was tested: the details that no table and no check repeats."""
-        checked, leads = (
-            [check.text for check in self.checks],
-            tuple(f"{lead}: " for lead in self.signals.lead),
-        )
+        checked = [check.text for check in self.checks]
+        leads = tuple(f"{lead}: " for lead in self.signals.lead)
         return [text for text in self.findings.details if text not in checked and not text.startswith(leads)]
 
     def notes(self, row: int) -> list[str]:
@@ -127,7 +119,7 @@ class Answer:
             doubted.caution.str.replace(r" \(p [=<] [^)]*\)", "", regex=True), sort=False
         )
         doubts = [f"For {listed(list(leads))}: {text}" for text, leads in kinds]
-        notes = notes_beyond_the_fit(self.data, [self.trait, *self.scan.attrs["adjust"]])
+        notes = self.data.notes_on([self.trait, *self.scan.attrs["adjust"]])
         read = [
             Check("Caution", "Trait", note.cause)
             if isinstance(note, InputWarning)

@@ -9,10 +9,9 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from ..analysis.answer import Answer, notes_beyond_the_fit, p_text
+from ..analysis.answer import Answer, p_text
 from ..analysis.association import associate
 from ..analysis.effects import effects
 from ..analysis.loci import loci
@@ -108,7 +107,8 @@ def _require_traits(data: Dataset, source: DataSource, given: argparse.Namespace
 def _tell_of_traits(data: Dataset, given: argparse.Namespace, tell: Callable[[str], None]) -> None:
     """How the traits that the flags name were read. The data's report has said it of the covariates."""
     named = [*(given.phenotype or ()), *(given.adjust or ()), given.known_rows, given.populations]
-    for note in notes_beyond_the_fit(data, [name for name in named if name]):
+    fitted = [covariate.name for covariate in data.covariates]
+    for note in data.notes_on([name for name in dict.fromkeys(named) if name and name not in fitted]):
         if isinstance(note, InputWarning):
             warnings.warn(note, stacklevel=1)
         else:
@@ -126,10 +126,9 @@ def _test_options(data: Dataset, given: argparse.Namespace, running: dict[str, A
     """The arguments of `signals`, tried now on the part that needs no fit, which is remembered for later."""
     if given.no_effects or not (data.covariates or given.phenotype):
         return None
-    kinship = _read_kinship(given.kinship) if isinstance(given.kinship, Path) else given.kinship or "auto"
     tests = {"covariate": given.phenotype, "adjust": given.adjust, "level": given.level}
     tests["sex"] = not given.ignore_sex
-    tests["kinship"] = None if given.kinship == "none" else kinship
+    tests["kinship"] = None if given.kinship == "none" else given.kinship or "auto"
     try:
         signals(None, data, **tests, **running)
     except InputError as error:
@@ -138,21 +137,6 @@ def _test_options(data: Dataset, given: argparse.Namespace, running: dict[str, A
         warnings.warn(InputWarning(f"No column is tested. {error.cause}", *error.fixes), stacklevel=1)
         return None
     return tests
-
-
-def _read_kinship(path: Path) -> pd.DataFrame:
-    try:
-        table = pd.read_csv(path, sep=None, engine="python", dtype=str, keep_default_na=False)
-        # R leaves out the first heading, and pandas then takes the IDs for the index by itself.
-        table = table.set_index(table.columns[0]) if table.shape[1] > len(table) else table
-        if set(table.index) == set(table.columns):
-            return table.astype(np.float64)
-    except Exception:  # the sniffer's, the parser's and the codec's errors all call for the same advice
-        pass
-    raise InputError(
-        f"{path} is no table of kinship. It must be a square table of numbers, as delimited text in UTF-8, "
-        "with the rows' IDs in its first line and in its first column."
-    )
 
 
 def _fit(
@@ -177,8 +161,8 @@ def _examine(
         table = signals(model, data, **tests, **running)
         results.signals = with_genes(table, data, given.genes, warn=False) if given.genes else table
         _tell_signals(Answer.each_of(results.signals, data), tell)
-        first = given.phenotype[0] if given.phenotype else None
-        results.effects = effects(model, data, **tests | {"covariate": first}, **running)
+        of_first: dict[str, Any] = tests | {"covariate": given.phenotype[0] if given.phenotype else None}
+        results.effects = effects(model, data, **of_first, **running)
         results.loci = loci(results.effects, data)
     if given.replication:
         sizes = sorted({*_REPLICATED_SIZES, *(given.g or ())})

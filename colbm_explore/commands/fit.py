@@ -47,7 +47,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--level", metavar="TEXT", help="The level of that trait that counts as a case.")
     add("--adjust", action="append", metavar="TRAIT", help="A trait to adjust for, such as age. Repeatable.")
     add("--ignore-sex", action="store_true", default=None, help="Do not adjust for sex where there is an X.")
-    add("--kinship", metavar="{" + ",".join(_KINSHIPS) + ",FILE}", help="Relatedness. Default: auto.")
+    add(
+        "--kinship",
+        metavar="{" + ",".join(_KINSHIPS) + ",FILE}",
+        help="Relatedness. A file is a square table, or lines of ID, ID and value. Default: auto.",
+    )
     add("--genes", metavar="FILE", help="A GFF3, GTF or BED file, to name the genes at each signal.")
     add("--no-effects", action="store_true", help="Test no column.")
 

@@ -92,11 +92,9 @@ def manhattan(
     look = style.dots(len(shown) // 4, rasterized=len(shown) > 2000)
     for tone, color in enumerate((*CHROMOSOME_COLORS, THRESHOLD_COLOR)):
         own = look if tone < 2 else style.dots((tones == 2).sum() + 200)
-        coloured = ax.scatter(x[tones == tone], heights[tones == tone], color=color, **own)
-    coloured.set_label("candidate of a signal")
-    _finish_heights(
-        ax, table, data, score, heights, [coloured] if signals is not None and len(signals) else []
-    )
+        ax.scatter(x[tones == tone], heights[tones == tone], color=color, **own)
+    has_signals = signals is not None and len(signals) > 0
+    _finish_heights(ax, table, data, score, heights, [_candidate_key()] * has_signals)
     if loci is not None and (len(loci) or signals is not None):
         named = [lead for lead in loci.lead if pd.notna(heights.get(lead))][:_NAMED_LOCI]
     else:
@@ -105,6 +103,10 @@ def manhattan(
         named = [heights.idxmax()] * int(is_clear)
     _name_peaks(ax, named, pd.Series(x, shown.index), heights)
     return ax
+
+
+def _candidate_key() -> Artist:
+    return Line2D([], [], color=THRESHOLD_COLOR, marker="o", markersize=4, linestyle="", label="candidate")
 
 
 def _ranking(scan: pd.DataFrame, ax: Axes | None) -> Axes:
@@ -119,8 +121,7 @@ def _ranking(scan: pd.DataFrame, ax: Axes | None) -> Axes:
     ax.set_yticks(lines, names, fontsize="small", **style.as_typed(*names))
     ax.tick_params(axis="y", length=0)
     level = ax.axvline(-np.log10(scan.attrs["threshold"]), label="Bonferroni 5%", **_THRESHOLD_LINE)
-    key = Line2D([], [], color=THRESHOLD_COLOR, marker="o", linestyle="", label="candidate of a signal")
-    style.legend(ax, [key, level] if top.signal.notna().any() else [level], **style.ABOVE)
+    style.legend(ax, [_candidate_key(), level] if top.signal.notna().any() else [level], **style.ABOVE)
     among = (
         f", for the strongest {len(top)} of {scan.p.count():,} columns" if len(top) < scan.p.count() else ""
     )
@@ -160,8 +161,8 @@ def region(
     positions = pd.Index(data.column_ids).get_indexer(near.index)
     linkage = correlations(tested_data(table, data), lead, positions) ** 2
     span = pd.Series(dtype=float)
-    if signals is not None and is_real:
-        span = near.position[(table.signal.reindex(near.index) == table.signal[lead]).fillna(False)]
+    if signals is not None and is_real and signals.index.isin(table.signal[[lead]].dropna()).any():
+        span = signals.loc[table.signal[lead], ["start", "end"]].dropna().drop_duplicates().astype(float)
     distances = (near.position - centre).abs().to_numpy()
     if window is None:
         window = np.sort(distances)[:_NEIGHBOURS][-1]

@@ -39,6 +39,9 @@ def checks(
         *_search(results),
         *_clusters(results),
     ]
+    # A doubt about a covariate comes with the data, and again with its test.
+    doubts = [warning.cause for warning in results.data.warnings]
+    every = [check for check in every if check.topic != "Trait" or check.text not in doubts]
     return sorted(every, key=lambda check: _ORDER.index(check.verdict))
 
 

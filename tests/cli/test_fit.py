@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -207,6 +208,16 @@ def test_a_file_of_kinship_is_joined_by_id(study, command, no_plots, index_label
     assert command(f"{FIT} -g 1 -d 2 --kinship k.tsv").status == 0
     table = cx.effects(cx.CoLBM(1, 2).fit(study), study, kinship=kinship.to_numpy())
     np.testing.assert_allclose(pd.read_csv(OUT / "effects.csv").p_mixed, table.p_mixed, rtol=1e-4)
+
+
+def test_a_missing_code_in_an_adjusting_trait_is_warned_of_once(study, command, no_plots):
+    traits = pd.read_csv("traits.csv", index_col=0)
+    traits.assign(age=traits.age.mask(traits.age < 24, -999)).to_csv("traits.csv")
+    done = command(f"{FIT} -g 1 -d 2 --adjust age")
+    assert ["--missing-value" in line for line in done.err.splitlines() if "999" in line] == [True]
+    assert re.search(
+        r'Caution">Caution.{1,80}Trait.{1,200}999', (OUT / "report.html").read_text("utf-8"), re.S
+    )
 
 
 def test_known_rows_come_from_a_trait(study, command, no_plots):

@@ -48,7 +48,7 @@ class Question(NamedTuple):
     def arguments(self) -> dict[str, Any]:
         """Those that `signals` and `effects` share, where they are not the defaults."""
         chosen = {"adjust": list(self.adjust), "kinship": self.kinship, "level": self.level, "sex": self.sex}
-        usual = {"adjust": [], "kinship": "auto", "level": None, "sex": True}
+        usual: dict[str, Any] = {"adjust": [], "kinship": "auto", "level": None, "sex": True}
         return {"covariate": self.trait} | {
             name: value for name, value in chosen.items() if value != usual[name]
         }

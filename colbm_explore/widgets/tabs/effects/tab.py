@@ -32,6 +32,8 @@ from .scan import Question, Scan
 # Beyond these, the work takes so much time and memory that it waits to be asked for.
 _MOST_ROWS_UNASKED, _MOST_COLUMNS_UNASKED, _MOST_WORK_UNASKED = 3000, 200_000, 2e11
 _MOST_GENES_FOUND = 4
+# Work that can be stopped gives no warnings, which would land under the explorer. The page shows them.
+_QUIET: dict[str, Any] = {"progress": False, "should_stop": lambda: False}
 _Step = tuple[Question, int | None]  # with the serial of the fit, if its groups are to be tested
 
 
@@ -89,7 +91,7 @@ class EffectsTab(Part):
     def signals(self, question: Question, fit: Fit | None, **options: Any) -> pd.DataFrame:
         """With no fit, the groups are not tested."""
         genes = self.page.part(GeneFile).read(question.genes)
-        table = signals(fit and fit.model, question.data, **question.arguments() | options, progress=False)
+        table = signals(fit.model if fit else None, question.data, **question.arguments() | _QUIET | options)
         return with_genes(table, question.data, genes, warn=False) if genes else table
 
     def scan(self, fit: Fit) -> Scan | None:
@@ -226,7 +228,7 @@ class EffectsTab(Part):
             if name in ("signals", "scan"):
                 results.signals = self._finished(fit, question)
             else:
-                results.effects = effects(fit.model, fit.data, **question.arguments(), progress=False)
+                results.effects = effects(fit.model, fit.data, **question.arguments() | _QUIET)
                 results.loci = loci(results.effects, fit.data)
             return results.table(name)
 
@@ -239,9 +241,8 @@ class EffectsTab(Part):
             return {"signals": self._finished(fit, question)}
         except InputError:
             # The report would test by its defaults, and pass for one that has the user's choices.
-            if question.genes or question.arguments() != {
-                "covariate": next(iter(covariate_names(fit.data)), None)
-            }:
+            usual = {"covariate": next(iter(covariate_names(fit.data)), None)}
+            if question.genes or question.arguments() != usual:
                 raise
             return {}
 

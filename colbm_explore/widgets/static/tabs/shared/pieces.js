@@ -89,6 +89,12 @@ export function say(element, text) {
 /** A text's first sentence, and the rest. @param {string} text */
 export const firstSentence = (text) => text.match(/^(.*?\.)( .*)$/s)?.slice(1) ?? [text, ""];
 
+/** A line may not break inside "p = 5.0e-55". @param {string} text */
+const wholePValues = (text) =>
+  text
+    .split(/\b(p [=<] [\d.e-]*\d)/)
+    .map((part, at) => (at % 2 ? h("span", { class: "cx-unbroken" }, part) : part));
+
 /** Words that answer a question. A screen reader reads them when they change. */
 export function answerText() {
   const element = h("p", { class: "cx-sentence", "aria-live": "polite" });
@@ -96,7 +102,7 @@ export function answerText() {
   function show(text) {
     if (element.textContent === text) return;
     const [first, rest] = firstSentence(text);
-    fill(element, first && h("b", {}, first), rest);
+    fill(element, first && h("b", {}, ...wholePValues(first)), ...wholePValues(rest));
   }
   return { element, show };
 }
