@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..data.doubts import slips
-from ..data.keys import Key, plain
+from ..data.keys import Key, is_id, plain
 from ..data.notes import Note, counted, first_few
 from ..data.pairing import doubt_rounded
 from ..errors import Fix, InputError, InputWarning
@@ -58,6 +58,8 @@ def one_value_each(
         values = trait.values(is_covariate, setting_for(trait.name, reading.covariate_kinds))[owners >= 0]
         pooled, differing[trait.name] = _pooled(values, owners[owners >= 0], lines.of_sample.max() + 1)
         column = Column(pooled[lines.of_sample], list(trait.notes), trait.is_plink)
+        if len(differing[trait.name]) and is_id(trait.name) and not is_covariate:
+            continue  # the mean of two plot numbers is no trait
         if len(differing[trait.name]) and values.dtype != object:
             column = column._replace(averaged=values)
         elif len(differing[trait.name]):
@@ -171,9 +173,9 @@ def _names_traits(column: Trait, reading: Reading) -> bool:
 def _refusal(file: Samples, lines: Lines, differing: dict[str, np.ndarray], reading: Reading) -> InputError:
     ids = [lines.sample_ids[at] for at in np.unique(np.concatenate(list(differing.values())))]
     cause = (
-        f"{file.where} has duplicate IDs: {first_few(ids)} in {lines.key.title}. Their lines differ in "
-        f"{first_few(list(differing))}. The matrix has {first_few(lines.sample_ids)}."
-    )
+        f"{file.where} has duplicate IDs: {first_few(ids, 2)} in {lines.key.title} (the matrix has "
+        f"{first_few(lines.sample_ids, 2)}). Their lines differ in {first_few(list(differing))}."
+    ).replace("….", "…")
     if rounded := doubt_rounded(ids):
         return InputError(f"{cause} {rounded[0]}")
     splits = _splits(file, lines, reading)
