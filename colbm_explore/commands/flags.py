@@ -89,7 +89,7 @@ def _uses(flag: str, value: Any) -> Iterator[str]:
         yield flag
     elif value is False:
         yield _with_prefix("no", flag)
-    elif value is None and flag == "--kinship":
+    elif (value is None and flag == "--kinship") or (value == [] and flag == "--trait-column"):
         yield f"{flag} none"
     elif value is None or (isinstance(value, list | Mapping) and not value):
         yield f"no {flag}"

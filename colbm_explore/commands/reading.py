@@ -144,6 +144,8 @@ def _matrix_and_traits(arguments: argparse.Namespace) -> tuple[list[str], list[s
 def _value(option: Option, given: dict[str, Any], traits: list[str]) -> Any:
     """What `load` is to be given for one option, or None."""
     own, theirs = given[option.name], given.get(f"traits_{option.name}")
+    if option.name == "trait_columns" and own == ["none"]:  # no name is then guessed at
+        own = []
     if own is not None:
         own = checked(option, _as_dict(option, own) if option.name in MAPPINGS else own)
     if theirs is None or (not traits and theirs[-1] == AUTO):

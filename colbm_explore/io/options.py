@@ -141,7 +141,7 @@ _OPTIONS = (
         "trait_columns",
         None,
         "Traits among the markers",
-        "A column that is a trait, though it may look like a marker.",
+        "A column that is a trait, though it may look like a marker. Any list ends the guessing by name.",
         check=_several,
         repeatable=True,
         flag_name="--trait-column",

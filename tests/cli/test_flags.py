@@ -175,7 +175,7 @@ def test_tables_of_traits_are_told_from_tables_of_markers(tmp_path, monkeypatch,
     assert (source.matrix, source.traits) == (matrix, traits)
 
 
-def test_a_value_for_each_file_comes_back_from_its_flags():
-    arguments = {"sheet": ("A", None, "C")}
+def test_a_value_for_each_file_and_an_empty_list_come_back_from_their_flags():
+    arguments = {"sheet": ("A", None, "C"), "trait_columns": []}
     words = ["fit", "a.csv", "--traits", "b.csv", "--traits", "c.csv", *shlex.split(as_flags(arguments))]
     assert reading.source_of(cli._parse(words)).options == arguments

@@ -35,7 +35,7 @@ def _open(file: InputFile) -> Any:
         from cyvcf2.cyvcf2 import set_htslib_log_level
     except ImportError as error:
         raise InputError(
-            f"Reading {file.name} needs the package cyvcf2, which is not installed and has no wheel on some systems. "
+            f"Reading {file.name} needs the package cyvcf2, which has no wheel on some systems. "
             f"Install it, or convert the file with plink2 --bcf {file.name} --make-bed. A VCF needs neither."
         ) from error
     set_htslib_log_level(0)  # it would print a line for every contig that the header leaves out
