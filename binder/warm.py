@@ -16,10 +16,13 @@ cx.CoLBM(g=3, d=8, column_offsets=True).fit(data)
 model.predict(data.to_numpy(), data.y)
 cx.influence(model, data)
 cx.effects(model, data, progress=False)
+cx.signals(model, data, progress=False)
 data.bits.binned([0], [0, 1], [0], [0, 1])
 
 cases = cx.Dataset(data.bits, data.y > np.quantile(data.y, 0.9))
-cx.effects(cx.CoLBM(g=2, d=4).fit(cases), cases, progress=False)
+of_cases = cx.CoLBM(g=2, d=4).fit(cases)
+cx.effects(of_cases, cases, progress=False)
+cx.signals(of_cases, cases, progress=False)
 
 cold = {
     name
