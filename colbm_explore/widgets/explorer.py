@@ -31,6 +31,7 @@ from .sessions.state import saved
 from .still import stand_in, still
 from .study import Study, covariate_names, plain_labels, positions, require_traits
 from .tabs.data.tab import DataTab
+from .tabs.data.uploads import keeping_folder
 from .tabs.export import ExportTab
 
 _STILL_SECONDS, _STILL_CELLS = 2.0, 1_000_000  # how long a display waits for its picture, and for what size
@@ -259,20 +260,24 @@ class Explorer(Controls):
 
     def _repr_mimebundle_(self, **kwargs: Any) -> Any:
         """The widget, and a picture for viewers that have no kernel."""
-        bundle = self._widget_bundle()
-        return bundle | ({"image/png": png} if (png := self._take_still()) else {}), {}
+        bundle, metadata = self._widget_bundle()
+        return bundle | ({"image/png": png} if (png := self._take_still()) else {}), metadata
 
     def _ipython_display_(self) -> None:
         """Two outputs, since JupyterLab shows none of a widget's other forms once its kernel is gone."""
         from IPython.display import display
 
-        display(self._widget_bundle(), raw=True)
-        if png := self._take_still():
+        bundle, metadata = self._widget_bundle()
+        display(bundle, metadata=metadata, raw=True)
+        is_app = keeping_folder() is not None  # whose page is never opened without a kernel
+        if not is_app and (png := self._take_still()):
             display({"text/html": stand_in(png, self._stand_in), "image/png": png}, raw=True)
 
-    def _widget_bundle(self) -> dict[str, Any]:
+    def _widget_bundle(self) -> tuple[dict[str, Any], dict[str, Any]]:
+        """The metadata is how Colab finds its widget manager."""
         inherited: Any = super()._repr_mimebundle_()
-        return (inherited[0] if inherited else {}) | {"text/plain": repr(self)}
+        bundle, metadata = inherited or ({}, {})
+        return bundle | {"text/plain": repr(self)}, metadata
 
     def _take_still(self) -> str | None:
         fitter = self._page.fitter

@@ -7,6 +7,8 @@ import subprocess
 import sys
 import threading
 
+import anywidget
+import IPython.display
 import ipywidgets
 import numpy as np
 import pytest
@@ -221,6 +223,16 @@ def test_a_viewer_with_no_kernel_gets_a_picture_before_and_after_the_fit(explore
     for bundle in (before, after):
         assert imread(io.BytesIO(base64.b64decode(bundle["image/png"])))[..., :3].std() > 0.2
         assert bundle["text/plain"] == "<Explorer of 'markers.csv': g = 2, d = 3>"
+
+
+def test_a_display_gives_the_widget_with_its_metadata_and_then_a_still_picture(explore, study, monkeypatch):
+    shown, metadata = [], {"a host": "its widget manager"}
+    monkeypatch.setattr(anywidget.AnyWidget, "_repr_mimebundle_", lambda _: ({"a view": 1}, metadata))
+    monkeypatch.setattr(IPython.display, "display", lambda bundle, **options: shown.append((bundle, options)))
+    explore(study, 2, 3)._ipython_display_()
+    (widget, options), (picture, _) = shown
+    assert (set(widget), options["metadata"]) == ({"a view", "text/plain"}, metadata)
+    assert picture["image/png"] in picture["text/html"]
 
 
 @pytest.mark.slow

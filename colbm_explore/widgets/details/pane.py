@@ -41,7 +41,7 @@ class DetailsPane(Part):
             "effect": effect,
             "contrast": scan
             and effect
-            and contrast(fit.data, column, trait_values(scan.table, fit.data), effect),
+            and contrast(scan.cells, column, trait_values(scan.table, fit.data), effect),
             "response": self._response(fit, [column], column=column) | {"own": _arrays(own)},
         }
 
