@@ -1,4 +1,4 @@
-"""`cx.effects` against GEMMA, and at large sizes: python -m benchmarks.effects_speed [SECTION ...]."""
+"""`cx.signals` and `cx.effects` against GEMMA: python -m benchmarks.effects_speed [SECTION ...]."""
 
 import multiprocessing
 import os
@@ -8,8 +8,12 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,7 +23,7 @@ import colbm_explore as cx
 from colbm_explore.analysis.effects import overall_effects
 
 from . import panels
-from .measuring import run_sections, table, timed
+from .measuring import run_sections, table
 
 
 def _gemma(data: cx.Dataset) -> tuple[float, np.ndarray]:
@@ -41,74 +45,82 @@ def _gemma(data: cx.Dataset) -> tuple[float, np.ndarray]:
     return seconds, results.set_index("rs").p_wald.reindex(data.column_ids).to_numpy()
 
 
-def _from_scratch(model: cx.CoLBM, data: cx.Dataset) -> pd.DataFrame:
-    data.bits.remember("effects", dict).clear()
-    return cx.effects(model, data, progress=False)
+def _panel(n: int = 1500, m: int = 12000) -> cx.Dataset:
+    data = panels.related(n, m, coding="additive", chromosomes=20)
+    other = data.y[:, 0] + np.random.default_rng(0).standard_normal(n) / 2
+    data.traits["other"], data.traits["ill"] = other, other > np.quantile(other, 0.7)
+    return data
 
 
-def against_gemma() -> None:
-    if not shutil.which("gemma"):
-        print("\nLeft out: GEMMA. Install Debian's package gemma.")
-        return
+def _calls(data: cx.Dataset) -> dict[str, Callable[[], Any]]:
+    """Each call in turn. Those that start with "Then" use what the one before has left."""
+    model = cx.CoLBM(3, 4, n_init=1).fit(data)
+    signals = partial(cx.signals, model, data, progress=False)
+    return {
+        "`cx.signals` at g = 3": signals,
+        "Then a second trait": partial(signals, "other"),
+        "Then a trait of cases and controls": partial(signals, "ill"),
+        "`cx.signals` with no groups": partial(cx.signals, None, data, progress=False),
+        "`p_mixed` of `cx.effects`": partial(overall_effects, data, progress=False),
+    }
 
+
+def _measure() -> list[tuple[str, float, float]]:
+    """The CPU seconds of each call, and the peak GB of the process so far."""
+    warnings.simplefilter("ignore")
+    for call in _calls(_panel(120, 400)).values():  # which loads the compiled code
+        call()
+    data, results = _panel(), []
+    for name, call in _calls(data).items():
+        if not name.startswith("Then"):
+            data.bits.remember("effects", dict).clear()
+        began = time.process_time()
+        call()
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+        results.append((name, time.process_time() - began, peak / 1e9))
+    return results
+
+
+def speed() -> None:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:  # for a peak of its own
+        results = pool.submit(_measure).result()
+    theirs = _gemma(_panel())[0]
+    rows = [
+        [name, f"{seconds:.1f}", f"{theirs / seconds:.1f}×", f"{peak:.2f}"] for name, seconds, peak in results
+    ]
+    table(
+        "Simulated relatives: 1,500 × 12,000 dosages on 20 chromosomes, 3% missing, one thread",
+        ["Work", "CPU seconds", "GEMMA's time over this", "Peak GB of the process so far"],
+        [["GEMMA: a kinship and one scan", f"{theirs:.1f}", "", ""], *rows],
+    )
+
+
+def agreement() -> None:
     def row(name: str, data: cx.Dataset) -> list[str]:
-        model = cx.CoLBM(1, 4).fit(data)
-        seconds, ours = timed(lambda: _from_scratch(model, data))
-        their_seconds, theirs = _gemma(data)
-        logs = np.log10(pd.DataFrame({"ours": ours.p_mixed.to_numpy(), "theirs": theirs})).dropna()
+        ours = overall_effects(data, progress=False).p_mixed.to_numpy()
+        logs = np.log10(pd.DataFrame({"ours": ours, "theirs": _gemma(data)[1]})).dropna()
         shared = set(logs.ours.nsmallest(50).index) & set(logs.theirs.nsmallest(50).index)
         return [
             name,
             "{:,} × {:,}".format(*data.shape),
-            f"{seconds:.2f}",
-            f"{their_seconds:.1f}",
-            f"{their_seconds / seconds:.0f}×",
             f"{logs.ours.corr(logs.theirs):.4f}",
             str(len(shared)),
         ]
 
-    sets = {
-        "Simulated relatives": panels.related(1500, 12000, coding="additive", missing=0),
-        "Simulated relatives, 3% missing": panels.related(1500, 12000, coding="additive"),
-        "Sorghum, height": panels.real("sorghum", "additive"),
-        "Maize, ear height": panels.real("maize", "additive"),
-    }
+    sets = {"Sorghum, height": "sorghum", "Maize, ear height": "maize"}
     table(
-        "CPU seconds on dosages at g = 1, one thread each",
-        ["Data", "Size", "`cx.effects`", "GEMMA", "Faster by", "Correlation of log p", "Top 50 shared"],
-        (row(name, data) for name, data in sets.items() if data is not None),
-    )
-
-
-def _measure_size(n: int, m: int, has_cases: bool) -> list[str]:
-    data = panels.related(n, m, coding="additive")
-    if has_cases:
-        data = cx.Dataset(data.bits, data.y > np.quantile(data.y, 0.9))
-    began = time.process_time()
-    attrs = overall_effects(data, progress=False).attrs
-    seconds, peak = time.process_time() - began, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return [
-        f"{n:,} × {m:,}",
-        "10% cases" if has_cases else "Numeric",
-        "Yes" if attrs["exact"] else "No",
-        f"{seconds:.0f}",
-        f"{peak * (1 if sys.platform == 'darwin' else 1024) / 1e9:.2f}",
-        f"{attrs['inflation']:.2f}",
-    ]
-
-
-def sizes() -> None:
-    def row(case: tuple[int, int, bool]) -> list[str]:
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:  # for a peak of its own
-            return pool.submit(_measure_size, *case).result()
-
-    cases = [(500, 500_000, False), (5000, 20_000, False), (5000, 20_000, True), (20_000, 50_000, False)]
-    table(
-        "`p_mixed` of simulated relatives: dosages, 3% missing, one thread",
-        ["Size", "Trait", "Exact", "CPU seconds", "Peak GB of the process", "λ"],
-        map(row, cases),
+        "`p_mixed` of dosages against GEMMA's Wald test",
+        ["Data", "Size", "Correlation of log p", "Top 50 shared"],
+        (
+            row(title, data)
+            for title, name in sets.items()
+            if (data := panels.real(name, "additive")) is not None
+        ),
     )
 
 
 if __name__ == "__main__":
-    run_sections([against_gemma, sizes], sys.argv[1:])
+    if shutil.which("gemma"):
+        run_sections([speed, agreement], sys.argv[1:])
+    else:
+        print("Left out: GEMMA. Install Debian's package gemma.")
