@@ -2,9 +2,8 @@
 
 import sys
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cache, partial
-from itertools import product
 from unittest.mock import patch
 
 import numpy as np
@@ -18,35 +17,28 @@ from .measuring import over_seeds, run_sections, table
 
 TESTS = ["p_mixed", "p_by_group", "p_heterogeneity", "p_combined"]
 HEADER = [f"`{test}`" for test in TESTS]
-TRAITS = 40
+TRAITS = 20
 # From a polygenic value and noise, both of variance 1, and each row's group.
-Shape = Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]
-
-
-def _top(values: np.ndarray, share: float) -> np.ndarray:
-    return (values > np.quantile(values, 1 - share)).astype(float)
-
-
-SHAPES: dict[str, Shape] = {
+SHAPES: dict[str, Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]] = {
     "Gaussian": lambda genes, noise, groups: genes + noise,
     "Unequal noise": lambda genes, noise, groups: genes + groups + noise * np.array([0.5, 1, 1.7])[groups],
     "Log-normal": lambda genes, noise, groups: np.exp((genes + noise) / np.sqrt(2)),
-    "An outlier of 15 sd": lambda genes, noise, groups: genes + noise + 21 * (noise == noise.max()),
-    "50% cases": lambda genes, noise, groups: _top(genes + noise, 0.5),
-    "10% cases": lambda genes, noise, groups: _top(genes + noise, 0.1),
+    "10% cases": lambda genes, noise, groups: genes + noise > np.quantile(genes + noise, 0.9),
 }
 
 
-@cache
-def _panel(name: str, coding: str = "dominant") -> tuple[cx.Dataset, cx.CoLBM, np.ndarray] | None:
-    """The genotypes, three groups fitted without a trait, and the centred matrix."""
-    data = panels.real(name, coding) if name in panels.REAL else panels.related(900, 5000, coding=coding)
-    if data is None:
-        return None
-    data = data.with_covariates([])
-    known = np.arange(data.shape[0]) % 3 if name == "split families" else None
+def _centred(data: cx.Dataset) -> np.ndarray:
     X = data.to_numpy()
-    return data, cx.CoLBM(3, 8, known_rows=known).fit(data), np.nan_to_num(X - np.nanmean(X, axis=0))
+    return np.nan_to_num(X - np.nanmean(X, axis=0))
+
+
+@cache
+def _maize() -> tuple[cx.Dataset, cx.CoLBM, np.ndarray]:
+    """The genotypes, three groups, and the centred matrix."""
+    data = panels.real("maize")
+    assert data
+    data = data.with_covariates([])
+    return data, cx.CoLBM(3, 4, groups_from="matrix").fit(data), _centred(data)
 
 
 def _polygenic(data: cx.Dataset, Z: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
@@ -62,71 +54,28 @@ def _tested(model: cx.CoLBM, data: cx.Dataset, y: np.ndarray) -> pd.DataFrame:
     return cx.effects(model, data, "simulated", progress=False)[TESTS]
 
 
-def _shares(tables: list[pd.DataFrame]) -> Iterator[str]:
-    for _, p in pd.concat(tables).items():
-        yield f"{(p.dropna() < 0.05).mean():.1%}; {(p.dropna() < 0.001).mean():.2%}"
+def _shares(tables: list[pd.DataFrame]) -> list[str]:
+    return [f"{(p.dropna() < 0.05).mean():.1%}" for _, p in pd.concat(tables).items()]
 
 
-def _idle_columns(name: str, coding: str, shape: str, seed: int) -> pd.DataFrame:
-    panel, rng = _panel(name, coding), np.random.default_rng(seed)
-    assert panel
-    data, model, Z = panel
+def _idle_columns(shape: str, seed: int) -> pd.DataFrame:
+    (data, model, Z), rng = _maize(), np.random.default_rng(seed)
     genes, is_idle = _polygenic(data, Z, rng)
     groups = rng.permutation(3)[model.row_labels_]
     return _tested(model, data, SHAPES[shape](genes, rng.standard_normal(len(Z)), groups))[is_idle]
 
 
-def _level_row(name: str, coding: str, shape: str) -> list[str]:
-    return [name, coding, shape, *_shares(over_seeds(partial(_idle_columns, name, coding, shape), TRAITS))]
-
-
-def _real_panels() -> list[str]:
-    return [name for name in ("sorghum", "maize") if _panel(name)]
-
-
 def level() -> None:
-    cases = [(name, "dominant", shape) for name, shape in product(_real_panels(), SHAPES)]
-    cases += [(name, "additive", shape) for name, shape in product(_real_panels(), ["Gaussian", "10% cases"])]
     table(
-        f"Idle SNPs with p < 0.05; p < 0.001. {TRAITS} polygenic traits on real genotypes, g = 3",
-        ["Genotypes", "Coding", "Trait", *HEADER],
-        (_level_row(*case) for case in cases),
+        f"SNPs with no effect that have p < 0.05. {TRAITS} polygenic traits on maize, g = 3",
+        ["Simulated trait", *HEADER],
+        ([shape, *_shares(over_seeds(partial(_idle_columns, shape), TRAITS))] for shape in SHAPES),
     )
 
 
-def relatives() -> None:
-    """Each family of ten is dealt out over the three groups, or stays where the fit puts it."""
-    table(
-        "The same on simulated families, 900 × 5,000",
-        ["Groups", "Coding", "Trait", *HEADER],
-        (_level_row(name, "dominant", "Gaussian") for name in ("fitted", "split families")),
-    )
-
-
-def _small_study(weight: float | str, shape: str, populations: int, seed: int) -> pd.DataFrame:
-    rng = np.random.default_rng([seed, 1])
-    groups = 2 * rng.integers(populations, size=400)
-    X = rng.random((400, 45)) < rng.uniform(0.03, 0.5, (3, 45))[groups]
-    data = cx.Dataset(X, SHAPES[shape](*rng.standard_normal((2, 400)), groups))
-    return cx.effects(cx.CoLBM(2, 5, covariate_weight=weight).fit(data), data, progress=False)[TESTS]
-
-
-def few_columns() -> None:
-    """No column has an effect. With two populations, the trait's mean and noise differ between them."""
-    cases = [(1, "Gaussian", 1), ("paper", "Gaussian", 1), (1, "Log-normal", 1), (1, "10% cases", 1)]
-    cases.append((1, "Unequal noise", 2))
-    table(
-        "Columns with p < 0.05; p < 0.001. 500 simulated sets of 400 × 45, g = 2, d = 5",
-        ["Weight", "Trait", "Populations", *HEADER],
-        ([*case, *_shares(over_seeds(partial(_small_study, *case), 500))] for case in cases),
-    )
-
-
-def _finds_planted(name: str, pattern: tuple[float, ...], seed: int) -> pd.Series:
+def _finds_planted(pattern: tuple[float, ...], seed: int) -> pd.Series:
     """One SNP that is common in the two largest groups has this effect in each group, largest first."""
-    panel, rng = _panel(name), np.random.default_rng(seed)
-    assert panel
-    data, model, Z = panel
+    (data, model, Z), rng = _maize(), np.random.default_rng(seed)
     genes, is_idle = _polygenic(data, Z, rng)
     ranks = np.argsort(np.argsort(-np.bincount(model.row_labels_)))[model.row_labels_]
     is_common = np.all([np.abs((Z[ranks == k] > 0).mean(axis=0) - 0.5) < 0.3 for k in (0, 1)], axis=0)
@@ -139,41 +88,37 @@ def _finds_planted(name: str, pattern: tuple[float, ...], seed: int) -> pd.Serie
 def power() -> None:
     patterns = {"The same in all groups": (1, 1, 1), "In one group": (1, 0, 0), "Opposite": (1, -1, 0)}
 
-    def row(name: str, kind: str) -> list[str]:
-        found = pd.DataFrame(over_seeds(partial(_finds_planted, name, patterns[kind]), 60))
-        return [name, kind, *(f"{share:.0%}" for share in found.mean())]
+    def row(kind: str) -> list[str]:
+        found = pd.DataFrame(over_seeds(partial(_finds_planted, patterns[kind]), 2 * TRAITS))
+        return [kind, *(f"{share:.0%}" for share in found.mean())]
 
     table(
-        "Power at Bonferroni's threshold for one planted SNP. 60 polygenic traits, g = 3",
-        ["Genotypes", "Effect", *HEADER],
-        (row(name, kind) for name, kind in product(_real_panels(), patterns)),
+        f"Runs in which one planted SNP passes Bonferroni's threshold. {2 * TRAITS} traits on maize, g = 3",
+        ["The effect is", *HEADER],
+        map(row, patterns),
     )
 
 
-def _both_ways(shape: str, seed: int) -> pd.DataFrame:
-    data, rng = panels.related(3000, 6000, coding="additive", seed=seed), np.random.default_rng(seed)
-    X = data.to_numpy()
-    genes, is_idle = _polygenic(data, np.nan_to_num(X - np.nanmean(X, axis=0)), rng)
-    data.traits["simulated"] = SHAPES[shape](genes, rng.standard_normal(len(X)), np.zeros(len(X), int))
-    exact = overall_effects(data, "simulated", progress=False).p_mixed
-    data.bits.remember("effects", dict).clear()
-    with patch.object(kinship, "EXACT_SIZE", 1500):
-        approximate = overall_effects(data, "simulated", progress=False).p_mixed
-    return pd.DataFrame({"exact": exact, "approximate": approximate})[is_idle]
-
-
 def approximation() -> None:
+    data, rng = panels.related(1500, 3000, coding="additive"), np.random.default_rng(0)
+    genes, is_idle = _polygenic(data, _centred(data), rng)
+
     def row(shape: str) -> list[str]:
-        tables = over_seeds(partial(_both_ways, shape), 2)
-        return [shape, *_shares(tables), f"{np.log(pd.concat(tables)).corr().iloc[0, 1]:.3f}"]
+        data.traits["simulated"] = SHAPES[shape](genes, rng.standard_normal(len(genes)), genes)
+        exact = overall_effects(data, "simulated", progress=False).p_mixed
+        data.bits.remember("effects", dict).clear()
+        with patch.object(kinship, "EXACT_SIZE", 1000):
+            rough = overall_effects(data, "simulated", progress=False).p_mixed
+        both = pd.DataFrame({"exact": exact, "rough": rough})[is_idle]
+        return [shape, *_shares([both]), f"{np.log(both).corr().iloc[0, 1]:.3f}"]
 
     table(
-        "The approximation for large data, forced on two simulated panels of 3,000 × 6,000",
-        ["Trait", "Exact", "Approximate", "Correlation of log p"],
+        "The approximation for large data, forced on a simulated panel of 1,500 × 3,000",
+        ["Simulated trait", "With p < 0.05, exactly", "Approximately", "Correlation of log p"],
         map(row, ["Gaussian", "10% cases"]),
     )
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    run_sections([level, relatives, few_columns, power, approximation], sys.argv[1:])
+    run_sections([level, power, approximation] if panels.real("maize") else [approximation], sys.argv[1:])

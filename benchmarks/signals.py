@@ -32,7 +32,8 @@ STUDIES = {
     ),
     "Asthma cohort, BMI": ("asthma", ["asthma.csv"], "bmi", []),
 }
-RUNS = 100
+RUNS = 60
+TRAITS_PER_CROSS = 10
 
 
 class Panel(NamedTuple):
@@ -95,6 +96,7 @@ def _gametes(rng: np.random.Generator, n: int, chromosomes: int, steps: int, cM:
     return (crossings.cumsum(axis=2) % 2).reshape(n, -1)
 
 
+@cache
 def _cross(seed: int, missing: float = 0.0) -> tuple[Panel, np.ndarray, np.ndarray]:
     """A simulated F2 of 250, with 19 autosomes and X of 80 cM and a marker every 10 cM.
 
@@ -114,7 +116,7 @@ def _cross(seed: int, missing: float = 0.0) -> tuple[Panel, np.ndarray, np.ndarr
 
 def _planted_in_cross(missing: float, seed: int) -> list[int]:
     """How many of three loci are found once, and more than once, and how many signals are elsewhere."""
-    (panel, genotypes, _), rng = _cross(seed, missing), np.random.default_rng(seed)
+    (panel, genotypes, _), rng = _cross(seed // TRAITS_PER_CROSS, missing), np.random.default_rng(seed)
     chromosomes = rng.choice(19, 3, replace=False)
     causes = genotypes[:, 41 * chromosomes + rng.integers(41, size=3)]
     y = causes @ rng.choice([-1, 1], 3) * np.sqrt(0.08 / 0.5) + np.sqrt(0.76) * rng.standard_normal(250)
@@ -134,7 +136,7 @@ def crosses() -> None:
         ]
 
     table(
-        f"Three loci of 8% each, between markers, in each of {RUNS} simulated F2 crosses of 250",
+        f"Three loci of 8% each, between markers, in each of {RUNS} traits of simulated F2 crosses of 250",
         ["Missing cells", "Found once", "Found more than once", "Runs with a false signal"],
         map(row, [0.0, 0.1]),
     )
@@ -151,7 +153,8 @@ def _selectively_typed(seed: int) -> pd.DataFrame:
 
 
 def _differs_by_sex(is_given: bool, seed: int) -> pd.DataFrame:
-    panel, _, is_male = _cross(seed)
+    panel, _, is_male = _cross(seed // TRAITS_PER_CROSS)
+    panel.data.traits = panel.data.traits.drop(columns="sex", errors="ignore")
     if is_given:
         panel.data.traits["sex"] = np.where(is_male, "male", "female")
     return panel.signals(2 * is_male + np.random.default_rng(seed).standard_normal(len(is_male)))
@@ -236,7 +239,7 @@ def credible_sets() -> None:
             f"{np.median(sizes):.0f}",
         ]
 
-    cases = [("maize", 0.0, RUNS // 2), ("maize", 0.4, RUNS), ("sorghum", 0.4, RUNS // 3)]
+    cases = [("maize", 0.4, RUNS), ("sorghum", 0.4, RUNS // 2)]
     table(
         "One planted column on real genotypes",
         [

@@ -125,17 +125,25 @@ class Covariance:
     def prepare_for(self, tested: Sample) -> None:
         """Get ready to give the information of these columns, at the last τ."""
 
-    def whitened(self, lines: np.ndarray, columns: slice | np.ndarray) -> np.ndarray:
-        """Lines whose products are Zᵀ V⁻¹ Z, for some of the tested columns, which come adjusted."""
+    def lines_of(self, tested: Sample, adjustment: Adjustment, columns: np.ndarray) -> np.ndarray:
+        """Some of the tested columns, adjusted, in the coordinates that the methods below take."""
+        return adjustment.apply(tested.centred(columns))
+
+    def in_coordinates(self, lines: np.ndarray) -> np.ndarray:
+        """Lines over the rows, in those coordinates."""
+        return lines
+
+    def whitened(self, lines: np.ndarray) -> np.ndarray:
+        """Lines whose products are Zᵀ V⁻¹ Z."""
         return lines
 
     def information(self, lines: np.ndarray, columns: slice | np.ndarray) -> np.ndarray:
-        """zᵀ V⁻¹ z for each of them."""
-        return squares(self.whitened(lines, columns))
+        """zᵀ V⁻¹ z for each line, which is one of these columns."""
+        return squares(self.whitened(lines))
 
     def joint_information(self, lines: np.ndarray, columns: np.ndarray) -> np.ndarray:
         """Zᵀ V⁻¹ Z."""
-        whitened = self.whitened(lines, columns)
+        whitened = self.whitened(lines)
         return whitened @ whitened.T
 
 
@@ -162,7 +170,7 @@ class ByRows(Covariance):
     def solve(self, lines: np.ndarray) -> np.ndarray:
         return self._factor.solve(lines)
 
-    def whitened(self, lines: np.ndarray, columns: slice | np.ndarray) -> np.ndarray:
+    def whitened(self, lines: np.ndarray) -> np.ndarray:
         return self._factor.whiten(lines)
 
 

@@ -37,15 +37,15 @@ def decompose(kinship: np.ndarray, sample: Sample, monitor: Monitor) -> Spectrum
 
 
 class BySpectrum(Covariance):
-    """For rows of equal weight."""
+    """For rows of equal weight. Its coordinates are those along the eigenvectors."""
 
     least_run = 256
 
     def __init__(self, spectrum: Spectrum, adjustment: Adjustment) -> None:
         self._spectrum = spectrum
-        self._design = self._rotate(adjustment.basis)
+        self._design = self.in_coordinates(adjustment.basis)
 
-    def _rotate(self, lines: np.ndarray) -> np.ndarray:
+    def in_coordinates(self, lines: np.ndarray) -> np.ndarray:
         vectors = self._spectrum.vectors
         return lines.astype(vectors.dtype) @ vectors
 
@@ -57,12 +57,15 @@ class BySpectrum(Covariance):
         self.log_determinant = float(np.log(variances).sum() + 2 * np.log(np.abs(triangle.diagonal())).sum())
         self._scale, self._basis = (part.astype(self._design.dtype) for part in (variances**-0.5, basis.T))
 
-    def _whiten(self, rotated: np.ndarray) -> np.ndarray:
-        return project_out(self._basis, rotated * self._scale)
+    def whitened(self, lines: np.ndarray) -> np.ndarray:
+        return project_out(self._basis, lines * self._scale)
 
     def solve(self, lines: np.ndarray) -> np.ndarray:
-        return ((self._whiten(self._rotate(lines)) * self._scale) @ self._spectrum.vectors.T).astype(float)
+        return ((self.whitened(self.in_coordinates(lines)) * self._scale) @ self._spectrum.vectors.T).astype(
+            float
+        )
 
-    def whitened(self, lines: np.ndarray, columns: slice | np.ndarray) -> np.ndarray:
+    def lines_of(self, tested: Sample, adjustment: Adjustment, columns: np.ndarray) -> np.ndarray:
         kept = self._spectrum.rotated
-        return self._whiten(kept[columns] if len(kept) else self._rotate(lines))
+        rotated = kept[columns] if len(kept) else self.in_coordinates(tested.centred(columns))
+        return project_out(self._design, rotated)

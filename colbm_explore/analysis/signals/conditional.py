@@ -124,7 +124,7 @@ class _Tests:
         self._column_ratio = fit.ratio / self._sample.mean_square  # the share of τ that one column carries
         self._responses = fit.adjustment.apply(responses) if fit.log_odds is None else fit.response[None]
         self._residuals = fit.covariance.solve(self._responses)
-        self._is_alone = False
+        self._along, self._is_alone = fit.covariance.in_coordinates(self._residuals), False
         self._tests: list[ColumnTest] = []
         for at, (response, residual) in enumerate(zip(self._responses, self._residuals, strict=True)):
             own, is_last = fit._replace(response=response, residual=residual), at == len(responses) - 1
@@ -138,7 +138,7 @@ class _Tests:
     def of(self, columns: np.ndarray, parts: np.ndarray, monitor: Monitor) -> np.ndarray:
         """Effect, standard error and p (3 × columns)."""
         results, covariance = np.empty((3, self._sample.m)), self._fit.covariance
-        self._is_alone = len(columns) == 1
+        self._is_alone = len(columns) == 1 and not self._background.is_exact
         if not self._is_alone:
             covariance.prepare_for(self._sample)
         is_wanted = np.isin(np.arange(self._sample.m), columns)
@@ -155,7 +155,7 @@ class _Tests:
 
         def test_block(block: tuple[np.ndarray, int]) -> None:
             own, part = block
-            lines = self._lines(own)
+            lines = covariance.lines_of(self._sample, self._fit.adjustment, own)
             terms, wanted = self._terms(lines, own, part), is_wanted[own]
             wanted = slice(None) if wanted.all() else wanted  # which saves a copy
             results[:, own[wanted]] = self._judge(lines[wanted], own[wanted], terms[..., wanted])
@@ -169,9 +169,6 @@ class _Tests:
     def _runs(self, columns: np.ndarray, covariance: Covariance) -> list[np.ndarray]:
         return [columns[run] for run in chunks(len(columns), self._sample.n, covariance.least_run)]
 
-    def _lines(self, columns: np.ndarray) -> np.ndarray:
-        return self._fit.adjustment.apply(self._sample.centred(columns))
-
     def _judge(self, lines: np.ndarray, columns: np.ndarray, terms: np.ndarray) -> np.ndarray:
         each = np.array([test(lines, columns, terms[:, at]) for at, test in enumerate(self._tests)])
         return np.array([each[0, 0], each[0, 1], each[:, 2].max(axis=0)])
@@ -182,7 +179,7 @@ class _Tests:
         By Woodbury's identity, that needs only the part's own I − c ZᵀPZ (Listgarten et al. 2012).
         """
         covariance, c = self._fit.covariance, self._column_ratio
-        scores, spreads = self._residuals @ lines.T, self._spreads(self._residuals)
+        scores, spreads = (self._along @ lines.T).astype(float), self._spreads(self._residuals)
         if part >= 0:
             joint = covariance.joint_information(lines, columns)
             factor = Factor(joint.copy(), Monitor())
@@ -209,7 +206,7 @@ class _Tests:
         residuals = covariance.solve(self._responses)
 
         def test_run(run: np.ndarray) -> np.ndarray:
-            lines = self._lines(run)
+            lines = covariance.lines_of(self._sample, self._fit.adjustment, run)
             terms = residuals @ lines.T, covariance.information(lines, run), self._spreads(residuals)
             return self._judge(lines, run, np.array(np.broadcast_arrays(*terms)))
 

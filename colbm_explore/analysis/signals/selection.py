@@ -15,6 +15,7 @@ IsNew = Callable[
     [list[int]], bool
 ]  # says whether a set of leads is met for the first time, so nothing cycles
 MOST_SIGNALS = 40
+_NEAR_MISS = 4  # times the threshold
 CREDIBLE = 0.95
 _CLEARLY_BETTER = 1e-2  # in χ², above the rounding of single precision
 
@@ -54,16 +55,16 @@ def select(
 def _extended(
     study: Study, leads: list[int], scan: pd.DataFrame, threshold: float, is_new: IsNew
 ) -> list[int]:
-    """Try the best column of each chromosome in turn, until one fails both in the scan and as a lead.
+    """Try the best column of each chromosome in turn, until one that was far from passing in the scan fails.
 
-    One that fails in the scan may still pass, since its own effect raised τ there.
+    A miss in the scan may pass as a lead, since its own effect raised τ there, as did those of the new leads.
     """
     order = strength(scan.dropna(subset="p")).sort_values(ascending=False, kind="stable").index.to_numpy()
     for column in order[np.sort(np.unique(study.linkage.chromosomes[order], return_index=True)[1])].tolist():
         proposal = [*leads, column]
         if len(leads) < MOST_SIGNALS and study.p_of(column, proposal) < threshold and is_new(proposal):
             leads = proposal
-        elif scan.p[column] >= threshold:
+        elif scan.p[column] >= _NEAR_MISS * threshold:
             break
     return leads
 
