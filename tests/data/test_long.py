@@ -61,6 +61,11 @@ def test_a_name_that_is_spelled_in_two_ways(load):
     assert by_column(load(content, **caught[0].message.fixes[0].arguments))["tea"] == "111011"
 
 
+def test_prose_is_read_as_baskets_only_when_asked(write):
+    path = write(text(BASKETS, " "))
+    assert cx.load(path, **refusal(path).fixes[0].arguments).column_ids == ["whole", "milk", "tea", "jam"]
+
+
 def test_a_line_of_two_sizes(load):
     assert load(text([[5, 7], *TRIPLETS])).shape == (5, 7)
 

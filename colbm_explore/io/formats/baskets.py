@@ -71,6 +71,11 @@ def read(file: InputFile) -> OpenMatrix:
         sizes.append(len(codes))
     if not sizes:
         raise InputError(f"{file.name} is empty. Give a line of items for each sample.")
+    if _separated(file).separator == " " and not file.reading.file_format and not "".join(words).isdigit():
+        raise InputError(
+            f"{file.name} is no table: its lines hold different numbers of words, as prose does.",
+            file.reading.fix("Read each line as a basket of words", file_format="baskets"),
+        )
     names, items = np.array(list(words), object), np.frombuffer(cells, np.int64)
     rows, starts = np.repeat(np.arange(len(sizes)), sizes), np.cumsum(sizes) - sizes
     is_lone = np.bincount(items)[items] == 1

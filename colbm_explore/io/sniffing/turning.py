@@ -14,15 +14,13 @@ from ...errors import InputError
 from ..reading import Reading
 from ..spelling import find_name
 from . import headings
-from .descriptors import role_of
+from .descriptors import find_name_column, numbers_rows, role_of
 from .direction import is_titled_last
 from .likeness import ColumnKinds, Likeness
-from .styles import is_value
 from .tables import Table
 from .trait_ids import TraitIds
 from .traits import MOST_ID_COLUMNS
 
-_ROWS_LOOKED_AT = 200
 _MOST_LEADING = 11  # columns before the first sample, as in HapMap
 
 
@@ -42,8 +40,8 @@ def turn(
         )
     others = [at for at in np.flatnonzero(~is_sample).tolist() if table.names[at] or any(table.texts(at))]
     if name_column is None:
-        name_column = _name_column(table, others, int(is_sample.argmax()))
-    describing = [at for at in others if at != name_column and not _counts_rows(table, at)]
+        name_column = find_name_column(table, others, int(is_sample.argmax()))
+    describing = [at for at in others if at != name_column and not numbers_rows(table, at)]
     turned = table.turned(name_column, np.flatnonzero(is_sample).tolist(), describing)
     if describing:
         listed = first_few(list(turned.descriptors), 8)
@@ -152,40 +150,3 @@ def _describing(
 
 def _are_partners(*names: str) -> bool:
     return set(map(headings.role, names)) in ({"chromosome", "position"}, {"ref", "alt"})
-
-
-def _counts_rows(table: Table, at: int) -> bool:
-    texts = table.texts(at)
-    return any(texts == list(map(str, range(first, first + len(texts)))) for first in (0, 1))
-
-
-def _name_column(table: Table, others: list[int], first_sample: int) -> int | None:
-    """The column of the markers' names: by its heading if that tells, and else by its cells."""
-
-    def is_titled(at: int) -> bool:
-        heading = table.names[at]
-        is_feature = at >= first_sample and headings.is_feature_title(heading)
-        return headings.is_marker_title(heading) or headings.is_id(heading) or is_feature
-
-    def are_words(at: int) -> bool:
-        return not all(map(is_value, table.texts(at)[:_ROWS_LOOKED_AT]))
-
-    def is_distinct(at: int) -> bool:
-        texts = table.texts(at)
-        are_serials = all(map(str.isdigit, texts[:_ROWS_LOOKED_AT])) and not _counts_rows(table, at)
-        return len(set(texts)) > 0.9 * len(texts) and (are_words(at) or are_serials)
-
-    def rank(at: int) -> tuple[bool, ...]:
-        is_leading = at < first_sample
-        is_sure = (
-            is_titled(at) if is_leading else is_distinct(at) and headings.is_marker_title(table.names[at])
-        )
-        return is_sure, is_leading, is_titled(at), is_distinct(at), are_words(at) and not is_distinct(at)
-
-    free = [at for at in others if not headings.role(table.names[at])]
-    if {"chromosome", "position"} <= {headings.role(table.names[at]) for at in others}:
-        # Those two name a marker better than any description does.
-        free = [at for at in free if at == others[0] or is_titled(at) or is_distinct(at)]
-    elif others and others[0] < first_sample and not any(at < first_sample for at in free):
-        return others[0]
-    return max(free, key=rank, default=None)
