@@ -10,7 +10,7 @@ import colbm_explore as cx
 from .groups import panels
 from .measuring import over_seeds, run_sections, table
 
-SPLITS = 2  # a third of the default, for time
+SPLITS = 2  # a third of the default, to save time
 
 
 def one_population(n: int, m: int, run: int, seed: int, shuffled: bool = False) -> cx.Dataset:

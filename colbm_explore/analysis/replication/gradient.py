@@ -1,13 +1,16 @@
-"""Whether a covariate's gradient is steep enough to be cut into groups, which would replicate like any."""
+"""A covariate's gradient, which both halves would cut alike: whether there is one, and groups beyond it."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from ...data.dataset import Dataset
 from ...jobs import Work
-from ...model.em.prepared import standardise
+from ...model.em.prepared import PreparedData, standardise
 from ...model.grouping.groups import matrix_groups
+from ...model.search.settings import SearchSettings
+from ...model.search.stages import search
 from ..statistics import trends
 
 
@@ -31,3 +34,15 @@ def could_make_groups(data: Dataset, columns: np.ndarray, most_groups: int) -> W
             return True
         before = after
     return False
+
+
+def groups_with_slopes(half: PreparedData, settings: SearchSettings) -> Work[np.ndarray]:
+    """The labels of a fit that puts no weight on the density of y.
+
+    Groups that lie apart along y are hard to find so. A fit that does weigh y therefore gives a second start.
+    """
+    guide = (yield from search(PreparedData(half.bits, half.y, 1, True, half.covariates), settings)).state
+    start = guide.t.argmax(axis=0), guide.r.argmax(axis=0)
+    guided = yield from search(half, replace(settings, init=start, n_init=1))
+    unguided = yield from search(half, settings)
+    return max(unguided, guided, key=lambda run: run.free_energy).state.t.argmax(axis=0)

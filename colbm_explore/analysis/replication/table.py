@@ -21,12 +21,14 @@ from ...model.grouping.search import search_groups
 from ...model.grouping.thinning import thinned
 from ...model.procedure import as_dataset, prepare, seed_of, settings_of
 from ...model.search.settings import SearchSettings
-from ...model.search.stages import search
 from ...progress import progress_bar
 from ..statistics import overlaps
-from .gradient import could_make_groups, with_gradients
+from .gradient import could_make_groups, groups_with_slopes, with_gradients
 from .halves import Bundles, bundles_of
 from .verdict import recommendation, recommended, replicates
+
+# Only the rows' labels count, and they settle long before the clusters do.
+_BRIEF_SEARCH: dict[str, Any] = {"n_init": 2, "split_merge": False, "tol": 1e-3}
 
 
 def replication(
@@ -80,7 +82,6 @@ def replication(
     bundles, data = bundles_of(data, columns), with_gradients(data)
     if not finish(could_make_groups(data, columns, max(sizes)), should_stop):
         data = data.with_covariates([])
-    # Any weight on the density of y would let it cut the rows alike in both halves.
     whole = prepare(CoLBM(covariate_weight=0, column_offsets=True), data.dosages)
     scores: list[tuple[float, float]] = []
     comparisons = _comparisons(whole, bundles, sizes, d, seeds, n_jobs, should_stop)
@@ -148,9 +149,9 @@ def _comparisons(
         rng = np.random.default_rng(seed)
         halves = [whole.with_columns(columns) for columns in bundles.halves(rng)]
         jobs = [
-            (side, settings_of(CoLBM(size, min(d, half.bits.shape[1]), random_state=rng), half.bits.shape))
+            (side, settings_of(CoLBM(size, min(d, m), random_state=rng, **_BRIEF_SEARCH), (n, m)))
             for size in sizes
-            for side, half in enumerate(halves)
+            for side, (n, m) in enumerate(half.bits.shape for half in halves)
         ]
         fits = Workers(halves, n_jobs, should_stop).map(_groups_of_half, jobs)
         for size, first, second in zip(sizes, fits, fits, strict=True):
@@ -162,7 +163,7 @@ def _comparisons(
 def _groups_of_half(halves: list[PreparedData], job: tuple[int, SearchSettings]) -> Work[np.ndarray]:
     half, settings = halves[job[0]], job[1]
     if half.y.size:
-        return (yield from search(half, settings)).state.t.argmax(axis=0)
+        return (yield from groups_with_slopes(half, settings))
     return (yield from search_groups(Mixture(half.bits), settings.g)).argmax(axis=0)
 
 
