@@ -64,7 +64,7 @@ def count_in_bins(
                 for byte in range(len(line)):
                     lanes[byte] += spread[line[byte]]
             for b in range(out.shape[1]):
-                total = 0
+                total = np.int64(0)
                 for position in range(cell_edges[b], cell_edges[b + 1]):
                     total += np.int64(counts[uint64(cells[uint64(position)])])
                 out[a, b] += total

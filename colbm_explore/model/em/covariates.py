@@ -76,7 +76,7 @@ class CovariateModel:
         for covariate, codes in zip(self.discrete, self.codes, strict=True):
             count = len(covariate.levels)
             observed = np.array([np.bincount(codes, line + LEAST_WEIGHT, count) for line in t])
-            observed /= observed.sum(axis=1, keepdims=True)
+            observed = observed / observed.sum(axis=1, keepdims=True)
             shares.append(_floored_shares(observed, _LEAST_ROWS / max(len(codes), count)))
         return self.law(*_moments(t, self._y), tuple(shares))
 

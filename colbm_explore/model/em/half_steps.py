@@ -15,6 +15,7 @@ from ...kernels.em.dense import add_product
 from ...kernels.em.labels import adopt_labels
 from .algorithms import Labelling, likeliest, one_hot
 from .covariates import NO_LAW, Law
+from .interpolation import Interpolation
 from .prepared import PreparedData, forbidden_classes, has_choice
 from .products import product
 from .statistics import Statistics, tabulated
@@ -104,7 +105,8 @@ class BlockEM:
 
     def column_logits(self, theta: Parameters) -> np.ndarray:
         """log ρ_l + Σ_ik t_ik (x_ij η_ikl − softplus η_ikl), over the observed cells: d × m."""
-        prepared, sums, offsets, tables = self.prepared, self.sums, self.prepared.spline[0], []
+        prepared, sums, offsets = self.prepared, self.sums, self.prepared.spline[0]
+        tables: list[tuple[np.ndarray, np.ndarray, Interpolation]] = []  # of each group, for the gaps
         costs = np.zeros((len(theta.rho), offsets.size))
         for groups in prepared.points.batches(theta.beta):
             beta, t = theta.beta[groups], self.state.t[groups]

@@ -146,11 +146,8 @@ class Draft:
             )
         else:
             logits = np.empty((self.shape[COLUMNS], sketch.shape[COLUMNS]), np.float32)
-            sums, nodes = (
-                (self.row_masses, self.column_sums),
-                (sketch.edges, sketch.first_nodes, sketch.trials),
-            )
-            kernels.column_logits(logits, self._log_shares, self.beta, self.softplus, *sums, *nodes)
+            totals = self._log_shares, self.beta, self.softplus, self.row_masses, self.column_sums
+            kernels.column_logits(logits, *totals, sketch.edges, sketch.first_nodes, sketch.trials)
         if (forbidden := self._forbidden[side]) is not None:
             np.putmask(logits, forbidden, FORBIDDEN)
         self._logits[side] = logits
