@@ -13,7 +13,7 @@ from colbm_explore.widgets.fitting.trace import Trace
 from colbm_explore.widgets.study import Study
 from colbm_explore.widgets.transport import wire
 from tests.widgets.client import Client
-from tests.widgets.planted import CAUSAL, planted
+from tests.widgets.planted import planted
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -220,7 +220,8 @@ def test_a_typed_range_opens_on_its_strongest_column(explore):
     client.topic("effects", lambda effects: effects["scan"])
     explorer.wait()
     first, *others = client.ask("search", text="10:20-40kb")["options"][0]["positions"]
-    assert (first, len(others)) == (CAUSAL, 20)
+    [lead] = cx.signals(None, explorer.data, progress=False).lead
+    assert (explorer.data.column_ids[first], len(others)) == (lead, 20)
 
 
 def test_a_genetic_map_is_searched_in_centimorgans(explore, study):

@@ -50,6 +50,21 @@ function still(store) {
   return image;
 }
 
+/**
+ * Python leaves a picture under the explorer, for when the notebook is opened with no kernel. In Jupyter only
+ * this cell's is hidden, since a copy of the notebook may be open too.
+ * @param {Store} store
+ */
+function hideStandIn({ model }) {
+  const name = model.get("_stand_in");
+  const inJupyter = `.jp-OutputArea:has(.${name}-view) .jp-OutputArea-child:has(.${name}):not(:has(.cx-root))`;
+  return h(
+    "style",
+    { class: `${name}-view` },
+    `${inJupyter}, .${name}:not(.jp-OutputArea *) { display: none; }`,
+  );
+}
+
 /** @param {Store} store */
 function followTheme(store) {
   const check = () => {
@@ -91,14 +106,12 @@ function render(parts, { model, el }) {
   el.append(root);
   const closing = new AbortController();
   const store = new Store(steadied(model, root, closing.signal), root, closing.signal);
-  const standIn = model.get("_stand_in");
   followTheme(store);
   rememberPlace(store);
   root.append(
     header(store),
     stage(store, parts),
-    // Python leaves a picture under the explorer, for when the notebook is opened with no kernel.
-    h("style", {}, `.${standIn}, .jp-OutputArea-child:has(.${standIn}) { display: none !important; }`),
+    hideStandIn(store),
     h("div", { class: "cx-spoken", "aria-live": "polite" }),
     h("div", { class: "cx-tooltip", role: "tooltip", hidden: true }),
   );

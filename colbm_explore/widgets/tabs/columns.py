@@ -7,8 +7,8 @@ import pandas as pd
 
 from ...data.genome import chromosome_order
 from ..fitting.fits import Fit
-from ..matrix.finder import matching
 from ..part import Part
+from ..searching import matching
 from ..transport.wire import Payload
 from .effects.tab import EffectsTab
 from .paging import side_by_side, table_page
