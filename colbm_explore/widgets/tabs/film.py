@@ -46,6 +46,6 @@ def _palette(pictures: list[Image]) -> Image:
     for at, picture in enumerate(pictures):
         strip.paste(picture, (0, at * height))
     found = strip.quantize(_OTHER_COLORS, Image.Quantize.MAXCOVERAGE)
-    shades = np.linspace(*map(ImageColor.getrgb, (palette.ZERO_COLOR, palette.ONE_COLOR)), _SHADES)
+    shades = np.linspace(ImageColor.getrgb(palette.ZERO_COLOR), ImageColor.getrgb(palette.ONE_COLOR), _SHADES)
     found.putpalette([255, 255, 255, *map(round, shades.flat), *(found.getpalette() or [])])
     return found
