@@ -22,6 +22,7 @@ from ..fitting.spec import FitSpec, Origin
 from ..page import Page
 from ..study import Study
 from .file import Session, damaged, session_bytes
+from .levels import with_levels_of
 
 # The data is chosen first, since the other traits are checked against it.
 _DATA_TRAITS = ("coding", "covariates")
@@ -133,7 +134,7 @@ def restore(page: Page, session: Session, study: Study, is_trusted: bool = False
     """Put the session on screen, or raise and change nothing. Only a trusted one's code is used."""
     study = replace(study, is_restored=True)
     values = _WHERE_ABSENT | {name: session.controls[name] for name in _TRAITS if name in session.controls}
-    data = _data_of(page, session, study, values)
+    study, data = _data_of(page, session, study, values)
     options = checked_options(session.options)
     with page.holding():
         before = page.study, page.options, {name: getattr(page.controls, name) for name in _TRAITS}
@@ -146,21 +147,26 @@ def restore(page: Page, session: Session, study: Study, is_trusted: bool = False
         page.go_to(spec, session.model, asks_for_trait=session.fit.get("asks_for_trait") is True)
 
 
-def _data_of(page: Page, session: Session, study: Study, values: dict[str, Any]) -> Dataset:
+def _data_of(page: Page, session: Session, study: Study, values: dict[str, Any]) -> tuple[Study, Dataset]:
     try:
         coding, covariates = (
             page.controls.traits()[name].validate(None, values[name]) for name in _DATA_TRAITS
         )
+        if session.model and not session.is_of_this_release:
+            study = with_levels_of(session.model, study, coding)
         data = study.variant(coding, covariates)
         ours, theirs = _identity(data), session.data
         is_same = all(ours[key] == theirs[key] for key in ("shape", "cells_sha256"))
-        if not (is_same and np.allclose(ours["y_sums"], theirs["y_sums"], rtol=1e-9, atol=0)):
+        # Another release may have read the covariates in another way, and only a model says how.
+        if session.model or session.is_of_this_release:
+            is_same = is_same and np.allclose(ours["y_sums"], theirs["y_sums"], rtol=1e-9, atol=0)
+        if not is_same:
             raise other_data(session)
         if session.model:
             require_fitted_to(session.model, data)
     except (KeyError, TypeError, ValueError) as fault:
         raise other_data(session) from fault
-    return data
+    return study, data
 
 
 def _set(page: Page, study: Study | None, options: dict[str, Any], values: dict[str, Any]) -> None:
