@@ -54,7 +54,8 @@ def simulated() -> None:
 
 def real_data() -> None:
     def row(name: str, data: cx.Dataset) -> list[object]:
-        found = [cx.replication(data, random_state=seed, splits=SPLITS, progress=False) for seed in range(5)]
+        splits = 1 if data.shape[1] > 10_000 else SPLITS
+        found = [cx.replication(data, random_state=seed, splits=splits, progress=False) for seed in range(5)]
         agreement = np.median([one.agreement for one in found], axis=0)
         verdicts = ", ".join(str(one.attrs["recommended"] or "none") for one in found)
         return [name, *(f"{value:.2f}" for value in agreement), verdicts]
