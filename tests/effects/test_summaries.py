@@ -26,6 +26,8 @@ def test_sentences():
     assert sentence("dominant", "G") == f"Carriers of G are {lower}"
     assert sentence("recessive", "G") == f"Rows with two copies of G are {lower}"
     assert sentence("additive", "G") == f"For each copy of G, rows are {lower}"
+    assert sentence("additive", "as coded") == f"For each copy, rows are {lower}"
+    assert sentence("dominant", "as coded") == f"Carriers are {lower}"
     assert sentence(None, None) == f"Rows where it is present are {lower}"
     assert "(95% CI −0.18 to 0.60), p = 0.29." in sentence(None, None, se=0.2, p_mixed=0.29)
     odds = "Carriers of G have 0.811 times the odds of height = tall (95% CI 0.779 to 0.843), p < 1.0e-300."

@@ -77,6 +77,8 @@ def test_sex_is_left_alone_where_it_cannot_matter():
     cells, chromosomes, is_male = cross_with_x()
     females = effects(dataset(cells[~is_male], noise(150), chromosomes))
     assert not females.attrs["adjusted_for"] and verdicts(females)["Sex"] == "Not checked"
+    males = signals(dataset(cells[is_male], cells[is_male, -4] + noise(150), chromosomes, sex="M"))
+    assert males.chromosome.tolist() == ["X"] and not males.attrs["traits"]["y"]["adjusted_for"]
     cattle = effects(dataset(cells[:, :48], noise(300), np.repeat([1, 2, 23], 16), sex=is_male))
     assert not cattle.attrs["adjusted_for"] and "Sex" not in verdicts(cattle)
 

@@ -190,6 +190,7 @@ def test_other_groups_repeat_only_their_own_tests(monkeypatch):
         ({"covariate": []}, "is empty"),
         ({"covariate": ["y", "weight"]}, "no trait 'weight'"),
         ({"sex": "gender"}, "no trait 'gender'"),
+        ({"sex": "y"}, "cannot be the sex"),
         ({"sex": Y}, "True, False or the name"),
         ({"genes": "absent.gff3"}, "absent.gff3"),
         ({"kinship": "absent.csv"}, "existing file"),

@@ -15,7 +15,7 @@ from ...data.traits import is_absent
 
 INFERRED = "inferred sex"
 _NAMES = ("sex", "gender")
-_MOST_LEVELS = 4  # two sexes, and ways to say "unknown"
+MOST_SEX_LEVELS = 4  # two sexes, and ways to say "unknown"
 # Heterozygosity on X, as a share of a row's own on the other chromosomes.
 _ONE_COPY, _TWO_COPIES, _MIXED_SEXES = 0.25, 0.5, 0.75
 _UNCLEAR_ROWS = _CALLING_ERRORS = 0.02
@@ -43,7 +43,7 @@ def find_sex(data: Dataset, name: str | None = None) -> Sex | None:
         return None
     for trait in [name] if name else [each for each in data.traits if str(each).strip().lower() in _NAMES]:
         codes, levels = pd.factorize(data.traits[trait].mask(is_absent(data.traits[trait])))
-        if name or 1 < len(levels) <= _MOST_LEVELS or (len(levels) == 1 and inferred is None):
+        if name or 1 < len(levels) <= MOST_SEX_LEVELS or (len(levels) == 1 and not is_clear):
             filled = codes if inferred is None else np.where(codes < 0, -1 - inferred, codes)
             return Sex(linked, trait, filled, is_clear or bool((codes >= 0).all()))
     return Sex(linked) if inferred is None else Sex(linked, INFERRED, inferred, is_clear)
@@ -65,9 +65,11 @@ def _inferred(data: Dataset, on_x: np.ndarray) -> tuple[np.ndarray | None, bool]
     has_one = share < _ONE_COPY
     is_clear = np.mean(~has_one & (share < _TWO_COPIES)) < _UNCLEAR_ROWS
     is_clear = bool(is_clear and np.median(expected[0]) >= _ENOUGH_EXPECTED and has_one.any())
+    if is_clear:
+        return has_one.astype(int), True
     # In a cross, many females have no heterozygous column on X either. Only males make a shortage overall.
-    if is_clear or share.mean() >= _MIXED_SEXES:
-        return (has_one.astype(int), True) if is_clear else (None, False)
+    if share.mean() >= _MIXED_SEXES or np.mean(~has_one) < _UNCLEAR_ROWS:
+        return None, False
     return _classes_in_cross(bits, on_x, observed[0] <= _CALLING_ERRORS * expected[0]), False
 
 

@@ -14,7 +14,7 @@ from ...data.notes import counted, first_few
 from ...data.traits import encode, is_absent, plain_values, with_amounts_read
 from ...errors import Fix, InputError
 from ...model.em.prepared import standardise
-from .sex import Sex, find_sex
+from .sex import MOST_SEX_LEVELS, Sex, find_sex
 
 _COLLINEAR = 1e-8
 _MOST_LEVELS = 1000
@@ -99,9 +99,9 @@ def read_trait(data: Dataset, covariate: int | str | None, adjust: Any, level: A
 def _with_sex(trait: Trait, data: Dataset, choice: Any) -> Trait:
     name = choice if isinstance(choice, str) else None
     if name is not None:
-        _adjusting_lines(
-            data, name, trait.rows[~is_absent(_series(data, name))[trait.rows]]
-        )  # which checks it
+        known = np.flatnonzero(~is_absent(_series(data, name)))
+        if (count := _series(data, name).iloc[known].nunique()) > MOST_SEX_LEVELS:
+            raise InputError(f"The trait {name!r} has {count:,} different values, so it cannot be the sex.")
     sex = find_sex(data, name)
     trait = trait._replace(sex=sex)
     if sex is None or sex.codes is None or sex.name == trait.name:

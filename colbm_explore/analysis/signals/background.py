@@ -6,8 +6,6 @@ from functools import cached_property
 
 import numpy as np
 
-from ...data.dataset import Dataset
-from ...data.genome import chromosome_keys
 from ..effects import spectrum
 from ..effects.covariance import Adjustment, ByRows, Covariance
 from ..effects.kinship import Kinship, kinship_matrix
@@ -20,17 +18,18 @@ from ..effects.scan import covariance_maker, goes_by_columns, needs_approximatio
 # What leaves the kinship while a column is tested. From 0 up, it is the chromosome of that number.
 ITSELF, NOTHING = -1, -2
 _MOST_OF_THE_COLUMNS = 0.6  # beside such a chromosome, the others are too little for a kinship
+_SCAFFOLD = 0.002  # a share of the columns that is not worth a matrix of its own
 _LONG = 512, 2000  # columns: between these, a chromosome is long if it has more than there are rows
 
 
-def parts_to_leave_out(data: Dataset, kinship: Kinship, is_automatic: bool) -> np.ndarray:
-    """For each column, what leaves the kinship while it is tested."""
+def parts_to_leave_out(chromosomes: np.ndarray, kinship: Kinship, is_automatic: bool) -> np.ndarray:
+    """For each column, what leaves the kinship while it is tested. `chromosomes` are their keys."""
     if kinship.kind in ("none", "given") or (kinship.kind == "all" and not is_automatic):
-        return np.full(data.shape[1], NOTHING)
-    keys = chromosome_keys(data).astype(str)
-    _, numbers, sizes = np.unique(keys, return_inverse=True, return_counts=True)
-    is_too_large = (sizes[numbers] > _MOST_OF_THE_COLUMNS * len(keys)) & is_automatic
-    return np.where((keys == "0") | is_too_large, ITSELF, numbers)
+        return np.full(len(chromosomes), NOTHING)
+    _, numbers, sizes = np.unique(chromosomes, return_inverse=True, return_counts=True)
+    shares = sizes[numbers] / len(chromosomes)
+    is_too_large = (shares > _MOST_OF_THE_COLUMNS) & is_automatic
+    return np.where((chromosomes == "0") | is_too_large | (shares < _SCAFFOLD), ITSELF, numbers)
 
 
 class Background:

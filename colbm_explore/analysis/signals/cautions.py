@@ -37,7 +37,7 @@ class Doubts:
         """The p-value under other assumptions, in words, if they overturn the signal."""
         # The lead may be the largest of many chance effects, so here it must not lower τ.
         others = [other for other in self._leads if other != lead]
-        again = study.test(others, np.array([lead])).p.fillna(1).iloc[0]
+        again = study.deciding(lead).test(others, np.array([lead])).p.fillna(1).iloc[0]
         is_lost = again >= self._threshold and deviates(again) ** 2 < _KEPT_EVIDENCE * deviates(p) ** 2
         return f"(p = {format_p(again)})" if is_lost else ""
 
@@ -62,7 +62,7 @@ class Doubts:
         """
         sample = self._study.sample
         columns = np.unique(np.linspace(0, sample.m - 1, _COLUMNS_FOR_STRUCTURE).astype(int))
-        parts, some = self._study.parts[columns], sample.with_columns(columns)
+        parts, some = self._study.linkage.parts[columns], sample.with_columns(columns)
         together = ((parts[:, None] == parts) & (parts >= 0)) | np.eye(len(parts), dtype=bool)
         lines = some.centred(slice(None))
         observed = (lines != 0).astype(float)
@@ -85,7 +85,7 @@ class Doubts:
         if study.overall.background.kinship.kind != "none":
             return study.with_whole_kinship() if self._has_few_columns and self._unlinked[1] else None
         related = Study.of(
-            study.sample, study.trait, Kinship("all"), study.linkage, study.parts, study.monitor
+            study.sample, study.trait, Kinship("all"), study.linkage, study.linkage.parts, study.monitor
         )
         return related if study.groups is None else related.with_groups(study.groups, len(study.inside), [])
 

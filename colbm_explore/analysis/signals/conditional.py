@@ -157,7 +157,6 @@ class _Tests:
             own, part = block
             lines = covariance.lines_of(self._sample, self._fit.adjustment, own)
             terms, wanted = self._terms(lines, own, part), is_wanted[own]
-            wanted = slice(None) if wanted.all() else wanted  # which saves a copy
             results[:, own[wanted]] = self._judge(lines[wanted], own[wanted], terms[..., wanted])
 
         first, *rest = monitor.split(sum(len(own) for own, _ in blocks), *map(len, long))
@@ -183,9 +182,8 @@ class _Tests:
         if part >= 0:
             joint = covariance.joint_information(lines, columns)
             factor = Factor(joint.copy(), Monitor())
-            factor.update(
-                -c * (1 - 100 * float(np.finfo(joint.dtype).eps))
-            )  # or rounding might take too much
+            # A trace of the part stays, or rounding might take out more than there is.
+            factor.update(-c * (1 - 100 * float(np.finfo(joint.dtype).eps)))
             freed, information = factor.solve(scores), joint.diagonal() + c * squares(factor.whiten(joint))
             regained = (scores * freed).sum(axis=1, keepdims=True)
         else:

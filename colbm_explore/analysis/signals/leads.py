@@ -9,8 +9,10 @@ import numpy as np
 from ...data.dataset import Dataset
 from ...data.genome import chromosome_keys
 from ..correlation import correlations
+from ..effects.kinship import Kinship
 from ..effects.sample import Sample
 from ..loci import COPY
+from .background import parts_to_leave_out
 
 _LINKED = 0.1  # r²
 _MOST_NEIGHBOURS = 2000
@@ -24,6 +26,8 @@ class Linkage:
         self._data = data
         self._every_row = Sample(data.bits, np.arange(data.shape[0]))
         self.chromosomes = chromosome_keys(data).astype(str)
+        # Each column's chromosome from 0 up, or less where it is unknown or is no real part of a genome.
+        self.parts = parts_to_leave_out(self.chromosomes, Kinship("all"), is_automatic=True)
         self.neighbours, self.cells = cache(self._neighbours), cache(self._cells)
 
     def _neighbours(self, lead: int) -> tuple[np.ndarray, np.ndarray]:

@@ -47,14 +47,13 @@ def find_signals(
     """The signals, and the test of every column with its `attrs`."""
     g = 1 if model is None else len(model.row_proportions_)
     scanning, selecting, grouping, finishing = monitor.split(3, 4, 3 * (g > 1), 1)
-    parts = parts_to_leave_out(data, kinship, is_automatic)
+    parts = parts_to_leave_out(linkage.chromosomes, kinship, is_automatic)
     study = Study.of(Sample(data.bits, trait.rows), trait, kinship, linkage, parts, monitor)
     plain = study.plain_scan(scanning)
     threshold = LEVEL / max(1, np.count_nonzero(~np.isnan(plain.p)))
-    # The groups come second, so that all the work before them is kept when g moves.
     hints = pd.DataFrame({"effect": plain.effect, "se": plain.se, "p": plain.p})
     leads = select(study, [], threshold, selecting, hints)
-    if g > 1:
+    if g > 1:  # the groups come second, so that all the work before them is kept when g moves
         study = study.with_groups(groups()[trait.rows], g, leads)
         leads = select(study, leads, threshold, grouping)
 
@@ -62,10 +61,7 @@ def find_signals(
     # kinship of few columns would take up the signal itself.
     has_few_columns = kinship.kind == "others"
     locating = study if has_few_columns else study.with_whole_kinship()
-    scan, doubts = (
-        _given_other_signals(study, leads),
-        Doubts(study, leads, threshold, has_few_columns),
-    )
+    scan, doubts = _given_other_signals(study, leads), Doubts(study, leads, threshold, has_few_columns)
     found, strengths = [], strength(scan.loc[leads])
     for lead in leads:
         finishing.reached(len(found) / len(leads))

@@ -11,21 +11,17 @@ from ..effects.monitor import Monitor
 from ..pvalues import LEAST_P, deviates
 from .study import Study
 
-IsNew = Callable[
-    [list[int]], bool
-]  # says whether a set of leads is met for the first time, so nothing cycles
+IsNew = Callable[[list[int]], bool]  # whether a set of leads is met for the first time, so nothing cycles
 MOST_SIGNALS = 40
+_CREDIBLE = 0.95
 _NEAR_MISS = 4  # times the threshold
-CREDIBLE = 0.95
 _CLEARLY_BETTER = 1e-2  # in χ², above the rounding of single precision
 
 
 def strength(tests: pd.DataFrame) -> pd.Series:
     """Each test's χ², which is twice its log likelihood ratio; 0 for no test. It goes on past the least p."""
     beyond = (tests.effect / tests.se).abs().where(tests.p <= LEAST_P, 0)
-    return (
-        ((deviates(tests.p) + beyond) ** 2).fillna(0).round(3)
-    )  # so that rounding never chooses among copies
+    return ((deviates(tests.p) + beyond) ** 2).fillna(0).round(3)  # so that copies of a column tie
 
 
 def select(
@@ -61,6 +57,8 @@ def _extended(
     """
     order = strength(scan.dropna(subset="p")).sort_values(ascending=False, kind="stable").index.to_numpy()
     for column in order[np.sort(np.unique(study.linkage.chromosomes[order], return_index=True)[1])].tolist():
+        if study.inside and scan.p[column] >= threshold:
+            break  # misses were tried without the groups, and each try would fit every group again
         proposal = [*leads, column]
         if len(leads) < MOST_SIGNALS and study.p_of(column, proposal) < threshold and is_new(proposal):
             leads = proposal
@@ -90,9 +88,9 @@ def _settled(study: Study, leads: list[int], threshold: float, is_new: IsNew) ->
 
 def credible_set(study: Study, lead: int, leads: list[int]) -> pd.Series:
     """The chances of the fewest columns that hold a signal's cause with 95% probability, likeliest first."""
-    tests = study.around(lead, leads)
+    tests = study.deciding(lead).around(lead, leads)
     scores = strength(tests[tests.p.notna() | (tests.index == lead)])
     chances = np.exp((scores - scores.max()) / 2).sort_values(ascending=False, kind="stable")
     chances /= chances.sum()
-    least = chances[chances.cumsum() >= CREDIBLE].iloc[0]
+    least = chances[chances.cumsum() >= _CREDIBLE].iloc[0]
     return chances[(chances >= least * (1 - _CLEARLY_BETTER)) | (chances.index == lead)]

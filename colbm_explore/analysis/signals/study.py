@@ -24,6 +24,10 @@ from .leads import Linkage
 _GROUP_PENALTY = 4  # on p_by_group, so that a second chance to pass adds few false signals
 
 
+def _share_chromosome(parts: np.ndarray, leads: Sequence[int]) -> np.ndarray:
+    return (parts >= 0) & np.isin(parts, parts[list(leads)])
+
+
 @dataclass(frozen=True)
 class Study:
     overall: Conditional
@@ -65,7 +69,7 @@ class Study:
             sample = Sample(self.sample.bits, trait.rows)
             return Study.of(sample, trait, kinship, self.linkage, self.parts, self.monitor).overall
 
-        by_group = ~((self.parts >= 0) & np.isin(self.parts, self.parts[list(leads)]))
+        by_group = ~_share_chromosome(self.linkage.parts, leads)
         for lead in leads:
             by_group[self.linkage.neighbours(lead)[0]] = False
         return replace(self, groups=groups, inside=tuple(map(inside, range(g))), by_group=by_group)
@@ -81,6 +85,11 @@ class Study:
     def with_whole_kinship(self) -> Study:
         """The same, with nothing left out of the kinship."""
         return replace(self, parts=np.full_like(self.parts, NOTHING))
+
+    def deciding(self, lead: int) -> Study:
+        """The same, less the groups if they have no say in this lead's p-value, which saves their fits."""
+        has_say = self.by_group is not None and self.by_group[lead]
+        return self if has_say else replace(self, groups=None, inside=(), by_group=None)
 
     def plain_scan(self, monitor: Monitor) -> Scan:
         """The usual mixed model: given no lead, with the whole kinship, and on the trait as it is."""
@@ -100,9 +109,7 @@ class Study:
         """
         fixed = given if fixed is None else fixed
         # A chromosome that has a lead stays in the kinship, or one locus would come back as many.
-        parts = np.where(
-            (self.parts >= 0) & np.isin(self.parts, self.parts[list(given)]), NOTHING, self.parts
-        )
+        parts = np.where(_share_chromosome(self.parts, given), NOTHING, self.parts)
         first, *rest = (monitor or self.monitor).split(2, *[1 / len(self.inside) for _ in self.inside])
         overall = self.overall.test(given, self.overall.ratio(fixed), columns, parts, first)
         parts = np.where(parts == ITSELF, ITSELF, NOTHING)
