@@ -186,6 +186,7 @@ class EffectsTab(Part):
             "hasChromosomes": "chromosome" in fit.data.column_info,
             "hasSex": bool(scan and any(check.topic == "Sex" for check in scan.answer.checks))
             or not self.page.controls.adjust_sex,
+            "adjustedFor": scan.table.attrs["adjusted_for"] if scan else None,
             "genes": genes and Path(genes).name,
         }
 

@@ -20,6 +20,7 @@ const KINSHIPS = [
 function genesChoice(store) {
   const input = h("input", { type: "file", "aria-label": "Genes (GFF3, GTF or BED)", hidden: true });
   const [choose, problem] = [button("", () => input.click()), h("div")];
+  choose.title = "An annotation, as GFF3, GTF or BED, plain or compressed";
   let isSending = false;
   /** @param {File} file */
   async function send(file) {
@@ -37,7 +38,7 @@ function genesChoice(store) {
     const genes = store.topics.effects?.genes;
     element.hidden = !store.data?.hasPositions;
     choose.disabled = isSending;
-    choose.textContent = isSending ? "Reading…" : (genes ?? "Choose a GFF3, GTF or BED file…");
+    choose.textContent = isSending ? "Reading…" : (genes ?? "Choose a file…");
   }
   input.addEventListener("change", async () => {
     const [file] = input.files ?? [];
@@ -62,7 +63,7 @@ function settings(store) {
   const kinship = dropdown("Kinship", KINSHIPS, (value) => store.set("kinship", value || null));
   kinship.element.title = "How alike the rows are, which would otherwise pass for effects";
   const level = dropdown("Level, against the rest", [], (name) => store.remember("level", name));
-  const sex = checkbox("Sex, found by itself", true, (on) => store.set("adjust_sex", on));
+  const sex = checkbox("sex (automatic)", true, (on) => store.set("adjust_sex", on));
   sex.element.title = "Taken from a trait of that name, or else inferred from the X chromosome";
   sex.element.hidden = true;
   /** @param {string} name */
@@ -104,7 +105,13 @@ function settings(store) {
     sex.input.checked = model.get("adjust_sex");
     kinship.input.value = model.get("kinship") ?? "";
     kinship.input.options[2].hidden = kinship.input.options[2].disabled = !effects.hasChromosomes;
-    for (const [name, input] of boxes) input.checked = model.get("adjust").includes(name);
+    for (const [name, input] of boxes) {
+      input.checked = model.get("adjust").includes(name);
+      // The trait that gives the sex needs no second box.
+      const isAutomatic = !input.checked && effects.adjustedFor?.includes(name);
+      if (effects.scan)
+        input.parentElement?.toggleAttribute("hidden", Boolean(isAutomatic && effects.hasSex));
+    }
   });
   return element;
 }

@@ -29,7 +29,7 @@ export const describeHeight = (height) => (height >= 300 ? `p ${pValue(0)}` : `p
 function bottomAxis(pen, { theme, data }, box, { region, axis: { chromosomes, note, unit } }, isLive) {
   const [bottom, pixels] = [
     box.top + box.height,
-    /** @type {Span} */ ([box.left + 4, box.left + box.width - 4]),
+    /** @type {Span} */ ([box.left + 4, box.left + box.width - (region ? 12 : 4)]),
   ];
   if (region) {
     /** @type {Span} */

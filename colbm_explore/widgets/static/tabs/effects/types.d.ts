@@ -17,6 +17,8 @@ interface Topics {
     hasChromosomes: boolean;
     /** Whether sex bears on the tests, as it does where there is a sex chromosome. */
     hasSex: boolean;
+    /** With sex, where that was adjusted for unasked. Null until there is a scan. */
+    adjustedFor: string[] | null;
     /** The name of their file. */
     genes: string | null;
   } | null;

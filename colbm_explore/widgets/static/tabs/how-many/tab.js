@@ -13,7 +13,7 @@ const METHOD = "Groups that are real turn up in either half of the columns. Each
 /** @param {Replication} result @returns {import("../../charts/intervals.js").Intervals} */
 function agreementOf({ lines, recommended }) {
   return {
-    title: "Agreement of two halves of the columns",
+    title: "Agreement of the two halves",
     span: [Math.min(0, ...lines.map((line) => line.agreement)), 1],
     lineHeight: lines.length > 6 ? 15 : 20,
     lines: lines.map(({ g, agreement, spread, weakest_group: weakest, replicates }) => ({
