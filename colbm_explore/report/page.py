@@ -132,6 +132,7 @@ def report_html(results: Results, test_by_default: bool = True, genes: Genes | N
         results=results,
         version=__version__,
         answers=answers,
+        genes=genes,
         found=found,
         regrouped="" if tested is None else regrouping(tested),
         most_drawn=_MOST_COVARIATES,
