@@ -97,10 +97,8 @@ def _contested(drafts: dict[Cell, DraftLabels]) -> list[Cell]:
 
 
 def _climb_seeded(prepared: PreparedData, job: _Seeding) -> Work[Run | None]:
-    settings, start = (
-        job.settings,
-        start_of(prepared, job.sources[0].climbed(sketch_of(prepared, large=True))),
-    )
+    settings, draft = job.settings, job.sources[0].climbed(sketch_of(prepared, large=True))
+    start = start_of(prepared, draft)
     run = yield from climb_from(prepared, settings, start, settings.n_init, job.held)
     run = yield from matched_across_levels(prepared, settings, run)
     return (yield from polish(settings, run)).compact() if beats(run, job.held, settings) else None
