@@ -82,6 +82,7 @@ def test_a_credible_set_follows_the_likelihood(monkeypatch, has_few_columns):
     found = signals(dataset(X, y, chromosomes))
     leads, scan = found.lead.astype(int).tolist(), cx.column_scan(found)
     near = np.flatnonzero((np.corrcoef(X.T)[leads[0]] ** 2 >= 0.1) & (chromosomes == 2))
+    near = near[scan.p.iloc[near] < 0.01]
     p = plain.given_others(X, y, chromosomes, leads[1:], near, leads, leaves_out=has_few_columns)[:, 2]
     chances = special.softmax(stats.chi2.isf(p, 1) / 2)
     order = np.argsort(-chances)

@@ -43,7 +43,7 @@ def squares(lines: np.ndarray) -> np.ndarray:
     return np.einsum("ji,ji->j", lines, lines)
 
 
-def precision_for(n: int, m: int) -> type:
+def precision_for(n: int, m: int) -> type[np.floating]:
     """Much work is done in single precision, which is twice as fast."""
     return np.float32 if n * n * m > _MUCH_WORK else np.float64
 

@@ -63,9 +63,8 @@ def _inferred(data: Dataset, on_x: np.ndarray) -> tuple[np.ndarray | None, bool]
         return None, False
     share = np.where(elsewhere < _INBRED, 1, on / np.maximum(elsewhere, _INBRED))
     has_one = share < _ONE_COPY
-    is_clear = np.mean(~has_one & (share < _TWO_COPIES)) < _UNCLEAR_ROWS
-    is_clear = bool(is_clear and np.median(expected[0]) >= _ENOUGH_EXPECTED and has_one.any())
-    if is_clear:
+    falls_in_two = np.mean(~has_one & (share < _TWO_COPIES)) < _UNCLEAR_ROWS
+    if falls_in_two and np.median(expected[0]) >= _ENOUGH_EXPECTED and has_one.any():
         return has_one.astype(int), True
     # In a cross, many females have no heterozygous column on X either. Only males make a shortage overall.
     if share.mean() >= _MIXED_SEXES or np.mean(~has_one) < _UNCLEAR_ROWS:

@@ -81,7 +81,7 @@ def trait_values(table: pd.DataFrame, data: Dataset) -> np.ndarray:
     (200,)
     """
     require_attrs(table)
-    trait = read_trait(data, *(table.attrs[name] for name in ("covariate", "adjust", "case")), sex=False)
+    trait = read_trait(data, table.attrs["covariate"], table.attrs["adjust"], table.attrs["case"], sex=False)
     values = np.full(data.shape[0], np.nan)
     values[trait.rows] = trait.y
     return values

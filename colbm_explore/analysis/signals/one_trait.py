@@ -50,23 +50,21 @@ def find_signals(
     parts = parts_to_leave_out(linkage.chromosomes, kinship, is_automatic)
     study = Study.of(Sample(data.bits, trait.rows), trait, kinship, linkage, parts, monitor)
     plain = study.plain_scan(scanning)
-    threshold = LEVEL / max(1, np.count_nonzero(~np.isnan(plain.p)))
+    threshold = LEVEL / max(1, int(np.count_nonzero(~np.isnan(plain.p))))
     hints = pd.DataFrame({"effect": plain.effect, "se": plain.se, "p": plain.p})
     leads = select(study, [], threshold, selecting, hints)
     if g > 1:  # the groups come second, so that all the work before them is kept when g moves
         study = study.with_groups(groups()[trait.rows], g, leads)
         leads = select(study, leads, threshold, grouping)
 
-    # Small effects nearby would count as evidence of where a signal lies, unless the kinship has them. But a
-    # kinship of few columns would take up the signal itself.
     has_few_columns = kinship.kind == "others"
-    locating = study if has_few_columns else study.with_whole_kinship()
     scan, doubts = _given_other_signals(study, leads), Doubts(study, leads, threshold, has_few_columns)
-    found, strengths = [], strength(scan.loc[leads])
+    strengths = strength(scan.loc[leads])
+    found: list[Signal] = []
     for lead in leads:
         finishing.reached(len(found) / len(leads))
         effect, se, p = scan.loc[lead, ["effect", "se", "p"]]
-        chances = credible_set(locating, lead, leads)
+        chances = credible_set(study, lead, leads, has_few_columns)
         found.append(Signal(trait.name, lead, effect, se, p, strengths[lead], chances, doubts.about(lead, p)))
 
     scan = scan.assign(p_mixed=plain.p).set_axis(column_index(data))

@@ -14,6 +14,7 @@ from .study import Study
 IsNew = Callable[[list[int]], bool]  # whether a set of leads is met for the first time, so nothing cycles
 MOST_SIGNALS = 40
 _CREDIBLE = 0.95
+_SHOWS_SIGNAL = 0.01  # the p-value that a candidate must be under
 _NEAR_MISS = 4  # times the threshold
 _CLEARLY_BETTER = 1e-2  # in χ², above the rounding of single precision
 
@@ -86,10 +87,15 @@ def _settled(study: Study, leads: list[int], threshold: float, is_new: IsNew) ->
     return leads
 
 
-def credible_set(study: Study, lead: int, leads: list[int]) -> pd.Series:
+def credible_set(study: Study, lead: int, leads: list[int], has_few_columns: bool) -> pd.Series:
     """The chances of the fewest columns that hold a signal's cause with 95% probability, likeliest first."""
-    tests = study.deciding(lead).around(lead, leads)
-    scores = strength(tests[tests.p.notna() | (tests.index == lead)])
+    tests = study.around(lead, leads)
+    shows_signal = (tests.p < _SHOWS_SIGNAL) | (tests.index == lead)
+    # Small effects nearby would count as evidence of where a signal lies, unless the kinship has them. But a
+    # kinship of few columns would take up the signal itself.
+    if not has_few_columns:
+        tests = study.deciding(lead).with_whole_kinship().around(lead, leads)
+    scores = strength(tests[shows_signal])
     chances = np.exp((scores - scores.max()) / 2).sort_values(ascending=False, kind="stable")
     chances /= chances.sum()
     least = chances[chances.cumsum() >= _CREDIBLE].iloc[0]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -75,7 +76,7 @@ class Study:
         return replace(self, groups=groups, inside=tuple(map(inside, range(g))), by_group=by_group)
 
     def adjusted_also_for(self, lines: np.ndarray) -> Study:
-        def adjusted(tests: Conditional, rows: np.ndarray | slice) -> Conditional:
+        def adjusted(tests: Conditional, rows: Any) -> Conditional:
             trait = tests.trait.adjusted_also_for(lines[:, rows])
             return Conditional(tests.background, trait, self.linkage, self.monitor)
 
@@ -114,7 +115,7 @@ class Study:
         overall = self.overall.test(given, self.overall.ratio(fixed), columns, parts, first)
         parts = np.where(parts == ITSELF, ITSELF, NOTHING)
         return overall, [
-            tests and tests.test(given, tests.ratio(fixed), columns, parts, part)
+            tests.test(given, tests.ratio(fixed), columns, parts, part) if tests else None
             for tests, part in zip(self.inside, rest, strict=True)
         ]
 
