@@ -26,8 +26,8 @@ IS_ROOT = hasattr(os, "geteuid") and os.geteuid() == 0
 BIN = VENV / ("Scripts" if IS_WINDOWS else "bin")
 DEVELOPMENT = ("lab", "dask", "docs", "dev")
 PYTEST = ("pytest", "-n", "2", "--dist", "loadfile")
-BENCHMARKS = ("speed", "effects_speed", "browser")
-EXPERIMENTS = ("targets", "optima", "paper", "real_data", "effects_level", "replication")
+BENCHMARKS = ("speed", "effects_speed", "loading", "browser")
+EXPERIMENTS = ("signals", "groups", "optima", "targets", "replication", "effects_level", "paper", "real_data")
 
 
 def call(*command: str | Path, text: str | None = None, **variables: str) -> None:
