@@ -12,7 +12,7 @@ from colbm_explore.widgets.details.contrast import contrast
 from colbm_explore.widgets.fitting.trace import Trace
 from colbm_explore.widgets.study import Study
 from colbm_explore.widgets.transport import wire
-from tests.widgets.client import Client
+from tests.widgets.client import Client, until
 from tests.widgets.planted import planted
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -222,6 +222,15 @@ def test_a_typed_range_opens_on_its_strongest_column(explore):
     first, *others = client.ask("search", text="10:20-40kb")["options"][0]["positions"]
     [lead] = cx.signals(None, explorer.data, progress=False).lead
     assert (explorer.data.column_ids[first], len(others)) == (lead, 20)
+
+
+def test_a_gene_with_no_marker_inside_finds_the_nearest_and_shows_its_surroundings(explore, tmp_path):
+    (genes := tmp_path / "genes.bed").write_text("chr10\t31100\t31300\tDWARF\n")
+    explorer = explore(planted(), 1, 1, genes=genes)
+    client = Client(explorer)
+    [option] = until(lambda: client.ask("search", text="DWARF")["options"])
+    assert (option["positions"].tolist(), option["note"]) == ([70], "gene, its nearest marker")
+    assert option["region"] == {"chromosome": "chr10", "start": 0, "end": 81_300}
 
 
 def test_a_genetic_map_is_searched_in_centimorgans(explore, study):

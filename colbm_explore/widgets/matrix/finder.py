@@ -18,6 +18,7 @@ from ..tabs.effects.tab import EffectsTab
 from ..transport.wire import Payload
 
 _MOST_COLUMNS, _MOST_ROWS = 6, 3
+_AROUND_A_GENE = 50_000  # base pairs
 
 
 def _option(label: str, positions: Any, note: str = "", side: str = "columns", **more: Any) -> Payload:
@@ -46,9 +47,8 @@ class Finder(Part):
                 options.append(_option(f"All {len(chosen):,} columns with that {descriptor}", chosen))
         for gene, chromosome, start, end in self.page.part(EffectsTab).gene_regions(text):
             if region := region_between(data, chromosome, start, end, or_nearest=True):
-                options.append(
-                    self._region_option(fit, region) | {"label": gene, "note": _of_gene(data, region)}
-                )
+                own = {"label": gene, "note": _of_gene(data, region), "region": _around(data, region)}
+                options.append(self._region_option(fit, region) | own)
         if (region := region_of(data, text)) and len(region.columns):
             is_point = region.start == region.end
             options.insert(0, _point_option(data, region) if is_point else self._region_option(fit, region))
@@ -65,17 +65,19 @@ class Finder(Part):
             f"{chromosome}:{format_position(start, unit).removesuffix(' cM')}–{format_position(end, unit)}"
         )
         place = {"chromosome": chromosome, "start": start, "end": end}
-        shown = place if _holds_its_columns(fit.data, region) else None
-        return _option(label, columns, counted(len(columns), "column"), region=shown)
+        return _option(label, columns, counted(len(columns), "column"), region=place)
 
 
-def _holds_its_columns(data: Dataset, region: Region) -> bool:
-    return bool(region.start <= places_of(data).position[region.columns[0]] <= region.end)
+def _around(data: Dataset, gene: Region) -> Payload:
+    """A stretch that shows the gene, its markers or the nearest, and their surroundings."""
+    ends = [gene.start, gene.end, *places_of(data).position[gene.columns]]
+    margin = max(max(ends) - min(ends), _AROUND_A_GENE)
+    return {"chromosome": gene.chromosome, "start": max(0, min(ends) - margin), "end": max(ends) + margin}
 
 
-def _of_gene(data: Dataset, region: Region) -> str:
-    is_inside = _holds_its_columns(data, region)
-    return f"gene, {counted(len(region.columns), 'marker') if is_inside else 'its nearest marker'}"
+def _of_gene(data: Dataset, gene: Region) -> str:
+    is_inside = gene.start <= places_of(data).position[gene.columns[0]] <= gene.end
+    return f"gene, {counted(len(gene.columns), 'marker') if is_inside else 'its nearest marker'}"
 
 
 def _point_option(data: Dataset, region: Region) -> Payload:
