@@ -41,7 +41,7 @@ _TIME_SLIDER = """(slider, d) => new Promise((done) => {
     const began = performance.now();
     let first;
     new MutationObserver((_, observer) => {
-        if (!new RegExp(` d=${d} .* step=\\d`).test(matrix.dataset.frame)) return;
+        if (!new RegExp(` d=${d} .* step=\\\\d`).test(matrix.dataset.frame)) return;
         first ??= performance.now() - began;
         if (!matrix.dataset.frame.endsWith("final")) return;
         observer.disconnect();
@@ -67,6 +67,9 @@ _WATCH_CLICK = """(details) => {
 
 def _click_times(view: View) -> list[float]:
     times = []
+    view.matrix.click(position=view.point(0.001, 0.5))  # so that each timed click is on another column
+    view.button("Clear").wait_for()
+    view.page.wait_for_timeout(500)
     view.details.get_by_role("heading").wait_for()
     for click in range(_CLICKS):
         view.details.evaluate(_WATCH_CLICK)
