@@ -4,6 +4,7 @@ import sys
 import warnings
 from collections.abc import Callable
 from functools import cache, partial
+from importlib import import_module
 from unittest.mock import patch
 
 import numpy as np
@@ -119,6 +120,11 @@ def approximation() -> None:
     )
 
 
-if __name__ == "__main__":
+def main() -> None:
     warnings.simplefilter("ignore")
     run_sections([level, power, approximation] if panels.real("maize") else [approximation], sys.argv[1:])
+
+
+if __name__ == "__main__":
+    # Under its own name, since workers cannot find the cached functions of __main__.
+    import_module("benchmarks.effects_level").main()

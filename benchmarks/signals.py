@@ -4,6 +4,7 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator
 from functools import cache, partial
+from importlib import import_module
 from typing import NamedTuple
 
 import numpy as np
@@ -253,6 +254,11 @@ def credible_sets() -> None:
     )
 
 
-if __name__ == "__main__":
+def main() -> None:
     warnings.simplefilter("ignore")
     run_sections([known_answers, crosses, false_signals, credible_sets], sys.argv[1:])
+
+
+if __name__ == "__main__":
+    # Under its own name, since workers cannot find the cached functions of __main__.
+    import_module("benchmarks.signals").main()
