@@ -211,5 +211,8 @@ def test_surplus_groups_cut_populations_and_admit_it():
     model = fitted(panel(genotypes()), g=5)
     assert model.n_groups_ == 5
     assert (np.count_nonzero(pd.crosstab(model.row_labels_, POPULATIONS), axis=1) == 1).all()
-    assert model.row_probabilities_.max(axis=1)[:120].mean() < 0.6
+    for population in range(3):
+        own = model.row_probabilities_[population == POPULATIONS]
+        is_cut = len(set(own.argmax(axis=1))) > 1
+        assert own.max(axis=1).mean() < 0.6 if is_cut else own.max(axis=1).min() > 0.9
     assert "hardly differ" not in model.grouping_note_

@@ -16,7 +16,8 @@ from ..statistics import trends
 
 def with_gradients(data: Dataset) -> Dataset:
     """The data with the covariates that have an order. Categories, such as sites, are groups themselves."""
-    return data.with_covariates([each.name for each in data.covariates if each.kind != "categorical"])
+    names = [each.name for each in data.covariates if each.kind != "categorical"]
+    return data.with_covariates(names, warn=False)
 
 
 def could_make_groups(data: Dataset, columns: np.ndarray, most_groups: int) -> Work[bool]:

@@ -89,16 +89,18 @@ def _unlinked(bits: BitMatrix, columns: np.ndarray, chromosomes: np.ndarray) -> 
         return np.ones(m, bool)
     # Copies up to this number make no larger a principal component than noise does.
     harmless = 1 + math.sqrt(m / bits.shape[0])
-    shares = 1 / (1 + np.maximum(_copies(bits, columns, chromosomes) - harmless, 0))
+    shares = 1 / (1 + np.maximum(_copies(bits, columns, chromosomes, harmless) - harmless, 0))
     return np.diff(np.round(shares.cumsum()), prepend=0) > 0
 
 
-def _copies(bits: BitMatrix, columns: np.ndarray, chromosomes: np.ndarray) -> np.ndarray:
+def _copies(bits: BitMatrix, columns: np.ndarray, chromosomes: np.ndarray, harmless: float) -> np.ndarray:
     """Each column's sum of r² over its stretch, less what chance and the populations give at any distance."""
     m = len(columns)
     distant = even_edges(m, _SAMPLE)[:-1]
-    distant_lines, copies = unit_columns(bits, columns[distant], _SAMPLE), np.empty(m)
+    distant_lines, copies = unit_columns(bits, columns[distant], _SAMPLE), np.ones(m)
     for run in np.split(np.arange(m), 1 + np.flatnonzero(chromosomes[1:] != chromosomes[:-1])):
+        if len(run) <= harmless:  # a draft assembly has thousands of these
+            continue
         for stretch in np.array_split(run, math.ceil(len(run) / min(_SAMPLE, int(m * _WIDEST)))):
             lines = unit_columns(bits, columns[stretch], _SAMPLE)
             others = distant_lines[(distant < stretch[0]) | (distant > stretch[-1])]
