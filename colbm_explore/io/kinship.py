@@ -19,7 +19,7 @@ from ..data.notes import Note, counted, first_few
 from ..data.pairing import locate, repeated
 from ..errors import InputError, InputWarning
 from .kinship_file import read_kinship_file
-from .reading import plain_reading
+from .per_file import plain_reading
 
 _DEFAULT_NAME = re.compile(r"(V|X|f|column_?)?\d+")  # as R, polars and Arrow number columns
 

@@ -23,7 +23,7 @@ from .joining import join_rows, require_id_column
 from .merging import merged_calls
 from .opening import open_files
 from .options import LOAD_OPTIONS, as_list, checked_options
-from .reading import readings
+from .per_file import readings
 from .repeats import require_split_columns
 
 

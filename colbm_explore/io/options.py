@@ -9,9 +9,9 @@ from typing import Any
 from ..errors import InputError, whole_number
 from ..options import Option
 from .formats import FORMATS
+from .spelling import MOST_PLOIDY
 
 TRANSFORMS = ("log", "rank-normal")
-MOST_PLOIDY = 12
 
 
 def as_list(values: Any) -> list[Any]:

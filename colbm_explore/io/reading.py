@@ -8,9 +8,8 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from ..data.notes import Note
-from ..errors import Fix, InputError, InputWarning
+from ..errors import Fix, InputWarning
 from ..progress import progress_bar
-from .options import PER_FILE, checked_options
 from .spelling import any_number
 
 T = TypeVar("T")
@@ -123,44 +122,6 @@ class Reading:
         with progress_bar(title, True, total=total, unit=unit, unit_scale=True, delay=1) as bar:
             yield lambda done: bar.update(done - bar.n)
             bar.update(max(0, total - bar.n))  # a notebook paints a bar red if it ends short
-
-
-def readings(
-    options: Mapping[str, Any],
-    covariates: Sequence[str],
-    trait_files: int,
-    progress: bool,
-    notes: list[Note],
-    cleanup: ExitStack,
-) -> list[Reading]:
-    """How to read the matrix, and then each file of traits."""
-    per_file = {}
-    for name in PER_FILE:
-        own, *theirs = options[name] if isinstance(options[name], tuple) else [options[name]] * 2
-        if len(theirs) not in (1, trait_files):
-            raise InputError(
-                f"{name} takes one value, a pair (for the matrix, for the traits), or one for each file."
-            )
-        per_file[name] = (own, *(theirs * trait_files)[:trait_files])
-    trait_cells: set[str] = set()
-    return [
-        Reading(
-            covariates=list(covariates),
-            **{**options, **{name: values[position] for name, values in per_file.items()}},
-            progress=progress,
-            notes=notes,
-            cleanup=cleanup,
-            trait_cells=trait_cells,
-            per_file=per_file,
-            position=position,
-        )
-        for position in range(1 + trait_files)
-    ]
-
-
-def plain_reading(notes: list[Note], cleanup: ExitStack) -> Reading:
-    """For a file that is read by itself, with no option given."""
-    return readings(checked_options({}), [], 0, False, notes, cleanup)[0]
 
 
 def as_argument(cell: str) -> str | float:

@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from ..errors import InputError
-from .reading import plain_reading
+from .per_file import plain_reading
 from .sniffing import headings
 from .sniffing.cell_counts import kind_of
 from .sniffing.input_file import InputFile

@@ -8,8 +8,9 @@ from string import ascii_uppercase
 
 from ..data.numbers import any_number, as_number
 
-__all__ = ["MISSING_WORDS", "any_number", "as_number", "as_position", "find_name"]
+__all__ = ["MISSING_WORDS", "MOST_PLOIDY", "any_number", "as_number", "as_position", "find_name"]
 
+MOST_PLOIDY = 12  # the copies that one call can spell
 _SPREADSHEET_ERRORS = {"#N/A", "#NULL!", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?"}
 _STATA_AND_SAS = {f".{letter}" for letter in (*ascii_uppercase, "_")}
 MISSING_WORDS = frozenset(

@@ -9,9 +9,8 @@ import numpy as np
 
 from ...data.notes import counted
 from ...errors import Fix, InputError
-from ..options import MOST_PLOIDY
 from ..reading import Reading
-from ..spelling import any_number
+from ..spelling import MOST_PLOIDY, any_number
 from . import headings
 from .cell_counts import kind_of
 from .fields import Fields

@@ -49,12 +49,11 @@ def matrix_groups(data: Dataset, g: int, known: np.ndarray | None = None) -> Wor
     mixture = Mixture(_part(data.dosages.bits, columns))
     t = yield from search_groups(mixture, g, known)
     t = t[_order(data.bits, t, known)]
-    tables = mixture.frequencies(t), None
+    of_cells, of_dosages = mixture.frequencies(t), None
     if mixture.bits.trials != data.bits.trials:
-        tables = Mixture(_part(data.bits, columns)).frequencies(t), tables[0]
-    found = MatrixGroups(
-        t.T.copy(), Profiles(columns, *tables, mixture.dispersion, note + _FAINT * is_faint(t))
-    )
+        of_cells, of_dosages = Mixture(_part(data.bits, columns)).frequencies(t), of_cells
+    note += _FAINT * is_faint(t)
+    found = MatrixGroups(t.T.copy(), Profiles(columns, of_cells, of_dosages, mixture.dispersion, note))
     for oldest in list(kept)[:-_MOST_KEPT]:
         kept.pop(oldest, None)
     kept[key] = found

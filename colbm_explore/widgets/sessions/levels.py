@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from ...data.codings import Coding
 from ...data.covariates import Level
 from ...data.notes import first_few
 from ...data.traits import with_amounts_read
@@ -18,7 +19,7 @@ from ...model.estimator import CoLBM
 from ..study import Study, covariate_names
 
 
-def with_levels_of(model: CoLBM, study: Study, coding: str | None) -> Study:
+def with_levels_of(model: CoLBM, study: Study, coding: Coding | None) -> Study:
     """The study, with each covariate that the model has as text in the model's levels and their order."""
     saved = {each.name: each.levels for each in model.covariates_ if each.has_text}
     names = [each.name for each in model.covariates_]
