@@ -197,7 +197,7 @@ def constraints() -> None:
     options = ("--upgrade", "--universal", "--all-extras", "--python-version", "3.11", *wheels)
     output = ("--quiet", "--no-header", "--no-annotate", "-o", "constraints.txt")
     # pandas is named because anndata would otherwise hold it back.
-    tools = "editables\nhatchling\npip\npandas>=3\n"
+    tools = "editables\npip\npandas>=3\n"
     run("uv", "pip", "compile", "pyproject.toml", "-", *options, *output, text=tools)
 
 
