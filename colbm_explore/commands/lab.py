@@ -124,19 +124,20 @@ async def _run_in_session(server: Any, name: str, notebook: Any, kernel_log: IO[
     client.start_channels()
     try:
         await client.wait_for_ready(_KERNEL_START_SECONDS)
-        for cell in notebook.cells:
-            await _run_cell(client, cell)
+        reading_cell, explorer_cell = notebook.cells
+        # What the first displays is a progress bar, which is gone by the time anyone looks.
+        await _run_cell(client, reading_cell, kept=("stream", "execute_result"))
+        await _run_cell(client, explorer_cell, kept=("stream", "display_data"))
     finally:
         client.stop_channels()
     await ensure_async(server.contents_manager.save({"type": "notebook", "content": notebook}, name))
 
 
-async def _run_cell(client: Any, cell: Any) -> None:
+async def _run_cell(client: Any, cell: Any, kept: tuple[str, ...]) -> None:
     from nbformat.v4 import output_from_msg
 
     def keep(message: dict[str, Any]) -> None:
-        # Not display_data: that is a progress bar, which is gone by the time anyone looks.
-        if message["msg_type"] in ("stream", "execute_result"):
+        if message["msg_type"] in kept:
             cell.outputs.append(output_from_msg(message))
 
     reply = (await client.execute_interactive(cell.source, output_hook=keep, **_EXECUTION))["content"]
