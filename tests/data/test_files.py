@@ -200,3 +200,10 @@ def test_the_conversion_that_a_refusal_advises(tmp_path, plink2, export, name):
     arguments, result = re.search(r"plink2 (.*), and load (.*)\.", str(caught.value)).groups()
     plink2(arguments)
     assert cells(cx.load(tmp_path / result)) == panel.expected()
+
+
+def test_a_second_header_over_baskets_is_not_taken_for_a_sample_in_silence(tmp_path):
+    lines = [f"s{i}," + ",".join("abcdef"[: 1 + i % 5]) for i in range(12)]
+    (tmp_path / "b.csv").write_text("\n".join(["id,items", "(text),(list)", *lines]))
+    with pytest.warns(cx.InputWarning, match="second header"):
+        cx.load(tmp_path / "b.csv", file_format="baskets")

@@ -83,6 +83,12 @@ def read(file: InputFile) -> OpenMatrix:
     first = _lines_above(file, set(names[items[is_lone]]))
     if first >= len(sizes):
         raise InputError(f"{file.name} has a header but no rows. Check the file.")
+    top = slice(starts[first], starts[first] + sizes[first])
+    if first and sizes[first] > 1 and is_lone[top].all():
+        file.reading.warn(
+            f"No word of the line {first_few(names[items[top]].tolist(), 3)} of {file.name} comes again. "
+            "It was read as a sample. If it is a second header, remove it."
+        )
     is_item[: starts[first]] = False
     samples = Samples(file.name, len(sizes) - first, {})
     if file.reading.id_column is not False and is_lone[starts[first:]].all():  # no item would come just once
