@@ -24,7 +24,7 @@ def gap_list(bits: BitMatrix) -> GapList:
     def listed() -> GapList:
         (n, m), trials = bits.shape, bits.trials
         has_gaps, counts = bits.counts("rows")[1] < m * trials, n - bits.counts("columns")[1] // trials
-        places = np.empty(counts.sum(), np.uint16 if n <= 1 << 16 else np.uint32)
+        places = np.empty(counts.sum(), np.uint32)
         list_set_bits(bits.planes("columns").missing, has_gaps.cumsum() - 1, places)
         return GapList(np.flatnonzero(has_gaps), places, np.append(0, counts.cumsum()))
 
