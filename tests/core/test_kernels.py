@@ -73,6 +73,8 @@ def test_interpolated_offsets_keep_their_error_bound(low, high):
     assert len(nodes) < 50
     assert_allclose(basis.T @ np.logaddexp(0, nodes[:, None] + eta), exact, atol=1e-5, rtol=0)
     columns, spacing = spline(offsets, 0.5)
+    assert spacing <= 0.5
+    assert_allclose(np.diff(columns.nodes), spacing)
     at_nodes = logistic_terms(columns.nodes, spacing, eta, 0)
     assert_allclose(columns.at_items(at_nodes.T).T, exact, atol=1.5e-5, rtol=0)
 

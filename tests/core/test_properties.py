@@ -48,7 +48,7 @@ def assert_never_falls(values):
     assert (np.diff(values) >= -1e-10 * np.abs(values[1:]) - 1e-9).all()
 
 
-@settings(max_examples=40)
+@settings(max_examples=80)
 @given(datasets(), models)
 def test_no_half_step_lowers_the_objective(data, model):
     steps = list(model.iter_fit(data, half_steps=True))
@@ -57,7 +57,7 @@ def test_no_half_step_lowers_the_objective(data, model):
     assert_never_falls(model.free_energy_history_)
 
 
-@settings(max_examples=40)
+@settings(max_examples=80)
 @given(datasets((1, 2)), models, st.sampled_from([1e-6, 0.3, 2.54, 1e5]), st.sampled_from([0, -17.5, 1e3]))
 def test_units_and_origin_change_no_label(data, model, scale, shift):
     before = cx.CoLBM(**model.get_params()).fit(data)
@@ -67,7 +67,7 @@ def test_units_and_origin_change_no_label(data, model, scale, shift):
     assert after.bic_ == pytest.approx(before.bic_ + 2 * data.y.size * np.log(scale), abs=0.01)
 
 
-@settings(max_examples=30)
+@settings(max_examples=60)
 @given(datasets(), models, st.booleans())
 def test_watching_and_threads_change_nothing(data, model, half_steps):
     *_, last = model.iter_fit(data, half_steps=half_steps)
@@ -99,7 +99,7 @@ def begun(prepared, g, d):
     return Run(prepared, rng.integers(g, size=n), rng.integers(d, size=m), beta, seed=7)
 
 
-@settings(max_examples=30)
+@settings(max_examples=60)
 @given(
     datasets(),
     st.sampled_from(["vem", "cem", "sem"]),

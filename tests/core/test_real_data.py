@@ -25,7 +25,7 @@ def test_permeability_points_to_its_strongest_fingerprint():
 def test_asthma_has_no_signal_for_bmi(public_data):
     data = cx.load(next((public_data / "asthma").glob("*.csv")), covariates=["bmi"])
     models = (cx.CoLBM(2, 8, random_state=seed).fit(data) for seed in range(3))
-    tables = [cx.associate(model, data, 39, progress=False) for model in models]
+    tables = [cx.associate(model, data, 99, n_jobs=2, progress=False) for model in models]
     # Each seed ends in another optimum, and two valid tests call up to one in ten of those significant.
     assert np.median([own[["p_clustered_fwer", "p_evidence_fwer"]].min(axis=None) for own in tables]) >= 0.05
     assert min((own.p_clustered_naive < 0.05).sum() for own in tables) > 5
